@@ -1,0 +1,1 @@
+"""The tallied sample, the distribution, its likelihood and EM. NumPy and SciPy only."""

@@ -1,0 +1,82 @@
+"""Array types, and the checks that turn a caller's numbers into arrays of whole numbers."""
+
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from cbcore.errors import DataError
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+MAX_TRIALS = 1_000_000
+# Past this, a float no longer holds every whole number.
+MAX_TOTAL = 2**53
+# Rows handled at once, so that temporary arrays stay small and in the processor's cache.
+CHUNK = 1 << 16
+
+
+def whole_numbers(values: ArrayLike, name: str, least: int, most: int) -> NDArray[Any]:
+    """Check for one number or a flat list, all whole and in range. Numeric arrays are not copied."""
+    array = _numeric(values, name)
+    if type(values) is int and least <= values <= most:
+        return array
+    flat = array.reshape(-1)
+    for start in range(0, flat.size, CHUNK):
+        part = flat[start : start + CHUNK]
+        in_range = least <= part.min().item() and part.max().item() <= most
+        if in_range and (part.dtype.kind != "f" or (part == np.floor(part)).all()):
+            continue
+        part = part.astype(float)
+        position = start + int(np.argmin((part >= least) & (part <= most) & (part == np.floor(part))))
+        value = flat[position].item()
+        place = f" at position {position}" if array.ndim else ""
+        raise DataError(f"The {name} {value}{place} {_fault(value, least, most)}.")
+    return array
+
+
+def whole_number(value: float, name: str, least: int, most: int) -> int:
+    """Check for a single whole number in range."""
+    array = whole_numbers(value, name, least, most)
+    if array.ndim:
+        raise DataError(f"The {name} must be one number, not a list.")
+    return int(array)
+
+
+def probability(value: float, name: str, *, ends: bool = True) -> float:
+    """Check for a number from 0 to 1, with or without the two ends."""
+    if not isinstance(value, Real) or not (0 <= value <= 1 if ends else 0 < value < 1):
+        raise DataError(f"{name} must lie {'' if ends else 'strictly '}between 0 and 1, but is {value}.")
+    return float(value)
+
+
+def _fault(value: float, least: int, most: int) -> str:
+    if value != value:
+        return "is missing (NaN): leave that unit out"
+    if value < least:
+        return "is negative" if value < 0 else f"is too small: it must be at least {least}"
+    if value > most:
+        return f"is above the limit of {most:,}"
+    return "is not a whole number"
+
+
+def _numeric(values: ArrayLike, name: str) -> NDArray[Any]:
+    if isinstance(values, np.ma.MaskedArray):
+        values = values.astype(float).filled(np.nan)
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise DataError(f"Give each {name} as one number in a flat list, not as nested lists.") from None
+    if array.ndim > 1:
+        raise DataError(f"Give each {name} as one number in a flat list, not in an array of shape {array.shape}.")
+    if array.dtype.kind in "biuf":
+        return array
+    for position, value in enumerate(np.asarray(values, dtype=object).reshape(-1)):
+        if not isinstance(value, Real):
+            raise DataError(f"The {name} {value!r} at position {position} is not a number.")
+        if abs(value) > 1e300:
+            raise DataError(f"The {name} at position {position} is too large.")
+    return array.astype(float)

@@ -1,0 +1,81 @@
+"""The correlated binomial as a scipy.stats distribution."""
+
+from typing import Any
+
+import numpy as np
+from scipy.stats import binom, rv_discrete
+
+from cbcore.model import pmf
+from cbcore.model.arrays import Bools, Floats, Ints
+
+
+class CorrelatedBinomial(rv_discrete):
+    """Luceño's correlated binomial, with shapes n, p and rho.
+
+    With probability rho a unit is all-or-nothing, and otherwise it is binomial. For y in 0..n,
+
+        P(y) = (1 - rho) Binomial(y; n, p) + rho [(1 - p) 1{y = 0} + p 1{y = n}]
+
+    The mean is n p and the variance n p (1 - p) (1 + (n - 1) rho).
+
+    >>> float(correlated_binomial(6, 0.5, 0.2).var())
+    3.0
+    """
+
+    def _argcheck(self, n: Any, p: Any, rho: Any) -> Bools:
+        return (n >= 1) & np.isfinite(n) & (n == np.floor(n)) & (p >= 0) & (p <= 1) & (rho >= 0) & (rho <= 1)
+
+    def _get_support(self, n: Any, p: Any, rho: Any) -> tuple[int, Any]:
+        return self.a, n
+
+    def _pmf(self, y: Any, n: Any, p: Any, rho: Any) -> Floats:
+        return (1 - rho) * binom.pmf(y, n, p) + rho * pmf.block_pmf(y, n, p)
+
+    def _logpmf(self, y: Any, n: Any, p: Any, rho: Any) -> Floats:
+        # Differences of log-gammas lose seven digits at n = 1e6, so they serve only where the pmf underflows.
+        direct = binom.pmf(y, n, p)
+        with np.errstate(divide="ignore"):
+            binomial = np.where(direct > 1e-290, np.log(direct), pmf.binomial_logpmf(y, n, p))
+            return np.logaddexp(np.log1p(-rho) + binomial, np.log(rho) + np.log(pmf.block_pmf(y, n, p)))
+
+    def _cdf(self, y: Any, n: Any, p: Any, rho: Any) -> Floats:
+        return pmf.cdf(np.floor(y), n, p, rho)
+
+    def _sf(self, y: Any, n: Any, p: Any, rho: Any) -> Floats:
+        return (1 - rho) * binom.sf(y, n, p) + rho * p * (y < n)
+
+    def _ppf(self, q: Any, n: Any, p: Any, rho: Any) -> Floats:
+        return _first_count(lambda y: self._cdf(y, n, p, rho) >= q, n + 0.0 * q)
+
+    def _isf(self, q: Any, n: Any, p: Any, rho: Any) -> Floats:
+        return _first_count(lambda y: self._sf(y, n, p, rho) <= q, n + 0.0 * q)
+
+    def _rvs(self, n: Any, p: Any, rho: Any, size: Any = None, random_state: Any = None) -> Ints:
+        return pmf.draw(random_state, n, p, rho, size)
+
+    def _stats(self, n: Any, p: Any, rho: Any) -> tuple[Any, Any, Any, Any]:
+        # Both parts have mean n p, so their central moments mix in the shares 1 - rho and rho.
+        n, spread = n * 1.0, p * (1 - p)
+        second = pmf.variance(n, p, rho)
+        third = spread * (1 - 2 * p) * ((1 - rho) * n + rho * n**3)
+        fourth = spread * ((1 - rho) * n * (1 + 3 * (n - 2) * spread) + rho * n**4 * (1 - 3 * spread))
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return n * p, second, third / second**1.5, fourth / second**2 - 3
+
+    def _entropy(self, n: Any, p: Any, rho: Any) -> float:
+        log_mass = self._logpmf(np.arange(n + 1), n, p, rho)
+        log_mass = log_mass[np.isfinite(log_mass)]
+        return float(-np.exp(log_mass) @ log_mass)
+
+
+def _first_count(reached: Any, n: Floats) -> Floats:
+    """Bisect for the least count at which `reached` holds. Inverting the mixture by algebra is off by one at ties."""
+    low, high = np.full_like(n, -1.0), n
+    while (unsettled := high - low > 1).any():
+        middle = np.ceil((low + high) / 2)
+        found = reached(middle) | ~unsettled
+        low, high = np.where(found, low, middle), np.where(found, middle, high)
+    return high
+
+
+correlated_binomial = CorrelatedBinomial(name="correlated_binomial", shapes="n, p, rho")

@@ -1,0 +1,80 @@
+"""CB's log-likelihood, from the few numbers that it depends on."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import log_expit, xlog1py, xlogy
+
+from cbcore.model.arrays import Bools, Floats
+
+_GRID_BANDS = 200
+_GRID_CHUNK = 1 << 20
+
+
+@dataclass(frozen=True, eq=False)
+class Kernel:
+    """Sufficient statistics of one sample, or of many along the leading axes.
+
+    A unit is *extreme* if n > 1 and its count is 0 or n, and *mixed* if its count lies between. Without the
+    binomial coefficients, the log-likelihood is
+
+        successes log p + failures log(1 - p) + mixed log(1 - rho) + sum of extreme log(rho + (1 - rho) r)
+
+    where r is the chance that a binomial unit's other trials all follow its first: p ** others for a full
+    unit, (1 - p) ** others for an empty one. The last axis of `extreme` has a cell for each n and end.
+    """
+
+    successes: Any  # An extreme unit adds only its first trial to these two.
+    failures: Any
+    mixed: Any
+    extreme: Floats
+    others: Floats  # n - 1
+    full: Bools
+
+    @property
+    def identifies_rho(self) -> Any:
+        return (self.successes > 0) & (self.failures > 0) & (self.mixed + self.extreme.sum(-1) > 0)
+
+    def take(self, rows: Any) -> "Kernel":
+        """Some of the samples."""
+        successes, failures, mixed = self.successes[rows], self.failures[rows], self.mixed[rows]
+        return Kernel(successes, failures, mixed, self.extreme[rows], self.others, self.full)
+
+    def log_follow(self, log_p: Any, log_q: Any) -> Floats:
+        """log r for each cell."""
+        return self.others * np.where(self.full, log_p[..., None], log_q[..., None])
+
+    def loglik(self, p: ArrayLike, rho: ArrayLike) -> Floats:
+        """The log-likelihood without the coefficients. A rho of nan, which then has no effect, is taken as 0."""
+        p, rho = np.asarray(p, dtype=float), np.fmax(rho, 0.0)
+        with np.errstate(divide="ignore"):
+            cells = self._cells(np.log(p), np.log1p(-p), np.log(rho), np.log1p(-rho))
+        return xlogy(self.successes, p) + xlog1py(self.failures, -p) + xlog1py(self.mixed, -rho) + cells
+
+    def loglik_grid(self, logit_p: Floats, logit_rho: Floats) -> Floats:
+        """One sample's log-likelihood with a row for each rho and a column for each p, both finite log-odds."""
+        kernel = self._banded()
+        log_p, log_q = log_expit(logit_p), log_expit(-logit_p)
+        log_rho, log_free = log_expit(logit_rho)[:, None], log_expit(-logit_rho)[:, None]
+        grid = self.successes * log_p + self.failures * log_q + self.mixed * log_free
+        step = max(1, _GRID_CHUNK // (logit_p.size * max(1, kernel.others.size)))
+        for start in range(0, logit_rho.size, step):
+            rows = slice(start, start + step)
+            grid[rows] += kernel._cells(log_p, log_q, log_rho[rows], log_free[rows])
+        return grid
+
+    def _cells(self, log_p: Any, log_q: Any, log_rho: Any, log_free: Any) -> Floats:
+        terms = np.logaddexp(log_rho[..., None], log_free[..., None] + self.log_follow(log_p, log_q))
+        return (self.extreme * np.where(self.extreme > 0, terms, 0.0)).sum(-1)
+
+    def _banded(self) -> "Kernel":
+        """Merge cells of nearly equal n when there are hundreds, so that a grid's cost has a ceiling."""
+        if self.others.size <= 2 * _GRID_BANDS:
+            return self
+        band = (np.log(self.others) / np.log(self.others.max()) * (_GRID_BANDS - 1)).astype(int)
+        keys, index = np.unique(2 * band + self.full, return_inverse=True)
+        extreme = np.bincount(index, self.extreme)
+        others = np.bincount(index, self.extreme * self.others) / extreme
+        return replace(self, extreme=extreme, others=others, full=keys % 2 == 1)
