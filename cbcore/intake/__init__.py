@@ -1,0 +1,1 @@
+"""Bytes or text -> table -> columns' roles -> validated counts. One path for upload, paste and command line."""

@@ -1,0 +1,68 @@
+"""Validated counts, with an account of how they were read."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cbcore.errors import DataError
+from cbcore.intake.names import Kind, kind_of
+from cbcore.intake.roles import Roles
+from cbcore.intake.table import LeftOut, Table
+from cbcore.model.arrays import Ints
+from cbcore.model.sample import Sample, tally
+from cbcore.text import Words, counted, listed, quoted
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    table: Table
+    roles: Roles
+    rows: Ints  # each entry's row in the table
+    y: Ints
+    n: Ints
+    weights: Ints | None
+    left_out: tuple[LeftOut, ...]
+    notes: tuple[str, ...]
+
+    @cached_property
+    def sample(self) -> Sample:
+        return tally(self.y, self.n, self.weights)
+
+    @property
+    def words(self) -> Words:
+        name = str(self.roles.count)
+        says_what = kind_of(name) in (Kind.OUTCOME, Kind.FAILURES) and len(name) <= 40
+        return Words(outcome=quoted(name)) if says_what else Words()
+
+    def labels(self, name: str) -> NDArray[np.object_]:
+        """Each entry's value in a column of groups or blocks."""
+        codes, levels = self.table.levels(name)
+        codes = codes[self.rows]
+        if "" in levels and (blank := codes == levels.index("")).any():
+            place = self.table.place(int(self.rows[blank.argmax()]))
+            raise DataError(f"{place} has nothing in column {quoted(name)}. Fill in the label on every row.")
+        return np.array(levels, dtype=object)[codes]
+
+    def lines_with(self, y: int, n: int, most: int = 8) -> str:
+        """Where the units with this count are, if each has a line of its own."""
+        lines = self.table.lines
+        if self.weights is not None or (lines.size > 1 and lines[0] == lines[1]):
+            return ""
+        return _lines(lines[self.rows[(self.y == y) & (self.n == n)]], most)
+
+    def remarks(self) -> list[str]:
+        """All that the user should know about the reading, a sentence each."""
+        word = self.table.line_word
+        left_out = [
+            f"Left out {counted(part.lines.size, 'row')} ({part.reason}): "
+            f"{word}{'' if part.lines[0] == part.lines[-1] else 's'} {_lines(part.lines, 10)}."
+            for part in self.left_out
+        ]
+        return [*self.notes, *left_out]
+
+
+def _lines(lines: Ints, most: int) -> str:
+    lines = lines[np.diff(lines, prepend=0) > 0]
+    return listed(map(str, lines[:most]), most, lines.size)

@@ -1,0 +1,75 @@
+"""The built-in data sets. Each is text that goes through the same intake as a user's."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cbcore.model.pmf import draw
+from cbcore.text import Words
+
+
+@dataclass(frozen=True)
+class Example:
+    title: str
+    shows: str
+    credit: str
+    text: str
+    words: Words
+    n: int | None = None
+
+
+def _frequency_rows(frequencies: str, prefix: str = "") -> str:
+    return "".join(f"{prefix}{count},{units}\n" for count, units in enumerate(frequencies.split()))
+
+
+def _germination_trial() -> str:
+    rng = np.random.default_rng(12)
+    rows = ["tray,treatment,block,germinated,sown"]
+    for block in range(1, 13):
+        for treatment, p in {"Untreated": 0.40, "Soaked": 0.50, "Primed": 0.72, "Coated": 0.85}.items():
+            n = int(rng.integers(18, 26))
+            rows.append(f"{len(rows)},{treatment},B{block},{draw(rng, n, p, 0.15, (1,))[0]},{n}")
+    return "\n".join(rows) + "\n"
+
+
+SOYBEAN = Example(
+    "Soybean selection",
+    "Plants selected out of 6, after 15 days, in 20 plots of IAC23 soybean: the paper's own example.",
+    "Diniz et al. 2010",
+    "4 4 6 2 3 3 3 5 5 6 6 3 3 4 1 1 5 4 4 2",
+    Words("plot", "plant", "selected"),
+    n=6,
+)
+EXAMPLES = {
+    example.title: example
+    for example in (
+        SOYBEAN,
+        Example(
+            "Pyrethrum ray blight",
+            "Plants diseased out of 6. Most units are wholly diseased, yet none is wholly healthy, as CB would expect.",
+            "Pethybridge et al. 2005, Phytopathology 95, 648–658",
+            "diseased,frequency\n" + _frequency_rows("0 0 1 6 4 4 47"),
+            Words("unit", "plant", "diseased"),
+            n=6,
+        ),
+        Example(
+            "Dogwood anthracnose",
+            "Trees diseased out of 10, in 1990 and 1991. Strongly clustered, but not in CB's way, so its p misleads.",
+            "Zarnoch et al. 1995, Can. J. For. Res. 25, 462–469",
+            "year,diseased,frequency\n"
+            + _frequency_rows("92 15 16 13 6 9 9 5 2 1 0", "1990,")
+            + _frequency_rows("63 20 8 9 4 12 6 13 7 12 7", "1991,"),
+            Words("plot", "tree", "diseased"),
+            n=10,
+        ),
+        Example(
+            "Germination trial (simulated)",
+            "Four treatments in 12 blocks, 18 to 25 seeds a tray. CB is the true model within each treatment.",
+            "simulated, with ρ = 0.15 and p = 0.40, 0.50, 0.72 and 0.85",
+            _germination_trial(),
+            Words("tray", "seed", "germinated"),
+        ),
+    )
+}
+
+TEMPLATE = "plot,treatment,block,count,n\r\n1,Control,B1,7,12\r\n2,Treated,B1,10,12\r\n3,Control,B2,5,11\r\n4,Treated,B2,9,12\r\n"

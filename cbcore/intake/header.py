@@ -1,0 +1,119 @@
+"""Find the header among a grid's first rows, and the notes among its last."""
+
+import re
+from dataclasses import dataclass
+
+from cbcore.intake import cells
+from cbcore.intake.names import is_summary_label, kind_of
+
+Row = list[str]
+_MOST_TITLES = 60
+
+
+@dataclass(frozen=True)
+class Body:
+    """The columns that rows of data fill, and those of them that hold values and not labels."""
+
+    filled: list[int]
+    numbers: list[int]
+    answers: list[int]
+
+    @classmethod
+    def of(cls, rows: list[Row]) -> "Body":
+        rows = [row for row in rows if any(map(cells.is_value, row))]
+        if len(rows) == 1 and not any(map(cells.is_numeric, rows[0])):
+            rows = []  # a header's y and n are not yes and no
+        # Titles come first and may hold a number, so the later rows are the better guide.
+        rows = rows[len(rows) // 4 :]
+        filled, numbers, answers = [], [], []
+        for index, column in enumerate(zip(*rows, strict=True)):
+            present = [cell for cell in column if not cells.is_missing(cell)]
+            if 2 * sum(map(bool, column)) < len(column):
+                continue
+            filled.append(index)
+            if present and 2 * sum(map(cells.is_numeric, present)) >= len(present):
+                numbers.append(index)
+            elif present and 2 * sum(map(cells.is_value, present)) > len(present):
+                answers.append(index)
+        return cls(filled, numbers, answers)
+
+    def words_in(self, row: Row) -> int:
+        """How many cells hold a word where the data hold values."""
+        words = [i for i in self.numbers + self.answers if cells.is_word(row[i])]
+        return sum(i in self.numbers or cells.answer(row[i]) is None for i in words)
+
+    def is_data(self, row: Row) -> bool:
+        has_value = any(cells.is_value(row[i]) for i in self.numbers + self.answers)
+        return has_value and not self.words_in(row) and all(row[i] for i in self.filled)
+
+
+def find_header(rows: list[Row], body: Body) -> int | None:
+    """The likeliest header. Ties go to the earlier row, so that a mistyped first row is an error and not a name."""
+    best: tuple[tuple[float, ...], int] | None = None
+    labelled_data = 0
+    for index, row in enumerate(rows[:_MOST_TITLES]):
+        names = sum(_is_name(row[i], [below[i] for below in rows[index + 1 : index + 4]]) for i in body.filled)
+        if _could_be_header(row, rows[index + 1 :], body, names) and (names or not labelled_data):
+            terse = not any(len(cell.split()) > 3 or cell.startswith("#") for cell in row)
+            score = (names, body.words_in(row), terse, sum(map(bool, row)), index if names else -index)
+            repeats_best = best is not None and rows[best[1]] == row
+            if best is None or (
+                score > best[0] and not repeats_best and not (labelled_data and score[0] <= best[0][0])
+            ):
+                best = score, index
+        elif body.is_data(row):
+            # A row such as "Year, 2023" may still be a title. One that opens with a number is not.
+            labelled_data += 1
+            if labelled_data > 6 or (best and best[0][0] > 1) or not cells.is_word(row[body.filled[0]]):
+                break
+    return best[1] if best else None
+
+
+def _is_name(cell: str, below: Row) -> bool:
+    """A known column name, and not a label such as 'Plot 1' above 'Plot 2'."""
+    kind = kind_of(cell) if len(cell.split()) <= 6 else None
+    return kind is not None and sum(kind_of(other) is kind for other in below) < max(1, min(2, len(below)))
+
+
+def _could_be_header(row: Row, below: list[Row], body: Body, names: int) -> bool:
+    unnamed = [i for i in body.filled if not row[i]]
+    if len(unnamed) > 1 and 2 * len(unnamed) >= len(body.filled):
+        return False
+    if unnamed == body.filled[1:] and unnamed:
+        return False  # one cell over two columns is a title
+    if not any(cells.is_value(cell) or cells.is_missing(cell) for later in below for cell in later):
+        return False
+    words, values = body.words_in(row), body.numbers + body.answers
+    if names or (words and 2 * words >= len(values)):
+        return True
+    numbers = [row[i] for i in body.numbers if row[i]]
+    # Numbers as names: years over smaller numbers, or the ",0,1" that pandas writes.
+    if numbers and all(map(_is_year, numbers)) and len(numbers) > 1:
+        return all((cells.number(later[i]) or 0) < 1000 for later in below for i in body.numbers)
+    return unnamed == body.filled[:1] and [row[i] for i in body.filled[1:]] == [str(i) for i in range(len(numbers))]
+
+
+def _is_year(cell: str) -> bool:
+    return bool(re.fullmatch(r"(19|20)\d\d", cell))
+
+
+def continues_header(row: Row) -> bool:
+    """A rule, or a row of units such as '(no.)', under the header."""
+    filled = [cell for cell in row if cell]
+    return all(re.fullmatch(r"[-=_:+ ]{3,}|[(\[]\D*[)\]]", cell) for cell in filled)
+
+
+def is_note(row: Row, body: Body, after_gap: bool, labels_are_prose: bool) -> bool:
+    """Whether a row at the foot of the table is a remark. A row that may be mistyped data is not."""
+    filled = [cell for cell in row if cell]
+    text = filled[0]
+    if not cells.is_word(text) or (body.is_data(row) and (labels_are_prose or not cells.is_prose(text))):
+        return bool(re.fullmatch(r"[-=_+ ]{3,}", "".join(filled)))
+    if is_summary_label(text) and len(filled) > 1:
+        return False
+    if body.is_data(row):
+        return after_gap or body.filled[0] in body.numbers
+    if cells.is_prose(text) and not labels_are_prose:
+        return True
+    lone_word = len(filled) == 1 and len(body.filled) > 1
+    return lone_word or (after_gap and all(map(cells.is_word, filled)))

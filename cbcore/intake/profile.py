@@ -1,0 +1,107 @@
+"""What a column's values look like, judged from the first rows."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cbcore.intake import cells
+from cbcore.intake.names import Kind, is_summary_label, kind_of
+from cbcore.intake.table import Table
+from cbcore.model.arrays import Floats
+
+_ROWS = 300
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    name: str
+    kind: Kind | None
+    texts: list[str]  # the cells that are not missing
+    values: Floats  # a number for each row, or nan
+    is_numeric: bool
+    is_fraction: bool
+    is_answer: bool
+
+    @property
+    def numbers(self) -> Floats:
+        return self.values[~np.isnan(self.values)]
+
+    @property
+    def is_value(self) -> bool:
+        return self.is_numeric or self.is_answer
+
+    @property
+    def is_binary(self) -> bool:
+        return self.is_answer or (self.is_numeric and not self.is_fraction and set(self.numbers) <= {0, 1})
+
+    @property
+    def is_whole(self) -> bool:
+        return 2 * (self.numbers % 1 != 0).sum() <= self.numbers.size
+
+    @property
+    def levels(self) -> int:
+        return len(set(self.texts))
+
+    @property
+    def repeats(self) -> bool:
+        return 2 * self.levels <= len(self.texts)
+
+    @property
+    def is_year(self) -> bool:
+        return bool(self.numbers.size and ((self.numbers >= 1900) & (self.numbers <= 2100)).all())
+
+    @property
+    def is_ladder(self) -> bool:
+        """Numbers in order, mostly one apart: plot numbers, or the counts of a frequency table."""
+        steps = np.diff(self.numbers)
+        in_order = (steps > 0).all() or (steps.size > 2 and (steps == -1).all())
+        return bool(steps.size and in_order and 2 * (np.abs(steps) == 1).sum() >= steps.size)
+
+    @property
+    def is_numbering(self) -> bool:
+        """1, 2, 3...; the same shuffled; 1, 1, 2, 2...; or 1, 2, 3, 1, 2, 3."""
+        numbers = self.numbers
+        if self.is_binary or numbers.size < 6:
+            return not self.is_binary and numbers.size > 1 and bool((np.diff(numbers) == 1).all())
+        if self.is_ladder:
+            return True
+        levels, times = np.unique(numbers, return_counts=True)
+        if levels.size < 2 or not (np.diff(levels) == 1).all():
+            return False
+        runs = numbers[np.r_[True, np.diff(numbers) != 0]]
+        cycles = (runs == np.resize(levels, runs.size)).all()
+        return bool(
+            times.max() == 1 or (cycles and levels[0] == 1 and (runs.size > levels.size or np.ptp(times) == 0))
+        )
+
+    def covers(self, other: "Profile") -> bool:
+        """Whether this could be the other's n."""
+        return not (self.values < other.values).any() and bool((self.values > 0).any())
+
+
+def profiles(table: Table) -> dict[str, Profile]:
+    head = {name: column[:_ROWS].to_pylist() for name, column in table.columns.items()}
+    odd = {text for name, texts in head.items() for text in set(texts) if text == name or is_summary_label(text)}
+    odd -= {text for text in odd if cells.is_value(text)}
+    rows = list(zip(*head.values(), strict=True))
+    ordinary = [row for row in rows if odd.isdisjoint(row)] or rows
+    return {
+        name: _profile(name, table.has_header, list(texts))
+        for name, texts in zip(head, zip(*ordinary, strict=True), strict=True)
+    }
+
+
+def _profile(name: str, named: bool, column: list[str]) -> Profile:
+    texts = [text for text in column if not cells.is_missing(text)]
+    unnamed = not named or (name.startswith("column ") and name[7:].isdecimal())
+    known = {text: (cells.is_numeric(text), cells.fraction_parts(text), cells.answer(text)) for text in set(texts)}
+    numbers = {text: cells.number(text) for text in known}
+    return Profile(
+        name=name,
+        kind=None if unnamed else kind_of(name),
+        texts=texts,
+        values=np.array([numbers.get(text) for text in column], dtype=float).clip(-1e18, 1e18),
+        is_numeric=2 * sum(known[text][0] for text in texts) >= len(texts) > 0,
+        is_fraction=2 * sum(known[text][1] is not None for text in texts) >= len(texts) > 0,
+        is_answer=3 * sum(known[text][2] is not None for text in texts) >= 2 * len(texts) > 0,
+    )

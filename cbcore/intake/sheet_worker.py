@@ -1,0 +1,75 @@
+"""Run as a script: a workbook on standard input becomes JSON, {sheet: tab-separated text}, on standard output.
+
+The reader allocates a sheet's whole cell range at once, so a tiny file with one far-off cell can ask for
+gigabytes and abort the process. That must not be the server's process. This file imports nothing of cbcore,
+so that it starts at once.
+"""
+
+import contextlib
+import csv
+import io
+import json
+import sys
+
+from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+
+MEMORY_BYTES = 900 * 2**20
+
+
+def cell_text(value: object) -> str:
+    if isinstance(value, float):
+        # Spreadsheets show 15 digits; beyond them lies the rounding of formulas, as in 0.07 * 100.
+        return f"{value:.15g}"
+    return " ".join(str(value).splitlines())
+
+
+def sheet_text(sheet: CalamineSheet) -> str:
+    """One line a row, starting from row 1, so that line numbers are row numbers."""
+    rows = sheet.to_python()
+    top, left = sheet.start or (0, 0)
+    for (first, column), (last, last_column) in sheet.merged_cell_ranges or []:
+        if column == last_column and top <= first < top + len(rows) and 0 <= column - left < sheet.width:
+            label = rows[first - top][column - left]
+            # A label merged down a column belongs to every row. A number might be a count, which does not.
+            if isinstance(label, str) and first > top:
+                for row in rows[first - top + 1 : last - top + 1]:
+                    row[column - left] = label
+    text = io.StringIO()
+    text.write("\n" * top)
+    csv.writer(text, delimiter="\t", lineterminator="\n").writerows(map(cell_text, row) for row in rows)
+    return text.getvalue()
+
+
+def read(data: bytes, max_cells: int, max_text: int) -> dict[str, object]:
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        sheets, hidden = {}, []
+        for about in book.sheets_metadata:
+            if about.typ != SheetTypeEnum.WorkSheet:
+                continue
+            sheet = book.get_sheet_by_name(about.name)
+            max_cells -= sheet.height * sheet.width
+            if max_cells < 0:
+                return {"fault": "size"}
+            sheets[about.name] = sheet_text(sheet)
+            max_text -= len(sheets[about.name])
+            if max_text < 0:
+                return {"fault": "size"}
+            if about.visible != SheetVisibleEnum.Visible:
+                hidden.append(about.name)
+        return {"sheets": sheets, "hidden": hidden}
+    except PasswordError:
+        return {"fault": "password"}
+    except MemoryError:
+        return {"fault": "size"}
+    except BaseException as error:  # A panic in the reader is not an Exception.
+        return {"fault": "size" if "limit" in str(error).lower() else "damaged"}
+
+
+if __name__ == "__main__":
+    if sys.platform != "win32":
+        import resource
+
+        with contextlib.suppress(ValueError, OSError):
+            resource.setrlimit(resource.RLIMIT_AS, (MEMORY_BYTES, MEMORY_BYTES))
+    json.dump(read(sys.stdin.buffer.read(), *map(int, sys.argv[1:])), sys.stdout)

@@ -1,0 +1,95 @@
+"""The way in: open bytes or text, pick a sheet, and load it."""
+
+import contextlib
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from cbcore.errors import DataError
+from cbcore.intake import limits
+from cbcore.intake.dataset import Dataset
+from cbcore.intake.decoding import count_lines, decode, plain_lines
+from cbcore.intake.delimited import EDGE, read_grid
+from cbcore.intake.guess import guess_roles
+from cbcore.intake.lists import read_list
+from cbcore.intake.question import Question
+from cbcore.intake.roles import Roles
+from cbcore.intake.structure import find_table
+from cbcore.intake.table import Shape, Table
+from cbcore.intake.validation import validate
+from cbcore.intake.workbook import is_workbook, read_workbook
+from cbcore.text import listed, quoted
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """The text of each sheet. Anything but a workbook has one, with no name."""
+
+    sheets: Mapping[str, str]
+    hidden: frozenset[str] = frozenset()
+    notes: tuple[str, ...] = ()
+
+    @property
+    def is_workbook(self) -> bool:
+        return "" not in self.sheets
+
+    def choose_sheet(self, wanted: str | None = None) -> str:
+        """The sheet named, or else the only visible one that holds counts."""
+        if wanted is not None:
+            for name in (wanted, *self.sheets):
+                if name in self.sheets and name.strip().casefold() == wanted.strip().casefold():
+                    return name
+            known = (
+                f"The sheets are {listed(map(quoted, self.sheets), 20)}"
+                if self.is_workbook
+                else "This is plain text"
+            )
+            raise DataError(f"There is no sheet {quoted(wanted)}. {known}.")
+        visible = [name for name in self.sheets if name not in self.hidden and self.sheets[name].strip()]
+        if len(visible) > 1:
+            promise = {name: self._promise(name) for name in visible}
+            visible = [name for name in visible if promise[name] == max(promise.values())]
+        if len(visible) > 1:
+            raise Question(
+                f"Which sheet holds the counts: {listed(map(quoted, visible), last='or')}?", "sheet", visible
+            )
+        return visible[0] if visible else next(iter(self.sheets))
+
+    def _promise(self, sheet: str) -> bool:
+        """Whether a sheet is a table of numbers, as opposed to notes."""
+        with contextlib.suppress(DataError):
+            table = self.table(sheet)
+            numeric = any(2 * table.digits(name).sum() > max(2, len(table)) for name in table.columns)
+            return numeric or (table.has_header and guess_roles(table, Roles()).question is None)
+        return False
+
+    def table(self, sheet: str, shape: Shape = "auto") -> Table:
+        text = plain_lines(self.sheets[sheet])
+        if (lines := count_lines(text.encode())) > limits.MAX_ROWS:
+            limits.check_shape(lines - text.count("\n\n"), spare_rows=2 * EDGE)
+        table = read_list(text, forced=shape == "list") if shape in ("auto", "list") else None
+        if table is None:
+            table = find_table(read_grid(text, "\t" if self.is_workbook else None), shape)
+        chosen = (f"Read from sheet {quoted(sheet)}.",) if len(self.sheets) > 1 else ()
+        return replace(table, in_sheet=self.is_workbook, notes=self.notes + chosen + table.notes)
+
+
+def open_source(content: bytes | str) -> Source:
+    limits.check_bytes(len(content))
+    if isinstance(content, str):
+        return Source({"": content.encode(errors="replace").decode()})
+    if is_workbook(content):
+        return Source(*read_workbook(content))
+    text, notes = decode(content)
+    return Source({"": text}, notes=notes)
+
+
+def load(
+    content: bytes | str, given: Roles | None = None, sheet: str | None = None, shape: Shape = "auto"
+) -> Dataset:
+    """Read counts in one go, guessing the roles that are not `given`."""
+    source = open_source(content)
+    table = source.table(source.choose_sheet(sheet), shape)
+    guess = guess_roles(table, given or Roles())
+    if guess.question:
+        raise guess.question
+    return validate(table, guess.roles)

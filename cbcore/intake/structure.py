@@ -1,0 +1,145 @@
+"""A grid to a table: name the columns, and set titles and notes aside."""
+
+from itertools import pairwise
+
+import numpy as np
+import pyarrow.compute as pc
+
+from cbcore.errors import DataError
+from cbcore.intake import cells, limits
+from cbcore.intake.delimited import ALIGNED, EDGE, Grid, trimmed
+from cbcore.intake.header import Body, Row, continues_header, find_header, is_note
+from cbcore.intake.names import is_summary_label
+from cbcore.intake.table import Column, LeftOut, Shape, Table, flags, row_text
+from cbcore.model.arrays import Ints
+from cbcore.text import quoted
+
+ABOVE, BELOW = "text above the table", "notes under the table"
+NO_DATA = "There are no data rows: no counts were found, only a header or other text."
+
+
+def find_table(grid: Grid, shape: Shape) -> Table:
+    columns = [trimmed(column) for column in grid.columns]
+    used = [flags(pc.not_equal(column, "")) for column in columns]
+    rows = np.flatnonzero(np.logical_or.reduce(used)) if used else np.zeros(0, dtype=np.int64)
+    head = _read(columns, rows[:EDGE])
+    body = Body.of(head)
+    if not body.filled:
+        if rows.size <= EDGE and not any(map(cells.is_missing, head[-1] if len(head) > 1 else ())):
+            raise DataError(NO_DATA)
+        body = Body([i for i, cell in enumerate(head[-1]) if cell], [], [])
+
+    header, names, width = _header(grid, columns, rows, head, body, shape)
+    first = _first_data_row(head, body) if header is None else header + 1
+    while header is not None and first < len(head) and continues_header(head[first]):
+        first += 1
+    last = rows.size - _count_notes(grid, columns, rows[first:], body)
+    data = rows[first:last]
+    if not data.size:
+        raise DataError(NO_DATA)
+    limits.check_shape(data.size)
+
+    unbroken = data[-1] - data[0] + 1 == data.size
+    picked = slice(data[0], data[-1] + 1) if unbroken else data
+    kept = [column[picked] if unbroken else column.take(data) for column in columns]
+    _check_widths(kept, grid.lines[picked], width, grid.separator)
+    named: dict[str, Column] = {}
+    for name, column, has_text in zip(names, kept, used, strict=True):
+        if name or has_text[picked].any():
+            named[_unique(" ".join(name.split()) or f"column {len(named) + 1}", named)] = column.fill_null("")
+    above = np.delete(rows[:first], [] if header is None else [header])
+    left_out = tuple(
+        LeftOut(reason, grid.lines[part], tuple(map(row_text, _read(columns, part))))
+        for reason, part in ((ABOVE, above), (BELOW, rows[last:]))
+        if part.size
+    )
+    return Table(named, grid.lines[picked], header is not None, grid.separator, left_out=left_out)
+
+
+def _read(columns: list[Column], rows: Ints) -> list[Row]:
+    return [
+        list(row) for row in zip(*(column.take(rows).fill_null("").to_pylist() for column in columns), strict=True)
+    ]
+
+
+def _header(
+    grid: Grid, columns: list[Column], rows: Ints, head: list[Row], body: Body, shape: Shape
+) -> tuple[int | None, Row, int]:
+    """The header's place among the rows, a name for each column, and how many fields a row should have."""
+    widths = sum(flags(column.take(rows[:EDGE]).is_valid()) for column in columns) + np.zeros(len(head), dtype=int)
+    first = _first_data_row(head, body)
+    usual = int(np.bincount(widths[first:]).argmax())
+    if shape == "headerless":
+        return None, [""] * len(columns), usual
+    if first and widths[first - 1] == usual - 1 and _has_row_names(head[first - 1], head[first:], grid.separator):
+        return first - 1, ["row", *head[first - 1][:-1]], usual
+    header = find_header(head, body)
+    if header is None and shape == "header":
+        header = first
+    return (None, [""] * len(columns), usual) if header is None else (header, head[header], int(widths[header]))
+
+
+def _first_data_row(head: list[Row], body: Body) -> int:
+    """Titles are narrower than the table, or have no number where it has."""
+    for index, row in enumerate(head):
+        filled = [cell for cell in row if cell]
+        if not any(map(cells.is_word, filled)) and (len(filled) > 1 or len(body.filled) == 1):
+            return index
+        has_value = any(cells.is_numeric(row[i]) for i in body.numbers) or body.is_data(row)
+        if (has_value and 2 * len(filled) > len(body.filled)) or (len(filled) > 1 and not body.words_in(row)):
+            return index
+    return 0
+
+
+def _has_row_names(header: Row, data: list[Row], separator: str | None) -> bool:
+    """R and pandas write no name over the rows' own names, so the header is one field short."""
+    labels = [row[0] for row in data if any(map(cells.is_value, row[1:]))]
+    if cells.is_prose(header[0]) and not any(header[1:]):
+        return False
+    if len(labels) > 2 and labels == [str(i + 1) for i in range(len(labels))]:
+        return True
+    rising = all(map(str.isdecimal, labels)) and all((len(a), a) < (len(b), b) for a, b in pairwise(labels))
+    unique = len(set(labels)) == len(labels) and not any(map(cells.is_numeric, labels))
+    return (
+        separator in (" ", ALIGNED, "\t") and (rising or unique) and all(map(cells.is_word, filter(None, header)))
+    )
+
+
+def _count_notes(grid: Grid, columns: list[Column], rows: Ints, body: Body) -> int:
+    rows = rows[-EDGE:]
+    tail = _read(columns, rows)
+    labels = [row[body.filled[0]] for row in tail if body.is_data(row)]
+    labels_are_prose = 2 * sum(map(cells.is_prose, labels)) > len(labels)
+    gaps = np.flatnonzero(np.diff(grid.lines[rows]) > 1)
+    last_block = gaps[-1] + 1 if gaps.size else len(tail)
+    for notes, row in enumerate(reversed(tail)):
+        if grid.separator in (" ", ALIGNED) and not body.is_data(row) and sum(map(cells.is_word, row)) > 1:
+            row = [" ".join(row).strip()] + [""] * (len(row) - 1)
+        if not is_note(row, body, len(tail) - 1 - notes >= last_block, labels_are_prose):
+            return notes
+    return len(tail)
+
+
+def _check_widths(columns: list[Column], lines: Ints, width: int, separator: str | None) -> None:
+    """Refuse rows whose cells may have slipped under the wrong names."""
+    for column in columns[width:]:
+        if (numeric := flags(pc.match_substring_regex(column, r"^[\d.,/]*\d$"))).any():
+            row = int(numeric.argmax())
+            raise DataError(
+                f"Line {lines[row]} has more cells than the table's {width}: {quoted(column[row].as_py())} has no "
+                "column. If a number or label holds the separator, put it in quotation marks."
+            )
+    if separator in (" ", ALIGNED) and width > 2:
+        short = np.flatnonzero(flags(pc.and_(columns[width - 1].is_null(), columns[1].is_valid())))
+        for row in short.tolist():
+            if not is_summary_label(columns[0][row].as_py()):
+                text = " ".join(filter(None, (column[row].as_py() for column in columns)))
+                raise DataError(
+                    f"Line {lines[row]}, {quoted(text)}, has fewer cells than the table's {width}, and spaces do not "
+                    "show which is empty. Write NA in empty cells and names without spaces, or save as CSV."
+                )
+
+
+def _unique(name: str, taken: dict[str, Column]) -> str:
+    copies = (f"{name} ({copy})" if copy > 1 else name for copy in range(1, len(taken) + 2))
+    return next(copy for copy in copies if copy not in taken)

@@ -1,0 +1,123 @@
+"""A table as it was read: every cell still text, every row with the line that it came from."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from cbcore.errors import DataError
+from cbcore.intake.cells import folded
+from cbcore.model.arrays import Bools, Ints
+from cbcore.text import listed, quoted
+
+Column = Any  # an Arrow array of strings
+Shape = Literal["auto", "header", "headerless", "list"]
+QUOTED_ROWS = 200
+
+
+@dataclass(frozen=True, eq=False)
+class LeftOut:
+    """Rows left out for one reason, with the text of the first few."""
+
+    reason: str
+    lines: Ints
+    texts: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    columns: Mapping[str, Column]
+    lines: Ints
+    has_header: bool = True
+    separator: str | None = None
+    in_sheet: bool = False
+    left_out: tuple[LeftOut, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    @property
+    def line_word(self) -> str:
+        return "row" if self.in_sheet else "line"
+
+    def place(self, row: int) -> str:
+        """Where the user's editor shows this row."""
+        place = f"{self.line_word.capitalize()} {self.lines[row]}"
+        first, last = np.searchsorted(self.lines, [self.lines[row], self.lines[row] + 1])
+        return f"{place} (value {row - first + 1})" if last - first > 1 else place
+
+    def cell(self, name: str, row: int) -> str:
+        return self.columns[name][row].as_py()
+
+    def find(self, name: str) -> str:
+        """The column that a user means: by name, in any case, or by its number from 1."""
+        if name in self.columns:
+            return name
+        alike = [known for known in self.columns if folded(known) == folded(name.strip())]
+        if len(alike) == 1:
+            return alike[0]
+        if name.isdecimal() and len(name) < 5 and 1 <= int(name) <= len(self.columns):
+            return list(self.columns)[int(name) - 1]
+        raise DataError(
+            f"There is no column {quoted(name)}. The columns are {listed(map(quoted, self.columns), 20)}."
+        )
+
+    @cached_property
+    def _digits(self) -> dict[str, Bools]:
+        return {}
+
+    def digits(self, name: str) -> Bools:
+        """Which cells are digits alone. In a large table nearly all are, and need no closer look."""
+        if name not in self._digits:
+            self._digits[name] = flags(pc.ascii_is_decimal(self.columns[name]))
+        return self._digits[name]
+
+    def levels(self, name: str) -> tuple[Ints, list[str]]:
+        """Each row's index into the column's distinct values, which come in order of appearance."""
+        return distinct(self.columns[name])
+
+    def leaving_out(self, reason: str, chosen: Bools) -> tuple[LeftOut, ...]:
+        rows = np.flatnonzero(chosen)
+        if not rows.size:
+            return ()
+        shown = zip(*(column.take(rows[:QUOTED_ROWS]).to_pylist() for column in self.columns.values()), strict=True)
+        return (LeftOut(reason, self.lines[rows], tuple(map(row_text, shown))),)
+
+    def edited(self, edits: Mapping[tuple[int, str], str]) -> "Table":
+        """A copy with cells, keyed by (row, column), replaced."""
+        columns = dict(self.columns)
+        for name in {name for _, name in edits}:
+            changes = dict(sorted((row, text.strip()) for (row, column), text in edits.items() if column == name))
+            chosen = np.zeros(len(self), dtype=bool)
+            chosen[list(changes)] = True
+            columns[name] = pc.replace_with_mask(columns[name], pa.array(chosen), strings(changes.values()))
+        return replace(self, columns=columns) if edits else self
+
+
+def strings(cells: Iterable[str | None]) -> Column:
+    return pa.array(list(cells), pa.string())
+
+
+def flags(booleans: Any) -> Bools:
+    return booleans.fill_null(False).to_numpy(zero_copy_only=False)
+
+
+def joined(column: Column) -> Any:
+    """All of a column's cells as one Arrow string, without a pass over them."""
+    _, offsets, data = column.buffers()
+    start, end = np.frombuffer(offsets, np.int32)[[column.offset, column.offset + len(column)]]
+    return pa.scalar(data[start:end].to_pybytes().decode() if data else "")
+
+
+def distinct(column: Column) -> tuple[Ints, list[str]]:
+    encoded = column.dictionary_encode()
+    return encoded.indices.to_numpy().astype(np.int64), encoded.dictionary.to_pylist()
+
+
+def row_text(cells: Iterable[str | None]) -> str:
+    return " | ".join(cell[:200] for cell in cells if cell)

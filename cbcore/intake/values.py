@@ -1,0 +1,72 @@
+"""A column of text to numbers, and the reason why a cell is not a valid count."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from cbcore.intake import cells
+from cbcore.intake.table import Table, distinct
+from cbcore.model.arrays import Bools, Floats
+
+_DATE = re.compile(r"\d{4}-\d\d-\d\d.*|\d\d?[-/.][^\W\d]{3}.*|[^\W\d]{3}-\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4}")
+
+
+@dataclass(frozen=True, eq=False)
+class Values:
+    """A column's numbers, nan where a cell is missing or unreadable."""
+
+    numbers: Floats
+    missing: Bools
+    out_of: Floats | None  # the 6 of "4/6"
+    answers: bool  # whether any cell says yes or no
+    doubtful: str | None  # a number like 1.200, if there is one
+    decimals: frozenset[str]  # decimal marks that the other numbers leave no doubt about
+
+
+def read_values(table: Table, name: str, decimal: str, is_count: bool) -> Values:
+    column, digits = table.columns[name], table.digits(name)
+    missing = np.zeros(len(table), dtype=bool)
+    if digits.all():
+        return Values(column.cast(pa.float64()).to_numpy(), missing, None, False, None, frozenset())
+
+    numbers = np.full(len(table), np.nan)
+    numbers[digits] = column.filter(digits).cast(pa.float64()).to_numpy()
+    rest = ~digits
+    codes, texts = distinct(column.filter(rest))
+    parts = [(cells.fraction_parts(text) if is_count else None) or (text, "") for text in texts]
+    read = np.array([cells.number(top, decimal) for top, _ in parts], dtype=float)
+    answers = np.array([cells.answer(text) if is_count else None for text in texts], dtype=float)
+    said = ~np.isnan(answers)
+    # Among counts, a stray "n" or "t" is a slip and not an answer.
+    has_answers = bool(said.any()) and not (numbers > 1).any() and 2 * said[codes].sum() > digits.sum()
+    numbers[rest] = (np.where(said, answers, read) if has_answers else read)[codes]
+    missing[rest] = np.array([cells.is_missing(text) for text in texts])[codes]
+
+    out_of = None
+    if any(bottom for _, bottom in parts):
+        out_of = np.full(len(table), np.nan)
+        out_of[rest] = np.array([cells.number(bottom, decimal) for _, bottom in parts], dtype=float)[codes]
+    marked = [part for pair in parts for part in pair if "." in part or "," in part]
+    doubtful = next((part for part in marked if cells.doubtful_mark(part)), None)
+    decimals = frozenset(filter(None, map(cells.decimal_mark, marked[:10_000])))
+    return Values(numbers, missing, out_of, has_answers, doubtful, decimals)
+
+
+def fault(text: str, value: float, column: Floats) -> str:
+    """Why a cell is not a whole number of 0 or more, and what to do."""
+    whole = "and whole counts are needed. Give the number of successes, with n beside it."
+    if text.endswith("%"):
+        return f"is a percentage, {whole}"
+    if _DATE.fullmatch(text):
+        return "looks like a date: spreadsheets turn 4/6 into one. Put the count and n in two columns."
+    if np.isnan(value):
+        return "is not a number. Correct it, or write NA if it is missing."
+    if value < 0:
+        return "is negative. If it is a missing-value code, replace it with NA or an empty cell."
+    if np.isinf(value):
+        return "is too large. Correct it."
+    if np.nanmax(column) <= 1:
+        return f"is not a whole number. These look like proportions, {whole}"
+    return "is not a whole number. Counts are never rounded: correct it, or give counts in place of means or percentages."

@@ -1,0 +1,47 @@
+"""Spreadsheet files to the text of their sheets."""
+
+import io
+import json
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+from cbcore.errors import DataError
+from cbcore.intake.limits import MAX_BYTES, MAX_SHEET_CELLS, MAX_UNPACKED_BYTES
+
+_ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_SECONDS = 60
+_FAULTS = {
+    "size": f"The workbook is past the limit of {MAX_UNPACKED_BYTES // 2**20} MB unpacked, or its cell range is past "
+    f"the limit of {MAX_SHEET_CELLS:,} cells. Delete stray cells far from the table, or save the sheet as CSV.",
+    "password": "The workbook has a password. Save a copy without it.",
+    "damaged": "This is not a readable workbook: it is damaged, or another kind of document or archive. "
+    "Save the table as CSV, .xlsx, .xls or .ods.",
+}
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((_ZIP, _OLD_OFFICE))
+
+
+def read_workbook(data: bytes) -> tuple[dict[str, str], frozenset[str]]:
+    """Each sheet as tab-separated text, and the names of the hidden ones."""
+    if data.startswith(_ZIP):
+        try:
+            unpacked = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist())
+        except (zipfile.BadZipFile, NotImplementedError, ValueError):
+            raise DataError(_FAULTS["damaged"]) from None
+        if unpacked > MAX_UNPACKED_BYTES:
+            raise DataError(_FAULTS["size"])
+    worker = Path(__file__).with_name("sheet_worker.py")
+    command = [sys.executable, "-P", str(worker), str(MAX_SHEET_CELLS), str(MAX_BYTES)]
+    try:
+        result = json.loads(
+            subprocess.run(command, input=data, capture_output=True, timeout=_SECONDS, check=True).stdout
+        )
+    except subprocess.SubprocessError:
+        raise DataError(_FAULTS["size"]) from None
+    if not result.get("sheets"):
+        raise DataError(_FAULTS[result.get("fault", "damaged")])
+    return result["sheets"], frozenset(result["hidden"])

@@ -1,0 +1,94 @@
+"""Numbers and names as they appear in sentences, so that every output rounds them alike."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+NOT_AVAILABLE = "–"
+
+
+@dataclass(frozen=True)
+class Words:
+    """What the units, trials and successes of a data set are called."""
+
+    unit: str = "unit"
+    trial: str = "trial"
+    outcome: str = "successes"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def quoted(text: str) -> str:
+    """A user's text inside a one-line message."""
+    text = "".join(char if char.isprintable() else " " for char in text[:61])
+    return f"'{text if len(text) <= 60 else text[:60] + '…'}'"
+
+
+def listed(items: Iterable[str], most: int = 8, total: int | None = None, last: str = "and") -> str:
+    """'a, b and c', or 'a, b and 5 more' where `total` or the list exceeds `most`."""
+    items = list(items)
+    if (rest := (total or len(items)) - most) > 0:
+        items = [*items[:most], f"{rest:,} more"]
+    return f"{', '.join(items[:-1])} {last} {items[-1]}" if len(items) > 1 else "".join(items)
+
+
+def share(value: float, places: int = 3) -> str:
+    """A number from 0 to 1, with more places only where it would otherwise round to 0 or 1."""
+    if math.isnan(value):
+        return NOT_AVAILABLE
+    return f"{value:.0f}" if value in (0, 1) else f"{value:.{_places(value, places)}f}"
+
+
+def percent(value: float, places: int = 0) -> str:
+    if math.isnan(value):
+        return NOT_AVAILABLE
+    return f"{100 * value:.{0 if value in (0, 1) else _places(value, places + 2) - 2}f}%"
+
+
+def span(interval: tuple[float, float], places: int = 3) -> str:
+    low, high = interval
+    places = _telling_apart(low, high, places)
+    return NOT_AVAILABLE if math.isnan(low) else f"{share(low, places)} to {share(high, places)}"
+
+
+def percent_span(interval: tuple[float, float]) -> str:
+    low, high = interval
+    places = _telling_apart(low, high, 2) - 2
+    return NOT_AVAILABLE if math.isnan(low) else f"{percent(low, places)} to {percent(high, places)}"
+
+
+def percent_within(value: float, interval: tuple[float, float]) -> str:
+    """An estimate, to as many places as its interval shows."""
+    return percent(value, _telling_apart(*interval, 2) - 2)
+
+
+def share_within(value: float, interval: tuple[float, float], places: int = 3) -> str:
+    return share(value, _telling_apart(*interval, places))
+
+
+def number(value: float, places: int = 2) -> str:
+    if not math.isfinite(value):
+        return NOT_AVAILABLE
+    return f"{round(value, places) + 0.0:,.{places}f}".replace("-", "−")
+
+
+def p_value(value: float) -> str:
+    """With a capital P, since p is a parameter here."""
+    if math.isnan(value):
+        return NOT_AVAILABLE
+    return "P < 0.001" if value < 0.001 else f"P = {value:.{3 if value < 0.1 else 2}f}"
+
+
+def level(value: float) -> str:
+    return f"{100 * value:g}%"
+
+
+def _places(value: float, places: int) -> int:
+    gap = min(value, 1 - value)
+    return max(places, min(12, math.ceil(-math.log10(gap)) + 1)) if 0 < gap < 10**-places else places
+
+
+def _telling_apart(low: float, high: float, places: int) -> int:
+    return max(places, min(10, math.ceil(-math.log10((high - low) / 2)))) if high > low else places
