@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from cbcore.errors import DataError
+from cbcore.inference.analysis import analyse
 from cbcore.model.em import em
 from cbcore.model.fitting import fit
 from cbcore.version import __version__
@@ -10,7 +11,7 @@ from cbcore.version import __version__
 if TYPE_CHECKING:
     from cbcore.model.distribution import correlated_binomial
 
-__all__ = ["DataError", "__version__", "correlated_binomial", "em", "fit"]
+__all__ = ["DataError", "__version__", "analyse", "correlated_binomial", "em", "fit"]
 
 
 def __getattr__(name: str) -> Any:

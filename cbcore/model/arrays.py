@@ -11,6 +11,7 @@ from cbcore.errors import DataError
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+Interval = tuple[float, float]
 
 MAX_TRIALS = 1_000_000
 # Past this, a float no longer holds every whole number.

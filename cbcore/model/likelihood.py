@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import log_expit, xlog1py, xlogy
 
-from cbcore.model.arrays import Bools, Floats
+from cbcore.model.arrays import Bools, Floats, Ints
 
 _GRID_BANDS = 200
 _GRID_CHUNK = 1 << 20
@@ -32,6 +32,20 @@ class Kernel:
     extreme: Floats
     others: Floats  # n - 1
     full: Bools
+
+    @classmethod
+    def from_ends(cls, sizes: Ints, units: Floats, empty: Floats, full: Floats, successes: Floats) -> "Kernel":
+        """Many samples of one design. `empty` and `full` have a row a sample and a column for each size."""
+        many = sizes > 1
+        empty, full, others = empty[:, many], full[:, many], sizes[many] - 1.0
+        return cls(
+            successes=successes - full @ others,
+            failures=units @ sizes - successes - empty @ others,
+            mixed=units[many].sum() - (empty + full).sum(1),
+            extreme=np.hstack([empty, full]),
+            others=np.tile(others, 2),
+            full=np.repeat([False, True], others.size),
+        )
 
     @property
     def identifies_rho(self) -> Any:

@@ -1,0 +1,91 @@
+"""Profile-likelihood intervals and standard errors for p and rho."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import copysign, isnan, nan, sqrt
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import expit, logit, ndtri
+
+from cbcore.model.arrays import Floats, Interval
+from cbcore.model.fitting import Fit
+from cbcore.model.likelihood import Kernel
+from cbcore.model.solver import best_p, best_rho, slopes
+
+# Log-odds past this round to 0 or 1.
+_FAR = 36.0
+
+
+def allowed_drop(level: float) -> float:
+    """How far below its maximum one parameter's profile log-likelihood may fall within the interval."""
+    return float(ndtri((1 + level) / 2)) ** 2 / 2
+
+
+def profile_p(kernel: Kernel, p: float) -> Floats:
+    return kernel.loglik(p, best_rho(kernel, np.full(np.shape(kernel.mixed), p)))
+
+
+def profile_rho(kernel: Kernel, rho: float, near_p: float | Floats) -> Floats:
+    return kernel.loglik(best_p(kernel, rho, np.asarray(near_p)), rho)
+
+
+def p_interval(kernel: Kernel, fit: Fit, drop: float) -> Interval:
+    step = sqrt(1 / (kernel.successes + 1) + 1 / (kernel.failures + 1))
+    return _interval(lambda p: profile_p(kernel, p), fit.p, float(kernel.loglik(fit.p, fit.rho)), drop, step)
+
+
+def rho_interval(kernel: Kernel, fit: Fit, drop: float) -> Interval:
+    if isnan(fit.rho):
+        return nan, nan
+    step = sqrt(1 / (kernel.mixed + 1) + 1 / (kernel.extreme.sum() + 1))
+    peak = float(kernel.loglik(fit.p, fit.rho))
+    return _interval(lambda rho: profile_rho(kernel, rho, fit.p), fit.rho, peak, drop, step)
+
+
+def _interval(
+    profile: Callable[[float], Floats], estimate: float, peak: float, drop: float, step: float
+) -> Interval:
+    def excess(log_odds: float) -> float:
+        # The root of the drop is close to linear in the log-odds, so few evaluations are needed.
+        return sqrt(max(peak - float(profile(expit(log_odds))), 0)) - sqrt(drop)
+
+    def edge(bound: float) -> float:
+        far = _FAR if bound else -_FAR
+        inner = float(np.clip(logit(estimate), -_FAR, _FAR))
+        if estimate == bound or excess(far) <= 0:
+            return bound
+        if excess(inner) >= 0:
+            return estimate
+        reach = copysign(2 * step * sqrt(drop), far)
+        while excess(outer := min(max(inner + reach, -_FAR), _FAR)) <= 0:
+            inner, reach = outer, 3 * reach
+        return float(expit(brentq(excess, inner, outer, xtol=1e-9)))
+
+    return edge(0.0), edge(1.0)
+
+
+@dataclass(frozen=True)
+class StandardErrors:
+    """From the observed information. `note` says why they are absent (nan), or should not be used for intervals."""
+
+    p: float
+    rho: float
+    note: str | None = None
+
+
+def standard_errors(kernel: Kernel, fit: Fit) -> StandardErrors:
+    if not 0 < fit.rho < 1:
+        return StandardErrors(
+            nan, nan, f"{fit.note} Standard errors need a peak inside the range of both parameters."
+        )
+    odds = fit.rho / (1 - fit.rho)
+    at = slopes(kernel, logit(np.asarray(fit.p)), np.asarray(odds))
+    determinant = float(at.pp * at.rr - at.cross**2)
+    if not determinant > 0:
+        return StandardErrors(nan, nan, "The likelihood is flat along a ridge, so standard errors do not exist.")
+    se_p = sqrt(-at.rr / determinant) * fit.p * (1 - fit.p)
+    se_rho = sqrt(-at.pp / determinant) * (1 - fit.rho) ** 2
+    near_edge = min(fit.rho, 1 - fit.rho) < 2 * se_rho or min(fit.p, 1 - fit.p) < 2 * se_p
+    note = "An estimate is within two standard errors of 0 or 1: quote the interval, not ± a standard error."
+    return StandardErrors(se_p, se_rho, note if near_edge else None)

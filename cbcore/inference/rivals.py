@@ -1,0 +1,73 @@
+"""CB beside three other models for the same counts."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import partial
+from math import inf, log, nan
+
+import numpy as np
+from scipy.special import expit, softmax
+
+from cbcore.inference import beta_binomial, multiplicative
+from cbcore.model.arrays import Floats
+from cbcore.model.fitting import Fit
+from cbcore.model.sample import Sample
+
+NAMES = {
+    "binomial": "binomial",
+    "correlated_binomial": "correlated binomial",
+    "beta_binomial": "beta-binomial",
+    "multiplicative": "multiplicative binomial",
+}
+
+
+@dataclass(frozen=True)
+class ModelFit:
+    """One model's fit. A model that is `left_out` has the reason there, and nan for its numbers."""
+
+    parameters: dict[str, float]
+    loglik: float
+    aic: float = nan
+    bic: float = nan
+    weight: float = nan
+    left_out: str | None = None
+    # The probabilities of 0..n, for a rival that differs from both the binomial and CB.
+    distribution: Callable[[int], Floats] | None = field(default=None, repr=False, compare=False)
+
+
+def fit_models(sample: Sample, fit: Fit) -> dict[str, ModelFit]:
+    models = {
+        "binomial": ModelFit({"p": sample.proportion}, float(sample.loglik(sample.proportion, 0.0))),
+        "correlated_binomial": ModelFit({"p": fit.p, "rho": fit.rho}, fit.loglik),
+        "beta_binomial": _beta_binomial(sample, fit),
+        "multiplicative": _multiplicative(sample, fit),
+    }
+    fitted = {key: model for key, model in models.items() if not model.left_out}
+    aic = np.array([2 * len(model.parameters) - 2 * model.loglik for model in fitted.values()])
+    for (key, model), score, weight in zip(fitted.items(), aic.tolist(), softmax(-aic / 2).tolist(), strict=True):
+        bic = len(model.parameters) * log(sample.units) - 2 * model.loglik
+        models[key] = replace(model, aic=score, bic=bic, weight=weight)
+    return models
+
+
+def _beta_binomial(sample: Sample, fit: Fit) -> ModelFit:
+    if sample.kernel.mixed == 0:
+        # With every unit empty or full, its best fit is CB's.
+        return ModelFit({"p": fit.p, "rho": fit.rho}, fit.loglik)
+    if (found := beta_binomial.maximise(sample)) is None:
+        reason = f"Too costly: there are more than {beta_binomial.MAX_DISTINCT_COUNTS:,} different counts."
+        return ModelFit({"p": nan, "rho": nan}, nan, left_out=reason)
+    p, rho, loglik = found
+    return ModelFit({"p": p, "rho": rho}, loglik, distribution=partial(beta_binomial.distribution, p=p, rho=rho))
+
+
+def _multiplicative(sample: Sample, fit: Fit) -> ModelFit:
+    if not sample.kernel.identifies_rho:
+        return ModelFit({"psi": fit.p, "theta": nan}, fit.loglik)
+    if (found := multiplicative.maximise(sample)) is None:
+        reason = f"Too costly: it would sum more than {multiplicative.MAX_TERMS:,} terms at every step."
+        return ModelFit({"psi": nan, "theta": nan}, nan, left_out=reason)
+    logit_psi, log_theta, loglik = found
+    parameters = {"psi": float(expit(logit_psi)), "theta": float(np.exp(log_theta)) if log_theta < 700 else inf}
+    distribution = partial(multiplicative.distribution, logit_psi=logit_psi, log_theta=log_theta)
+    return ModelFit(parameters, loglik, distribution=distribution)

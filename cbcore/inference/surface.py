@@ -1,0 +1,52 @@
+"""The log-likelihood on a grid that suits its peak."""
+
+from dataclasses import dataclass
+from math import isnan, log
+
+import numpy as np
+from scipy.special import logit
+
+from cbcore.inference.intervals import p_interval, rho_interval
+from cbcore.model.arrays import Floats, Interval
+from cbcore.model.fitting import Fit
+from cbcore.model.sample import Sample
+
+# Half the 95% point of chi-square(2).
+JOINT_DROP = -log(0.05)
+_WINDOW_DROP = 9.0
+_POINTS = 81
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    p: Floats
+    rho: Floats
+    height: Floats  # the log-likelihood less its maximum, with a row for each rho
+    fit: Fit
+
+
+def surface(sample: Sample, fit: Fit, whole: bool = False, including: tuple[float, float] | None = None) -> Surface:
+    """Around the peak, or over the `whole` square. A point near enough to leave the peak visible is included."""
+    kernel = sample.kernel
+    p_window = p_interval(kernel, fit, _WINDOW_DROP)
+    rho_window = (0.0, 1.0) if isnan(fit.rho) else rho_interval(kernel, fit, _WINDOW_DROP)
+    if including:
+        wider = [_reaching(window, value) for window, value in zip((p_window, rho_window), including, strict=True)]
+        if np.ptp(wider[0]) < 2 * np.ptp(p_window) and np.ptp(wider[1]) < 2 * np.ptp(rho_window):
+            p_window, rho_window = wider
+    p, rho = _axis(p_window, whole), _axis(rho_window, whole)
+    grid = kernel.loglik_grid(*(logit(axis.clip(1e-15, 1 - 1e-15)) for axis in (p, rho)))
+    return Surface(p, rho, np.minimum(grid - kernel.loglik(fit.p, fit.rho), 0), fit)
+
+
+def _reaching(window: Interval, value: float) -> Interval:
+    margin = 0.06 * (window[1] - window[0])
+    return max(0.0, min(window[0], value - margin)), min(1.0, max(window[1], value + margin))
+
+
+def _axis(window: Interval, whole: bool) -> Floats:
+    if not whole:
+        return np.linspace(*window, _POINTS)
+    # The peak keeps points of its own, however narrow it is.
+    coarse = np.linspace(0, 1, 61)
+    return np.unique(np.r_[coarse[(coarse < window[0]) | (coarse > window[1])], np.linspace(*window, 41), 0, 1])
