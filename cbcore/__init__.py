@@ -6,12 +6,14 @@ from cbcore.errors import DataError
 from cbcore.inference.analysis import analyse
 from cbcore.model.em import em
 from cbcore.model.fitting import fit
+from cbcore.studies.comparison import compare
+from cbcore.studies.simulation import simulate
 from cbcore.version import __version__
 
 if TYPE_CHECKING:
     from cbcore.model.distribution import correlated_binomial
 
-__all__ = ["DataError", "__version__", "analyse", "correlated_binomial", "em", "fit"]
+__all__ = ["DataError", "__version__", "analyse", "compare", "correlated_binomial", "em", "fit", "simulate"]
 
 
 def __getattr__(name: str) -> Any:

@@ -36,16 +36,23 @@ class Frequencies:
 
 def frequencies(sample: Sample, fit: Fit, rivals: dict[str, Callable[[int], Floats]] | None = None) -> Frequencies:
     tops = _class_tops(sample, fit)
-    sizes, units = _banded(*sample.sizes)
-    below = {
-        "correlated_binomial": units @ pmf.cdf(tops, sizes[:, None], fit.p, np.nan_to_num(fit.rho)),
-        "binomial": units @ pmf.binomial_cdf(tops, sizes[:, None], sample.proportion),
+    expected = {
+        "binomial": expected_under_cb(sample, sample.proportion, 0.0, tops),
+        "correlated_binomial": expected_under_cb(sample, fit.p, np.nan_to_num(fit.rho), tops),
     }
+    sizes, units = _banded(*sample.sizes)
     if rivals and sizes.sum() <= MAX_TERMS:
         for key, distribution in rivals.items():
-            below[key] = units @ np.array([distribution(n).cumsum()[np.minimum(tops, n)] for n in sizes.tolist()])
-    observed = np.bincount(np.searchsorted(tops, sample.y), sample.w, tops.size).astype(float)
-    return Frequencies(tops, observed, {key: np.diff(total, prepend=0).clip(0) for key, total in below.items()})
+            below = units @ np.array([distribution(n).cumsum()[np.minimum(tops, n)] for n in sizes.tolist()])
+            expected[key] = np.diff(below, prepend=0)
+    return Frequencies(
+        tops, np.bincount(np.searchsorted(tops, sample.y), sample.w, tops.size).astype(float), expected
+    )
+
+
+def expected_under_cb(sample: Sample, p: float, rho: float, tops: Ints) -> Floats:
+    sizes, units = _banded(*sample.sizes)
+    return np.diff(units @ pmf.cdf(tops, sizes[:, None], p, rho), prepend=0).clip(0)
 
 
 def _class_tops(sample: Sample, fit: Fit) -> Ints:

@@ -17,7 +17,7 @@ Rows = tuple[NDArray[Any], NDArray[Any], NDArray[Any] | None]
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """The distinct pairs (y, n), sorted by n and then y, and the number of units `w` with each."""
+    """The distinct pairs (y, n), and the number of units `w` with each. `tally` sorts them by n and then y."""
 
     y: Ints
     n: Ints

@@ -1,0 +1,93 @@
+"""The core's speed, as ratios to a baseline timed in the same run."""
+
+import io
+import timeit
+import tracemalloc
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+from scipy import optimize, stats
+
+from benchmarks.targets import HEADER, row
+from cbcore import analyse, correlated_binomial, fit, simulate
+from cbcore.intake.examples import SOYBEAN
+from cbcore.intake.source import load
+from cbcore.studies.paper import SCENARIOS
+
+Job = Callable[[], object]
+COUNTS = np.array(SOYBEAN.text.split(), dtype=int)
+
+
+def baseline_fit() -> object:
+    """What a Python user would write instead."""
+
+    def loss(point: np.ndarray) -> float:
+        p, rho = point
+        block = (COUNTS == 0) * (1 - p) + (COUNTS == 6) * p
+        return -np.log((1 - rho) * np.exp(stats.binom.logpmf(COUNTS, 6, p)) + rho * block).sum()
+
+    return optimize.minimize(loss, (0.5, 0.5), method="L-BFGS-B", bounds=[(1e-9, 1 - 1e-9)] * 2)
+
+
+def seconds(*jobs: Job) -> list[float]:
+    """Each job's best time of 15 rounds, taken in turns so that all meet the same load."""
+    loops = [max(1, int(0.03 / min(timeit.repeat(job, number=1, repeat=2)))) for job in jobs]
+    rounds = [[timeit.timeit(job, number=n) / n for job, n in zip(jobs, loops, strict=True)] for _ in range(15)]
+    return np.min(rounds, axis=0).tolist()
+
+
+def peak_bytes(job: Job) -> int:
+    tracemalloc.start()
+    job()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def main() -> None:
+    large = correlated_binomial.rvs(6, 0.587, 0.086, size=10_000_000, random_state=1)
+    million = large[:1_000_000].copy()
+    frequencies = np.bincount(million)
+    table = pd.DataFrame({"plot": np.arange(million.size), "count": million, "n": 6})
+    plain = table.to_csv(index=False).encode()
+    labelled = table.assign(treatment=np.resize(["Control", "Treated"], million.size))
+    windows = labelled.to_csv(index=False, lineterminator="\r\n").encode()
+
+    def reading(data: bytes) -> tuple[Job, Job]:
+        return lambda: load(data).sample, lambda: pd.read_csv(io.BytesIO(data))
+
+    comparisons: dict[str, tuple[Job, Job, str]] = {
+        "L-BFGS-B fit / soybean `fit`": (baseline_fit, lambda: fit(COUNTS, 6), "≥ 40"),
+        "`fit` of 1,000,000 rows / `numpy.bincount`": (
+            lambda: fit(million, 6),
+            lambda: np.bincount(million),
+            "≤ 5",
+        ),
+        "`fit` of 10,000,000 rows / of 1,000,000": (lambda: fit(large, 6), lambda: fit(million, 6), "≤ 12"),
+        "Whole soybean analysis / L-BFGS-B fit": (lambda: analyse(COUNTS, 6).to_dict(), baseline_fit, "≤ 30"),
+        "Analysis of a tally of 1,000,000,000 units / of 1,000,000": (
+            lambda: analyse(range(7), 6, 1000 * frequencies).to_dict(),
+            lambda: analyse(range(7), 6, frequencies).to_dict(),
+            "≤ 1.5",
+        ),
+        "The paper's 6,000 samples / L-BFGS-B fit": (
+            lambda: [simulate(s.n, s.p, s.rho, 30, 1000, 1).rho_hat for s in SCENARIOS],
+            baseline_fit,
+            "≤ 4",
+        ),
+        "Intake of 1,000,000 rows / `pandas.read_csv`": (*reading(plain), "≤ 3"),
+        "The same with labels and Windows line ends": (*reading(windows), "≤ 3"),
+    }
+    print(HEADER)
+    for name, (first, second, target) in comparisons.items():
+        top, bottom = seconds(first, second)
+        print(row(name, 1000 * top, 1000 * bottom, "ms", target))
+    extra = peak_bytes(lambda: fit(large, 6))
+    print(row("Extra memory to fit 10,000,000 rows / their size", extra / 1e6, large.nbytes / 1e6, "MB", "≤ 2"))
+    study = peak_bytes(lambda: simulate(10, 0.5, 0.5, 30, 1_000_000, 1).rho_summary)
+    print(row("Memory for 1,000,000 replications / allowance", study / 1e6, 500, "MB", "≤ 1"))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Questions beyond one sample: teaching, simulation, comparing treatments and planning a trial."""

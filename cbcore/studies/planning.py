@@ -1,0 +1,89 @@
+"""How many units a trial needs. Only the variance of a unit's proportion enters, so CB need not hold."""
+
+from bisect import bisect_left
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import sqrt
+
+import numpy as np
+from scipy.special import nctdtr, stdtrit
+
+from cbcore.errors import DataError
+from cbcore.model import pmf
+from cbcore.model.arrays import MAX_TRIALS, probability, whole_number
+
+MAX_UNITS = 10**9
+
+
+@dataclass(frozen=True)
+class Margin:
+    """Estimate p with an interval that reaches `margin` to either side."""
+
+    margin: float
+    level: float = 0.95
+
+    def units(self, n: int, p: float, correlation: float) -> int:
+        probability(self.margin, "The margin", ends=False)
+        tail = (1 + probability(self.level, "The level", ends=False)) / 2
+        variance = _unit_variance(n, p, correlation)
+        return _least_units(lambda k: stdtrit(k - 1, tail) * sqrt(variance / k) <= self.margin)
+
+
+@dataclass(frozen=True)
+class Difference:
+    """Tell p from `other` with a two-sided t test on the units' proportions. Units are counted per group."""
+
+    other: float
+    power: float = 0.8
+    level: float = 0.95
+
+    def units(self, n: int, p: float, correlation: float) -> int:
+        probability(self.power, "The power", ends=False)
+        tail = (1 + probability(self.level, "The level", ends=False)) / 2
+        if self.other == p:
+            raise DataError(
+                "The two proportions are equal, so there is no difference to detect. Change one of them."
+            )
+        variance = _unit_variance(n, p, correlation) + _unit_variance(n, self.other, correlation)
+
+        def enough(k: int) -> bool:
+            shift = abs(self.other - p) / sqrt(variance / k)
+            # The chance of a miss is nan where it underflows.
+            return not nctdtr(2 * k - 2, shift, stdtrit(2 * k - 2, tail)) > 1 - self.power
+
+        return _least_units(enough)
+
+
+@dataclass(frozen=True)
+class Plan:
+    n: int
+    units: int
+    units_if_independent: int
+    design_effect: float
+    sizes: list[int]  # other choices of n
+    units_by_size: list[int]
+    independent_by_size: list[int]
+
+    @property
+    def trials(self) -> int:
+        return self.n * self.units
+
+
+def plan(goal: Margin | Difference, n: int, p: float, correlation: float) -> Plan:
+    n = whole_number(n, "number of trials n =", 1, MAX_TRIALS)
+    spread = np.geomspace(max(1, n // 50), min(MAX_TRIALS, max(50, 5 * n)), 24).round()
+    sizes = np.unique(np.r_[spread, n]).astype(int).tolist()
+    curves = [[goal.units(size, p, value) for size in sizes] for value in (correlation, 0.0)]
+    own = sizes.index(n)
+    return Plan(n, curves[0][own], curves[1][own], 1 + (n - 1) * correlation, sizes, curves[0], curves[1])
+
+
+def _unit_variance(n: int, p: float, correlation: float) -> float:
+    p = probability(p, "A proportion", ends=False)
+    return pmf.variance(n, p, probability(correlation, "The correlation")) / n**2
+
+
+def _least_units(enough: Callable[[int], bool]) -> int:
+    if not enough(MAX_UNITS):
+        raise DataError(f"That would take more than {MAX_UNITS:,} units. Ask for less precision.")
+    return bisect_left(range(MAX_UNITS + 1), True, lo=2, key=enough)

@@ -1,0 +1,51 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from benchmarks.generators import GENERATORS
+from cbcore import DataError, analyse
+from cbcore.inference.proportion import intraclass_correlation
+from cbcore.model.sample import tally
+from cbcore.studies.planning import Difference, Margin, plan
+
+
+@pytest.mark.parametrize("generator", GENERATORS, ids=str)
+def test_simulated_trials_keep_the_promise(generator):
+    rng, n = np.random.default_rng(1), generator.n
+    margin = min(0.06, generator.p / 3)
+    k = plan(Margin(margin), n, generator.p, generator.rho).units
+    y = generator.counts(rng, np.full((4000, k), n))
+    assert 0.94 < np.mean(np.abs(y.mean(1) / n - generator.p) <= margin) < 0.975
+    widths = [np.ptp(analyse(counts, n).proportion.interval) for counts in y[:200]]
+    assert np.mean(widths) / 2 == pytest.approx(margin, rel=0.08)
+
+    other = replace(generator, p=generator.p + 0.1)
+    k = plan(Difference(other.p, 0.8), n, generator.p, generator.rho).units
+    test = stats.ttest_ind(*(one.counts(rng, np.full((4000, k), n)) for one in (generator, other)), axis=1)
+    assert 0.78 < np.mean(test.pvalue < 0.05) < 0.86
+
+
+def test_known_sample_sizes():
+    # A standardised difference of 0.5 needs 64 a group for 80% power.
+    assert Difference(0.5 + 0.25 / np.sqrt(4.25), 0.8).units(1, 0.5 - 0.25 / np.sqrt(4.25), 0) == 64
+    result = plan(Margin(0.05), 10, 0.5, 1)
+    assert (result.units, result.units_if_independent, result.design_effect) == (387, 41, 10)
+    assert Difference(0.99).units(10**6, 0.01, 0) == 2
+
+
+@pytest.mark.parametrize("generator", GENERATORS, ids=str)
+def test_the_correlation_needs_no_model(generator):
+    rng = np.random.default_rng(1)
+    n = generator.sizes(rng, 20_000, unequal=True)
+    groups = [tally(one.counts(rng, n), n) for one in (generator, replace(generator, p=0.9))]
+    assert intraclass_correlation(groups) == pytest.approx(generator.rho, abs=0.015)
+
+
+@pytest.mark.parametrize(
+    ("goal", "p"), [(Difference(0.5), 0.5), (Margin(0), 0.5), (Margin(1e-9), 0.5), (Margin(0.1), 0)]
+)
+def test_impossible_goals(goal, p):
+    with pytest.raises(DataError):
+        plan(goal, 10, p, 0.1)
