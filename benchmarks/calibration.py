@@ -73,9 +73,7 @@ def main() -> None:
         for table in tables:
             rates = np.array([list(pool.map(partial(rate, *column), cases)) for column in table.values()])
             print(f"\n| Generator (n, p, ρ) | {' | '.join(table)} |\n|{'---|' * (len(table) + 1)}")
-            for generator, row in zip(
-                GENERATORS, 100 * rates.reshape(len(table), -1, 2).swapaxes(0, 1), strict=True
-            ):
+            for generator, row in zip(GENERATORS, 100 * rates.reshape(len(table), -1, 2).swapaxes(0, 1), strict=True):
                 print(f"| {generator} | {' | '.join(f'{a:.1f} / {b:.1f}' for a, b in row)} |", flush=True)
 
 

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 NOT_AVAILABLE = "–"
+# Where p and ρ stand alone side by side, they are too alike to tell apart.
+SYMBOLS = {"p": "p", "rho": "ρ (rho)"}
 
 
 @dataclass(frozen=True)
@@ -13,7 +15,7 @@ class Words:
 
     unit: str = "unit"
     trial: str = "trial"
-    outcome: str = "successes"
+    outcome: str = "were successes"
 
 
 def counted(number: int, noun: str) -> str:
@@ -45,6 +47,11 @@ def percent(value: float, places: int = 0) -> str:
     if math.isnan(value):
         return NOT_AVAILABLE
     return f"{100 * value:.{0 if value in (0, 1) else _places(value, places + 2) - 2}f}%"
+
+
+def chance(value: float) -> str:
+    """A probability, for which more than one decimal of a percentage would be spurious."""
+    return "< 0.1%" if 0 < value < 0.001 else "> 99.9%" if 0.999 < value < 1 else percent(value, 1)
 
 
 def span(interval: tuple[float, float], places: int = 3) -> str:

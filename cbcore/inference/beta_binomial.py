@@ -53,7 +53,7 @@ def maximise(sample: Sample) -> tuple[float, float, float] | None:
 
 def _margin(values: Ints, w: Floats) -> tuple[Floats, Floats]:
     distinct, index = np.unique(values, return_inverse=True)
-    return distinct.astype(float), np.bincount(index, w)
+    return distinct.astype(float), np.bincount(index, w).astype(float)
 
 
 def _log_rise(a: float, m: np.ndarray) -> Floats:

@@ -45,9 +45,7 @@ def frequencies(sample: Sample, fit: Fit, rivals: dict[str, Callable[[int], Floa
         for key, distribution in rivals.items():
             below = units @ np.array([distribution(n).cumsum()[np.minimum(tops, n)] for n in sizes.tolist()])
             expected[key] = np.diff(below, prepend=0)
-    return Frequencies(
-        tops, np.bincount(np.searchsorted(tops, sample.y), sample.w, tops.size).astype(float), expected
-    )
+    return Frequencies(tops, np.bincount(np.searchsorted(tops, sample.y), sample.w, tops.size).astype(float), expected)
 
 
 def expected_under_cb(sample: Sample, p: float, rho: float, tops: Ints) -> Floats:

@@ -43,9 +43,7 @@ def rho_interval(kernel: Kernel, fit: Fit, drop: float) -> Interval:
     return _interval(lambda rho: profile_rho(kernel, rho, fit.p), fit.rho, peak, drop, step)
 
 
-def _interval(
-    profile: Callable[[float], Floats], estimate: float, peak: float, drop: float, step: float
-) -> Interval:
+def _interval(profile: Callable[[float], Floats], estimate: float, peak: float, drop: float, step: float) -> Interval:
     def excess(log_odds: float) -> float:
         # The root of the drop is close to linear in the log-odds, so few evaluations are needed.
         return sqrt(max(peak - float(profile(expit(log_odds))), 0)) - sqrt(drop)
@@ -76,9 +74,7 @@ class StandardErrors:
 
 def standard_errors(kernel: Kernel, fit: Fit) -> StandardErrors:
     if not 0 < fit.rho < 1:
-        return StandardErrors(
-            nan, nan, f"{fit.note} Standard errors need a peak inside the range of both parameters."
-        )
+        return StandardErrors(nan, nan, f"{fit.note} Standard errors need a peak inside the range of both parameters.")
     odds = fit.rho / (1 - fit.rho)
     at = slopes(kernel, logit(np.asarray(fit.p)), np.asarray(odds))
     determinant = float(at.pp * at.rr - at.cross**2)

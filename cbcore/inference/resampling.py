@@ -37,9 +37,7 @@ def affordable(sample: Sample, most: int, rng: np.random.Generator) -> tuple[Sam
         if replications <= most and replications * work <= _MOST_WORK:
             return sample, replications
     if sample.units > SUBSAMPLE_UNITS:
-        chosen = np.searchsorted(
-            sample.w.cumsum(), rng.choice(sample.units, SUBSAMPLE_UNITS, replace=False), "right"
-        )
+        chosen = np.searchsorted(sample.w.cumsum(), rng.choice(sample.units, SUBSAMPLE_UNITS, replace=False), "right")
         sample = tally(sample.y[chosen], sample.n[chosen])
     return sample, _REPLICATIONS[-1]
 

@@ -24,6 +24,16 @@ class Surface:
     height: Floats  # the log-likelihood less its maximum, with a row for each rho
     fit: Fit
 
+    def draped(self, p: Floats, rho: Floats) -> tuple[Floats, Floats, Floats]:
+        """A path laid over the surface in short pieces."""
+        from scipy.interpolate import interpn  # slow to import, and needed only for the 3-D view
+
+        along = np.linspace(0, p.size - 1, 30 * (p.size - 1) + 1)
+        p, rho = (np.interp(along, np.arange(p.size), values) for values in (p, rho))
+        height = interpn((self.rho, self.p), self.height, (rho, p), bounds_error=False)
+        inside = ~np.isnan(height)
+        return p[inside], rho[inside], height[inside]
+
 
 def surface(sample: Sample, fit: Fit, whole: bool = False, including: tuple[float, float] | None = None) -> Surface:
     """Around the peak, or over the `whole` square. A point near enough to leave the peak visible is included."""

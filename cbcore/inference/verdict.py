@@ -57,9 +57,10 @@ def _headline(analysis: "Analysis") -> str:
     sample, words, proportion = analysis.sample, analysis.words, analysis.proportion
     interval = f" ({text.level(analysis.level)} interval {text.percent_span(proportion.interval)})"
     if sample.units == 1:
-        return f"{sample.successes:,} of {text.counted(sample.trials, words.trial)} ({_quote(analysis)}) were {words.outcome}."
+        trials = text.counted(sample.trials, words.trial)
+        return f"{sample.successes:,} of {trials} ({_quote(analysis)}) {words.outcome}."
     amount = {0.0: "None of the", 1.0: "All of the"}.get(proportion.estimate, f"About {_quote(analysis)} of")
-    return f"{amount} {words.trial}s were {words.outcome}{interval}."
+    return f"{amount} {words.trial}s {words.outcome}{interval}."
 
 
 def _quote(analysis: "Analysis") -> str:
@@ -106,9 +107,7 @@ def _with_enough(analysis: "Analysis") -> tuple[Kind, list[str]]:
     rejected = _convincing(fit_p, lead)
     fails = rejected or lead > _DECISIVE
     blocks = analysis.rho_test.p_value < ALPHA
-    direction = (
-        dispersion.direction if _convincing(dispersion.p_value, aic["binomial"] - min(aic.values())) else None
-    )
+    direction = dispersion.direction if _convincing(dispersion.p_value, aic["binomial"] - min(aic.values())) else None
     spread = _spread(analysis, blocks, direction)
 
     if direction == "less" and not blocks:

@@ -92,6 +92,4 @@ def is_prose(text: str) -> bool:
     """A remark, as opposed to a label or a value."""
     starts = r"#|\*.|(notes?|notas?|obs\w*|sources?|fonte|fuente|quelle|remarques?|anmerkung\w*|hinweis)\b"
     words = sum(any(map(str.isalpha, word)) for word in text[:300].split())
-    return bool(re.match(starts, text, re.IGNORECASE)) or (
-        is_word(text) and (words >= 2 or ":" in text or "=" in text)
-    )
+    return bool(re.match(starts, text, re.IGNORECASE)) or (is_word(text) and (words >= 2 or ":" in text or "=" in text))

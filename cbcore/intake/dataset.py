@@ -34,7 +34,7 @@ class Dataset:
     def words(self) -> Words:
         name = str(self.roles.count)
         says_what = kind_of(name) in (Kind.OUTCOME, Kind.FAILURES) and len(name) <= 40
-        return Words(outcome=quoted(name)) if says_what else Words()
+        return Words(outcome=f"were counted as {quoted(name)}") if says_what else Words()
 
     def labels(self, name: str) -> NDArray[np.object_]:
         """Each entry's value in a column of groups or blocks."""
@@ -44,6 +44,9 @@ class Dataset:
             place = self.table.place(int(self.rows[blank.argmax()]))
             raise DataError(f"{place} has nothing in column {quoted(name)}. Fill in the label on every row.")
         return np.array(levels, dtype=object)[codes]
+
+    def varies(self, name: str) -> bool:
+        return len(self.table.columns[name].take(self.rows).unique()) > 1
 
     def lines_with(self, y: int, n: int, most: int = 8) -> str:
         """Where the units with this count are, if each has a line of its own."""

@@ -41,9 +41,7 @@ def decode(data: bytes) -> tuple[str, tuple[str, ...]]:
         try:
             return data.decode(wide), ()
         except UnicodeError:
-            raise DataError(
-                f"This is not a table: it is damaged {wide.upper()} text, or not text. {_REMEDY}"
-            ) from None
+            raise DataError(f"This is not a table: it is damaged {wide.upper()} text, or not text. {_REMEDY}") from None
     try:
         return data.decode(), ()
     except UnicodeError:

@@ -56,9 +56,7 @@ def read_grid(text: str, separator: str | None = None) -> Grid:
     width = max(len(columns) for columns, _ in parts)
     limits.check_cells(lines.size * width)
     columns = [
-        pa.concat_arrays(
-            [part[index] if index < len(part) else pa.nulls(len(at), pa.string()) for part, at in parts]
-        )
+        pa.concat_arrays([part[index] if index < len(part) else pa.nulls(len(at), pa.string()) for part, at in parts])
         for index in range(width)
     ]
     return Grid(columns, lines, separator)
@@ -139,9 +137,7 @@ def _records(text: str, delimiter: str, first_line: int) -> Iterator[tuple[int, 
 def _swallows_rows(row: list[str], delimiter: str) -> bool:
     """A remark may run over several lines, but those lines do not look like rows of the table."""
     inner = (line.split(delimiter) for cell in row for line in cell.split("\n")[1:])
-    return any(
-        len(fields) >= len(row) and any(cells.is_value(field.strip()) for field in fields) for fields in inner
-    )
+    return any(len(fields) >= len(row) and any(cells.is_value(field.strip()) for field in fields) for fields in inner)
 
 
 def _split_large(text: str, delimiter: str) -> list[tuple[list[Column], Ints]] | None:

@@ -37,8 +37,15 @@ SOYBEAN = Example(
     "Plants selected out of 6, after 15 days, in 20 plots of IAC23 soybean: the paper's own example.",
     "Diniz et al. 2010",
     "4 4 6 2 3 3 3 5 5 6 6 3 3 4 1 1 5 4 4 2",
-    Words("plot", "plant", "selected"),
+    Words("plot", "plant", "were selected"),
     n=6,
+)
+GERMINATION = Example(
+    "Simulated germination",
+    "Four treatments in 12 blocks, 18 to 25 seeds a tray. CB is true within each treatment, though not once pooled.",
+    "simulated, with ρ = 0.15 and p = 0.40, 0.50, 0.72 and 0.85",
+    _germination_trial(),
+    Words("tray", "seed", "germinated"),
 )
 EXAMPLES = {
     example.title: example
@@ -49,7 +56,7 @@ EXAMPLES = {
             "Plants diseased out of 6. Most units are wholly diseased, yet none is wholly healthy, as CB would expect.",
             "Pethybridge et al. 2005, Phytopathology 95, 648–658",
             "diseased,frequency\n" + _frequency_rows("0 0 1 6 4 4 47"),
-            Words("unit", "plant", "diseased"),
+            Words("unit", "plant", "were diseased"),
             n=6,
         ),
         Example(
@@ -59,17 +66,24 @@ EXAMPLES = {
             "year,diseased,frequency\n"
             + _frequency_rows("92 15 16 13 6 9 9 5 2 1 0", "1990,")
             + _frequency_rows("63 20 8 9 4 12 6 13 7 12 7", "1991,"),
-            Words("plot", "tree", "diseased"),
+            Words("plot", "tree", "were diseased"),
             n=10,
         ),
+        GERMINATION,
         Example(
-            "Germination trial (simulated)",
-            "Four treatments in 12 blocks, 18 to 25 seeds a tray. CB is the true model within each treatment.",
-            "simulated, with ρ = 0.15 and p = 0.40, 0.50, 0.72 and 0.85",
-            _germination_trial(),
-            Words("tray", "seed", "germinated"),
+            "Simulated CB field",
+            "200 plots of 10 plants, half of them acting as one: what a good fit looks like.",
+            "simulated, with p = 0.5 and ρ = 0.5",
+            " ".join(map(str, draw(np.random.default_rng(1), 10, 0.5, 0.5, (200,)))),
+            Words("plot", "plant", "survived"),
+            n=10,
         ),
     )
 }
 
-TEMPLATE = "plot,treatment,block,count,n\r\n1,Control,B1,7,12\r\n2,Treated,B1,10,12\r\n3,Control,B2,5,11\r\n4,Treated,B2,9,12\r\n"
+TEMPLATE = """plot,treatment,block,count,n
+1,Control,B1,7,12
+2,Treated,B1,10,12
+3,Control,B2,5,11
+4,Treated,B2,9,12
+"""

@@ -21,26 +21,28 @@ class Guess:
     question: Question | None
 
 
-def guess_roles(table: Table, given: Roles) -> Guess:
-    """Fill in what the user has not `given`."""
-    guesser = _Guesser(table, given.found_in(table))
+def guess_roles(table: Table, given: Roles, unused: frozenset[str] = frozenset()) -> Guess:
+    """Fill in the roles that the user has neither `given` nor declared `unused`."""
+    guesser = _Guesser(table, given.found_in(table), unused)
     question = None
-    try:
-        for step in (guesser.count, guesser.frequency, guesser.unit, guesser.trials):
+    for step in (guesser.count, guesser.frequency, guesser.unit, guesser.trials):
+        try:
             step()
-    except Question as open_point:
-        question = open_point.with_traceback(None)
+        except Question as open_point:
+            if open_point.setting not in guesser.unused:
+                question = open_point.with_traceback(None)
+                break
     guesser.design()
     return Guess(guesser.roles, question)
 
 
 class _Guesser:
-    def __init__(self, table: Table, given: Roles) -> None:
-        self.table, self.given, self.roles = table, given, given
+    def __init__(self, table: Table, given: Roles, unused: frozenset[str]) -> None:
+        self.table, self.given, self.roles, self.unused = table, given, given, unused - {"count"}
         self.columns = profiles(table)
 
     def set(self, **roles: Any) -> None:
-        self.roles = replace(self.roles, **roles)
+        self.roles = replace(self.roles, **{role: value for role, value in roles.items() if role not in self.unused})
 
     def free(self, *kinds: Kind | None) -> list[Profile]:
         taken = {name for _, name in self.roles.columns}
@@ -70,9 +72,7 @@ class _Guesser:
         if len(found) == 1 and self.table.has_header and not found[0].name.startswith("column "):
             # Names that differ only in a number, as week1 and week2 do, stand or fall together.
             stem = words_of(found[0].name)
-            found = [
-                c for c in self.free(None, *Kind) if c is found[0] or (c.is_value and words_of(c.name) == stem)
-            ]
+            found = [c for c in self.free(None, *Kind) if c is found[0] or (c.is_value and words_of(c.name) == stem)]
         if len(found) == 1:
             return self.set(count=found[0].name)
         remark = ""
@@ -148,9 +148,7 @@ class _Guesser:
             return self.set(frequency=named[0].name)
         if self.given.count is None and self.counts.is_ladder and len(self.counts.texts) > 2:
             has_units = any(column.levels > 1 for column in self.free(Kind.UNIT, Kind.POSITION))
-            others = [
-                c for c in self.numeric(None, Kind.TRIALS, Kind.OTHER, Kind.COUNT, Kind.UNITS) if c.levels > 1
-            ]
+            others = [c for c in self.numeric(None, Kind.TRIALS, Kind.OTHER, Kind.COUNT, Kind.UNITS) if c.levels > 1]
             if others and not has_units:
                 raise Question(
                     f"The counts run in order, so this may be a frequency table. Does {quoted(others[0].name)} say how "
@@ -168,9 +166,7 @@ class _Guesser:
         units = [column for column in self.free(Kind.UNIT) if column.repeats]
         if len(units) == 1 and (self.counts.is_answer or roles.n is None):
             return self.set(unit=units[0].name)
-        units = units or [
-            column for column in self.free(None, Kind.POSITION) if column.repeats and column.levels > 1
-        ]
+        units = units or [column for column in self.free(None, Kind.POSITION) if column.repeats and column.levels > 1]
         if units and (
             self.counts.is_answer or roles.n is None or (units[0].kind is Kind.UNIT and not self.given.count)
         ):
@@ -190,9 +186,7 @@ class _Guesser:
             return self.set(trials=named[0].name)
         failures = self.numeric(Kind.FAILURES)
         if self.roles.n is None and len(failures) > 1:
-            self.ask(
-                "the failures", "failures", failures, "If a unit's trials are the sum of several, add a column n."
-            )
+            self.ask("the failures", "failures", failures, "If a unit's trials are the sum of several, add a column n.")
         if self.roles.n is None and failures:
             self.set(failures=failures[0].name)
 

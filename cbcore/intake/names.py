@@ -59,9 +59,7 @@ _WORDS = {
 }
 _PATTERNS = {kind: re.compile("|".join(words.split())) for kind, words in _WORDS.items()}
 _WHOLE_NAMES = {
-    **dict.fromkeys(
-        ("n", "size", "sample size", "cluster size", "out of", "tamanho", "tamano", "taille"), Kind.TRIALS
-    ),
+    **dict.fromkeys(("n", "size", "sample size", "cluster size", "out of", "tamanho", "tamano", "taille"), Kind.TRIALS),
     **dict.fromkeys(("plant count", "seed count"), Kind.THINGS),
     **dict.fromkeys(("y", "x", "r", "i", "k"), Kind.LETTER),
     "f": Kind.FREQUENCY,

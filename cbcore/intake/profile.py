@@ -70,9 +70,7 @@ class Profile:
             return False
         runs = numbers[np.r_[True, np.diff(numbers) != 0]]
         cycles = (runs == np.resize(levels, runs.size)).all()
-        return bool(
-            times.max() == 1 or (cycles and levels[0] == 1 and (runs.size > levels.size or np.ptp(times) == 0))
-        )
+        return bool(times.max() == 1 or (cycles and levels[0] == 1 and (runs.size > levels.size or np.ptp(times) == 0)))
 
     def covers(self, other: "Profile") -> bool:
         """Whether this could be the other's n."""

@@ -45,15 +45,11 @@ class Roles:
         for role, name in self.columns:
             # A unit may be its own group or block, but numbers that enter the fit have one meaning.
             if seen.get(name, "unit") not in ("unit", "block"):
-                raise DataError(
-                    f"Column {quoted(name)} is chosen as both {seen[name]} and {role}. Give it one role."
-                )
+                raise DataError(f"Column {quoted(name)} is chosen as both {seen[name]} and {role}. Give it one role.")
             seen[name] = role
 
     def describe(self) -> str:
         parts = [
-            f"{COLUMN_ROLES[role]} from {quoted(name)}"
-            for role, name in self.columns
-            if role not in ("group", "block")
+            f"{COLUMN_ROLES[role]} from {quoted(name)}" for role, name in self.columns if role not in ("group", "block")
         ]
         return ", ".join(parts + ([f"n = {self.n:,}"] if self.n else []))

@@ -39,9 +39,7 @@ class Source:
                 if name in self.sheets and name.strip().casefold() == wanted.strip().casefold():
                     return name
             known = (
-                f"The sheets are {listed(map(quoted, self.sheets), 20)}"
-                if self.is_workbook
-                else "This is plain text"
+                f"The sheets are {listed(map(quoted, self.sheets), 20)}" if self.is_workbook else "This is plain text"
             )
             raise DataError(f"There is no sheet {quoted(wanted)}. {known}.")
         visible = [name for name in self.sheets if name not in self.hidden and self.sheets[name].strip()]
@@ -83,9 +81,7 @@ def open_source(content: bytes | str) -> Source:
     return Source({"": text}, notes=notes)
 
 
-def load(
-    content: bytes | str, given: Roles | None = None, sheet: str | None = None, shape: Shape = "auto"
-) -> Dataset:
+def load(content: bytes | str, given: Roles | None = None, sheet: str | None = None, shape: Shape = "auto") -> Dataset:
     """Read counts in one go, guessing the roles that are not `given`."""
     source = open_source(content)
     table = source.table(source.choose_sheet(sheet), shape)

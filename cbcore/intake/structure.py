@@ -57,9 +57,7 @@ def find_table(grid: Grid, shape: Shape) -> Table:
 
 
 def _read(columns: list[Column], rows: Ints) -> list[Row]:
-    return [
-        list(row) for row in zip(*(column.take(rows).fill_null("").to_pylist() for column in columns), strict=True)
-    ]
+    return [list(row) for row in zip(*(column.take(rows).fill_null("").to_pylist() for column in columns), strict=True)]
 
 
 def _header(
@@ -100,9 +98,7 @@ def _has_row_names(header: Row, data: list[Row], separator: str | None) -> bool:
         return True
     rising = all(map(str.isdecimal, labels)) and all((len(a), a) < (len(b), b) for a, b in pairwise(labels))
     unique = len(set(labels)) == len(labels) and not any(map(cells.is_numeric, labels))
-    return (
-        separator in (" ", ALIGNED, "\t") and (rising or unique) and all(map(cells.is_word, filter(None, header)))
-    )
+    return separator in (" ", ALIGNED, "\t") and (rising or unique) and all(map(cells.is_word, filter(None, header)))
 
 
 def _count_notes(grid: Grid, columns: list[Column], rows: Ints, body: Body) -> int:

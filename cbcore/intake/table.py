@@ -63,9 +63,7 @@ class Table:
             return alike[0]
         if name.isdecimal() and len(name) < 5 and 1 <= int(name) <= len(self.columns):
             return list(self.columns)[int(name) - 1]
-        raise DataError(
-            f"There is no column {quoted(name)}. The columns are {listed(map(quoted, self.columns), 20)}."
-        )
+        raise DataError(f"There is no column {quoted(name)}. The columns are {listed(map(quoted, self.columns), 20)}.")
 
     @cached_property
     def _digits(self) -> dict[str, Bools]:

@@ -55,8 +55,6 @@ def _confirm(table: Table, suspects: dict[int, str], totals: Bools, columns: lis
     for row in range(len(table) - 1, max(0, len(table) - 10), -1):
         if row in suspects:
             label = table.cell(suspects[row], row)
-            totals[row] |= (
-                is_summary_label(label) and flags(pc.equal(table.columns[suspects[row]], label)).sum() == 1
-            )
+            totals[row] |= is_summary_label(label) and flags(pc.equal(table.columns[suspects[row]], label)).sum() == 1
         if not totals[row]:
             break

@@ -24,16 +24,14 @@ _VALUE_ROLES = ("count", "trials", "failures", "frequency")
 
 
 def validate(table: Table, roles: Roles, keep: Filter | None = None) -> Dataset:
-    """`keep` limits the rows to those with the listed values in each of its columns."""
+    """`keep` limits the rows to those with the listed values in each of its columns; an empty list keeps all."""
     if roles.count is None:
         raise Question("Which column holds the counts?", "count", table.columns)
     roles.check_distinct()
     if roles.n is not None:
         whole_number(roles.n, "number of trials n =", 1, MAX_TRIALS)
     if roles.unit and roles.frequency:
-        raise DataError(
-            "A row is either part of a unit or stands for several units. Drop the unit or frequency role."
-        )
+        raise DataError("A row is either part of a unit or stands for several units. Drop the unit or frequency role.")
     reading = _Reading(table, roles, keep or {}, roles.decimal or ".")
     doubtful = next((values.doubtful for values in reading.values.values() if values.doubtful), None)
     return reading.dataset() if doubtful is None or roles.decimal else _settle_decimal(reading, doubtful)
@@ -47,14 +45,12 @@ def _settle_decimal(first: "_Reading", doubtful: str) -> Dataset:
     valid, errors = {}, {}
     for decimal in sorted(marks):
         try:
-            valid[decimal] = (
-                first if decimal == "." else _Reading(table, first.roles, first.keep, decimal)
-            ).dataset()
+            valid[decimal] = (first if decimal == "." else _Reading(table, first.roles, first.keep, decimal)).dataset()
         except DataError as error:
             errors[decimal] = error
     if not valid:
         # A reading that only lacks n, or that fails later in the file, is the likelier one.
-        raise max(errors.values(), key=lambda error: error.row if isinstance(error, _BadCell) else len(table))
+        raise max(errors.values(), key=lambda error: error.row if isinstance(error, CellError) else len(table))
     if len(valid) > 1 and not (table.separator == ";" and mark == ","):
         raise Question(
             f"{quoted(doubtful)} can be read in two ways: as {cells.number(doubtful, '.'):.0f} or as "
@@ -67,7 +63,9 @@ def _settle_decimal(first: "_Reading", doubtful: str) -> Dataset:
     return replace(dataset, notes=(*dataset.notes, note))
 
 
-class _BadCell(DataError):
+class CellError(DataError):
+    """A cell is not valid. `row` is its row in the table."""
+
     row: int
 
 
@@ -75,9 +73,7 @@ class _Reading:
     def __init__(self, table: Table, roles: Roles, keep: Filter, decimal: str) -> None:
         self.table, self.roles, self.keep = table, roles, keep
         self.names = {role: name for role, name in roles.columns if role in _VALUE_ROLES}
-        self.values = {
-            role: read_values(table, name, decimal, role == "count") for role, name in self.names.items()
-        }
+        self.values = {role: read_values(table, name, decimal, role == "count") for role, name in self.names.items()}
         self.y = self.values["count"].numbers
         self.active = np.ones(len(table), dtype=bool)
         self.left_out, self.notes = table.left_out, table.notes
@@ -132,13 +128,14 @@ class _Reading:
         with np.errstate(invalid="ignore", over="ignore"):
             self._leave_out("totals or means", totals_rows(table, set(self.names.values()), self.y, n))
         for column, wanted in self.keep.items():
-            self._leave_out(f"filter on {quoted(column)}", ~flags(pc.is_in(table.columns[column], strings(wanted))))
+            if wanted:
+                self._leave_out(f"filter on {quoted(column)}", ~flags(pc.is_in(table.columns[column], strings(wanted))))
 
     def _refuse(self, bad: Bools, role: str, explain: str) -> NoReturn:
         row, name = int(bad.argmax()), self.names[role]
         column = f" in column {quoted(name)}" if len(self.table.columns) > 1 else ""
         others = f" The same goes for {bad.sum() - 1:,} more." if bad.sum() > 1 else ""
-        error = _BadCell(f"{self.table.place(row)}: {quoted(self.table.cell(name, row))}{column} {explain}{others}")
+        error = CellError(f"{self.table.place(row)}: {quoted(self.table.cell(name, row))}{column} {explain}{others}")
         error.row = row
         raise error
 
@@ -158,18 +155,14 @@ class _Reading:
             if limit is None:
                 self._refuse(bad, "count", f"is above the limit of {MAX_TRIALS:,} trials in a unit.")
             size = self.roles.n if n is None else int(n[bad.argmax()])
-            self._refuse(
-                bad, "count", f"is above n = {size}. Correct the count or n, or write NA if it is missing."
-            )
+            self._refuse(bad, "count", f"is above n = {size}. Correct the count or n, or write NA if it is missing.")
 
     def _check_trials(self, n: Floats, counted: Bools) -> None:
         source = next((role for role in ("trials", "failures") if role in self.values), "count")
         out_of = self.values["count"].out_of
         checks = {}
         if source == "count":
-            checks["has no whole n, though other rows are written like 4/6. Correct it."] = (n != np.floor(n)) | (
-                n < 0
-            )
+            checks["has no whole n, though other rows are written like 4/6. Correct it."] = (n != np.floor(n)) | (n < 0)
         elif out_of is not None:
             checks["disagrees with the n in this row's fraction. Correct one of them."] = np.abs(out_of - n) > 0
         if source == "trials" and "failures" in self.values:
@@ -211,14 +204,10 @@ class _Reading:
                 f"The largest unit has {size.max()} rows, which disagrees with the n = {self.roles.n} that was given. "
                 "Leave that out to count the rows."
             )
-        trials = (
-            size if single_plants else np.bincount(index, self._common_n(y) if n is None else n).astype(np.int64)
-        )
+        trials = size if single_plants else np.bincount(index, self._common_n(y) if n is None else n).astype(np.int64)
         if trials.max() > MAX_TRIALS:
             raise DataError(f"A unit of column {quoted(unit)} has more trials than the limit of {MAX_TRIALS:,}.")
         if size.max() > 1:
             inside = f" within {listed(map(quoted, within))}" if within else ""
-            self.notes += (
-                f"{rows.size:,} rows were added up into {size.size:,} units, by {quoted(unit)}{inside}.",
-            )
+            self.notes += (f"{rows.size:,} rows were added up into {size.size:,} units, by {quoted(unit)}{inside}.",)
         return rows[first], np.bincount(index, y).astype(np.int64), trials

@@ -69,4 +69,6 @@ def fault(text: str, value: float, column: Floats) -> str:
         return "is too large. Correct it."
     if np.nanmax(column) <= 1:
         return f"is not a whole number. These look like proportions, {whole}"
-    return "is not a whole number. Counts are never rounded: correct it, or give counts in place of means or percentages."
+    return (
+        "is not a whole number. Counts are never rounded: correct it, or give counts in place of means or percentages."
+    )

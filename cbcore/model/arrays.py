@@ -66,7 +66,7 @@ def _fault(value: float, least: int, most: int) -> str:
 
 def _numeric(values: ArrayLike, name: str) -> NDArray[Any]:
     if isinstance(values, np.ma.MaskedArray):
-        values = values.astype(float).filled(np.nan)
+        values = np.ma.filled(values.astype(float), np.nan)
     try:
         array = np.asarray(values)
     except ValueError:
@@ -78,6 +78,6 @@ def _numeric(values: ArrayLike, name: str) -> NDArray[Any]:
     for position, value in enumerate(np.asarray(values, dtype=object).reshape(-1)):
         if not isinstance(value, Real):
             raise DataError(f"The {name} {value!r} at position {position} is not a number.")
-        if abs(value) > 1e300:
+        if isinstance(value, int) and abs(value) > 1e300:
             raise DataError(f"The {name} at position {position} is too large.")
     return array.astype(float)

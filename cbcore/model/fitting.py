@@ -46,7 +46,7 @@ def fit_sample(sample: Sample) -> Fit:
     if (n := sample.common_n) and (result := _fit_common_n(sample, n)):
         return result
     p, rho, converged = (value.item() for value in maximise(sample.kernel))
-    return Fit(p, rho, float(sample.loglik(p, rho)), converged)
+    return Fit(p, rho, float(sample.loglik(p, rho)), bool(converged))
 
 
 def _fit_common_n(sample: Sample, n: int) -> Fit | None:

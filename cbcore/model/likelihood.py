@@ -89,6 +89,6 @@ class Kernel:
             return self
         band = (np.log(self.others) / np.log(self.others.max()) * (_GRID_BANDS - 1)).astype(int)
         keys, index = np.unique(2 * band + self.full, return_inverse=True)
-        extreme = np.bincount(index, self.extreme)
+        extreme = np.bincount(index, self.extreme).astype(float)
         others = np.bincount(index, self.extreme * self.others) / extreme
         return replace(self, extreme=extreme, others=others, full=keys % 2 == 1)

@@ -44,6 +44,10 @@ class Sample:
         """The number of trials, if every unit has the same."""
         return int(self.n[0]) if self.n[0] == self.n[-1] else None
 
+    @property
+    def typical_n(self) -> int:
+        return round(self.trials / self.units)
+
     @cached_property
     def sizes(self) -> tuple[Ints, Floats]:
         """Each distinct n, and the number of units that have it."""
@@ -108,7 +112,7 @@ def tally(y: ArrayLike, n: ArrayLike, weights: ArrayLike | None = None) -> Sampl
     dense = span <= max(4096, counts.size // 8)
     step = max(CHUNK, span) if dense else max(CHUNK, counts.size // 8)
 
-    totals = np.zeros(span if dense else 0)
+    totals: NDArray[Any] = np.zeros(span if dense else 0)
     keys = np.zeros(0, dtype=np.int64)
     for start in range(0, counts.size, step):
         rows = slice(start, start + step)

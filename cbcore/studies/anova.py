@@ -49,8 +49,6 @@ def anova(values: Floats, weights: Floats, group: Ints, block: Ints) -> Anova:
     block_effects = effects @ counts / block_sizes
     residual = float(weights @ (within - effects[group] + block_effects[block]) ** 2) / df[1]
     if residual <= 1e-24:
-        raise NoTestError(
-            "The plots do not vary at all within their groups, so chance variation cannot be measured."
-        )
+        raise NoTestError("The plots do not vary at all within their groups, so chance variation cannot be measured.")
     f = max(0.0, float(effects @ totals)) / df[0] / residual
     return Anova(f, df, float(fdtrc(*df, f)), effects + (block_means - block_effects).mean(), residual * inverse)

@@ -153,8 +153,8 @@ def _group_notes(groups: list[Group]) -> list[str]:
         notes.append(f"One plot gives no interval of its own: {text.listed(single, 5)}.")
     if flat := [text.quoted(group.name) for group in groups if group.proportion.estimate in (0, 1)]:
         notes.append(
-            f"Every trial came out the same in {text.listed(flat, 5)}, so ρ cannot be estimated there. The test assumes "
-            "that groups vary alike: treat narrow differences between the other groups with caution."
+            f"Every trial came out the same in {text.listed(flat, 5)}, so ρ cannot be estimated there. The test "
+            "assumes that groups vary alike: treat narrow differences between the other groups with caution."
         )
     sizes = [group.analysis.sample.trials / group.plots for group in groups]
     if max(sizes) > _UNEVEN * min(sizes):

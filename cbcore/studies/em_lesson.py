@@ -49,9 +49,7 @@ def film(sample: Sample, run: EMFit, tops: Ints) -> dict[int, Floats]:
     """Expected frequencies at each step shown: every early step, and ever fewer of the later ones."""
     steps = np.arange(run.iterations + 1)
     if steps.size > _MOST_FRAMES:
-        steps = np.unique(
-            np.r_[steps[:20], np.geomspace(20, run.iterations, _MOST_FRAMES - 20).round().astype(int)]
-        )
+        steps = np.unique(np.r_[steps[:20], np.geomspace(20, run.iterations, _MOST_FRAMES - 20).round().astype(int)])
     return {step: expected_under_cb(sample, run.path.p[step], run.path.rho[step], tops) for step in steps.tolist()}
 
 
@@ -85,9 +83,7 @@ def starts_status(runs: list[EMFit], fit: Fit) -> str:
     reached = sum(distance(run, fit) < REACHED for run in runs)
     steps = [run.iterations for run in runs]
     if reached == len(runs):
-        taken = (
-            f"{min(steps):,} to {max(steps):,} steps" if min(steps) < max(steps) else text.counted(steps[0], "step")
-        )
+        taken = f"{min(steps):,} to {max(steps):,} steps" if min(steps) < max(steps) else text.counted(steps[0], "step")
         return f"All {len(runs)} starts reach the same maximum, to within {REACHED:g}, in {taken}."
     why = "are still creeping towards the boundary" if fit.rho in (0, 1) else "need more steps or a finer tolerance"
     return f"{reached} of {len(runs)} starts are within {REACHED:g} of the maximum. The others {why}."

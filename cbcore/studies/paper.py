@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from cbcore import text
 from cbcore.errors import DataError
 from cbcore.model.arrays import Interval
 from cbcore.studies.simulation import Scenario, Summary, check_size, simulate
@@ -50,6 +51,16 @@ class Study:
     @property
     def rho_not_estimable(self) -> int:
         return sum(self.replications - outcome.rho.used for outcome in self.outcomes)
+
+    def describe(self) -> str:
+        """The typical errors, in a sentence."""
+        errors = []
+        for symbol, summaries in (("p", [o.p for o in self.outcomes]), ("ρ", [o.rho for o in self.outcomes])):
+            sizes = sorted(summary.rmse for summary in summaries if summary.used)
+            if sizes:
+                ends = dict.fromkeys(text.share(size, 2) for size in (sizes[0], sizes[-1]))
+                errors.append(f"{' to '.join(ends)} for {symbol}")
+        return f"An estimate is typically off by {', and by '.join(errors)}."
 
     @property
     def in_paper(self) -> list[Outcome]:

@@ -3,14 +3,16 @@
 from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass
-from math import sqrt
+from math import isnan, nan, sqrt
 
 import numpy as np
 from scipy.special import nctdtr, stdtrit
 
 from cbcore.errors import DataError
+from cbcore.inference.proportion import intraclass_correlation
 from cbcore.model import pmf
 from cbcore.model.arrays import MAX_TRIALS, probability, whole_number
+from cbcore.model.sample import Sample
 
 MAX_UNITS = 10**9
 
@@ -41,9 +43,7 @@ class Difference:
         probability(self.power, "The power", ends=False)
         tail = (1 + probability(self.level, "The level", ends=False)) / 2
         if self.other == p:
-            raise DataError(
-                "The two proportions are equal, so there is no difference to detect. Change one of them."
-            )
+            raise DataError("The two proportions are equal, so there is no difference to detect. Change one of them.")
         variance = _unit_variance(n, p, correlation) + _unit_variance(n, self.other, correlation)
 
         def enough(k: int) -> bool:
@@ -67,6 +67,33 @@ class Plan:
     @property
     def trials(self) -> int:
         return self.n * self.units
+
+
+@dataclass(frozen=True)
+class Pilot:
+    """Planning figures taken from data at hand, rounded for typing over."""
+
+    n: int
+    p: float
+    other: float  # a second proportion to start from
+    correlation: float
+    note: str
+
+
+def pilot(sample: Sample, groups: list[Sample]) -> Pilot:
+    """Where there are groups, the correlation is taken within them, so that their differences do not inflate it."""
+    within = intraclass_correlation(groups) if groups else nan
+    correlation = intraclass_correlation([sample]) if isnan(within) else within
+    p = min(max(round(sample.proportion, 2 if 0.05 < sample.proportion < 0.95 else 4), 0.001), 0.999)
+    if isnan(correlation):
+        correlation, note = (
+            0.1,
+            "These data cannot give a correlation, so 0.1 is only a placeholder: type your own.",
+        )
+    else:
+        where = "" if isnan(within) else " within groups"
+        note = f"Type over these figures from your data. The correlation is estimated{where} without assuming CB."
+    return Pilot(sample.typical_n, p, round(p + (0.15 if p < 0.7 else -0.15), 2), round(correlation, 3), note)
 
 
 def plan(goal: Margin | Difference, n: int, p: float, correlation: float) -> Plan:

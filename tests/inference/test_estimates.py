@@ -86,9 +86,7 @@ def test_no_search_beats_the_rivals():
 
         def altham(x, y=y, n=n):
             all_y = np.arange(n.max() + 1)
-            terms = stats.binom.logpmf(all_y, n[:, None], 0.5) + all_y * (
-                x[0] + x[1] * (n[:, None] - all_y) / n.max()
-            )
+            terms = stats.binom.logpmf(all_y, n[:, None], 0.5) + all_y * (x[0] + x[1] * (n[:, None] - all_y) / n.max())
             return -(terms[np.arange(y.size), y] - special.logsumexp(terms, axis=1)).sum()
 
         for key, loss in (("beta_binomial", beta), ("multiplicative", altham)):

@@ -55,9 +55,7 @@ def test_every_way_of_saving_one_table(separator):
     titles = ["", "Ensaio de germinação, 2023\n\n", "Trial 7\nSite: north farm\n"]
     notes = ["", "\nCounted by two people, 3 May\n", "Note: plots 3, 4 were flooded\n"]
     encodings = itertools.cycle(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
-    headers = itertools.cycle(
-        ["plot,count,n", "PARCELA,GERMINADAS,TOTAL", "Parzelle,Gekeimt,Gesät", "id,Malades,N"]
-    )
+    headers = itertools.cycle(["plot,count,n", "PARCELA,GERMINADAS,TOTAL", "Parzelle,Gekeimt,Gesät", "id,Malades,N"])
     for title, note, end, form in itertools.product(titles, notes, ["\n", "\r\n", "\r"], ["{}", '"{}"', "{}.0"]):
         row = separator.join(form.format(f"{{{i}}}") for i in range(3))
         text = title + table(next(headers).replace(",", separator), row) + note

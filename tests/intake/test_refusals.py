@@ -94,7 +94,7 @@ def test_answers_settle_the_questions():
     assert load("7,14\n1,2\n3,1", Roles(count="14", n=6), shape="header").y.tolist() == [2, 1]
     with pytest.raises(DataError, match="both count and trials"):
         load("y,n\n0,5", Roles(count="y", trials="y"))
-    with pytest.raises(DataError, match="no column 'z'. The columns are 'y' and 'n'"):
+    with pytest.raises(DataError, match=r"no column 'z'. The columns are 'y' and 'n'"):
         load("y,n\n0,5", Roles(count="z"))
 
 
@@ -116,9 +116,7 @@ def test_limits(piece, times, message):
 
 def test_any_bytes_give_a_sample_or_a_data_error():
     rng = np.random.default_rng(3)
-    files = [
-        path.read_bytes() for path in sorted((FIXTURES / "intake").iterdir()) if path.suffix in (".csv", ".txt")
-    ]
+    files = [path.read_bytes() for path in sorted((FIXTURES / "intake").iterdir()) if path.suffix in (".csv", ".txt")]
     pieces = [
         *'",;\t\n\r /.-%#[]()=|019n',
         "Total",
@@ -134,9 +132,7 @@ def test_any_bytes_give_a_sample_or_a_data_error():
     ]
     outcomes = []
     for trial in range(1500):
-        content = bytearray(
-            files[trial % len(files)] if trial % 5 else rng.bytes(rng.integers(0, 40) * (trial % 2))
-        )
+        content = bytearray(files[trial % len(files)] if trial % 5 else rng.bytes(rng.integers(0, 40) * (trial % 2)))
         for _ in range(rng.integers(1, 12)):
             at = rng.integers(0, len(content) + 1)
             content[at : at + rng.choice([0, 0, 1, 30])] = rng.choice(pieces).encode()

@@ -47,7 +47,7 @@ def test_three_formats():
 
 def test_choice_of_sheet():
     book = workbook(notes=[["Sown in", 2023], ["by hand"]], north=ROWS, south=[["count", "n"], [1, 2], [2, 2]])
-    with pytest.raises(DataError, match="Which sheet.*: 'north' or 'south'"):
+    with pytest.raises(DataError, match=r"Which sheet.*: 'north' or 'south'"):
         load(saved(book))
     assert load(saved(book), sheet="South").y.tolist() == [1, 2]
     with pytest.raises(DataError, match="no sheet 'east'"):
@@ -56,9 +56,7 @@ def test_choice_of_sheet():
     assert "Read from sheet 'north'." in load(saved(book)).notes
 
 
-@pytest.mark.parametrize(
-    ("cell", "message"), [(2.125, "not a whole number"), (datetime.date(2023, 4, 6), "a date")]
-)
+@pytest.mark.parametrize(("cell", "message"), [(2.125, "not a whole number"), (datetime.date(2023, 4, 6), "a date")])
 def test_bad_cells_give_the_sheets_row(cell, message):
     with pytest.raises(DataError, match=f"Row 7: .*{message}"):
         load(saved(workbook(data=[*ROWS, [4, cell, 5000]])))

@@ -1,0 +1,3 @@
+from cbcore.ui.navigation import navigate
+
+navigate().run()

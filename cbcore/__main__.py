@@ -1,0 +1,5 @@
+import sys
+
+from cbcore.cli import main
+
+sys.exit(main())

@@ -1,0 +1,102 @@
+"""Observed counts against what the models expect."""
+
+import numpy as np
+
+from cbcore.charts.look import NEUTRAL, OBSERVED, Chart, Spec, axis, chart, labelled_axis, model_line
+from cbcore.inference.analysis import Analysis
+from cbcore.inference.frequencies import Frequencies
+from cbcore.inference.rivals import NAMES
+from cbcore.model.arrays import Floats
+from cbcore.text import listed
+
+
+def class_labels(frequencies: Frequencies) -> list[str]:
+    ends = zip(frequencies.lows.tolist(), frequencies.tops.tolist(), strict=True)
+    return [f"{low:,}" if low == top else f"{low:,}–{top:,}" for low, top in ends]
+
+
+def count_axis(analysis: Analysis, frequencies: Frequencies, most_ticks: int = 13) -> Spec:
+    """Ticks at both ends and at even steps between them."""
+    labels, words, n = class_labels(frequencies), analysis.words, analysis.sample.common_n
+    last = len(labels) - 1
+    ranges = last < frequencies.tops[-1]
+    step = -(-last // (most_ticks // 2 - 1 if ranges else most_ticks - 1))
+    places = [place for place in range(0, last, step) if place == 0 or last - place >= step * 0.7] + [last]
+    ticks = [f"{frequencies.lows[place] if place < last else frequencies.tops[-1]:,}" for place in places]
+    title = f"Count in a {words.unit}" + (f", out of {n:,}" if n else "") + (" (in ranges)" if ranges else "")
+    return labelled_axis(title, places, ticks, range=[-0.6, last + 0.6])
+
+
+def axis_breaks(frequencies: Frequencies) -> list[Spec]:
+    """Marks on the two classes that gather the empty stretches next to 0 and n."""
+    widths = frequencies.tops - frequencies.lows + 1
+    mark = {"text": "//", "y": 0, "yref": "paper", "yanchor": "middle", "showarrow": False, "font": {"size": 22}}
+    return [mark | {"x": place} for place in np.flatnonzero(widths > np.median(widths)).tolist()]
+
+
+def observed_bars(frequencies: Frequencies, **more: object) -> Spec:
+    return {
+        "type": "bar",
+        "name": "Observed",
+        "x": np.arange(frequencies.tops.size),
+        "y": frequencies.observed,
+        "customdata": class_labels(frequencies),
+        "hovertemplate": "Count %{customdata}: %{y:,}",
+        "marker": {"color": OBSERVED},
+    } | more
+
+
+def expected_line(key: str, frequencies: Frequencies, expected: Floats, **more: object) -> Spec:
+    hover = {"customdata": class_labels(frequencies), "hovertemplate": "Count %{customdata}: %{y:,.1f}"}
+    return model_line(key, np.arange(expected.size), expected, **hover | more)
+
+
+def frequency_chart(analysis: Analysis, with_rivals: bool = False, height: int = 340) -> Chart:
+    frequencies = analysis.rival_frequencies if with_rivals else analysis.frequencies
+    lines = [expected_line(key, frequencies, expected) for key, expected in frequencies.expected.items()]
+    commonest, unit = int(frequencies.observed.argmax()), analysis.words.unit
+    alt = (
+        f"Number of {unit}s with each count, beside what is expected under the "
+        f"{listed(NAMES[key] for key in frequencies.expected)}. The commonest count is "
+        f"{class_labels(frequencies)[commonest]}, seen in {frequencies.observed[commonest]:,.0f} and expected in "
+        f"{frequencies.expected['correlated_binomial'][commonest]:,.1f} under the correlated binomial."
+    )
+    axes: Spec = {"xaxis": count_axis(analysis, frequencies), "yaxis": axis(f"Number of {unit}s", rangemode="tozero")}
+    return chart(
+        "counts",
+        alt,
+        [observed_bars(frequencies), *lines],
+        height,
+        bargap=0.15,
+        annotations=axis_breaks(frequencies),
+        **axes,
+    )
+
+
+def rootogram(analysis: Analysis) -> Chart:
+    frequencies = analysis.frequencies
+    feet, labels = frequencies.hanging_feet, class_labels(frequencies)
+    expected = frequencies.expected["correlated_binomial"]
+    bars = observed_bars(
+        frequencies,
+        name="Observed, hanging",
+        y=np.sqrt(frequencies.observed),
+        base=feet,
+        customdata=[f"{label}: {seen:,.0f}" for label, seen in zip(labels, frequencies.observed, strict=True)],
+        hovertemplate="Count %{customdata}",
+    )
+    hover = [f"{label}: {units:,.1f}" for label, units in zip(labels, expected, strict=True)]
+    line = expected_line(
+        "correlated_binomial", frequencies, np.sqrt(expected), customdata=hover, hovertemplate="Count %{customdata}"
+    )
+    worst = int(np.abs(feet).argmax())
+    alt = (
+        f"Observed frequencies hanging from the correlated binomial's. The largest gap is at count {labels[worst]}: "
+        f"{frequencies.observed[worst]:,.0f} seen, {expected[worst]:,.1f} expected."
+    )
+    zero = {"zeroline": True, "zerolinecolor": NEUTRAL, "zerolinewidth": 2}
+    axes: Spec = {
+        "xaxis": count_axis(analysis, frequencies),
+        "yaxis": axis(f"Square root of {analysis.words.unit}s", **zero),
+    }
+    return chart("rootogram", alt, [bars, line], 340, bargap=0.15, annotations=axis_breaks(frequencies), **axes)

@@ -1,0 +1,53 @@
+"""EM as a film: the path on the surface and the fitted counts move together."""
+
+from cbcore import text
+from cbcore.charts.counts import count_axis, expected_line, observed_bars
+from cbcore.charts.likelihood import maximum_trace, path_trace, surface_axes, surface_traces
+from cbcore.charts.look import ACCENT, Chart, Spec, axis, chart, player
+from cbcore.inference.analysis import Analysis
+from cbcore.inference.surface import Surface
+from cbcore.model.arrays import Floats
+from cbcore.model.em import EMFit
+
+_COUNTS = {"xaxis": "x2", "yaxis": "y2"}
+
+
+def em_film(analysis: Analysis, surface: Surface, run: EMFit, expected: dict[int, Floats]) -> Chart:
+    frequencies, path = analysis.frequencies, run.path
+
+    def moving(step: int) -> list[Spec]:
+        shown = [earlier for earlier in expected if earlier <= step]
+        p, rho, loglik = path[step]
+        readout = f"p = {p:.4f}, ρ = {rho:.4f}, log-likelihood {text.number(loglik, 3)}<extra></extra>"
+        return [
+            path_trace(path.p[shown], path.rho[shown], hovertemplate="p = %{x:.4f}, ρ = %{y:.4f}"),
+            path_trace([p], [rho], marker={"color": ACCENT, "size": 13}, showlegend=False, hovertemplate=readout),
+            expected_line("correlated_binomial", frequencies, expected[step], **_COUNTS),
+        ]
+
+    still = [*surface_traces(surface), maximum_trace(surface), observed_bars(frequencies, **_COUNTS)]
+    places = list(range(len(still), len(still) + 3))
+    labels = [str(step) for step in expected]
+    frames = [{"name": str(step), "data": moving(step), "traces": places} for step in expected]
+    tallest = max(frequencies.observed.max(), *(values.max() for values in expected.values()))
+    xaxis, yaxis = surface_axes(surface)
+    xaxis["title"]["text"] = "Chance, p"
+    counts = count_axis(analysis, frequencies, most_ticks=8)
+    counts["title"]["text"] = "Count"
+    alt = (
+        f"An animation of {text.counted(run.iterations, 'EM step')} from p = {path.p[0]:g}, ρ = {path.rho[0]:g}: the "
+        "estimate climbs the likelihood while the fitted counts move towards the observed ones."
+    )
+    return chart(
+        "em-steps",
+        alt,
+        still + moving(0),
+        420,
+        frames,
+        xaxis=xaxis | {"domain": [0, 0.48]},
+        yaxis=yaxis,
+        xaxis2=counts | {"domain": [0.53, 1], "anchor": "y2"},
+        yaxis2=axis(f"Number of {analysis.words.unit}s", anchor="x2", side="right", range=[0, 1.08 * tallest]),
+        bargap=0.15,
+        **player(labels, 0, "Step ", 450, "Play"),
+    )

@@ -1,0 +1,136 @@
+"""Colours, axes and the figure wrapper that every chart shares.
+
+Traces and layouts are plain dicts, which the tests validate. Validating them again on every redraw would take
+longer than all the statistics. Colours are of middle lightness, to read on light and dark pages alike.
+"""
+
+import html
+from dataclasses import dataclass
+from typing import Any
+
+import plotly.graph_objects as go
+
+from cbcore.inference.rivals import NAMES
+
+Spec = dict[str, Any]
+
+OBSERVED = "rgba(134,142,150,0.55)"
+NEUTRAL = "#868e96"
+ACCENT = "#d6457a"  # for whatever is not a model: EM's path, a true value, a model-free estimate
+BLUE = "#1f7fc4"
+PALE_BLUE = "rgba(31,127,196,0.35)"
+# Colour, dash and marker: a model is never told by colour alone.
+MODELS = {
+    "correlated_binomial": (BLUE, "solid", "circle"),
+    "binomial": ("#e08a00", "dash", "diamond"),
+    "beta_binomial": ("#009e73", "dot", "square"),
+    "multiplicative": ("#b56bb0", "dashdot", "triangle-up"),
+}
+P_AXIS = "Chance of success, p"
+RHO_AXIS = "All-or-nothing share, ρ (rho)"
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    name: str  # for the saved file
+    figure: go.Figure
+    alt: str  # what it shows, for those who cannot see it
+
+
+def chart(
+    name: str, alt: str, traces: list[Spec], height: int, frames: list[Spec] | None = None, **layout: Any
+) -> Chart:
+    shared = {
+        "height": height,
+        "margin": {"l": 8, "r": 12, "t": 28, "b": 8},
+        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "traceorder": "normal"},
+        "dragmode": False,  # so that a finger on a chart scrolls the page
+        "template": {},
+    }
+    spec = {"data": traces, "layout": shared | layout, "frames": frames or []}
+    return Chart(name, go.Figure(spec, _validate=False), alt)
+
+
+def config(name: str, image_format: str = "png") -> Spec:
+    return {
+        "displaylogo": False,
+        "responsive": True,
+        "modeBarButtons": [["toImage", "zoom2d", "resetViews"]],
+        "toImageButtonOptions": {
+            "format": image_format,
+            "filename": name,
+            "scale": 3 if image_format == "png" else 1,
+        },
+    }
+
+
+def axis(title: str = "", **more: Any) -> Spec:
+    return {
+        "title": {"text": title, "standoff": 14},
+        "automargin": True,
+        "zeroline": False,
+        "exponentformat": "none",
+    } | more
+
+
+def labelled_axis(title: str, places: Any, labels: list[str], **more: Any) -> Spec:
+    """Numbered places with text on them, so that a label such as 2023 or 1-2 is never read as a number or date."""
+    return axis(title, tickmode="array", tickvals=list(places), ticktext=labels, showgrid=False) | more
+
+
+def plain(label: str, most: int = 40) -> str:
+    """A user's label, safe from Plotly's markup."""
+    return html.escape(label if len(label) <= most else label[: most - 1] + "…", quote=False)
+
+
+def model_line(key: str, x: Any, y: Any, **more: Any) -> Spec:
+    colour, dash, symbol = MODELS[key]
+    return {
+        "type": "scatter",
+        "name": NAMES[key].capitalize(),
+        "x": x,
+        "y": y,
+        "mode": "lines+markers",
+        "line": {"color": colour, "dash": dash, "width": 2},
+        "marker": {"color": colour, "symbol": symbol, "size": 8 if len(x) < 25 else 5},
+        "cliponaxis": False,
+        "hovertemplate": "%{y:,.4~r}",
+    } | more
+
+
+def panel_title(text: str, suffix: str) -> Spec:
+    """A heading over the panel whose axes have this suffix."""
+    place = {"xref": f"x{suffix} domain", "yref": f"y{suffix} domain", "x": 0.5, "y": 1, "yanchor": "bottom"}
+    return place | {"text": text, "showarrow": False, "font": {"size": 14}}
+
+
+def player(labels: list[str], active: int, prefix: str, milliseconds: int, play: str) -> Spec:
+    """Play and pause buttons over a scrubber, all run by the browser. The frames are named by `labels`."""
+
+    def showing(frames: Any, duration: int) -> list[Any]:
+        return [
+            frames,
+            {"mode": "immediate", "frame": {"duration": duration, "redraw": True}, "transition": {"duration": 0}},
+        ]
+
+    buttons = [
+        {"label": f"▶ {play}", "method": "animate", "args": showing(labels, milliseconds)},
+        {"label": "Pause", "method": "animate", "args": showing([None], 0)},
+    ]
+    below = {"y": 0, "yanchor": "top", "x": 0, "xanchor": "left"}
+    menu = {"type": "buttons", "direction": "left", "showactive": False, "pad": {"t": 56}, "buttons": buttons}
+    # Plotly paints a hovered button near white, so its text is dark in both themes.
+    colours = {"bgcolor": "#dcebf7", "bordercolor": BLUE, "font": {"color": "#0b3a5d", "size": 14}}
+    scrubber = {
+        "active": active,
+        "pad": {"t": 70},
+        "currentvalue": {"prefix": prefix, "xanchor": "right", "font": {"size": 15}},
+        "transition": {"duration": 0},
+        "bgcolor": BLUE,
+        "borderwidth": 0,
+        "tickcolor": NEUTRAL,
+        "ticklen": 4,
+        "minorticklen": 0,
+        "steps": [{"label": label, "method": "animate", "args": showing([label], 0)} for label in labels],
+    }
+    return {"updatemenus": [below | menu | colours], "sliders": [below | scrubber]}

@@ -1,0 +1,24 @@
+"""More units against more trials in a unit."""
+
+from cbcore.charts.look import ACCENT, Chart, axis, chart, model_line
+from cbcore.studies.planning import Plan
+
+
+def plan_chart(plan: Plan, units_title: str) -> Chart:
+    hover = {"hovertemplate": "%{y:,} plots of %{x:,}", "mode": "lines"}
+    clustered = {"type": "scatter", "name": "Allowing for clustering", "x": plan.sizes, "y": plan.units_by_size}
+    chosen = {"type": "scatter", "name": "Your plan", "x": [plan.n], "y": [plan.units], "cliponaxis": False}
+    traces = [
+        clustered | hover | {"line": {"color": ACCENT, "width": 3}},
+        model_line("binomial", plan.sizes, plan.independent_by_size, name="Assuming independence", **hover),
+        chosen | hover | {"mode": "markers", "marker": {"color": ACCENT, "size": 14, "symbol": "square"}},
+    ]
+    alt = (
+        f"Plots needed against plants in a plot: {plan.units_by_size[0]:,} plots of {plan.sizes[0]:,}, "
+        f"{plan.units:,} of {plan.n:,}, and {plan.units_by_size[-1]:,} of {plan.sizes[-1]:,}."
+    )
+    ticks = [step * 10**power for power in range(7) for step in (1, 2, 5)]
+    xaxis = axis("Plants in a plot", type="log", tickmode="array", tickvals=ticks, tickformat=",d")
+    return chart(
+        "plan", alt, traces, 360, xaxis=xaxis, yaxis=axis(units_title, rangemode="tozero", separatethousands=True)
+    )

@@ -1,0 +1,113 @@
+"""The `cbcore` command."""
+
+import argparse
+import io
+import os
+import sys
+from pathlib import Path
+from typing import NoReturn, get_args
+
+from cbcore.errors import DataError
+from cbcore.inference.analysis import DEFAULT_LEVEL, DEFAULT_SEED
+from cbcore.intake.limits import MAX_BYTES
+from cbcore.intake.question import Question
+from cbcore.intake.roles import COLUMN_ROLES, Roles
+from cbcore.intake.source import load
+from cbcore.intake.table import Shape
+from cbcore.launch import serve
+from cbcore.report.findings import Findings, analyse_dataset, compare_dataset
+from cbcore.report.terminal import to_text
+from cbcore.version import __version__
+
+_FLAGS = {"n": "--n N or --trials COL", "sheet": "--sheet NAME", "decimal": "--decimal . or --decimal ,"}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {message} (see --help)\n")
+
+
+def _port(text: str) -> int:
+    if not text.isdecimal() or not 1 <= int(text) <= 65535:
+        raise argparse.ArgumentTypeError("a port is a number from 1 to 65535")
+    return int(text)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="cbcore", description="Fit the correlated binomial to counts of y out of n.")
+    parser.add_argument("--version", action="version", version=f"cbcore {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    app = commands.add_parser("app", help="serve the app on this computer")
+    app.add_argument("--port", type=_port, metavar="N", help="default: 8501, or the next free port")
+
+    fit = commands.add_parser("fit", help="analyse a file", epilog="COL is a column's name, or its number from 1.")
+    fit.add_argument("file", metavar="FILE", help="a CSV, text or spreadsheet file, or - for standard input")
+    fit.add_argument("--n", type=int, metavar="N", help="trials in every unit, where no column gives them")
+    for role, holds in COLUMN_ROLES.items():
+        fit.add_argument(f"--{role}", metavar="COL", help=f"the column of {holds}")
+    fit.add_argument("--group", nargs="+", action="extend", default=[], metavar="COL", help="compare these groups")
+    fit.add_argument("--sheet", metavar="NAME", help="the workbook's sheet")
+    fit.add_argument(
+        "--shape", choices=get_args(Shape), default="auto", help="whether there is a header, or only a list"
+    )
+    fit.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark of numbers like 1.200")
+    fit.add_argument("--level", type=float, default=DEFAULT_LEVEL, help="of the intervals (default: %(default)s)")
+    fit.add_argument("--seed", type=int, default=DEFAULT_SEED, help="of the simulated tests (default: %(default)s)")
+    fit.add_argument("--json", action="store_true", help="print the full result as JSON")
+    fit.add_argument("--report", type=Path, metavar="OUT.html", help="write a self-contained HTML report")
+    return parser
+
+
+def main(argv: list[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        # A redirected stream may have an encoding without ρ.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    options = build_parser().parse_args(argv)
+    if options.command == "app":
+        serve(options.port)
+        return 0
+    try:
+        _fit(options)
+    except Question as question:
+        cause = f"{question} Use {_FLAGS.get(question.setting, f'--{question.setting} COL')}."
+    except DataError as error:
+        cause = str(error)
+    except BrokenPipeError:
+        # The reader has seen enough. This stops Python's own complaint on the way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except OSError as error:
+        cause = f"{error.strerror}: {error.filename}"
+    else:
+        return 0
+    print(f"cbcore: {cause}", file=sys.stderr)
+    return 2
+
+
+def _fit(options: argparse.Namespace) -> None:
+    if options.block and not options.group:
+        raise DataError("--block is for comparing groups: add --group COL.")
+    path = Path(options.file)
+    if options.file == "-":
+        name, content = "Standard input", sys.stdin.buffer.read(MAX_BYTES + 1)
+    else:
+        with path.open("rb") as file:
+            name, content = path.name.encode(errors="replace").decode(), file.read(MAX_BYTES + 1)
+        if options.report and options.report.exists() and options.report.samefile(path):
+            raise DataError("The report would overwrite the data. Give it another name.")
+
+    columns = {role: getattr(options, role) for role in COLUMN_ROLES}
+    given = Roles(**columns, groups=tuple(options.group), n=options.n, decimal=options.decimal)
+    dataset = load(content, given, options.sheet, options.shape)
+    notes = [f"Read {dataset.roles.describe()}.", *dataset.remarks()]
+    if options.group and dataset.roles.block and not options.block:
+        notes.append(f"Column {dataset.roles.block!r} looks like blocks, but was not used. To use it, add --block.")
+    comparison = compare_dataset(dataset, options.level, in_blocks=bool(options.block)) if options.group else None
+    findings = Findings(name, dataset, analyse_dataset(dataset, options.level, options.seed), comparison)
+    if options.report:
+        from cbcore.report.html import to_html  # loads Plotly
+
+        options.report.write_text(to_html(findings), encoding="utf-8")
+    print(*notes, sep="\n", file=sys.stderr)
+    print(findings.to_json() if options.json else to_text(findings), flush=True)

@@ -1,0 +1,1 @@
+"""Results to tables, CSV, JSON, terminal text and a self-contained HTML report."""

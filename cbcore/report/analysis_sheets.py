@@ -1,0 +1,162 @@
+"""The tables of one sample's analysis."""
+
+from math import isnan
+
+from cbcore import text
+from cbcore.inference.analysis import Analysis
+from cbcore.inference.rivals import NAMES
+from cbcore.inference.verdict import ALPHA
+from cbcore.intake.dataset import Dataset
+from cbcore.report.sheet import Cell, Sheet, chance, number, p_value, percent_span, share, span, whole
+
+_SYMBOLS = {"p": "p", "rho": "ρ", "psi": "ψ", "theta": "θ"}
+_MOST_EXTREMES = 200
+
+
+def estimates(analysis: Analysis) -> Sheet:
+    fit, errors, overall = analysis.fit, analysis.standard_errors, analysis.proportion
+    parameters = (
+        ("Chance of success, p", fit.p, analysis.p_interval, errors.p),
+        ("All-or-nothing share, ρ", fit.rho, analysis.rho_interval, errors.rho),
+    )
+    rows: list[tuple[Cell, ...]] = [
+        ("Overall proportion", share(overall.estimate, overall.interval), span(overall.interval), "")
+    ]
+    rows += [(name, share(value, ends), span(ends), share(error)) for name, value, ends, error in parameters]
+    return Sheet(
+        "Estimates", ("Quantity", "Estimate", f"{text.level(analysis.level)} interval", "Standard error"), rows
+    )
+
+
+def proportion(analysis: Analysis) -> Sheet:
+    overall, trial = analysis.proportion, analysis.words.trial
+    columns = ("Method", f"{text.level(analysis.level)} interval", "Design effect", f"Independent {trial}s")
+    rows: list[tuple[Cell, ...]] = [
+        (
+            "Allowing for clustering",
+            percent_span(overall.interval),
+            number(overall.design_effect),
+            whole(overall.effective_trials),
+        ),
+        (
+            "Assuming independence",
+            percent_span(overall.binomial_interval),
+            number(1),
+            whole(analysis.sample.trials),
+        ),
+    ]
+    return Sheet("Overall proportion", columns, rows)
+
+
+def tests(analysis: Analysis) -> Sheet:
+    ratio, dispersion, fit = analysis.rho_test, analysis.dispersion, analysis.goodness_of_fit
+    unit = analysis.words.unit
+
+    def row(question: str, name: str, statistic: float, p: float, found: str, not_found: str) -> tuple[Cell, ...]:
+        weak = " (weak evidence)" if p > ALPHA / 5 else ""
+        answer = "Cannot be tested" if isnan(p) else found + weak if p < ALPHA else not_found
+        return question, answer, p_value(p), name, number(statistic)
+
+    varies = str(dispersion.direction).capitalize()
+    rows = [
+        row(
+            f"Are some {unit}s all-or-nothing?",
+            "Likelihood ratio",
+            ratio.statistic,
+            ratio.p_value,
+            "Yes",
+            "No clear sign",
+        ),
+        row(
+            f"Do {unit}s vary more or less than chance?",
+            "Variance ratio",
+            dispersion.ratio,
+            dispersion.p_value,
+            varies,
+            "No clear sign",
+        ),
+        row("Do the counts depart from CB?", "Deviance", fit.statistic, fit.p_value, "Yes", "No clear sign"),
+    ]
+    return Sheet("Tests", ("Question", "Answer", "P value", "Statistic", "Value"), rows)
+
+
+def models(analysis: Analysis) -> Sheet:
+    rows: list[tuple[Cell, ...]] = []
+    for key, model in analysis.models.items():
+        values = (f"{_SYMBOLS[name]} = {_parameter(name, value)}" for name, value in model.parameters.items())
+        scores = number(model.loglik), number(model.aic, 1), number(model.bic, 1)
+        weight = number(model.weight)
+        rows.append((NAMES[key].capitalize(), "Left out" if model.left_out else ", ".join(values), *scores, weight))
+    return Sheet("Models", ("Model", "Estimates", "Log-likelihood", "AIC", "BIC", "Akaike weight"), rows)
+
+
+def _parameter(name: str, value: float) -> str:
+    if name != "theta" or isnan(value):
+        return text.share(value)
+    return "very large" if value > 1000 else text.number(value, 3 if abs(value - 1) > 0.01 else 5)
+
+
+def caveats(analysis: Analysis) -> list[str]:
+    """What was left out of the tests and the models, and why."""
+    notes = [
+        f"The {NAMES[key]} is left out. {model.left_out}" for key, model in analysis.models.items() if model.left_out
+    ]
+    tested = {test.units for test in (analysis.dispersion, analysis.goodness_of_fit)} - {0, analysis.sample.units}
+    if tested:
+        notes.append(f"With so many different n, the simulated tests used {min(tested):,} units chosen at random.")
+    return notes
+
+
+def extreme_units(analysis: Analysis, dataset: Dataset) -> Sheet:
+    likeliest = sorted(analysis.extreme_units, key=lambda units: -units.tau)[:_MOST_EXTREMES]
+    rows: list[tuple[Cell, ...]] = [
+        (
+            f"{units.count:,} of {units.n:,}",
+            whole(units.units),
+            chance(units.tau),
+            dataset.lines_with(units.count, units.n),
+        )
+        for units in likeliest
+    ]
+    columns = (
+        "Count",
+        f"{analysis.words.unit.capitalize()}s",
+        "Chance of acting as one, τ",
+        f"On {dataset.table.line_word}s",
+    )
+    width = 4 if any(row[3] for row in rows) else 3
+    return Sheet("All-or-nothing units", columns[:width], [row[:width] for row in rows])
+
+
+def posterior(analysis: Analysis) -> Sheet:
+    marginals = (
+        ("p", analysis.fit.p, analysis.posterior.p),
+        (text.SYMBOLS["rho"], analysis.fit.rho, analysis.posterior.rho),
+    )
+    rows: list[tuple[Cell, ...]] = [
+        (
+            name,
+            f"Beta({m.prior[0]:g}, {m.prior[1]:g})",
+            share(m.mean, m.interval),
+            span(m.interval),
+            share(best, m.interval),
+        )
+        for name, best, m in marginals
+    ]
+    columns = (
+        "Parameter",
+        "Prior",
+        "Posterior mean",
+        f"{text.level(analysis.level)} credible interval",
+        "Maximum likelihood",
+    )
+    return Sheet("Posterior", columns, rows)
+
+
+def left_out(dataset: Dataset) -> Sheet:
+    rows: list[tuple[Cell, ...]] = [
+        (whole(line), part.reason.capitalize()[0] + part.reason[1:], content)
+        for part in dataset.left_out
+        for line, content in zip(part.lines.tolist(), part.texts, strict=False)
+    ]
+    return Sheet("Rows left out", (dataset.table.line_word.capitalize(), "Reason", "Content"), rows)

@@ -1,0 +1,15 @@
+"""How to read a chart or table, worded once for the pages and the report."""
+
+COUNTS = "Bars are the data. The lines are what each fitted model expects."
+ROOTOGRAM = (
+    "Each bar hangs from CB's curve. If CB fits, the bars end near the zero line; a bar that passes it is a count "
+    "seen more often than CB expects."
+)
+MODELS = "Lower AIC is better, and a gap under 2 means little. The Akaike weight shares the support between the models."
+SURFACE = "Stronger colour is more likely. Every (p, ρ) inside the joint 95% region is compatible with the data."
+LETTERS = (
+    "Groups that share a letter do not clearly differ. The test compares the mean of the plots' proportions, "
+    "adjusted for any blocks."
+)
+EXTREMES = "Only an empty or a full unit can have acted as one. τ is the chance that it did, if CB holds."
+POSTERIOR = "The shaded part is the credible interval. Like p and ρ themselves, it assumes that CB holds."

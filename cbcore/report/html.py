@@ -1,0 +1,133 @@
+"""A report in one file, which opens offline and prints well."""
+
+import json
+from html import escape
+from importlib.resources import files
+from string import Template
+
+from plotly.io.json import to_json_plotly
+from plotly.offline import get_plotlyjs
+
+from cbcore.charts import likelihood
+from cbcore.charts.comparison import forest_chart, group_chart
+from cbcore.charts.counts import frequency_chart, rootogram
+from cbcore.charts.look import Chart, config
+from cbcore.charts.posterior import posterior_chart
+from cbcore.inference.analysis import Analysis
+from cbcore.inference.surface import surface
+from cbcore.model.em import DEFAULT_START, em_sample
+from cbcore.report import analysis_sheets as sheets
+from cbcore.report import captions, study_sheets
+from cbcore.report.findings import Findings, describe_sample
+from cbcore.report.methods import methods
+from cbcore.report.sheet import Sheet
+from cbcore.studies.comparison import Comparison
+from cbcore.version import __version__
+
+_MOST_ROWS = 500
+_MOST_GROUP_CHARTS = 12
+
+
+def to_html(findings: Findings) -> str:
+    analysis, dataset = findings.analysis, findings.dataset
+    source = f" Source: {findings.credit}." if findings.credit else ""
+    body = [
+        _tag("h1", findings.name),
+        _tag("p", describe_sample(analysis.sample, analysis.words), "quiet"),
+        _tag("p", str(analysis.verdict), "verdict warns" if analysis.verdict.warns else "verdict"),
+        *_estimates(analysis),
+        *(_comparison(findings.comparison) if findings.comparison else []),
+        *_model_check(findings),
+        _tag("h2", "Data"),
+        _tag(
+            "p",
+            f"{analysis.sample.successes:,} successes in {analysis.sample.trials:,} trials; "
+            f"{dataset.roles.describe()}.{source}",
+        ),
+        *_notes(*dataset.remarks()),
+        _table(sheets.left_out(dataset)) or _tag("p", "No rows were left out."),
+        _tag("h2", "Methods"),
+        _tag("p", methods(findings)),
+        _tag("footer", f"cbcore {__version__}, seed {analysis.seed}"),
+    ]
+    template = Template(files("cbcore.report").joinpath("template.html").read_text("utf-8"))
+    return template.substitute(title=escape(findings.name), body="\n".join(body), plotly=get_plotlyjs())
+
+
+def _estimates(analysis: Analysis) -> list[str]:
+    run = em_sample(analysis.sample)
+    grid = surface(analysis.sample, analysis.fit, including=DEFAULT_START)
+    return [
+        _tag("h2", "Fit"),
+        _table(sheets.estimates(analysis)),
+        *_notes(analysis.standard_errors.note),
+        _figure(frequency_chart(analysis), captions.COUNTS),
+        _table(sheets.proportion(analysis)),
+        _row(
+            _figure(likelihood.convergence_chart(run, grid)),
+            _figure(likelihood.surface_chart(grid, run), captions.SURFACE),
+        ),
+    ]
+
+
+def _model_check(findings: Findings) -> list[str]:
+    analysis = findings.analysis
+    extremes = _table(sheets.extreme_units(analysis, findings.dataset))
+    return [
+        _tag("h2", "Model check"),
+        _table(sheets.tests(analysis)),
+        _table(sheets.models(analysis)),
+        *_notes(captions.MODELS, *sheets.caveats(analysis)),
+        _figure(rootogram(analysis), captions.ROOTOGRAM),
+        *([extremes, *_notes(captions.EXTREMES)] if extremes else []),
+        _table(sheets.posterior(analysis)),
+        _row(*(_figure(posterior_chart(analysis, parameter)) for parameter in ("p", "rho"))),
+        *_notes(captions.POSTERIOR),
+    ]
+
+
+def _comparison(comparison: Comparison) -> list[str]:
+    few = comparison.groups if len(comparison.groups) <= _MOST_GROUP_CHARTS else []
+    small = [_figure(group_chart(group), group.name) for group in few]
+    return [
+        _tag("h2", "Comparison of groups"),
+        _tag("p", comparison.conclusion, "verdict"),
+        _figure(forest_chart(comparison)),
+        _table(study_sheets.groups(comparison)),
+        *_notes(captions.LETTERS if comparison.pairs else None, *comparison.notes),
+        _table(study_sheets.pairs(comparison)),
+        _table(study_sheets.group_fits(comparison)),
+        *(_row(*small[start : start + 2]) for start in range(0, len(small), 2)),
+    ]
+
+
+def _tag(name: str, content: str, style: str = "") -> str:
+    """All text enters the page through here or `_figure`, and is escaped."""
+    opening = f'{name} class="{style}"' if style else name
+    return f"<{opening}>{escape(content)}</{name}>"
+
+
+def _notes(*notes: str | None) -> list[str]:
+    return [_tag("p", note, "quiet") for note in notes if note]
+
+
+def _row(*figures: str) -> str:
+    return f'<div class="row">{"".join(figures)}</div>'
+
+
+def _table(sheet: Sheet) -> str:
+    if not sheet.rows:
+        return ""
+    head = "".join(_tag("th", name) for name in sheet.columns)
+    rows = "".join(f"<tr>{''.join(_tag('td', str(cell)) for cell in row)}</tr>" for row in sheet.rows[:_MOST_ROWS])
+    cut = f" (the first {_MOST_ROWS} of {len(sheet.rows):,})" if len(sheet.rows) > _MOST_ROWS else ""
+    return f"<table>{_tag('caption', sheet.title + cut)}<thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table>"
+
+
+def _figure(chart: Chart, caption: str = "") -> str:
+    spec = to_json_plotly(chart.figure.to_dict() | {"config": config(chart.name)})
+    # Written again with every < escaped, so that no label can close the script element.
+    data = json.dumps(json.loads(spec)).replace("<", "\\u003c")
+    plot = f'<div class="chart" role="group" aria-label="{escape(chart.alt)}"></div>'
+    plot += f'<script type="application/json">{data}</script>'
+    return f"<figure>{plot}{_tag('figcaption', caption) if caption else ''}</figure>"

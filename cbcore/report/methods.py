@@ -1,0 +1,40 @@
+"""A methods paragraph for a paper, naming only what was done."""
+
+from cbcore import text
+from cbcore.inference.rivals import NAMES
+from cbcore.report.findings import Findings, describe_sample
+from cbcore.version import __version__
+
+
+def methods(findings: Findings) -> str:
+    analysis, comparison = findings.analysis, findings.comparison
+    level = text.level(analysis.level)
+    rivals = [
+        NAMES[key] for key, model in analysis.models.items() if key != "correlated_binomial" and not model.left_out
+    ]
+    sentences = [
+        f"Counts from {describe_sample(analysis.sample, analysis.words)} were analysed with cbcore {__version__}.",
+        "Luceño's (1995) correlated binomial was fitted by maximum likelihood, using an accelerated form of the EM "
+        f"algorithm of Bennett and Wang, with {level} profile-likelihood intervals.",
+    ]
+    if analysis.sample.units > 1:
+        sentences.append(
+            f"The overall proportion was given a {level} Wilson interval with a t quantile and an effective sample "
+            "size estimated from the variance between units."
+        )
+    if analysis.goodness_of_fit.replications:
+        sentences += [
+            "Clustering was assessed by a likelihood-ratio test of ρ = 0, referred to an equal mixture of zero and "
+            "chi-square on one degree of freedom, and by a two-sided test of Pearson's dispersion statistic against "
+            f"{analysis.dispersion.replications:,} simulated binomial samples.",
+            f"Goodness of fit was tested by a parametric bootstrap of the deviance with refitting "
+            f"({analysis.goodness_of_fit.replications:,} replications, seed {analysis.seed}).",
+            f"The model was compared with the {text.listed(rivals)} by AIC.",
+        ]
+    if comparison and comparison.pairs:
+        design = ", with blocks as fixed effects and any subsamples pooled within plots" if comparison.blocks else ""
+        sentences.append(
+            f"Groups were compared by analysis of variance of the untransformed proportions{design}, followed by "
+            f"Tukey–Kramer comparisons at a family-wise level of {text.level(1 - comparison.level)}."
+        )
+    return " ".join(sentences)

@@ -1,0 +1,96 @@
+"""A table of results: rounded for reading, and in full for spreadsheets."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from cbcore import text
+from cbcore.model.arrays import Interval
+
+_FORMULA = re.compile(r'((?:^|[,;\t\r\n])[ "]*+)([=+\-@＝＋－＠])')
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A number or an interval, and how it reads."""
+
+    value: float | Interval
+    shown: str
+
+    def __str__(self) -> str:
+        return self.shown
+
+
+Cell = str | Figure
+
+
+@dataclass(frozen=True)
+class Sheet:
+    title: str
+    columns: tuple[str, ...]
+    rows: list[tuple[Cell, ...]]
+
+    def to_csv(self, decimal_comma: bool = False) -> bytes:
+        """With the byte-order mark that Excel needs for UTF-8. An interval takes two columns."""
+        paired = [any(_is_interval(row[i]) for row in self.rows) for i in range(len(self.columns))]
+        file = io.StringIO()
+        writer = csv.writer(file, delimiter=";" if decimal_comma else ",")
+        ends = [(", lower", ", upper") if pair else ("",) for pair in paired]
+        writer.writerow(_as_text(name + end) for name, own in zip(self.columns, ends, strict=True) for end in own)
+        for row in self.rows:
+            writer.writerow(
+                field for cell, pair in zip(row, paired, strict=True) for field in _fields(cell, pair, decimal_comma)
+            )
+        return file.getvalue().encode("utf-8-sig")
+
+
+def _is_interval(cell: Cell) -> bool:
+    return isinstance(cell, Figure) and isinstance(cell.value, tuple)
+
+
+def _fields(cell: Cell, paired: bool, decimal_comma: bool) -> Iterator[str]:
+    if isinstance(cell, str):
+        yield from (_as_text(cell), "")[: 1 + paired]
+        return
+    for value in cell.value if isinstance(cell.value, tuple) else (cell.value,):
+        yield f"{value:.12g}".replace(".", "," if decimal_comma else ".") if math.isfinite(value) else ""
+
+
+def _as_text(label: str) -> str:
+    """An apostrophe keeps a label from running as a formula, also where another locale splits it into cells."""
+    return _FORMULA.sub(r"\1'\2", label)
+
+
+def whole(value: float) -> Figure:
+    return Figure(value, text.number(value, 0))
+
+
+def number(value: float, places: int = 2) -> Figure:
+    return Figure(value, text.number(value, places))
+
+
+def share(value: float, interval: Interval = (0, 1)) -> Figure:
+    return Figure(value, text.share_within(value, interval))
+
+
+def span(interval: Interval) -> Figure:
+    return Figure(interval, text.span(interval))
+
+
+def percent(value: float, interval: Interval = (0, 1)) -> Figure:
+    return Figure(value, text.percent_within(value, interval))
+
+
+def chance(value: float) -> Figure:
+    return Figure(value, text.chance(value))
+
+
+def percent_span(interval: Interval) -> Figure:
+    return Figure(interval, text.percent_span(interval))
+
+
+def p_value(value: float) -> Figure:
+    return Figure(value, text.p_value(value).removeprefix("P ").removeprefix("= "))

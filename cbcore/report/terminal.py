@@ -1,0 +1,45 @@
+"""The findings as plain text."""
+
+import textwrap
+
+from cbcore import text
+from cbcore.report import analysis_sheets, study_sheets
+from cbcore.report.findings import Findings, describe_sample
+from cbcore.report.sheet import Sheet
+
+_WIDTH = 100
+_MOST_PAIRS = 45
+
+
+def to_text(findings: Findings) -> str:
+    analysis, comparison = findings.analysis, findings.comparison
+    fit = analysis.fit
+    parts: list[str | Sheet] = [
+        f"{findings.name}: {describe_sample(analysis.sample, analysis.words)}",
+        str(analysis.verdict),
+        f"Correlated binomial: p = {text.share(fit.p, 7)}, ρ = {text.share(fit.rho, 7)}, "
+        f"log-likelihood = {fit.loglik:.5f}",
+        analysis_sheets.estimates(analysis),
+        *filter(None, [analysis.standard_errors.note]),
+        analysis_sheets.tests(analysis),
+        analysis_sheets.models(analysis),
+        *analysis_sheets.caveats(analysis),
+    ]
+    if comparison:
+        parts += [comparison.conclusion, study_sheets.groups(comparison), study_sheets.group_fits(comparison)]
+        if 0 < len(comparison.pairs) <= _MOST_PAIRS:
+            parts.append(study_sheets.pairs(comparison))
+        parts += comparison.notes
+    return "\n\n".join(
+        _table(part) if isinstance(part, Sheet) else textwrap.fill(_printable(part), _WIDTH) for part in parts
+    )
+
+
+def _printable(label: str) -> str:
+    return "".join(char if char.isprintable() else " " for char in label)
+
+
+def _table(sheet: Sheet) -> str:
+    rows = [[_printable(str(cell)) for cell in row] for row in (sheet.columns, *sheet.rows)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)

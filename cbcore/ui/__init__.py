@@ -1,0 +1,1 @@
+"""State and widgets that pages share: the only part of cbcore that imports Streamlit."""

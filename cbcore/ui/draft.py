@@ -1,0 +1,89 @@
+"""An input and the user's choices about reading it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from cbcore.errors import DataError
+from cbcore.intake.dataset import Dataset
+from cbcore.intake.examples import Example
+from cbcore.intake.guess import guess_roles
+from cbcore.intake.question import Question
+from cbcore.intake.roles import COLUMN_ROLES, Roles
+from cbcore.intake.source import Source, open_source
+from cbcore.intake.table import Shape, Table
+from cbcore.intake.validation import Filter, validate
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    """Each stage of reading is kept, so a changed choice repeats only the stages after it."""
+
+    name: str
+    content: bytes | str | None  # until it has been opened
+    example: Example | None = None
+    source: Source | None = None
+    sheet: str | None = None
+    shape: Shape = "auto"
+    original: Table | None = None
+    edits: Mapping[tuple[int, str], str] = field(default_factory=dict)
+    given: Roles = field(default_factory=Roles)
+    unused: frozenset[str] = frozenset()
+    spare_n: int | None = None  # was in the box when this input came; used only if the table lacks its own
+    keep: Filter = field(default_factory=dict)
+    # What `read` makes of the above.
+    table: Table | None = None
+    roles: Roles = field(default_factory=Roles)
+    dataset: Dataset | None = None
+    problem: DataError | None = None
+
+    @property
+    def n(self) -> int | None:
+        return self.given.n or self.spare_n
+
+    def with_choice(self, setting: str, value: Any) -> "Draft":
+        if setting in ("sheet", "shape"):
+            # The columns change, so choices about them no longer apply.
+            kept = {"sheet": self.sheet, "shape": self.shape if setting == "shape" else "auto", setting: value}
+            return Draft(self.name, None, self.example, self.source, spare_n=self.n, **kept)
+        if setting in ("n", "decimal"):
+            return replace(self, given=replace(self.given, **{setting: value}), spare_n=None)
+        # A column has one role: choosing it here frees it from the others.
+        names = set(value) if setting == "groups" else {value}
+        changes: dict[str, Any] = {role: None for role in COLUMN_ROLES if getattr(self.given, role) in names}
+        changes["groups"] = tuple(name for name in self.given.groups if name not in names)
+        if value and setting in ("trials", "failures"):
+            changes["n"] = None
+        changes[setting] = tuple(value) if setting == "groups" else value
+        unused = self.unused - {setting} if value else self.unused | {setting}
+        return replace(self, given=replace(self.given, **changes), unused=unused)
+
+    def read(self) -> "Draft":
+        draft = replace(self, table=None, dataset=None, problem=None)
+        try:
+            source = self.source or open_source(self.content or "")
+            draft = replace(draft, source=source, content=None)
+            sheet = source.choose_sheet(self.sheet)
+            draft = replace(draft, sheet=sheet)
+            original = source.table(sheet, self.shape) if self.original is None else self.original
+        except DataError as problem:
+            return replace(draft, content=None, problem=_detached(problem))
+        table = original.edited(self.edits)
+        draft = replace(draft, original=original, table=table)._validated(table)
+        if isinstance(draft.problem, Question) and self.spare_n:
+            return draft.with_choice("n", self.spare_n)._validated(table) if draft.problem.setting == "n" else draft
+        return replace(draft, spare_n=None) if draft.dataset else draft
+
+    def _validated(self, table: Table) -> "Draft":
+        guess = guess_roles(table, self.given, self.unused)
+        draft = replace(self, roles=guess.roles, problem=guess.question)
+        try:
+            return draft if guess.question else replace(draft, dataset=validate(table, guess.roles, self.keep))
+        except DataError as problem:
+            return replace(draft, problem=_detached(problem))
+
+
+def _detached(problem: DataError) -> DataError:
+    """Without the frames that it passed through, which would keep their arrays alive."""
+    problem.__context__ = None
+    return problem.with_traceback(None)

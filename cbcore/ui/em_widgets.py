@@ -1,0 +1,63 @@
+"""Plain EM's controls and formulas, for the Fit and EM pages."""
+
+import streamlit as st
+
+from cbcore import text
+from cbcore.inference.surface import Surface, surface
+from cbcore.model.em import DEFAULT_MAX_ITER, DEFAULT_START, EMFit, em_sample
+from cbcore.studies.em_lesson import Working
+from cbcore.ui import show
+from cbcore.ui.workspace import Results
+
+TOLERANCE = 1e-8
+_MOST_TERMS = 6
+
+
+def start_slider(parameter: str) -> float:
+    label, default = f"Start at {text.SYMBOLS[parameter]}", DEFAULT_START[parameter == "rho"]
+    return st.slider(label, 0.01, 0.99, default, 0.01, key=f"start {parameter}", persist_state="session")
+
+
+def em_run(results: Results, start: tuple[float, float], cap: int = DEFAULT_MAX_ITER, tol: float = TOLERANCE) -> EMFit:
+    return results.kept("em", (start, cap, tol), lambda: em_sample(results.dataset.sample, start, cap, tol))
+
+
+def likelihood_surface(results: Results, whole: bool, start: tuple[float, float] | None = None) -> Surface:
+    start = None if whole else start
+    return results.kept(
+        "surface", (whole, start), lambda: surface(results.dataset.sample, results.analysis.fit, whole, start)
+    )
+
+
+def _tex(value: float) -> str:
+    if value >= 1000:
+        return f"{value:,.1f}".removesuffix(".0").replace(",", "{,}")
+    mantissa, _, power = f"{value:.4g}".partition("e")
+    return rf"{mantissa} \cdot 10^{{{int(power)}}}" if power else mantissa
+
+
+def e_step(working: Working) -> None:
+    st.subheader("E-step: which units acted as one?", anchor=False)
+    show.note(f"With p = {working.p:.4g} and ρ = {working.rho:.4g}. m is p for a full unit and 1 − p for an empty one.")
+    st.latex(r"\tau = \frac{\rho\, m}{\rho\, m + (1-\rho)\,\mathrm{Binomial}(y; n, p)}")
+    for term in working.terms[:_MOST_TERMS]:
+        block, units = rf"{_tex(working.rho)} \times {_tex(term.side)}", term.units
+        st.markdown(f"For the {text.counted(units.units, 'unit')} with {units.count:,} of {units.n:,}:")
+        st.latex(
+            rf"\tau = \frac{{{block}}}{{{block} + {_tex(1 - working.rho)} \times {_tex(term.binomial)}}}"
+            f" = {_tex(units.tau)}"
+        )
+    more = "Other empty and full units follow the same rule." if len(working.terms) > _MOST_TERMS else None
+    show.note(more, "A unit with a count between 0 and n has τ = 0, and a unit of one trial has τ = ρ.")
+
+
+def m_step(working: Working) -> None:
+    sums = working.sums
+    st.subheader("M-step: the best p and ρ, given τ", anchor=False)
+    show.note("ρ is the average τ over the k units.")
+    st.latex(rf"\rho = \frac{{\sum \tau}}{{k}} = \frac{{{_tex(sums.blocks)}}}{{{_tex(sums.units)}}} = {_tex(sums.rho)}")
+    show.note("p is successes over trials, where a unit that acted as one counts as a single trial.")
+    st.latex(
+        r"\begin{aligned} p &= \frac{\sum\, [\tau\, y/n + (1-\tau)\, y]}{\sum\, [\tau + (1-\tau)\, n]} \\[14pt]"
+        rf"&= \frac{{{_tex(sums.successes)}}}{{{_tex(sums.trials)}}} = {_tex(sums.p)} \end{{aligned}}"
+    )

@@ -1,0 +1,58 @@
+"""The list of pages."""
+
+from pathlib import Path
+
+import streamlit as st
+
+from cbcore.launch import APP_FOLDER
+
+# A page's file name is its URL.
+SECTIONS = {
+    "Analyse": {
+        "fit": ("Fit", "bar_chart", "What do my counts say?"),
+        "data": ("Data", "table", "Was my file read as I meant?"),
+        "model_check": ("Model check", "fact_check", "Can I trust this model here?"),
+        "compare": ("Compare treatments", "compare_arrows", "Do my treatments differ?"),
+        "plan": ("Plan a trial", "grid_on", "How many plots do I need?"),
+    },
+    "Learn": {
+        "explore": ("Explore", "tune", "What do n, p and ρ do?"),
+        "em": ("EM step by step", "footprint", "How is the estimate found?"),
+        "simulation": ("Simulation", "casino", "How good is the estimate?"),
+    },
+}
+PAGES = {key: about for section in SECTIONS.values() for key, about in section.items()}
+_HOME = "fit"
+
+
+def _file(key: str) -> Path:
+    return APP_FOLDER / "pages" / f"{key}.py"
+
+
+def _page(key: str) -> st.Page:
+    title, icon, _ = PAGES[key]
+    url = "home" if key == _HOME else key
+    return st.Page(_file(key), title=title, icon=f":material/{icon}:", url_path=url, default=key == _HOME)
+
+
+def navigate() -> st.Page:
+    st.session_state["navigated"] = True
+    menu = {name: [_page(key) for key in section] for name, section in SECTIONS.items()}
+    # The home page lives at /, and this makes /fit lead there too.
+    menu["Analyse"].append(st.Page(lambda: go_to(_HOME), title="Fit", url_path=_HOME, visibility="hidden"))
+    return st.navigation(menu, position="top")
+
+
+def ensure_navigation() -> None:
+    """On a fresh server, a link straight to a page runs it without app.py. Declaring the pages ends that."""
+    if "navigated" not in st.session_state:
+        navigate()
+        st.rerun()
+
+
+def go_to(key: str) -> None:
+    st.switch_page(_page(key))
+
+
+def link(key: str, label: str | None = None) -> None:
+    st.page_link(_page(key), label=label)

@@ -1,0 +1,72 @@
+"""The top of every page."""
+
+from pathlib import Path
+
+import streamlit as st
+
+from cbcore.report.html import to_html
+from cbcore.ui import data_panel
+from cbcore.ui.navigation import PAGES, ensure_navigation
+from cbcore.ui.workspace import Results, workspace
+
+_HERE = Path(__file__).parent
+
+
+def start(key: str) -> None:
+    """For a page that does not use the visitor's data."""
+    _prepare(key)
+    _heading(key, None)
+
+
+def start_with_data(key: str) -> Results:
+    _prepare(key)
+    space = workspace()
+    with st.spinner("Reading the counts…"):
+        space.settle()
+    data_panel.sidebar(space)
+    _heading(key, space.results)
+    with st.container():
+        data_panel.notices(space, on_data_page=key == "data")
+    return space.results
+
+
+def _prepare(key: str) -> None:
+    ensure_navigation()
+    # A Material icon here would be fetched from the internet.
+    st.set_page_config(f"{PAGES[key][0]} · cbcore", str(_HERE / "icon.svg"), layout="wide")
+    st.logo(str(_HERE / "logo.svg"))
+    st.html(_HERE / "style.css")
+
+
+def _heading(key: str, results: Results | None) -> None:
+    title, _, question = PAGES[key]
+    with st.container(horizontal=True, vertical_alignment="center", key="heading"):
+        st.title(title, anchor=False, width="content")
+        st.caption(question, width="stretch")
+        if results:
+            st.download_button(
+                "Report",
+                lambda: to_html(results.findings()),
+                "cbcore-report.html",
+                "text/html",
+                icon=":material/download:",
+                on_click="ignore",
+                help="One HTML file with every result, which opens offline.",
+            )
+        with st.popover("Export"):
+            if results:
+                st.download_button(
+                    "Full result as JSON",
+                    lambda: results.findings().to_json(),
+                    "cbcore-result.json",
+                    "application/json",
+                    on_click="ignore",
+                )
+            st.radio(
+                "A chart's camera button saves",
+                ["PNG", "SVG"],
+                horizontal=True,
+                key="image_format",
+                persist_state="session",
+            )
+            st.toggle("CSV with semicolons and decimal commas", key="decimal_comma", persist_state="session")

@@ -1,0 +1,69 @@
+"""Put text, charts and tables on the page, with users' text kept as text."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from cbcore.charts.look import Chart, config
+from cbcore.report.sheet import Sheet
+
+_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+# Streamlit makes icons, arrows and links of these even when they are escaped. An invisible joiner breaks them up.
+_CONVERTED = re.compile(r":(?=[\w+/-]+:|//)|(?<=www)(?=\.)|@(?=\w)|(?<!\S)[<>~-](?=[->=]{1,2}(?!\S))", re.IGNORECASE)
+_MOST_PLAIN_ROWS = 30
+
+
+def plain(text: str) -> str:
+    """Markdown that shows `text` as it was typed."""
+    return _PUNCTUATION.sub(r"\\\g<0>", _CONVERTED.sub("\\g<0>\u2060", " ".join(text.split())))
+
+
+def note(*sentences: str | None) -> None:
+    if any(sentences):
+        st.caption(plain(" ".join(filter(None, sentences))))
+
+
+def chart(shown: Chart, key: str | None = None) -> None:
+    image_format = st.session_state.get("image_format", "PNG").lower()
+    st.plotly_chart(shown.figure, config=config(shown.name, image_format), alt=shown.alt, key=key)
+
+
+def table(sheet: Sheet, download: bool = True) -> None:
+    columns = {name: [str(row[i]) for row in sheet.rows] for i, name in enumerate(sheet.columns)}
+    if len(sheet.rows) > _MOST_PLAIN_ROWS:
+        st.dataframe(columns, hide_index=True, alt=sheet.title)
+    else:
+        escaped = {plain(name): list(map(plain, cells)) for name, cells in columns.items()}
+        st.table(escaped, border="horizontal", hide_index=True, alt=sheet.title)
+    if download:
+        st.download_button(
+            f"{sheet.title} as CSV",
+            partial(sheet.to_csv, st.session_state.get("decimal_comma", False)),
+            file_name=f"{sheet.title.lower().replace(' ', '-')}.csv",
+            mime="text/csv",
+            type="tertiary",
+            icon=":material/download:",
+            on_click="ignore",
+        )
+
+
+def card(label: str, value: str, detail: str, meaning: str | None = None) -> None:
+    with st.container(border=True, gap="xxsmall", height="stretch"):
+        st.metric(label, value)
+        st.markdown(plain(detail))
+        note(meaning)
+
+
+def mirrored(key: str, value: Any, on_change: Callable[[Any], object]) -> dict[str, Any]:
+    """Arguments for a widget that shows a value held elsewhere, and reports the user's changes to it."""
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    return {"key": key, "persist_state": "session", "on_change": lambda: on_change(st.session_state[key])}
+
+
+def tabs(key: str, *labels: str) -> list[Any]:
+    """Tabs that say which is `.open`, so that a page computes only that one."""
+    return list(st.tabs(labels, key=key, on_change="rerun"))

@@ -1,0 +1,84 @@
+"""The Simulation page's controls, and the study that they last ran."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+import streamlit as st
+
+from cbcore import text
+from cbcore.errors import DataError
+from cbcore.studies import paper
+from cbcore.studies.simulation import MAX_REPLICATIONS, MAX_UNITS, Scenario
+from cbcore.ui import show
+
+_MAX_SEED = 10**9
+
+
+def current_study() -> paper.Study:
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+        rerun = st.button(
+            "Rerun the paper's six scenarios",
+            type="primary",
+            icon=":material/replay:",
+            help="With new random numbers.",
+        )
+        own = st.toggle("Set my own scenarios", key="own study", persist_state="session")
+    if rerun or "study" not in st.session_state:
+        last = st.session_state.get("study")
+        seed = (last.seed + len(last.outcomes)) % _MAX_SEED if last else 1
+        _run(paper.SCENARIOS, paper.UNITS, paper.REPLICATIONS, seed)
+    if own:
+        _form(st.session_state["study"])
+    study: paper.Study = st.session_state["study"]
+    st.success(
+        f"**{text.counted(study.replications, 'simulated sample')} of {text.counted(study.k, 'unit')} "
+        f"for each scenario** (seed {study.seed}). {study.describe()}"
+    )
+    return study
+
+
+def _form(study: paper.Study) -> None:
+    scenarios = [outcome.scenario for outcome in study.outcomes]
+    with st.form("scenarios"):
+        left, right = st.columns(2, gap="large")
+        edited = left.data_editor(
+            pd.DataFrame([(s.n, s.p, s.rho) for s in scenarios], columns=["n", "p", "ρ (rho)"])
+            .astype(float)
+            .astype({"n": int}),
+            num_rows="dynamic",
+            hide_index=True,
+            alt="Scenarios to simulate",
+        )
+        k = right.number_input("Units in a sample, k", 1, MAX_UNITS, study.k, key="study k")
+        replications = right.number_input(
+            "Replications", 1, MAX_REPLICATIONS, study.replications, 1000, key="study replications"
+        )
+        seed = right.number_input("Seed", 0, _MAX_SEED, study.seed, key="study seed")
+        submitted = right.form_submit_button("Run these scenarios")
+    if submitted:
+        try:
+            _run(
+                [_scenario(number, row) for number, row in enumerate(edited.dropna(how="all").to_numpy(float), 1)],
+                k,
+                replications,
+                seed,
+            )
+        except DataError as problem:
+            st.error(f"{show.plain(str(problem))} The results below are from the last run.")
+
+
+def _scenario(number: int, row: Sequence[float]) -> Scenario:
+    n, p, rho = map(float, row)
+    try:
+        return Scenario(n, p, rho)  # type: ignore[arg-type]
+    except DataError as problem:
+        cause = "It needs all of n, p and ρ." if pd.isna([n, p, rho]).any() else problem
+        raise DataError(f"Scenario {number}: {cause}") from None
+
+
+def _run(scenarios: Sequence[Scenario], k: int, replications: int, seed: int) -> None:
+    bar = st.empty()
+    st.session_state["study"] = paper.run_study(
+        scenarios, k, replications, seed, lambda share: bar.progress(share, "Simulating…")
+    )
+    bar.empty()

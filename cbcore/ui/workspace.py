@@ -1,0 +1,102 @@
+"""One visitor's data and results. They live in that visitor's session, and nowhere shared."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from cbcore.errors import DataError
+from cbcore.inference.analysis import DEFAULT_LEVEL, Analysis
+from cbcore.intake.dataset import Dataset
+from cbcore.intake.examples import SOYBEAN, Example
+from cbcore.intake.roles import Roles
+from cbcore.report.findings import Findings, analyse_dataset, compare_dataset
+from cbcore.studies.comparison import Comparison
+from cbcore.ui.draft import Draft
+
+T = TypeVar("T")
+
+
+@dataclass(eq=False)
+class Results:
+    """The last input that gave valid counts, and what has been worked out from it."""
+
+    draft: Draft
+    dataset: Dataset
+    level: float
+    _kept: dict[str, tuple[Hashable, Any]] = field(default_factory=dict)
+
+    def kept(self, slot: str, settings: Hashable, compute: Callable[[], T]) -> T:
+        """A cache of one entry for each slot, so that it cannot grow."""
+        if slot not in self._kept or self._kept[slot][0] != settings:
+            self._kept[slot] = settings, compute()
+        return self._kept[slot][1]
+
+    @property
+    def analysis(self) -> Analysis:
+        words = self.draft.example.words if self.draft.example else None
+        return self.kept("analysis", self.level, lambda: analyse_dataset(self.dataset, self.level, words=words))
+
+    def comparison(self) -> Comparison:
+        return self.kept("comparison", self.level, lambda: compare_dataset(self.dataset, self.level))
+
+    def findings(self) -> Findings:
+        try:
+            comparison = self.comparison() if self.dataset.roles.groups else None
+        except DataError:
+            comparison = None  # the Compare page gives the reason
+        credit = self.draft.example.credit if self.draft.example else None
+        return Findings(self.draft.name, self.dataset, self.analysis, comparison, credit)
+
+
+class Workspace:
+    """Widgets only `propose` a draft. The page then reads it under a spinner, which a callback cannot show."""
+
+    results: Results
+
+    def __init__(self) -> None:
+        self.text = ""  # the paste box
+        self.n_is_new = False  # typed since the last input, so possibly meant for the next
+        self.uploads = 0
+        self.choose_example(SOYBEAN)
+        self._read(DEFAULT_LEVEL)
+
+    def propose(self, draft: Draft) -> None:
+        self.draft, self._unread = draft, True
+
+    def choose(self, setting: str, value: Any) -> None:
+        self.propose(self.draft.with_choice(setting, value))
+
+    def choose_example(self, example: Example) -> None:
+        self.text, self.n_is_new = example.text, False
+        self.propose(Draft(example.title, example.text, example, given=Roles(n=example.n)))
+
+    def paste(self, text: str, n: int | None, name: str = "Pasted counts") -> None:
+        self.text, self.n_is_new = text, False
+        self.propose(Draft(name, text, spare_n=n))
+
+    def upload(self, name: str, content: bytes) -> None:
+        # The n of the earlier data says nothing about a new file.
+        self.propose(Draft(name, content, spare_n=self.draft.n if self.n_is_new else None))
+        self.uploads, self.n_is_new = self.uploads + 1, False
+
+    def discard_draft(self) -> None:
+        self.draft = self.results.draft
+
+    def settle(self) -> None:
+        if self._unread:
+            self._read(self.results.level)
+
+    def _read(self, level: float) -> None:
+        draft = self.draft
+        self.draft = draft.read() if draft.source or draft.content is not None else draft
+        self._unread = False
+        if self.draft.dataset:
+            self.results = Results(self.draft, self.draft.dataset, level)
+
+
+def workspace() -> Workspace:
+    if "workspace" not in st.session_state:
+        st.session_state["workspace"] = Workspace()
+    return st.session_state["workspace"]

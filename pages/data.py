@@ -1,0 +1,41 @@
+import streamlit as st
+
+from cbcore.intake.examples import TEMPLATE
+from cbcore.report import analysis_sheets
+from cbcore.ui import page, show, table_editor
+from cbcore.ui.workspace import workspace
+
+page.start_with_data("data")
+space = workspace()
+draft = space.draft
+
+if draft.dataset:
+    summary = f"Read {draft.roles.describe()}."
+    remarks = draft.dataset.remarks() or ["No rows were left out."]
+    st.success(f"**{show.plain(summary)}** {show.plain(' '.join(remarks))}")
+elif draft.source:
+    st.markdown(f"The choices and the table below are for **{show.plain(draft.name)}**.")
+
+if draft.table is not None:
+    st.header("What each column holds", anchor=False)
+    table_editor.role_choices(space, draft.table)
+if draft.source:
+    st.header("The table as read", anchor=False)
+    table_editor.layout_choices(space)
+if draft.table is not None:
+    table_editor.cell_editor(space, draft.table)
+    show.note("Double-click a cell to correct it, or empty it to leave its row out. Your file is not changed.")
+
+if draft.dataset and draft.dataset.left_out:
+    st.header("Rows left out", anchor=False)
+    show.table(analysis_sheets.left_out(draft.dataset))
+    show.note("Up to 200 rows are listed for each reason. The JSON export lists every line.")
+
+st.download_button(
+    "Download a template",
+    TEMPLATE,
+    "cbcore-template.csv",
+    "text/csv",
+    icon=":material/download:",
+    on_click="ignore",
+)

@@ -1,0 +1,58 @@
+import streamlit as st
+
+from cbcore.charts.em_film import em_film
+from cbcore.charts.likelihood import starts_chart
+from cbcore.model.em import DEFAULT_MAX_ITER
+from cbcore.studies import em_lesson
+from cbcore.ui import em_widgets, page, show
+
+results = page.start_with_data("em")
+analysis, sample = results.analysis, results.dataset.sample
+
+first, second, third, fourth = st.columns(4, gap="medium")
+with first:
+    p = em_widgets.start_slider("p")
+with second:
+    start = p, em_widgets.start_slider("rho")
+tolerances = {
+    f"10⁻{power}": value
+    for power, value in {"²": 1e-2, "⁴": 1e-4, "⁶": 1e-6, "⁸": 1e-8, "¹²": 1e-12, "¹⁵": 1e-15}.items()
+}
+hint = "EM stops when p and ρ both move by less than this in one step."
+tol = tolerances[third.selectbox("Tolerance", list(tolerances), 3, help=hint, key="tolerance", persist_state="session")]
+cap = fourth.number_input("Most steps", 1, 5000, DEFAULT_MAX_ITER, 50, key="cap", persist_state="session")
+
+with st.spinner("Running EM…"):
+    run = em_widgets.em_run(results, start, cap, tol)
+st.markdown(f"**{show.plain(em_lesson.run_status(run, analysis.fit))}**")
+
+watch, inside, starts = show.tabs("lesson", "Watch it climb", "Inside one step", "From many starts")
+if watch.open:
+    with watch, st.spinner("Preparing the steps…"):
+        film = em_lesson.film(sample, run, analysis.frequencies.tops)
+        peak = st.session_state.get("film zoom", False)
+        show.chart(em_film(analysis, em_widgets.likelihood_surface(results, not peak, start), run, film))
+        with st.container(horizontal=True, vertical_alignment="center"):
+            skips = "After step 20 the film skips ahead." if len(film) <= run.iterations else None
+            show.note(
+                "Each step climbs the likelihood (left), and so brings the fitted counts nearer the data (right).",
+                skips,
+            )
+            st.toggle("Zoom to the peak", key="film zoom")
+
+if inside.open:
+    with inside:
+        step = st.number_input(f"Step, of {run.iterations:,}", 1, run.iterations, 1, width=200)
+        working = em_lesson.working(sample, run, step)
+        left, right = st.columns(2, gap="large")
+        with left:
+            em_widgets.e_step(working)
+        with right:
+            em_widgets.m_step(working)
+
+if starts.open:
+    with starts, st.spinner("Running EM from every start…"):
+        runs = results.kept("starts", (cap, tol), lambda: em_lesson.grid_of_starts(sample, cap, tol))
+        st.markdown(show.plain(em_lesson.starts_status(runs, analysis.fit)))
+        show.chart(starts_chart(em_widgets.likelihood_surface(results, whole=True), runs))
+        show.note("That EM finds the same maximum wherever it starts is the paper's central claim.")

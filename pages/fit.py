@@ -1,0 +1,74 @@
+import streamlit as st
+
+from cbcore import text
+from cbcore.charts import likelihood
+from cbcore.charts.counts import frequency_chart
+from cbcore.report import captions
+from cbcore.studies.em_lesson import run_status
+from cbcore.ui import em_widgets, page, show
+from cbcore.ui.navigation import link
+
+results = page.start_with_data("fit")
+analysis = results.analysis
+with st.spinner("Fitting and checking the model…"):
+    verdict, fit, overall = analysis.verdict, analysis.fit, analysis.proportion
+    p_interval, rho_interval = analysis.p_interval, analysis.rho_interval
+
+headline, *rest = map(show.plain, verdict.sentences)
+if verdict.warns:
+    st.warning(f"**{headline}** {' '.join(rest)}", icon=":material/warning:")
+else:
+    st.success(f"**{headline}** {' '.join(rest)}")
+
+
+def interval(span: str) -> str:
+    return "No interval" if span == text.NOT_AVAILABLE else f"{text.level(analysis.level)} interval {span}"
+
+
+unit, trial = analysis.words.unit, analysis.words.trial
+doubt = " CB does not fit, so do not quote it." if verdict.warns else ""
+first, second, third = st.columns(3)
+with first:
+    show.card(
+        "Overall proportion",
+        text.percent_within(overall.estimate, overall.interval),
+        interval(text.percent_span(overall.interval)),
+        f"{analysis.sample.successes:,} of {text.counted(analysis.sample.trials, trial)}. This needs no model.",
+    )
+with second:
+    meaning = f"The chance for one {trial} under the correlated binomial (CB).{doubt}"
+    show.card("Chance of success, p", text.share_within(fit.p, p_interval), interval(text.span(p_interval)), meaning)
+with third:
+    meaning = fit.note or f"The share of {unit}s that succeed or fail as one. 0 is independence.{doubt}"
+    show.card(
+        "All-or-nothing share, ρ (rho)",
+        text.share_within(fit.rho, rho_interval),
+        interval(text.span(rho_interval)),
+        meaning,
+    )
+
+st.header("Observed and fitted counts", anchor=False)
+show.chart(frequency_chart(analysis))
+with st.container(horizontal=True, vertical_alignment="center"):
+    show.note(captions.COUNTS)
+    link("model_check", "Check the model")
+    if analysis.pooled_over:
+        link("compare")
+
+st.header("How EM found the estimates", anchor=False)
+left, right = st.columns(2, gap="large")
+with left, st.container(horizontal=True, gap="medium"):
+    start = em_widgets.start_slider("p"), em_widgets.start_slider("rho")
+with right, st.container(horizontal=True):
+    view = st.segmented_control("View", ["Contours", "3-D"], default="Contours", required=True)
+    extent = st.segmented_control("Zoom", ["Peak", "Whole range"], default="Peak", required=True)
+with st.spinner("Running EM…"):
+    run = em_widgets.em_run(results, start)
+    surface = em_widgets.likelihood_surface(results, extent != "Peak", start)
+left, right = st.columns(2, gap="large")
+with left:
+    show.chart(likelihood.convergence_chart(run, surface))
+    show.note(run_status(run, fit), f"The highest log-likelihood is {text.number(fit.loglik, 4)}.")
+with right:
+    show.chart((likelihood.surface_chart_3d if view == "3-D" else likelihood.surface_chart)(surface, run))
+    show.note(captions.SURFACE, "Here it lies above the white ring." if view == "3-D" else None)

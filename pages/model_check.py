@@ -1,0 +1,94 @@
+from dataclasses import replace
+
+import streamlit as st
+
+from cbcore import text
+from cbcore.charts.counts import frequency_chart, rootogram
+from cbcore.charts.posterior import posterior_chart
+from cbcore.inference.posterior import PRIOR_RANGE, UNIFORM
+from cbcore.report import analysis_sheets as sheets
+from cbcore.report import captions
+from cbcore.ui import page, show
+
+results = page.start_with_data("model_check")
+analysis = results.analysis
+with st.spinner("Checking the model…"):
+    verdict = analysis.verdict
+(st.warning if verdict.warns else st.success)(show.plain(" ".join(verdict.sentences[1:])))
+
+fits, rivals, uncertainty, extremes, bayes = show.tabs(
+    "check", "Does CB fit?", "Other models", "Intervals", "All-or-nothing units", "Bayesian view"
+)
+if fits.open:
+    with fits:
+        show.table(sheets.tests(analysis))
+        show.chart(rootogram(analysis))
+        show.note(captions.ROOTOGRAM, *sheets.caveats(analysis))
+
+if rivals.open:
+    with rivals, st.spinner("Drawing the models…"):
+        show.table(sheets.models(analysis))
+        show.note(captions.MODELS, *sheets.caveats(analysis))
+        show.chart(frequency_chart(analysis, with_rivals=True))
+        show.note(
+            "In the beta-binomial, each unit has a chance of its own. The multiplicative binomial can also make "
+            "counts more even than chance (θ above 1), as competition does."
+        )
+
+if uncertainty.open:
+    with uncertainty:
+        level = show.mirrored("level", results.level, lambda value: setattr(results, "level", value))
+        st.segmented_control(
+            "Level, for every page", [0.8, 0.9, 0.95, 0.99], format_func=text.level, required=True, **level
+        )
+        show.table(sheets.estimates(analysis))
+        show.note(
+            "The intervals for p and ρ come from the profile likelihood, and assume that CB holds.",
+            analysis.standard_errors.note,
+        )
+        st.subheader("What clustering costs", anchor=False)
+        show.table(sheets.proportion(analysis))
+        show.note("The design effect is how many of your trials are worth one independent trial.")
+
+if extremes.open:
+    with extremes:
+        if analysis.extreme_units:
+            show.note(
+                captions.EXTREMES,
+                "The likeliest come first, up to 200 rows." if len(analysis.extreme_units) > 200 else None,
+            )
+            show.table(sheets.extreme_units(analysis, results.dataset))
+        else:
+            st.info(analysis.fit.note or "No unit is empty or full.")
+
+if bayes.open:
+    with bayes:
+        columns, priors = st.columns(2, gap="large"), []
+        for column, symbol in zip(columns, text.SYMBOLS.values(), strict=True):
+            with column, st.container(horizontal=True):
+                a, b = (
+                    st.number_input(
+                        f"Prior for {symbol}: Beta's {name}",
+                        *PRIOR_RANGE,
+                        1.0,
+                        0.5,
+                        "%g",
+                        f"prior {symbol} {name}",
+                        persist_state="session",
+                    )
+                    for name in "ab"
+                )
+            priors.append((a, b))
+        chosen = results.kept(
+            "priors", (*priors, results.level), lambda: replace(analysis, p_prior=priors[0], rho_prior=priors[1])
+        )
+        with st.spinner("Integrating the posterior…"):
+            for column, parameter in zip(columns, ("p", "rho"), strict=True):
+                with column:
+                    show.chart(posterior_chart(chosen, parameter))
+            show.table(sheets.posterior(chosen))
+            effect = "Beta(1, 1) is uniform, as in the paper. Change a prior to see how much it matters."
+            if priors != [UNIFORM, UNIFORM]:
+                means = (text.share(marginal.mean) for marginal in (analysis.posterior.p, analysis.posterior.rho))
+                effect = "With uniform priors the means would be p = {} and ρ = {}.".format(*means)
+        show.note(effect, captions.POSTERIOR)

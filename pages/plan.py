@@ -1,0 +1,76 @@
+from typing import Any
+
+import streamlit as st
+
+from cbcore import DataError, text
+from cbcore.charts.planning import plan_chart
+from cbcore.model.arrays import MAX_TRIALS
+from cbcore.studies.planning import Difference, Margin, pilot, plan
+from cbcore.ui import page, show
+
+results = page.start_with_data("plan")
+try:
+    groups = [group.analysis.sample for group in results.comparison().groups] if results.dataset.roles.groups else []
+except DataError:
+    groups = []
+found = pilot(results.dataset.sample, groups)
+
+with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+    aims = ["Estimate a proportion", "Detect a difference"]
+    aim = st.segmented_control("Aim", aims, default=aims[0], required=True, key="aim", persist_state="session")
+    show.note(found.note)
+
+
+def box(label: str, low: float, high: float, value: float, step: float, hint: str | None = None) -> Any:
+    # With the value in its key, a box starts afresh when the data change.
+    form = "%d" if isinstance(value, int) else "%g"
+    return st.number_input(
+        label, low, high, value, step, form, f"plan {label} {value}", hint, width=178, persist_state="session"
+    )
+
+
+with st.container(horizontal=True):
+    n = box("Plants in a plot", 1, MAX_TRIALS, found.n, 1)
+    p = box("Expected success, %", 0.001, 99.999, round(100 * found.p, 3), 1.0) / 100
+    correlation = box(
+        "Correlation in a plot",
+        0.0,
+        1.0,
+        found.correlation,
+        0.01,
+        "0 if plants are independent, 1 if they act as one.",
+    )
+    goal: Margin | Difference
+    if aim == aims[0]:
+        goal = Margin(box("Margin, ± % points", 0.001, 50.0, 5.0, 0.5) / 100, results.level)
+        promise = (
+            f"estimate {100 * p:g}% to within ± {100 * goal.margin:g} points, at {text.level(results.level)} confidence"
+        )
+    else:
+        other = box("Other treatment, %", 0.001, 99.999, round(100 * found.other, 3), 1.0) / 100
+        goal = Difference(other, box("Power, %", 50.0, 99.9, 80.0, 5.0) / 100, results.level)
+        test = f"with {text.level(goal.power)} power in a {text.level(1 - results.level)} test"
+        promise = f"tell {100 * p:g}% from {100 * other:g}%, {test}"
+
+try:
+    result = plan(goal, n, p, correlation)
+except DataError as problem:
+    st.warning(show.plain(str(problem)))
+    st.stop()
+
+each = "" if aim == aims[0] else " for each treatment"
+st.success(f"**You need {result.units:,} plots of {text.counted(n, 'plant')}{each}** to {promise}.")
+first, second, third = st.columns(3)
+with first:
+    show.card(f"Plots needed{each}", f"{result.units:,}", f"{result.trials:,} plants")
+with second:
+    show.card("If plants were independent", f"{result.units_if_independent:,}", "What a binomial plan would say")
+with third:
+    show.card("Design effect", text.number(result.design_effect), "Variance over the binomial's")
+
+st.header("More plots, or more plants in a plot?", anchor=False)
+show.chart(plan_chart(result, f"Plots needed{each}"))
+show.note(
+    "Where the solid line flattens, more plants in a plot add little: only more plots help.",
+    "So few plots measure their own variation poorly; allow a few more." if result.units < 10 else None,
+)

@@ -1,0 +1,62 @@
+import psutil
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from benchmarks.live import serve, settle, streamlit_command
+from cbcore.ui.navigation import PAGES
+from tests.browser.actions import go, sees
+
+
+@pytest.mark.parametrize("key", PAGES)
+def test_each_url_from_a_cold_start(key, visit):
+    with serve(streamlit_command()) as server:
+        page = visit(f"{server.url}/{key}")
+        expect(page.locator("h1")).to_have_text(PAGES[key][0])
+        expect(page.get_by_role("button", name="Learn")).to_be_visible()
+        assert page.locator("[data-testid=stException], [role=dialog]").count() == 0
+        assert "Traceback" not in server.log
+
+
+def test_the_server_listens_on_this_computer_only(server):
+    listening = {c.laddr.ip for c in psutil.Process(server.pid).net_connections() if c.status == psutil.CONN_LISTEN}
+    assert listening
+    assert listening <= {"127.0.0.1", "::1"}
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_axe_finds_nothing_serious(scheme, server, visit):
+    page, found = visit(f"{server.url}/compare", scheme=scheme), []
+    page.get_by_role("button", name="Open the simulated germination trial").click()
+    sees(page, "The groups differ")
+    for key in PAGES:
+        go(page, key)
+        for violation in Axe().run(page).response["violations"]:
+            if violation["impact"] in ("serious", "critical"):
+                found += [(key, violation["id"], node["html"][:200]) for node in violation["nodes"]]
+    assert not found
+
+
+@pytest.mark.parametrize(("key", "play", "later"), [("explore", "Sweep ρ", "ρ = 1.00"), ("em", "Play", "Step 5")])
+def test_animations_need_no_server(key, play, later, visit):
+    with serve(streamlit_command()) as server:
+        page = visit(f"{server.url}/{key}")
+        plotted = "JSON.stringify(document.querySelector('.js-plotly-plot').calcdata.map(t => t.map(point => point.y)))"
+        before = page.evaluate(plotted)
+        psutil.Process(server.pid).suspend()
+        page.locator(".updatemenu-button", has_text=play).click()
+        page.wait_for_function("text => document.querySelector('.slider-label').textContent === text", arg=later)
+        assert page.evaluate(plotted) != before
+
+
+def test_explore_keeps_its_settings_in_the_url(server, visit):
+    page = visit(f"{server.url}/explore?n=20&p=0.25&rho=0.8")
+    sees(page, "expect 25% of plants")
+    page.get_by_role("slider", name="All-or-nothing share").press("ArrowRight")
+    sees(page, "about 81% of plots")
+    assert "rho=0.81" in page.url
+    page.get_by_role("button", name="Start from the current fit").click()
+    sees(page, "expect 59% of plants")
+    settle(page)
+    assert "n=6" in page.url
+    sees(visit(f"{server.url}/explore?n=0&p=nan&rho=7&field=x"), "Both fields expect")

@@ -1,0 +1,178 @@
+"""Every page, without a browser."""
+
+import json
+
+import plotly.graph_objects as go
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from cbcore.intake.examples import EXAMPLES
+from cbcore.intake.source import Source
+from cbcore.ui.navigation import PAGES
+from tests.awkward import AWKWARD
+from tests.reference import ROOT
+
+TABS = {
+    "model_check": ("check", ["Does CB fit?", "Other models", "Intervals", "All-or-nothing units", "Bayesian view"]),
+    "compare": ("comparison", ["Groups", "Pairs", "CB fit by group"]),
+    "explore": ("numbers", ["Means and chances", "Cumulative chance"]),
+    "em": ("lesson", ["Watch it climb", "Inside one step", "From many starts"]),
+    "simulation": ("results", ["Estimates of p", "Estimates of ρ (rho)", "Beside the paper"]),
+}
+
+
+@pytest.fixture
+def app():
+    return AppTest.from_file(str(ROOT / "app.py"), default_timeout=120).run()
+
+
+def shown(app):
+    kinds = (app.success, app.warning, app.error, app.info, app.markdown, app.caption)
+    return " ".join(element.value for kind in kinds for element in kind).replace("\\", "")
+
+
+def upload(app, content, name="mine.csv"):
+    app.file_uploader[0].set_value((name, content.encode(), "text/csv")).run()
+
+
+def button(app, label):
+    return next(button for button in app.button if button.label.replace("\\", "").startswith(label))
+
+
+def healthy(app):
+    assert not app.exception, app.exception[0].stack_trace
+    assert " nan" not in shown(app)
+    assert app.get("plotly_chart") or app.table or app.dataframe or app.info or app.warning or app.latex
+
+
+def views(app, page):
+    key, labels = TABS.get(page, (None, [None]))
+    app.switch_page(f"pages/{page}.py")
+    for label in labels:
+
+        def run(label=label):
+            if key:
+                app.session_state[key] = label
+            healthy(app.run())
+
+        run()
+        yield run
+
+
+def test_it_opens_on_the_soybean_fit(app):
+    assert [metric.value for metric in app.metric] == ["62%", "0.587", "0.086"]
+    assert "36.4415" in shown(app)
+    assert len(app.get("plotly_chart")) == 3
+    assert app.text_area[0].value == EXAMPLES["Soybean selection"].text
+
+
+@pytest.mark.parametrize("name", AWKWARD)
+def test_every_page_with_awkward_data(app, name):
+    upload(app, AWKWARD[name]())
+    for control, value in zip(app.segmented_control, ["3-D", "Whole range"], strict=True):
+        healthy(control.set_value(value).run())
+    for page in ("fit", "data", "model_check", "compare", "plan", "em"):
+        for _ in views(app, page):
+            assert "Data: **mine.csv**" in shown(app)
+    button(app.switch_page("pages/explore.py").run(), "Start from").click().run()
+    healthy(app)
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_widgets_at_their_extremes_and_valid_charts(app, page):
+    app.selectbox("example").set_value("Simulated germination").run()
+    for run in views(app, page):
+        for chart in app.get("plotly_chart"):
+            assert go.Figure(json.loads(chart.proto.spec)).data
+            assert len(chart.proto.alt) > 30
+        for end in ("min", "max"):
+            for kind in ("slider", "number_input"):
+                for index in range(len(app.main.get(kind))):
+                    widget = app.main.get(kind)[index]
+                    widget.set_value(type(widget.value)(getattr(widget, end)))
+                    run()
+        for toggle in app.main.toggle:
+            toggle.set_value(True)
+        run()
+
+
+def test_a_bad_file_loses_nothing(app):
+    app.text_area[0].set_value("1 2 3 6 6").run()
+    upload(app, "count,n\n3,6\n4o,6", "bad.csv")
+    assert "Line 3: '4o'" in shown(app)
+    assert "Results are still for **Pasted counts** · 5 units" in shown(app)
+    assert app.text_area[0].value == "1 2 3 6 6"
+    button(app, "Go back").click().run()
+    assert not app.error
+    assert app.number_input("trials").value == 6
+
+
+def test_an_upload_never_inherits_the_last_n(app):
+    for _ in range(2):
+        upload(app, "1 2 5")
+        assert "Give n" in app.warning[0].value
+        app.number_input("trials").set_value(8).run()
+        assert "3 units of 8 trials" in shown(app)
+    upload(app, "1 2 5")
+    button(app, "Use n = 5").click().run()
+    assert "3 units of 5 trials" in shown(app)
+
+
+def test_an_n_typed_just_before_an_upload_is_meant_for_it(app):
+    for typed in (4, 10):
+        app.number_input("trials").set_value(typed).run()
+        upload(app, "1 2 4")
+        assert f"3 units of {typed} trials" in shown(app)
+
+
+def test_a_pasted_table_keeps_its_own_n(app):
+    app.text_area[0].set_value("count\tn\n7\t12\n3\t10").run()
+    assert "2 units of 10 to 12 trials" in shown(app)
+    assert app.number_input("trials").value is None
+    app.text_area[0].set_value("1 2").run()
+    assert "Give n" in shown(app)
+
+
+def test_questions_are_answered_with_a_click(app):
+    upload(app, "plot,week1,week2,n\n1,1,3,6\n2,0,4,6\n3,2,6,6")
+    button(app, "Use week2").click().run()
+    assert app.metric[0].value == "72%"
+    upload(app, "y,n\n0,5\n1,8\n2,6")
+    button(app, "No, each row").click().run()
+    assert "3 units of 5 to 8 trials" in shown(app)
+
+
+def test_roles_and_filter_do_not_read_the_file_again(app, monkeypatch):
+    app.selectbox("example").set_value("Dogwood anthracnose").run()
+    monkeypatch.delattr(Source, "table")
+    app.switch_page("pages/data.py").run()
+    app.selectbox("filter column").set_value("year").run()
+    app.multiselect("filter values").set_value(["1990"]).run()
+    assert "168 plots" in shown(app)
+    app.selectbox("role frequency").set_value(None).run()
+    assert "11 plots" in shown(app)
+    healthy(app.switch_page("pages/fit.py").run())
+    assert "pooled" not in shown(app)
+
+
+def test_a_field_goes_to_the_fit_page(app):
+    button(app.switch_page("pages/explore.py").run(), "Send this field").click().run()
+    assert "Simulated field from CB(12, 0.6, 0.3)** · 24 units of 12" in shown(app)
+
+
+def test_the_plan_for_a_difference(app):
+    app.switch_page("pages/plan.py").run().segmented_control("aim").set_value("Detect a difference").run()
+    assert "for each treatment** to tell 62% from 77%" in shown(app)
+    app.main.number_input[3].set_value(62.0).run()
+    assert "no difference to detect" in shown(app)
+
+
+def test_own_simulations_and_their_limit(app):
+    app.switch_page("pages/simulation.py").run().toggle("own study").set_value(True).run()
+    app.number_input("study k").set_value(1)
+    healthy(button(app, "Run these").click().run())
+    assert "ρ could not be estimated in" in shown(app)
+    app.number_input("study k").set_value(10_000)
+    app.number_input("study replications").set_value(1_000_000)
+    healthy(button(app, "Run these").click().run())
+    assert "above the limit" in app.error[0].value

@@ -1,0 +1,50 @@
+"""Imports run one way."""
+
+import ast
+import subprocess
+import sys
+
+import pytest
+
+from tests.reference import ROOT
+
+BASE = {"errors", "text", "jsonable", "version", "numpy", "scipy"}
+MAY_IMPORT = {
+    "model": BASE,
+    "inference": BASE | {"model"},
+    "studies": BASE | {"model", "inference"},
+    "intake": BASE | {"model", "pyarrow", "python_calamine"},
+    "charts": BASE | {"model", "inference", "studies", "plotly"},
+    "report": BASE | {"model", "inference", "studies", "intake", "charts", "plotly"},
+    "ui": BASE | {"model", "inference", "studies", "intake", "charts", "report", "launch", "streamlit", "pandas"},
+    "cli": BASE | {"inference", "intake", "report", "launch"},
+    "launch": set(),
+    # Without NumPy or SciPy, a page cannot do statistics of its own.
+    "pages": {"DataError", "text", "model", "inference", "studies", "intake", "charts", "report", "ui", "streamlit"},
+}
+
+
+def imported(path):
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+            for alias in node.names:
+                top, *rest = (prefix + alias.name).split(".")
+                if top not in sys.stdlib_module_names:
+                    yield rest[0] if top == "cbcore" else top
+
+
+@pytest.mark.parametrize("layer", MAY_IMPORT)
+def test_direction(layer):
+    folder = ROOT / ("pages" if layer == "pages" else f"cbcore/{layer}")
+    for path in list(folder.glob("*.py")) or [folder.with_suffix(".py")]:
+        assert set(imported(path)) - {layer} <= MAY_IMPORT[layer], path
+
+
+def test_every_folder_has_a_rule():
+    assert {path.parent.name for path in ROOT.glob("cbcore/*/__init__.py")} <= set(MAY_IMPORT)
+
+
+def test_the_core_is_light():
+    code = "import sys, cbcore; print({'streamlit', 'plotly', 'pandas', 'pyarrow', 'scipy.stats'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).strip() == "set()"
