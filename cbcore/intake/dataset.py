@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from cbcore.errors import DataError
+from cbcore.intake.labels import required_levels
 from cbcore.intake.names import Kind, kind_of
 from cbcore.intake.roles import Roles
 from cbcore.intake.table import LeftOut, Table
@@ -38,11 +38,7 @@ class Dataset:
 
     def labels(self, name: str) -> NDArray[np.object_]:
         """Each entry's value in a column of groups or blocks."""
-        codes, levels = self.table.levels(name)
-        codes = codes[self.rows]
-        if "" in levels and (blank := codes == levels.index("")).any():
-            place = self.table.place(int(self.rows[blank.argmax()]))
-            raise DataError(f"{place} has nothing in column {quoted(name)}. Fill in the label on every row.")
+        codes, levels = required_levels(self.table, name, self.rows)
         return np.array(levels, dtype=object)[codes]
 
     def varies(self, name: str) -> bool:

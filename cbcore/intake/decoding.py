@@ -62,10 +62,7 @@ def plain_lines(text: str) -> str:
     if _MARKUP.match(text, 0, _SNIFF):
         raise DataError(f"This is a web page, XML or JSON, not a table. {_REMEDY}")
     if "\r" in text:
-        data = text.encode()
-        codes = np.frombuffer(data + b"\n", np.uint8)
-        lone_return = ((codes[:-1] == ord("\r")) & (codes[1:] != ord("\n"))).any()
-        text = re.sub("\r\n?", "\n", text) if lone_return else data.translate(None, b"\r").decode()
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
     if not text or text.isspace():
         raise DataError("There are no data: the file or text is empty.")
     return text

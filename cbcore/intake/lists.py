@@ -100,21 +100,20 @@ def _is_list(titles: list[str], lines: list[str], split: Splitter) -> bool:
         return False
     if titles and width < limits.MAX_COLUMNS:
         mark = next((mark for mark in "\t;|," if mark in lines[0]), None)
-        names = len([name for name in titles[-1].split(mark) if name.strip()])
-        if names >= width - 1 and (names <= width + 1 or len(rows) > 2 or width < _LEAST_WIDTH):
+        names, fields = (sum(map(bool, map(str.strip, line.split(mark)))) for line in (titles[-1], lines[0]))
+        if names >= max(2, fields - 1) and (names <= fields + 1 or len(rows) > 2 or fields < _LEAST_WIDTH):
             return False
     if len(rows) == 1:
         return width > 1
-    return width >= _LEAST_WIDTH and not _has_columns(rows)
+    worded = sum(any(map(cells.is_word, row[:50])) for row in rows)
+    return width >= _LEAST_WIDTH and 2 * worded <= len(rows) and not _has_columns(rows)
 
 
 def _has_columns(rows: list[list[str]]) -> bool:
-    """Whether a block has a column of labels, numbers in order, years or n, or a first row of 0, 1, 2..."""
+    """Whether a block has a column of numbers in order, years or n, or a first row of 0, 1, 2..."""
     rows = [row for row in rows if len(row) == len(rows[0])]
     if len(rows) < 2 or len(rows[0]) < 2:
         return False
-    if any(all(map(cells.is_word, column)) for column in zip(*rows, strict=True)):
-        return True
     block = np.array([[np.nan if (value := cells.number(cell)) is None else value for cell in row] for row in rows])
     block = block.clip(-1e18, 1e18)
     steps, years = np.diff(block, axis=0), ((block >= 1900) & (block <= 2100)).all(0)

@@ -62,7 +62,11 @@ class Profile:
         """1, 2, 3...; the same shuffled; 1, 1, 2, 2...; or 1, 2, 3, 1, 2, 3."""
         numbers = self.numbers
         if self.is_binary or numbers.size < 6:
-            return not self.is_binary and numbers.size > 1 and bool((np.diff(numbers) == 1).all())
+            return (
+                not self.is_binary
+                and numbers.size > 1
+                and bool((np.diff(numbers) == 1).all() and numbers[0] % 100 <= 1)
+            )
         if self.is_ladder:
             return True
         levels, times = np.unique(numbers, return_counts=True)

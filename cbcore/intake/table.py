@@ -75,10 +75,6 @@ class Table:
             self._digits[name] = flags(pc.ascii_is_decimal(self.columns[name]))
         return self._digits[name]
 
-    def levels(self, name: str) -> tuple[Ints, list[str]]:
-        """Each row's index into the column's distinct values, which come in order of appearance."""
-        return distinct(self.columns[name])
-
     def leaving_out(self, reason: str, chosen: Bools) -> tuple[LeftOut, ...]:
         rows = np.flatnonzero(chosen)
         if not rows.size:
@@ -106,10 +102,10 @@ def flags(booleans: Any) -> Bools:
 
 
 def joined(column: Column) -> Any:
-    """All of a column's cells as one Arrow string, without a pass over them."""
+    """All of a column's cells as a column of one cell, without a copy."""
     _, offsets, data = column.buffers()
-    start, end = np.frombuffer(offsets, np.int32)[[column.offset, column.offset + len(column)]]
-    return pa.scalar(data[start:end].to_pybytes().decode() if data else "")
+    ends = np.frombuffer(offsets, np.int32)[[column.offset, column.offset + len(column)]]
+    return pa.StringArray.from_buffers(1, pa.py_buffer(ends), data or pa.py_buffer(b""))
 
 
 def distinct(column: Column) -> tuple[Ints, list[str]]:

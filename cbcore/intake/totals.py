@@ -34,7 +34,7 @@ def totals_rows(table: Table, value_columns: set[str], y: Floats, n: Floats | No
 def _labelled(table: Table, name: str) -> Ints:
     worded, column = ~table.digits(name), table.columns[name]
     # One search through all the column's text rules most columns out, far sooner than a search of each cell.
-    if not worded.any() or not pc.match_substring_regex(joined(column), f"(?i){SUMMARY_WORDS}").as_py():
+    if not worded.any() or not pc.match_substring_regex(joined(column), f"(?i){SUMMARY_WORDS}")[0].as_py():
         return np.zeros(0, dtype=np.int64)
     matches = pc.match_substring_regex(column.filter(worded), rf"(?i)(^|\PL)({SUMMARY_WORDS})($|\PL)")
     return np.flatnonzero(worded)[flags(matches)]
@@ -46,15 +46,22 @@ def _confirm(table: Table, suspects: dict[int, str], totals: Bools, columns: lis
     ordinary[list(suspects)] = False
     sums = np.array([np.r_[0, np.cumsum(np.where(ordinary & np.isfinite(v), v, 0))] for v in columns])
     units = np.r_[0, np.cumsum(ordinary)]
-    start = 0
-    for row in sorted(suspects):
-        own = [values[row] for values in columns]
-        for first in (start, 0):
-            totals[row] |= units[row] - units[first] >= 2 and own == (sums[:, row] - sums[:, first]).tolist()
-        start = row + 1
-    for row in range(len(table) - 1, max(0, len(table) - 10), -1):
-        if row in suspects:
-            label = table.cell(suspects[row], row)
-            totals[row] |= is_summary_label(label) and flags(pc.equal(table.columns[suspects[row]], label)).sum() == 1
-        if not totals[row]:
-            break
+    rows = np.array(sorted(suspects))
+    own = np.array(columns)[:, rows]
+    adds_up = np.zeros(rows.size, dtype=bool)
+    for first in (np.r_[0, rows[:-1] + 1], 0 * rows):
+        adds_up |= (units[rows] - units[first] >= 2) & (own == sums[:, rows] - sums[:, first]).all(0)
+    # A treatment's count may equal the sum of those above it by chance, but not on each of its rows.
+    labels = np.array([table.cell(suspects[row], row) for row in rows.tolist()], dtype=object)
+    index = np.unique(labels, return_inverse=True)[1]
+    totals[rows] |= (np.bincount(index, ~adds_up) == 0)[index]
+
+    alone = dict(
+        zip(rows[np.bincount(index)[index] == 1].tolist(), labels[np.bincount(index)[index] == 1], strict=True)
+    )
+    foot = len(table)
+    while foot > 1 and (totals[foot - 1] or is_summary_label(alone.get(foot - 1, ""))):
+        foot -= 1
+    # "Min" or "Max" by itself is as likely to be the last treatment.
+    if foot < len(table) - 1 or alone.get(foot, "").lower() not in ("min", "max"):
+        totals[foot:] = True

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from cbcore.intake.labels import levels, required_levels
 from cbcore.intake.names import Kind, kind_of
 from cbcore.intake.roles import Roles
 from cbcore.intake.table import Table
@@ -16,14 +17,14 @@ def unit_index(table: Table, roles: Roles, unit: str, rows: Ints) -> tuple[Ints,
     Plot 1 of block A is not plot 1 of block B. So a unit lies within every column of the design, and within
     any other column that changes only where the unit column does.
     """
-    index = own = table.levels(unit)[0][rows]
+    index = own = required_levels(table, unit, rows)[0]
     same_unit = own[1:] == own[:-1]
     values = {roles.count, roles.trials, roles.failures, roles.frequency, unit}
     within = []
     for name in table.columns:
         if name in values:
             continue
-        codes, labels = table.levels(name)
+        codes, labels = levels(table, name)
         codes = codes[rows]
         if "" in labels and (codes == labels.index("")).any():
             continue

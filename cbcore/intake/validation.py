@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from cbcore.errors import DataError
 from cbcore.intake import cells
 from cbcore.intake.dataset import Dataset
+from cbcore.intake.labels import case_note
 from cbcore.intake.question import Question
 from cbcore.intake.roles import Roles
 from cbcore.intake.table import Table, flags, strings
@@ -99,6 +100,8 @@ class _Reading:
             trials = self._common_n(y)
         if weights is not None and weights.astype(float) @ trials > MAX_TOTAL:
             raise DataError(f"The frequencies add up to more than {MAX_TOTAL:.0e} trials. Check that column.")
+        labelled = (name for role, name in self.roles.columns if role not in _VALUE_ROLES)
+        self.notes += tuple(filter(None, (case_note(self.table, name) for name in labelled)))
         return Dataset(self.table, self.roles, rows, y, trials, weights, self.left_out, self.notes)
 
     def _whole(self, values: Floats, rows: Ints) -> Ints:
@@ -193,9 +196,6 @@ class _Reading:
         return np.full(y.size, self.roles.n)
 
     def _add_up(self, unit: str, rows: Ints, y: Ints, n: Ints | None) -> tuple[Ints, Ints, Ints]:
-        if (blank := self.active & flags(pc.equal(self.table.columns[unit], ""))).any():
-            place = self.table.place(int(blank.argmax()))
-            raise DataError(f"{place} has nothing in column {quoted(unit)}. Fill in the unit on every row.")
         index, within = unit_index(self.table, self.roles, unit, rows)
         first, size = np.unique(index, return_index=True, return_counts=True)[1:]
         single_plants = n is None and y.max() <= 1 and (size.max() > 1 or self.values["count"].answers)
@@ -210,4 +210,8 @@ class _Reading:
         if size.max() > 1:
             inside = f" within {listed(map(quoted, within))}" if within else ""
             self.notes += (f"{rows.size:,} rows were added up into {size.size:,} units, by {quoted(unit)}{inside}.",)
+        if np.median(size) > 2 and size.min() == 1:
+            row = int(rows[first[size.argmin()]])
+            label = quoted(self.table.cell(unit, row))
+            self.notes += (f"{self.table.place(row)} is the only row of unit {label}: check that it is not a slip.",)
         return rows[first], np.bincount(index, y).astype(np.int64), trials

@@ -22,21 +22,23 @@ CHUNK = 1 << 16
 
 def whole_numbers(values: ArrayLike, name: str, least: int, most: int) -> NDArray[Any]:
     """Check for one number or a flat list, all whole and in range. Numeric arrays are not copied."""
-    array = _numeric(values, name)
-    if type(values) is int and least <= values <= most:
-        return array
-    flat = array.reshape(-1)
-    for start in range(0, flat.size, CHUNK):
-        part = flat[start : start + CHUNK]
-        in_range = least <= part.min().item() and part.max().item() <= most
-        if in_range and (part.dtype.kind != "f" or (part == np.floor(part)).all()):
-            continue
-        part = part.astype(float)
-        position = start + int(np.argmin((part >= least) & (part <= most) & (part == np.floor(part))))
-        value = flat[position].item()
-        place = f" at position {position}" if array.ndim else ""
-        raise DataError(f"The {name} {value}{place} {_fault(value, least, most)}.")
+    array = numeric(values, name)
+    if not (type(values) is int and least <= values <= most):
+        for start in range(0, array.size, CHUNK):
+            check_whole(array, slice(start, start + CHUNK), name, least, most)
     return array
+
+
+def check_whole(array: NDArray[Any], rows: slice, name: str, least: int, most: int) -> None:
+    part = array.reshape(-1)[rows]
+    in_range = least <= part.min().item() and part.max().item() <= most
+    if in_range and (part.dtype.kind != "f" or (part == np.floor(part)).all()):
+        return
+    floats = part.astype(float)
+    valid = (floats >= least) & (floats <= most) & (floats == np.floor(floats))
+    value = part[valid.argmin()].item()
+    place = f" at position {rows.start + valid.argmin()}" if array.ndim else ""
+    raise DataError(f"The {name} {value}{place} {_fault(value, least, most)}.")
 
 
 def whole_number(value: float, name: str, least: int, most: int) -> int:
@@ -64,7 +66,7 @@ def _fault(value: float, least: int, most: int) -> str:
     return "is not a whole number"
 
 
-def _numeric(values: ArrayLike, name: str) -> NDArray[Any]:
+def numeric(values: ArrayLike, name: str) -> NDArray[Any]:
     if isinstance(values, np.ma.MaskedArray):
         values = np.ma.filled(values.astype(float), np.nan)
     try:

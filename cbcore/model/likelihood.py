@@ -54,11 +54,16 @@ class Kernel:
     def take(self, rows: Any) -> "Kernel":
         """Some of the samples."""
         successes, failures, mixed = self.successes[rows], self.failures[rows], self.mixed[rows]
-        return Kernel(successes, failures, mixed, self.extreme[rows], self.others, self.full)
+        return Kernel(successes, failures, mixed, np.asfortranarray(self.extreme[rows]), self.others, self.full)
 
     def log_follow(self, log_p: Any, log_q: Any) -> Floats:
         """log r for each cell."""
-        return self.others * np.where(self.full, log_p[..., None], log_q[..., None])
+        return self.others * self.by_end(log_q, log_p)
+
+    def by_end(self, empty: Any, full: Any) -> Floats:
+        """One of two values for each cell. Cells vary slowest in memory, which makes sums over a few of them quick."""
+        values = np.array([empty, full])[self.full.view(np.int8)]
+        return values.transpose(*range(1, values.ndim), 0)
 
     def loglik(self, p: ArrayLike, rho: ArrayLike) -> Floats:
         """The log-likelihood without the coefficients. A rho of nan, which then has no effect, is taken as 0."""

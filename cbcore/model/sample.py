@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cbcore.errors import DataError
-from cbcore.model.arrays import CHUNK, MAX_TOTAL, MAX_TRIALS, Floats, Ints, whole_numbers
+from cbcore.model.arrays import CHUNK, MAX_TOTAL, MAX_TRIALS, Floats, Ints, check_whole, numeric, whole_numbers
 from cbcore.model.likelihood import Kernel
 from cbcore.model.pmf import log_choose
 
@@ -81,18 +81,20 @@ class Sample:
 
 
 def checked_rows(y: ArrayLike, n: ArrayLike, weights: ArrayLike | None = None) -> Rows:
-    """Return the rows as arrays, or raise DataError naming the first bad value and its position from 0."""
-    counts = whole_numbers(y, "count", 0, MAX_TOTAL).reshape(-1)
+    """Return the rows as arrays, or raise DataError naming a bad value and its position from 0."""
+    counts, trials, frequencies = _rows(y, n, weights)
+    _check_counts(counts, trials, slice(0, counts.size))
+    return counts, trials, frequencies
+
+
+def _rows(y: ArrayLike, n: ArrayLike, weights: ArrayLike | None) -> Rows:
+    """The arrays, checked in all but the values of the counts."""
+    counts = numeric(y, "count").reshape(-1)
     if counts.size == 0:
         raise DataError("The list of counts is empty: give at least one.")
     trials = whole_numbers(n, "number of trials n =", 1, MAX_TRIALS)
     if trials.ndim and trials.size != counts.size:
         raise DataError(f"The lengths differ: {counts.size} counts but {trials.size} values of n.")
-    above = counts > trials
-    if above.any():
-        position = int(above.argmax())
-        limit = trials[position] if trials.ndim else trials
-        raise DataError(f"The count {int(counts[position])} at position {position} is above n = {int(limit)}.")
     if weights is None:
         return counts, trials, None
     frequencies = whole_numbers(weights, "weight", 0, MAX_TOTAL).reshape(-1)
@@ -103,9 +105,18 @@ def checked_rows(y: ArrayLike, n: ArrayLike, weights: ArrayLike | None = None) -
     return counts, trials, frequencies
 
 
+def _check_counts(counts: NDArray[Any], trials: NDArray[Any], rows: slice) -> None:
+    check_whole(counts, rows, "count", 0, MAX_TOTAL)
+    above = counts[rows] > (trials[rows] if trials.ndim else trials)
+    if above.any():
+        position = rows.start + int(above.argmax())
+        limit = trials[position] if trials.ndim else trials
+        raise DataError(f"The count {int(counts[position])} at position {position} is above n = {int(limit)}.")
+
+
 def tally(y: ArrayLike, n: ArrayLike, weights: ArrayLike | None = None) -> Sample:
-    """Validate the rows and count the units with each (y, n)."""
-    counts, trials, frequencies = checked_rows(y, n, weights)
+    """Validate the rows and count the units with each (y, n), in one pass through memory."""
+    counts, trials, frequencies = _rows(y, n, weights)
     smallest, largest = (int(trials.min()), int(trials.max())) if trials.ndim else (int(trials),) * 2
     base = largest + 1
     span = (largest - smallest + 1) * base
@@ -116,6 +127,7 @@ def tally(y: ArrayLike, n: ArrayLike, weights: ArrayLike | None = None) -> Sampl
     keys = np.zeros(0, dtype=np.int64)
     for start in range(0, counts.size, step):
         rows = slice(start, start + step)
+        _check_counts(counts, trials, rows)
         key = counts[rows].astype(np.int64, copy=False)
         if largest > smallest:
             key = key + (trials[rows].astype(np.int64) - smallest) * base

@@ -18,7 +18,6 @@ from cbcore.model.likelihood import Kernel
 FLAT_SLOPE = 1e-13
 # Keeps r ** 2 above underflow; odds of rho are never this small unless they are 0.
 LOG_FLOOR = -300.0
-_TOLERANCE = 1e-12
 _MAX_STEPS = 200
 
 
@@ -88,7 +87,7 @@ def slopes(kernel: Kernel, logit: Any, odds: Any) -> Slopes:
     spread = odds[..., None] + r
     binomial_share = r / spread  # 1 - tau
     free = kernel.extreme * binomial_share
-    tilt = kernel.others * np.where(kernel.full, q[..., None], -p[..., None])
+    tilt = kernel.others * kernel.by_end(-p, q)
     pull = free * tilt
     trials = kernel.successes + kernel.failures + (free * kernel.others).sum(-1)
     return Slopes(
@@ -115,7 +114,8 @@ def _climb(kernel: Kernel, logit: Any, fixed_odds: Floats | None) -> tuple[Float
         # Late in a search, every other step bisects, so that Newton's method cannot cycle.
         trusted = (curvature < 0) & (newton >= low) & (newton <= high) & (count < 12 or count % 2 == 0)
         following = np.where(settled, logit, np.where(trusted, newton, (low + high) / 2))
-        settled = np.abs(following - logit) < _TOLERANCE
+        # Newton's method doubles the digits at each step, so its last step need only be half as fine.
+        settled = np.abs(following - logit) < np.where(trusted, 1e-8, 1e-13)
         logit = following
         if settled.all():
             break

@@ -40,8 +40,10 @@ def sidebar(space: Workspace) -> None:
         chosen = draft.example.title if draft.example else None
         pick = show.mirrored("example", chosen, lambda title: space.choose_example(EXAMPLES[title]) if title else None)
         st.selectbox("Choose an example", list(EXAMPLES), index=None, placeholder="Examples", **pick)
-        if draft.example:
-            show.note(draft.example.shows, f"Source: {draft.example.credit}.")
+        # The slot stays when it is empty, so the widgets below keep their places.
+        with st.empty():
+            if draft.example:
+                show.note(draft.example.shows, f"Source: {draft.example.credit}.")
         key = f"upload {space.uploads}"
         st.file_uploader(
             "Or upload a CSV or spreadsheet",

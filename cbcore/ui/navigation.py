@@ -9,16 +9,16 @@ from cbcore.launch import APP_FOLDER
 # A page's file name is its URL.
 SECTIONS = {
     "Analyse": {
-        "fit": ("Fit", "bar_chart", "What do my counts say?"),
-        "data": ("Data", "table", "Was my file read as I meant?"),
-        "model_check": ("Model check", "fact_check", "Can I trust this model here?"),
-        "compare": ("Compare treatments", "compare_arrows", "Do my treatments differ?"),
-        "plan": ("Plan a trial", "grid_on", "How many plots do I need?"),
+        "fit": ("Fit", "What do my counts say?"),
+        "data": ("Data", "Was my file read as I meant?"),
+        "model_check": ("Model check", "Can I trust this model here?"),
+        "compare": ("Compare treatments", "Do my treatments differ?"),
+        "plan": ("Plan a trial", "How many plots do I need?"),
     },
     "Learn": {
-        "explore": ("Explore", "tune", "What do n, p and ρ do?"),
-        "em": ("EM step by step", "footprint", "How is the estimate found?"),
-        "simulation": ("Simulation", "casino", "How good is the estimate?"),
+        "explore": ("Explore", "What do n, p and ρ do?"),
+        "em": ("EM step by step", "How is the estimate found?"),
+        "simulation": ("Simulation", "How good is the estimate?"),
     },
 }
 PAGES = {key: about for section in SECTIONS.values() for key, about in section.items()}
@@ -30,9 +30,9 @@ def _file(key: str) -> Path:
 
 
 def _page(key: str) -> st.Page:
-    title, icon, _ = PAGES[key]
+    # No icon: Streamlit would fetch it from the internet for the browser's tab.
     url = "home" if key == _HOME else key
-    return st.Page(_file(key), title=title, icon=f":material/{icon}:", url_path=url, default=key == _HOME)
+    return st.Page(_file(key), title=PAGES[key][0], url_path=url, default=key == _HOME)
 
 
 def navigate() -> st.Page:
@@ -55,4 +55,4 @@ def go_to(key: str) -> None:
 
 
 def link(key: str, label: str | None = None) -> None:
-    st.page_link(_page(key), label=label)
+    st.page_link(_page(key), label=label, icon=":material/arrow_forward:", icon_position="right")

@@ -32,14 +32,13 @@ def start_with_data(key: str) -> Results:
 
 def _prepare(key: str) -> None:
     ensure_navigation()
-    # A Material icon here would be fetched from the internet.
     st.set_page_config(f"{PAGES[key][0]} · cbcore", str(_HERE / "icon.svg"), layout="wide")
     st.logo(str(_HERE / "logo.svg"))
     st.html(_HERE / "style.css")
 
 
 def _heading(key: str, results: Results | None) -> None:
-    title, _, question = PAGES[key]
+    title, question = PAGES[key]
     with st.container(horizontal=True, vertical_alignment="center", key="heading"):
         st.title(title, anchor=False, width="content")
         st.caption(question, width="stretch")

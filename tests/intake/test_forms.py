@@ -181,6 +181,26 @@ def test_plot_numbers_that_restart_are_different_units(name, answers):
     assert counts("\n".join([f"{name},plot,rep,diseased", *rows])) == (Y, N)
 
 
+def test_a_labelled_table_with_grouped_digits_is_not_a_list():
+    text = "Plot,Treatment,Germinated,Sown\n1,Côte A,1 207,1 500\n2,Côte A,0,2 000\n3,B,980,1 250"
+    for content in (text, text.replace(",Côte A", "").replace(",B", "").replace(",Treatment", "")):
+        assert counts(content) == ([1207, 0, 980], [1500, 2000, 1250])
+
+
+def test_treatments_named_like_summaries_stay():
+    text = "tillage,count\nNone,1\nHalf,2\nMax,3\nNone,2\nHalf,2\nMax,5"
+    assert counts(text, n=6)[0] == [1, 2, 3, 2, 2, 5]
+    assert counts("tillage,count\nNone,1\nHalf,2\nMax,5", n=6)[0] == [1, 2, 5]
+
+
+def test_spellings_of_one_label():
+    assert counts("pot,alive\n1,yes\n１,no\n1.0,yes\n2,no\n2,no", unit="pot") == ([2, 0], [3, 2])
+    data = load("treatment,count\nCôte A,1\nCo\u0302te\u00a0 A,2\ncôte a,0", Roles(n=6))
+    assert data.labels("treatment").tolist() == ["Côte A", "Côte A", "côte a"]
+    assert "count as different labels" in data.notes[0]
+    assert "only row of unit '1x'" in load("pot,alive\n1x,no" + "\n1,yes\n2,no" * 3).notes[1]
+
+
 def test_the_user_is_told_which_rows_were_left_out():
     text = "My trial\n" + table() + "13,NA,12\n14,,9\n15,0,0\n16,3,\nTotal,75,129\nCounted in May"
     assert load(text).remarks() == [

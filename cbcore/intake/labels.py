@@ -1,0 +1,49 @@
+"""Columns of labels: units, groups and blocks."""
+
+import re
+import unicodedata
+
+import numpy as np
+
+from cbcore.errors import DataError
+from cbcore.intake.table import Table, distinct
+from cbcore.model.arrays import Ints
+from cbcore.text import listed, quoted
+
+# Narrower than the missing codes of counts, since "None", "-" and "Na" are all names of treatments.
+_NO_LABEL = re.compile(r"|NA|NaN|nan|N/A|n/a|<NA>|#N/A|#[A-Z/0]+[!?]")
+
+
+def levels(table: Table, name: str) -> tuple[Ints, list[str]]:
+    """Each row's index into the column's labels. Spellings that look the same, such as 1 and 1.0, are one label."""
+    codes, spellings = distinct(table.columns[name])
+    numbers: dict[str, int] = {}
+    merged = np.array([numbers.setdefault(_tidy(spelling), len(numbers)) for spelling in spellings])
+    return merged[codes], list(numbers)
+
+
+def required_levels(table: Table, name: str, rows: Ints) -> tuple[Ints, list[str]]:
+    """The same for some rows, each of which must have a label."""
+    codes, labels = levels(table, name)
+    codes = codes[rows]
+    if (lacking := np.array([bool(_NO_LABEL.fullmatch(label)) for label in labels])[codes]).any():
+        row = int(rows[lacking.argmax()])
+        found = quoted(table.cell(name, row)) if table.cell(name, row) else "nothing"
+        raise DataError(f"{table.place(row)} has {found} in column {quoted(name)}. Give every row its label.")
+    return codes, labels
+
+
+def case_note(table: Table, name: str) -> str | None:
+    """'Control' and 'control' may be a slip, but genotypes 'Aa' and 'AA' are not, so they are only pointed out."""
+    by_letters: dict[str, list[str]] = {}
+    for label in dict.fromkeys(map(_tidy, table.columns[name].unique().to_pylist())):
+        by_letters.setdefault(label.casefold(), []).append(label)
+    twins = next((labels for labels in by_letters.values() if len(labels) > 1), None)
+    return f"{listed(map(quoted, twins))} in column {quoted(name)} count as different labels." if twins else None
+
+
+def _tidy(label: str) -> str:
+    if not label.isascii():
+        label = unicodedata.normalize("NFC", label).replace("\u200b", "")
+        label = "".join(str(unicodedata.decimal(char, char)) for char in label)
+    return label[:-2] if label.endswith((".0", ",0")) and label[:-2].isdecimal() else " ".join(label.split())
