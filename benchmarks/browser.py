@@ -69,9 +69,11 @@ def upload_time(page: Page, file: Path, done: str) -> float:
 def memory_over_uploads(browser: Browser, url: str, pid: int) -> list[float]:
     """The server's megabytes after each of 200 different uploads by one visitor."""
     page, sizes = _open(browser, url), []
+    settle(page)
     for number in range(200):
         upload(page, f"file {number}.csv", _table(50_000, number))
         page.get_by_text(f"Data: file {number}.csv").wait_for()
+        settle(page)
         sizes.append(psutil.Process(pid).memory_info().rss / 1e6)
     return sizes
 

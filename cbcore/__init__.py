@@ -1,25 +1,38 @@
 """Luceño's correlated binomial, for counts of y out of n whose trials are not independent."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from cbcore.errors import DataError
-from cbcore.inference.analysis import analyse
-from cbcore.model.em import em
-from cbcore.model.fitting import fit
-from cbcore.studies.comparison import compare
-from cbcore.studies.simulation import simulate
 from cbcore.version import __version__
 
 if TYPE_CHECKING:
+    from cbcore.inference.analysis import analyse
     from cbcore.model.distribution import correlated_binomial
+    from cbcore.model.em import em
+    from cbcore.model.fitting import fit
+    from cbcore.studies.comparison import compare
+    from cbcore.studies.simulation import simulate
 
 __all__ = ["DataError", "__version__", "analyse", "compare", "correlated_binomial", "em", "fit", "simulate"]
 
+# Each is loaded on first use, because SciPy is slow to import.
+_HOMES = {
+    "analyse": "inference.analysis",
+    "compare": "studies.comparison",
+    "correlated_binomial": "model.distribution",
+    "em": "model.em",
+    "fit": "model.fitting",
+    "simulate": "studies.simulation",
+}
+
 
 def __getattr__(name: str) -> Any:
-    # Loaded on first use: it needs scipy.stats, which is slow to import.
-    if name == "correlated_binomial":
-        from cbcore.model.distribution import correlated_binomial
+    if name not in _HOMES:
+        raise AttributeError(f"module 'cbcore' has no attribute {name!r}")
+    globals()[name] = getattr(import_module(f"cbcore.{_HOMES[name]}"), name)
+    return globals()[name]
 
-        return correlated_binomial
-    raise AttributeError(f"module 'cbcore' has no attribute {name!r}")
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

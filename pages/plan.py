@@ -25,7 +25,7 @@ def box(label: str, low: float, high: float, value: float, step: float, hint: st
     # With the value in its key, a box starts afresh when the data change.
     form = "%d" if isinstance(value, int) else "%g"
     return st.number_input(
-        label, low, high, value, step, form, f"plan {label} {value}", hint, width=178, persist_state="session"
+        label, low, high, value, step, form, f"plan {label} {value}", hint, width=170, persist_state="session"
     )
 
 

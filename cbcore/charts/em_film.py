@@ -3,13 +3,28 @@
 from cbcore import text
 from cbcore.charts.counts import count_axis, expected_line, observed_bars
 from cbcore.charts.likelihood import maximum_trace, path_trace, surface_axes, surface_traces
-from cbcore.charts.look import ACCENT, Chart, Spec, axis, chart, player
+from cbcore.charts.look import ACCENT, BLUE, NEUTRAL, Chart, Spec, axis, chart, play_buttons, showing
 from cbcore.inference.analysis import Analysis
 from cbcore.inference.surface import Surface
 from cbcore.model.arrays import Floats
 from cbcore.model.em import EMFit
 
 _COUNTS = {"xaxis": "x2", "yaxis": "y2"}
+_BELOW = {"x": 0, "xanchor": "left", "y": 0, "yanchor": "top"}
+
+
+def _scrubber(steps: list[int]) -> Spec:
+    return _BELOW | {
+        "pad": {"t": 70},
+        "currentvalue": {"prefix": "Step ", "xanchor": "right", "font": {"size": 15}},
+        "transition": {"duration": 0},
+        "bgcolor": BLUE,
+        "borderwidth": 0,
+        "tickcolor": NEUTRAL,
+        "ticklen": 4,
+        "minorticklen": 0,
+        "steps": [{"label": str(step)} | showing([str(step)]) for step in steps],
+    }
 
 
 def em_film(analysis: Analysis, surface: Surface, run: EMFit, expected: dict[int, Floats]) -> Chart:
@@ -27,7 +42,6 @@ def em_film(analysis: Analysis, surface: Surface, run: EMFit, expected: dict[int
 
     still = [*surface_traces(surface), maximum_trace(surface), observed_bars(frequencies, **_COUNTS)]
     places = list(range(len(still), len(still) + 3))
-    labels = [str(step) for step in expected]
     frames = [{"name": str(step), "data": moving(step), "traces": places} for step in expected]
     tallest = max(frequencies.observed.max(), *(values.max() for values in expected.values()))
     xaxis, yaxis = surface_axes(surface)
@@ -49,5 +63,6 @@ def em_film(analysis: Analysis, surface: Surface, run: EMFit, expected: dict[int
         xaxis2=counts | {"domain": [0.53, 1], "anchor": "y2"},
         yaxis2=axis(f"Number of {analysis.words.unit}s", anchor="x2", side="right", range=[0, 1.08 * tallest]),
         bargap=0.15,
-        **player(labels, 0, "Step ", 450, "Play"),
+        updatemenus=[play_buttons("Play", 450) | _BELOW | {"pad": {"t": 56}}],
+        sliders=[_scrubber(list(expected))],
     )

@@ -36,7 +36,7 @@ def surface_traces(surface: Surface) -> list[Spec]:
         "name": "Joint 95% region",
         "showlegend": True,
         "contours": {"start": edge, "end": edge, "size": 1, "coloring": "none"},
-        "line": {"width": 2.5, "color": BLUE, "dash": "dash"},
+        "line": {"width": 2.5, "color": "#2589d6", "dash": "dash"},
     }
     return [grid | shading, grid | region]
 

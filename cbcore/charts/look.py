@@ -37,6 +37,15 @@ class Chart:
     alt: str  # what it shows, for those who cannot see it
 
 
+class _Figure(go.Figure):
+    """Carries its frames as they are. Plotly would validate them whatever `_validate` says."""
+
+    _plain_frames: list[Spec]
+
+    def to_dict(self) -> Spec:
+        return super().to_dict() | {"frames": self._plain_frames}
+
+
 def chart(
     name: str, alt: str, traces: list[Spec], height: int, frames: list[Spec] | None = None, **layout: Any
 ) -> Chart:
@@ -47,8 +56,9 @@ def chart(
         "dragmode": False,  # so that a finger on a chart scrolls the page
         "template": {},
     }
-    spec = {"data": traces, "layout": shared | layout, "frames": frames or []}
-    return Chart(name, go.Figure(spec, _validate=False), alt)
+    figure = _Figure(traces, shared | layout, _validate=False)
+    figure._plain_frames = frames or []
+    return Chart(name, figure, alt)
 
 
 def config(name: str, image_format: str = "png") -> Spec:
@@ -90,7 +100,7 @@ def model_line(key: str, x: Any, y: Any, **more: Any) -> Spec:
         "name": NAMES[key].capitalize(),
         "x": x,
         "y": y,
-        "mode": "lines+markers",
+        "mode": "lines+markers" if len(x) <= 45 else "lines",
         "line": {"color": colour, "dash": dash, "width": 2},
         "marker": {"color": colour, "symbol": symbol, "size": 8 if len(x) < 25 else 5},
         "cliponaxis": False,
@@ -98,39 +108,14 @@ def model_line(key: str, x: Any, y: Any, **more: Any) -> Spec:
     } | more
 
 
-def panel_title(text: str, suffix: str) -> Spec:
-    """A heading over the panel whose axes have this suffix."""
-    place = {"xref": f"x{suffix} domain", "yref": f"y{suffix} domain", "x": 0.5, "y": 1, "yanchor": "bottom"}
-    return place | {"text": text, "showarrow": False, "font": {"size": 14}}
+def showing(frames: list[str | None] | None, milliseconds: int = 0) -> Spec:
+    """A control's action: show these frames, all of them for None, or stop for [None]. The browser does the work."""
+    timing = {"mode": "immediate", "frame": {"duration": milliseconds, "redraw": True}, "transition": {"duration": 0}}
+    return {"method": "animate", "args": [frames, timing]}
 
 
-def player(labels: list[str], active: int, prefix: str, milliseconds: int, play: str) -> Spec:
-    """Play and pause buttons over a scrubber, all run by the browser. The frames are named by `labels`."""
-
-    def showing(frames: Any, duration: int) -> list[Any]:
-        return [
-            frames,
-            {"mode": "immediate", "frame": {"duration": duration, "redraw": True}, "transition": {"duration": 0}},
-        ]
-
-    buttons = [
-        {"label": f"▶ {play}", "method": "animate", "args": showing(labels, milliseconds)},
-        {"label": "Pause", "method": "animate", "args": showing([None], 0)},
-    ]
-    below = {"y": 0, "yanchor": "top", "x": 0, "xanchor": "left"}
-    menu = {"type": "buttons", "direction": "left", "showactive": False, "pad": {"t": 56}, "buttons": buttons}
+def play_buttons(label: str, milliseconds: int) -> Spec:
+    buttons = [{"label": f"▶ {label}"} | showing(None, milliseconds), {"label": "Pause"} | showing([None])]
     # Plotly paints a hovered button near white, so its text is dark in both themes.
     colours = {"bgcolor": "#dcebf7", "bordercolor": BLUE, "font": {"color": "#0b3a5d", "size": 14}}
-    scrubber = {
-        "active": active,
-        "pad": {"t": 70},
-        "currentvalue": {"prefix": prefix, "xanchor": "right", "font": {"size": 15}},
-        "transition": {"duration": 0},
-        "bgcolor": BLUE,
-        "borderwidth": 0,
-        "tickcolor": NEUTRAL,
-        "ticklen": 4,
-        "minorticklen": 0,
-        "steps": [{"label": label, "method": "animate", "args": showing([label], 0)} for label in labels],
-    }
-    return {"updatemenus": [below | menu | colours], "sliders": [below | scrubber]}
+    return {"type": "buttons", "direction": "left", "showactive": False, "yanchor": "top", "buttons": buttons} | colours

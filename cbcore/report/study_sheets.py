@@ -10,28 +10,14 @@ from cbcore.studies.paper import TABLE, Study
 
 
 def groups(comparison: Comparison) -> Sheet:
-    columns = (
-        "Group",
-        "Units",
-        "Proportion",
-        f"{text.level(comparison.level)} interval",
-        "Mean compared",
-        "Letters",
-    )
+    interval_name = f"{text.level(comparison.level)} interval"
+    columns = ("Group", "Units", "Proportion", interval_name, "Letters", "Mean compared")
     rows: list[tuple[Cell, ...]] = []
     for group in comparison.groups:
         estimate, interval = group.proportion.estimate, group.proportion.interval
+        overall = percent(estimate, interval), percent_span(interval)
         mean = Figure(group.mean, f"{text.number(100 * group.mean, 1)}%")
-        rows.append(
-            (
-                group.name,
-                whole(group.units),
-                percent(estimate, interval),
-                percent_span(interval),
-                mean,
-                group.letters,
-            )
-        )
+        rows.append((group.name, whole(group.units), *overall, group.letters, mean))
     width = 6 if comparison.pairs else 4
     return Sheet("Groups", columns[:width], [row[:width] for row in rows])
 

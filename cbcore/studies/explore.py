@@ -46,12 +46,6 @@ def distributions(scenario: Scenario, with_beta_binomial: bool) -> dict[str, Dis
     return {key: Distribution(mass) for key, mass in masses.items()}
 
 
-def parts(scenario: Scenario) -> tuple[Floats, Floats]:
-    """CB's pmf as its binomial part and its all-or-nothing part."""
-    y, n, p = np.arange(scenario.n + 1), scenario.n, scenario.p
-    return (1 - scenario.rho) * pmf.pmf(y, n, p, 0.0), scenario.rho * pmf.block_pmf(y, n, p)
-
-
 @dataclass(frozen=True, eq=False)
 class Field:
     plants: Bools  # a row a plot
@@ -62,11 +56,32 @@ class Field:
         return self.plants.sum(1)
 
 
-def draw_field(n: int, p: float, rho: float, seed: int) -> Field:
+@dataclass(frozen=True, eq=False)
+class Moment:
+    """One rho of a sweep."""
+
+    field: Field
+    free: Floats  # CB's pmf is this binomial part
+    block: Floats  # plus this all-or-nothing part
+    rivals: list[Floats]  # the beta-binomial's pmf, if asked for
+
+
+def sweep(n: int, p: float, rhos: list[float], seed: int, with_beta_binomial: bool = False) -> list[Moment]:
     """The seed alone fixes the random numbers, so a field changes only as the settings require.
 
     A plot that acts as one follows its first plant.
     """
     uniform = np.random.default_rng(seed).random((PLOTS, MAX_PLANTS + 1))
-    blocks, plants = uniform[:, 0] < rho, uniform[:, 1 : n + 1] < p
-    return Field(np.where(blocks[:, None], plants[:, :1], plants), blocks)
+    plants, y = uniform[:, 1 : n + 1] < p, np.arange(n + 1)
+    binomial, block = pmf.pmf(y, n, p, 0.0), pmf.block_pmf(y, n, p)
+    moments = []
+    for rho in rhos:
+        blocks = uniform[:, 0] < rho
+        field = Field(np.where(blocks[:, None], plants[:, :1], plants), blocks)
+        rivals = [beta_binomial.distribution(n, p, rho)] if with_beta_binomial else []
+        moments.append(Moment(field, (1 - rho) * binomial, rho * block, rivals))
+    return moments
+
+
+def draw_field(n: int, p: float, rho: float, seed: int) -> Field:
+    return sweep(n, p, [rho], seed)[0].field

@@ -1,5 +1,7 @@
 """The list of pages."""
 
+import sys
+from importlib import import_module
 from pathlib import Path
 
 import streamlit as st
@@ -40,7 +42,19 @@ def navigate() -> st.Page:
     menu = {name: [_page(key) for key in section] for name, section in SECTIONS.items()}
     # The home page lives at /, and this makes /fit lead there too.
     menu["Analyse"].append(st.Page(lambda: go_to(_HOME), title="Fit", url_path=_HOME, visibility="hidden"))
-    return st.navigation(menu, position="top")
+    page = st.navigation(menu, position="top")
+    _warm_up()
+    return page
+
+
+def _warm_up() -> None:
+    """On a fresh server, an empty chart sets the browser loading Plotly while Python loads SciPy."""
+    slot = st.empty()
+    if "cbcore.ui.page" not in sys.modules:
+        blank = {"data": [{}], "layout": {"xaxis": {"visible": False}, "yaxis": {"visible": False}}}
+        slot.plotly_chart(blank, height=10, config={"staticPlot": True}, alt="Loading")
+        import_module("cbcore.ui.page")
+        slot.empty()
 
 
 def ensure_navigation() -> None:

@@ -27,6 +27,7 @@ def start_with_data(key: str) -> Results:
     _heading(key, space.results)
     with st.container():
         data_panel.notices(space, on_data_page=key == "data")
+        st.container(key="phone-hint").caption("Tap » above for the other pages, or to enter your own counts.")
     return space.results
 
 

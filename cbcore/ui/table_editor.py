@@ -47,9 +47,9 @@ def role_choices(space: Workspace, table: Table) -> None:
     with st.container(horizontal=True):
         for role, (label, hint) in _ROLES.items():
             pick = show.mirrored(f"role {role}", getattr(roles, role), partial(space.choose, role))
-            st.selectbox(label, names, index=None, placeholder="None", help=hint, width=180, **pick)
+            st.selectbox(label, names, index=None, placeholder="None", help=hint, width=170, **pick)
         pick = show.mirrored("role groups", list(roles.groups), partial(space.choose, "groups"))
-        st.multiselect("Groups (treatments)", names, placeholder="None", width=376, select_all=False, **pick)
+        st.multiselect("Groups (treatments)", names, placeholder="None", width=356, select_all=False, **pick)
 
 
 def _filter(space: Workspace, table: Table) -> None:
