@@ -46,5 +46,8 @@ def test_every_folder_has_a_rule():
 
 
 def test_the_core_is_light():
-    code = "import sys, cbcore; print({'streamlit', 'plotly', 'pandas', 'pyarrow', 'scipy.stats'} & set(sys.modules))"
+    code = (
+        "import sys; from cbcore import analyse, compare, em, fit, simulate; "
+        "print({'streamlit', 'plotly', 'pandas', 'pyarrow', 'scipy.stats'} & set(sys.modules))"
+    )
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).strip() == "set()"

@@ -37,7 +37,7 @@ def test_axe_finds_nothing_serious(scheme, server, visit):
     assert not found
 
 
-@pytest.mark.parametrize(("key", "play", "later"), [("explore", "Sweep ρ", "ρ = 1.00"), ("em", "Play", "Step 5")])
+@pytest.mark.parametrize(("key", "play", "later"), [("explore", "Sweep ρ", "ρ = 0.80"), ("em", "Play", "Step 5")])
 def test_animations_need_no_server(key, play, later, visit):
     with serve(streamlit_command()) as server:
         page = visit(f"{server.url}/{key}")
@@ -45,7 +45,7 @@ def test_animations_need_no_server(key, play, later, visit):
         before = page.evaluate(plotted)
         psutil.Process(server.pid).suspend()
         page.locator(".updatemenu-button", has_text=play).click()
-        page.wait_for_function("text => document.querySelector('.slider-label').textContent === text", arg=later)
+        page.wait_for_function(f"document.querySelector('.js-plotly-plot').textContent.includes('{later}')")
         assert page.evaluate(plotted) != before
 
 

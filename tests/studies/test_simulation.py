@@ -72,7 +72,8 @@ def test_bad_requests_are_refused(setting):
 def test_explored_distributions():
     scenario = Scenario(12, 0.3, 0.4)
     found, exact = explore.distributions(scenario, True), correlated_binomial(12, 0.3, 0.4)
-    np.testing.assert_allclose(sum(explore.parts(scenario)), exact.pmf(range(13)))
+    (parts,) = explore.sweep(12, 0.3, [0.4], 1)
+    np.testing.assert_allclose(parts.free + parts.block, exact.pmf(range(13)))
     assert found["correlated_binomial"].at_least(5) == pytest.approx(exact.sf(4))
     for key in ("correlated_binomial", "beta_binomial"):
         assert (found[key].mean, found[key].variance) == pytest.approx((exact.mean(), exact.var()))
