@@ -51,7 +51,7 @@ def decode(data: bytes) -> tuple[str, tuple[str, ...]]:
     note = f"The file is not UTF-8, so it was read as Windows-{page}. If names look wrong, save it as UTF-8."
     # Bytes that the code page lacks keep their own number, so that different labels stay different.
     letters = "".join(bytes([byte]).decode(f"cp{page}", "ignore") or chr(byte) for byte in range(256))
-    return data.decode("latin-1").translate(letters), (note,)
+    return codecs.charmap_decode(data, "strict", letters)[0], (note,)
 
 
 def plain_lines(text: str) -> str:

@@ -76,8 +76,11 @@ def _find_separator(lines: list[str]) -> str | None:
         # Each line is also one number, as in 7,0 or 1 200. The header, or the other lines, tell which.
         first = alone.index(True)
         values = [line.strip() for line, is_alone in zip(lines, alone, strict=True) if is_alone]
-        if first and separator not in lines[first - 1].strip():
+        header_splits = first > 0 and separator in lines[first - 1].strip()
+        if first and not header_splits:
             return None
+        if header_splits and separator == ",":
+            return separator
         if any(separator not in line for line in values) or (not first and all(v.endswith(",0") for v in values)):
             return None
     return None if sum(alone) > 2 * scores[separator] else separator
@@ -130,7 +133,7 @@ def _records(text: str, delimiter: str, first_line: int) -> Iterator[tuple[int, 
             line = following
     except csv.Error:
         raise DataError(
-            f'Line {line} has a cell that does not end, most likely from a stray quotation mark ("). Remove it.'
+            f'Line {line} has a cell that runs on too long. Look there for a stray quotation mark (").'
         ) from None
 
 
@@ -154,6 +157,7 @@ def _split_large(text: str, delimiter: str) -> list[tuple[list[Column], Ints]] |
     head, tail = text[:start], text[end + 1 :]
     if not 0 < start < end or head.count("\n") != EDGE or head.count('"') % 2 or tail.count('"') % 2:
         return None
+    parts, line = list(_split(head, delimiter, 1)), EDGE + 1
     middle = text[start : end + 1].encode()
     try:
         table = pyarrow.csv.read_csv(
@@ -167,7 +171,6 @@ def _split_large(text: str, delimiter: str) -> list[tuple[list[Column], Ints]] |
     limits.check_shape(0, table.num_columns)
     if table.num_rows != count_lines(middle):
         return None
-    parts, line = list(_split(head, delimiter, 1)), EDGE + 1
     for batch in table.to_batches():
         parts.append((batch.columns, np.arange(line, line + batch.num_rows)))
         line += batch.num_rows

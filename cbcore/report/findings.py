@@ -3,12 +3,13 @@
 import json
 from dataclasses import dataclass
 
+import numpy as np
+
 from cbcore import text
 from cbcore.inference.analysis import DEFAULT_SEED, Analysis
 from cbcore.intake.dataset import Dataset
 from cbcore.model.sample import Sample
 from cbcore.studies.comparison import Comparison, compare
-from cbcore.studies.labels import JOINER
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,7 @@ class Findings:
     analysis: Analysis
     comparison: Comparison | None = None
     credit: str | None = None
+    not_compared: str | None = None  # why groups that were chosen have no comparison
 
     def to_json(self) -> str:
         left_out = [{"reason": part.reason, "lines": part.lines.tolist()} for part in self.dataset.left_out]
@@ -36,9 +38,7 @@ def analyse_dataset(
 
 
 def compare_dataset(dataset: Dataset, level: float, in_blocks: bool = True) -> Comparison:
-    groups, *more = (dataset.labels(name) for name in dataset.roles.groups)
-    for labels in more:
-        groups = groups + JOINER + labels
+    groups = np.column_stack([dataset.labels(name) for name in dataset.roles.groups])
     blocks = dataset.labels(dataset.roles.block) if in_blocks and dataset.roles.block else None
     return compare(dataset.y, dataset.n, groups, blocks, weights=dataset.weights, level=level)
 

@@ -44,7 +44,7 @@ def to_html(findings: Findings) -> str:
             f"{analysis.sample.successes:,} successes in {analysis.sample.trials:,} trials; "
             f"{dataset.roles.describe()}.{source}",
         ),
-        *_notes(*dataset.remarks()),
+        *_notes(*dataset.remarks(), findings.not_compared),
         _table(sheets.left_out(dataset)) or _tag("p", "No rows were left out."),
         _tag("h2", "Methods"),
         _tag("p", methods(findings)),

@@ -7,7 +7,6 @@ import numpy as np
 from cbcore.errors import DataError
 from cbcore.model.arrays import Ints
 
-JOINER = " × "
 
 
 def encode(labels: Any, what: str, size: int) -> tuple[Ints, list[str]]:
@@ -15,7 +14,7 @@ def encode(labels: Any, what: str, size: int) -> tuple[Ints, list[str]]:
     table = np.asarray(labels, dtype=object)
     if table.ndim not in (1, 2) or len(table) != size or not table.size:
         raise DataError(f"The lengths differ: {size} counts but {what} labels of shape {table.shape}.")
-    rows = table.tolist() if table.ndim == 1 else list(zip(*table.T.tolist(), strict=True))
+    rows = table.ravel().tolist() if table.size == size else list(zip(*table.T.tolist(), strict=True))
     try:
         numbers = {row: number for number, row in enumerate(dict.fromkeys(rows))}
     except TypeError:
@@ -26,5 +25,5 @@ def encode(labels: Any, what: str, size: int) -> tuple[Ints, list[str]]:
         parts = row if isinstance(row, tuple) else (row,)
         if any(not isinstance(part, str) and str(part) in ("None", "nan", "<NA>", "NaT") for part in parts):
             raise DataError(f"The {what} label at position {int((codes == number).argmax())} is missing.")
-        names.append(JOINER.join(map(str, parts)))
+        names.append(" × ".join(map(str, parts)))
     return codes, names

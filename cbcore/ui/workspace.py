@@ -1,7 +1,7 @@
 """One visitor's data and results. They live in that visitor's session, and nowhere shared."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -42,12 +42,12 @@ class Results:
         return self.kept("comparison", self.level, lambda: compare_dataset(self.dataset, self.level))
 
     def findings(self) -> Findings:
-        try:
-            comparison = self.comparison() if self.dataset.roles.groups else None
-        except DataError:
-            comparison = None  # the Compare page gives the reason
         credit = self.draft.example.credit if self.draft.example else None
-        return Findings(self.draft.name, self.dataset, self.analysis, comparison, credit)
+        findings = Findings(self.draft.name, self.dataset, self.analysis, credit=credit)
+        try:
+            return replace(findings, comparison=self.comparison()) if self.dataset.roles.groups else findings
+        except DataError as problem:
+            return replace(findings, not_compared=f"The groups were not compared. {problem}")
 
 
 class Workspace:

@@ -187,6 +187,10 @@ def test_a_labelled_table_with_grouped_digits_is_not_a_list():
         assert counts(content) == ([1207, 0, 980], [1500, 2000, 1250])
 
 
+def test_a_short_row_does_not_make_commas_decimal():
+    assert counts("count,n\n1,200\n2\n3,150") == ([1, 3], [200, 150])
+
+
 def test_treatments_named_like_summaries_stay():
     text = "tillage,count\nNone,1\nHalf,2\nMax,3\nNone,2\nHalf,2\nMax,5"
     assert counts(text, n=6)[0] == [1, 2, 3, 2, 2, 5]
