@@ -19,7 +19,12 @@ from cbcore.report.findings import Findings, analyse_dataset, compare_dataset
 from cbcore.report.terminal import to_text
 from cbcore.version import __version__
 
-_FLAGS = {"n": "--n N or --trials COL", "sheet": "--sheet NAME", "decimal": "--decimal . or --decimal ,"}
+_FLAGS = {
+    "n": "--n N or --trials COL",
+    "frequency": "--frequency COL if so; if not, --trials COL or --ignore COL",
+    "sheet": "--sheet NAME",
+    "decimal": "--decimal . or --decimal ,",
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -46,6 +51,7 @@ def build_parser() -> argparse.ArgumentParser:
     for role, holds in COLUMN_ROLES.items():
         fit.add_argument(f"--{role}", metavar="COL", help=f"the column of {holds}")
     fit.add_argument("--group", nargs="+", action="extend", default=[], metavar="COL", help="compare these groups")
+    fit.add_argument("--ignore", nargs="+", action="extend", default=[], metavar="COL", help="give these no role")
     fit.add_argument("--sheet", metavar="NAME", help="the workbook's sheet")
     fit.add_argument(
         "--shape", choices=get_args(Shape), default="auto", help="whether there is a header, or only a list"
@@ -98,7 +104,9 @@ def _fit(options: argparse.Namespace) -> None:
             raise DataError("The report would overwrite the data. Give it another name.")
 
     columns = {role: getattr(options, role) for role in COLUMN_ROLES}
-    given = Roles(**columns, groups=tuple(options.group), n=options.n, decimal=options.decimal)
+    given = Roles(
+        **columns, groups=tuple(options.group), ignored=tuple(options.ignore), n=options.n, decimal=options.decimal
+    )
     dataset = load(content, given, options.sheet, options.shape)
     notes = [f"Read {dataset.roles.describe()}.", *dataset.remarks()]
     if options.group and dataset.roles.block and not options.block:

@@ -98,4 +98,8 @@ def _places(value: float, places: int) -> int:
 
 
 def _telling_apart(low: float, high: float, places: int) -> int:
-    return max(places, min(10, math.ceil(-math.log10((high - low) / 2)))) if high > low else places
+    """Enough places to show an interval's width, and that neither end is 0 or 1."""
+    if not high > low:
+        return places
+    near_end = any(0 < gap < 10**-places for gap in (low, 1 - high))
+    return max(places + near_end, min(10, math.ceil(-math.log10((high - low) / 2))))

@@ -62,6 +62,7 @@ if pairs.open:
 if fits.open:
     with fits, st.spinner("Fitting each group…"):
         show.table(study_sheets.group_fits(comparison))
+        show.note(captions.GROUP_FITS)
         shown = comparison.groups
         if len(shown) > CHARTS_AT_ONCE:
             names = [group.name for group in shown]

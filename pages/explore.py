@@ -44,7 +44,7 @@ def explorer() -> None:
     with picture:
         st.markdown(
             f"Both fields expect **{text.percent(p)}** of plants to succeed (green). "
-            f"On the right, about **{text.percent(rho)}** of plots act as one (outlined)."
+            "On the right, a share ρ of the plots act as one (outlined)."
         )
         show.chart(explore_chart(scenario, seed, with_beta))
     if send:

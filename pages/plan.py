@@ -18,7 +18,8 @@ found = pilot(results.dataset.sample, groups)
 with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
     aims = ["Estimate a proportion", "Detect a difference"]
     aim = st.segmented_control("Aim", aims, default=aims[0], required=True, key="aim", persist_state="session")
-    show.note(found.note)
+    subsamples = "Here a plot means one row of your data, and yours are subsamples, which vary less than whole plots."
+    show.note(found.note, subsamples if results.dataset.has_subsamples else None)
 
 
 def box(label: str, low: float, high: float, value: float, step: float, hint: str | None = None) -> Any:

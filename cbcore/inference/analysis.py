@@ -33,6 +33,7 @@ class Analysis:
     rho_prior: Prior = UNIFORM
     words: Words = field(default_factory=Words, repr=False)
     pooled_over: tuple[str, ...] = ()  # columns of groups that the verdict should point to
+    subsampled: bool = False  # several units come from one plot
 
     def __post_init__(self) -> None:
         probability(self.level, "The level", ends=False)

@@ -62,6 +62,8 @@ def _class_tops(sample: Sample, fit: Fit) -> Ints:
     reach = 3.5 * np.sqrt(means * (1 - np.array([fit.p, sample.proportion]))) + 2
     inner = sample.y[(sample.y > 0) & (sample.y < n)]
     marks = np.r_[inner, (means - reach).ravel(), (means + reach).ravel()].clip(1, n - 1)
+    if np.ptp(marks) > n / 2:
+        marks = np.array([1, n - 1])  # too little is empty to be worth a break in the axis
     needed = (marks.max() - marks.min() + 1) / _RANGES
     width = next(step * 10**power for power in range(7) for step in (1, 2, 5) if step * 10**power >= needed)
     tops = np.arange(int(marks.min()) // width * width - 1, int(marks.max()) + width, width)

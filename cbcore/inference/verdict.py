@@ -48,6 +48,8 @@ def verdict(analysis: "Analysis") -> Verdict:
     if analysis.pooled_over and kind not in (Kind.NO_VARIATION, Kind.ONE_UNIT):
         varies = kind in (Kind.CB_FITS, Kind.CB_MISFITS, Kind.SMOOTH_VARIATION, Kind.EXTRA_VARIATION)
         cause = ", which may cause some of the variation" if varies else ""
+        if analysis.subsampled:
+            cause = " and treat subsamples of one plot as independent, so the interval may be too narrow"
         columns = text.listed(map(text.quoted, analysis.pooled_over))
         sentences.append(f"These figures are pooled over {columns}{cause}: compare the groups next.")
     return Verdict(kind, (_headline(analysis), *sentences))

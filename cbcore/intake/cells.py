@@ -5,7 +5,7 @@ import unicodedata
 
 _MISSING = {
     *("", ".", "..", "...", "-", "--", "–", "—", "?", "*", "na", "n/a", "n.a.", "#n/a", "#n/d", "#nv", "<na>"),
-    *("nan", "np.nan", "null", "none", "nd", "n.d.", "n/d", "s/d", "k.a.", "missing", "lost", "perdida", "perdido"),
+    *("nan", "np.nan", "null", "nd", "n.d.", "n/d", "s/d", "k.a.", "missing", "lost", "perdida", "perdido"),
     *("faltante", "manquant", "fehlt", "fehlend"),
 }
 _YES = {"yes", "y", "true", "t", "sim", "s", "si", "oui", "ja", "j", "wahr", "vrai", "verdadeiro", "verdadero"}

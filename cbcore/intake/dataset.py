@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from cbcore.intake.labels import required_levels
+from cbcore.intake.labels import levels, required_levels
 from cbcore.intake.names import Kind, kind_of
 from cbcore.intake.roles import Roles
 from cbcore.intake.table import LeftOut, Table
@@ -38,11 +38,22 @@ class Dataset:
 
     def labels(self, name: str) -> NDArray[np.object_]:
         """Each entry's value in a column of groups or blocks."""
-        codes, levels = required_levels(self.table, name, self.rows)
-        return np.array(levels, dtype=object)[codes]
+        codes, labels = required_levels(self.table, name, self.rows)
+        return np.array(labels, dtype=object)[codes]
 
     def varies(self, name: str) -> bool:
         return len(self.table.columns[name].take(self.rows).unique()) > 1
+
+    @cached_property
+    def has_subsamples(self) -> bool:
+        """Whether some group has several units in one block."""
+        if not self.roles.groups or not self.roles.block:
+            return False
+        plot = np.zeros(self.rows.size, dtype=np.int64)
+        for name in (*self.roles.groups, self.roles.block):
+            codes, labels = levels(self.table, name)
+            plot = np.unique(plot * len(labels) + codes[self.rows], return_inverse=True)[1]
+        return bool(np.bincount(plot, self.weights).max() > 1)
 
     def lines_with(self, y: int, n: int, most: int = 8) -> str:
         """Where the units with this count are, if each has a line of its own."""

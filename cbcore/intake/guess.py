@@ -1,16 +1,22 @@
 """Guess the columns' roles from their names and values, and ask where two readings are plausible."""
 
-from dataclasses import dataclass, replace
-from typing import Any, NoReturn
+import re
+from dataclasses import dataclass
 
-from cbcore.intake.names import Kind, words_of
-from cbcore.intake.profile import Profile, profiles
+import numpy as np
+
+from cbcore.intake.candidates import Candidates, ask
+from cbcore.intake.guess_count import guess_count
+from cbcore.intake.names import Kind, is_qualified
+from cbcore.intake.profile import Profile
 from cbcore.intake.question import Question
 from cbcore.intake.roles import Roles
 from cbcore.intake.table import Table
+from cbcore.model.arrays import MAX_TRIALS, Floats
 from cbcore.text import listed, quoted
 
 _MOST_GROUPS = 50
+_STATED_N = re.compile(r"(?:out of|\bof|\bde|\bsur|\bvon|/|\bn ?=) ?([1-9]\d{0,5})\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -23,188 +29,117 @@ class Guess:
 
 def guess_roles(table: Table, given: Roles, unused: frozenset[str] = frozenset()) -> Guess:
     """Fill in the roles that the user has neither `given` nor declared `unused`."""
-    guesser = _Guesser(table, given.found_in(table), unused)
-    question = None
-    for step in (guesser.count, guesser.frequency, guesser.unit, guesser.trials):
+    pool, question = Candidates(table, given.found_in(table), unused), None
+    for step in (guess_count, _frequency, _unit, _trials):
         try:
-            step()
+            step(pool)
         except Question as open_point:
-            if open_point.setting not in guesser.unused:
+            if open_point.setting not in pool.unused:
                 question = open_point.with_traceback(None)
                 break
-    guesser.design()
-    return Guess(guesser.roles, question)
+    _design(pool)
+    return Guess(pool.roles, question)
 
 
-class _Guesser:
-    def __init__(self, table: Table, given: Roles, unused: frozenset[str]) -> None:
-        self.table, self.given, self.roles, self.unused = table, given, given, unused - {"count"}
-        self.columns = profiles(table)
+def _frequency(pool: Candidates) -> None:
+    if pool.roles.frequency is not None or pool.roles.unit is not None:
+        return
+    identifiers = [column for column in pool.free(Kind.UNIT, Kind.POSITION) if column.levels > 1]
+    named = pool.numeric(Kind.FREQUENCY) + [column for column in pool.numeric(Kind.UNITS) if not column.is_numbering]
+    named = [column for column in named if column.is_whole] or named
+    if len(named) > 1:
+        ask("the frequencies", "frequency", named)
+    # Beside plot numbers, or called "irrigation frequency", it is more likely a treatment.
+    if named and not identifiers and (pool.counts.is_ladder or not is_qualified(named[0].name)):
+        return pool.assign("frequency", named[0].name)
+    if not named and not identifiers and not pool.given.count and pool.counts.is_ladder and len(pool.counts.texts) > 2:
+        named = [c for c in pool.numeric(None, Kind.TRIALS, Kind.OTHER, Kind.COUNT, Kind.UNITS) if c.levels > 1]
+    if named:
+        message = f"Is this a frequency table, with {quoted(named[0].name)} the number of units that had each count?"
+        raise Question(message, "frequency", [column.name for column in named])
 
-    def set(self, **roles: Any) -> None:
-        self.roles = replace(self.roles, **{role: value for role, value in roles.items() if role not in self.unused})
 
-    def free(self, *kinds: Kind | None) -> list[Profile]:
-        taken = {name for _, name in self.roles.columns}
-        return [column for column in self.columns.values() if column.kind in kinds and column.name not in taken]
+def _unit(pool: Candidates) -> None:
+    roles, counts = pool.roles, pool.counts
+    if roles.unit or roles.trials or roles.failures or roles.frequency or roles.n == 1:
+        return
+    if not counts.is_binary or pool.numeric(Kind.TRIALS, Kind.THINGS, Kind.FAILURES):
+        return
+    surely_plants = counts.is_answer or roles.n is None
+    units = [column for column in pool.free(Kind.UNIT) if column.repeats]
+    if len(units) == 1 and surely_plants:
+        return pool.assign("unit", units[0].name)
+    if units and (surely_plants or not pool.given.count):
+        ask("the unit (plot, pot) of each row", "unit", units, "The rows look like single plants.")
+    others = [column for column in pool.free(Kind.BLOCK, None, Kind.POSITION) if column.repeats and column.levels > 1]
+    numbers_plants = any(column.kind is Kind.POSITION for column in others) and not pool.given.count
+    if others and (surely_plants or numbers_plants):
+        # A unit's rows usually stand together, and a plant's number changes on every row.
+        together = [column for column in others if column.runs]
+        ask("the unit (plot, pot) of each row", "unit", together or others, "The rows look like single plants.")
 
-    def numeric(self, *kinds: Kind | None) -> list[Profile]:
-        return [column for column in self.free(*kinds) if column.is_numeric and not column.is_fraction]
 
-    def unnamed(self) -> list[Profile]:
-        """Columns of values whose names say nothing, and that are neither years nor a numbering."""
-        columns = [c for c in self.free(None) if c.is_value and not c.is_year and not c.is_numbering]
-        return [column for column in columns if column.is_whole] or columns
+def _trials(pool: Candidates) -> None:
+    roles, counts = pool.roles, pool.counts
+    if roles.trials or roles.failures or counts.is_fraction or counts.is_answer:
+        return
+    named = [c for c in pool.free(Kind.TRIALS) if c.is_numeric or not c.texts] + pool.numeric(Kind.THINGS)
+    if roles.unit and counts.is_binary:
+        named = [column for column in named if not column.is_numbering]
+    covering = [column for column in pool.unnamed() if column.is_whole and column.covers(counts)]
+    # "Total tubers" may be a total of something else.
+    named += covering if any(is_qualified(column.name) for column in named) else []
+    if len({tuple(column.texts) for column in named}) > 1:
+        if roles.n is None:
+            ask("the number of trials, n", "trials", named)
+    elif named:
+        pool.assign("trials", named[0].name)
+    elif roles.n is None and not (roles.unit and counts.is_binary):
+        _failures(pool)
+        if not pool.roles.failures:
+            _offer_n(counts, covering)
 
-    @property
-    def counts(self) -> Profile:
-        return self.columns[str(self.roles.count)]
 
-    def ask(self, what: str, setting: str, columns: list[Profile], remark: str = "") -> NoReturn:
-        names = [column.name for column in columns]
-        options = f": {listed(map(quoted, names), last='or')}" if names else ""
-        raise Question(f"Which column holds {what}{options}? {remark}".strip(), setting, names)
+def _failures(pool: Candidates) -> None:
+    """The count and the failures make up n only if there is no third outcome, such as hard seeds."""
+    if not (failures := pool.numeric(Kind.FAILURES)) or "failures" in pool.unused:
+        return
+    outcomes = failures + [c for c in pool.unnamed() + pool.numeric(Kind.OUTCOME) if c.is_numeric and c.is_whole]
+    if len(outcomes) == 1 or (len(failures) == 1 and _constant(pool.counts.values + failures[0].values)):
+        return pool.assign("failures", failures[0].name)
+    if total := _constant(np.sum([column.values for column in (pool.counts, *outcomes)], axis=0)):
+        names = listed(quoted(column.name) for column in (pool.counts, *outcomes))
+        raise Question(f"{names} add up to {total} in each row. Is that n, the trials in a unit?", "n", [total])
+    ask("all the failures", "failures", outcomes, "If they are spread over several, add a column for n.")
 
-    def count(self) -> None:
-        if self.roles.count is not None:
-            return
-        found = self._named_counts() or self._unnamed_counts()
-        if len(found) == 1 and self.table.has_header and not found[0].name.startswith("column "):
-            # Names that differ only in a number, as week1 and week2 do, stand or fall together.
-            stem = words_of(found[0].name)
-            found = [c for c in self.free(None, *Kind) if c is found[0] or (c.is_value and words_of(c.name) == stem)]
-        if len(found) == 1:
-            return self.set(count=found[0].name)
-        remark = ""
-        if not self.table.has_header:
-            remark = "If every number is a count, put them all on one line."
-        elif not found and (shares := self.numeric(Kind.PROPORTION)):
-            remark = f"{quoted(shares[0].name)} looks like proportions or percentages, and whole counts are needed."
-        elif len(self.table) <= 3 and len(self.columns) > 6:
-            remark = "If the table runs sideways, turn it so that each unit has a row."
-        elif not found:
-            remark = "None has the name or the look of counts."
-        self.ask("the counts", "count", found or [c for c in self.free(None, *Kind) if c.is_value], remark)
 
-    def _named_counts(self) -> list[Profile]:
-        if fractions := [
-            c for c in self.free(None, *Kind) if c.is_fraction and c.kind not in (Kind.OTHER, Kind.CONTEXT)
-        ]:
-            return fractions + self.numeric(Kind.OUTCOME, Kind.COUNT)
-        named, letters = self.free(Kind.OUTCOME, Kind.COUNT), [c for c in self.free(Kind.LETTER) if c.is_value]
-        found = [column for column in named if column.is_value]
-        # "Number" and "i" are as often the plots' numbers as a count.
-        sure = [c for c in found if c.kind is Kind.OUTCOME or not c.is_numbering or c.name.lower() == "count"]
-        if sure or (letters and not found and not letters[0].is_numbering):
-            return sure or letters
-        if found or letters:
-            return found + letters + self.unnamed()
-        # A column of counts that holds no number is better refused for that than passed over.
-        return [c for c in named if c.kind is Kind.COUNT or not c.texts or not self.unnamed()]
+def _offer_n(counts: Profile, covering: list[Profile]) -> None:
+    if stated := _STATED_N.search(counts.name):
+        message = f"The name {quoted(counts.name)} suggests that a unit has {stated[1]} trials. Is that n?"
+        raise Question(message, "n", [int(stated[1])])
+    if steady := [(column.name, n) for column in covering if (n := _constant(column.values))]:
+        message = f"Column {quoted(steady[0][0])} is {steady[0][1]} throughout. Is that n, the trials in a unit?"
+        raise Question(message, "n", dict.fromkeys(n for _, n in steady))
 
-    def _unnamed_counts(self) -> list[Profile]:
-        if len(self.columns) == 1:
-            under_title = [c for c in self.free(Kind.CONTEXT, Kind.TREATMENT) if len(c.name.split()) > 2]
-            return self.free(None, Kind.THINGS, Kind.FAILURES) + under_title
-        if self.roles.frequency or self.numeric(Kind.FREQUENCY, Kind.UNITS):
-            ladders = [column for column in self.numeric(None, Kind.THINGS) if column.is_ladder]
-            if ladders and not any(column.is_ladder for column in self.numeric(Kind.UNITS)):
-                return ladders
-        found = self.unnamed() + [column for column in self.free(Kind.FAILURES) if column.is_value]
-        has_n = self.roles.n or self.roles.trials or self.numeric(Kind.TRIALS)
-        if not found:
-            return self.numeric(Kind.THINGS) if has_n else []
-        if self.table.has_header and not self._may_be_frequency_table():
-            return found
-        return self._headerless_counts(found)
 
-    def _may_be_frequency_table(self) -> list[Profile]:
-        """An unnamed 0, 1, 2... within n, beside one other column, may be the counts and not the plots' numbers."""
-        ladders = [column for column in self.numeric(None) if column.is_ladder and len(self.columns) == 2]
-        return [column for column in ladders if column.numbers.max() <= (self.roles.n or 0)]
+def _constant(values: Floats) -> int | None:
+    levels = np.unique(values[~np.isnan(values)])
+    return int(levels[0]) if levels.size == 1 and 1 <= levels[0] <= MAX_TRIALS else None
 
-    def _headerless_counts(self, found: list[Profile]) -> list[Profile]:
-        if ladders := self._may_be_frequency_table():
-            return list({column.name: column for column in ladders + found}.values())
-        first_row = [column.texts[:1] for column in self.columns.values()]
-        if len(found) != 2 or self.roles.trials or first_row == [[str(i)] for i in range(len(first_row))]:
-            return found
-        for count, trials in (found, found[::-1]):
-            steady = trials.levels == 1 and len(self.table) > 2
-            plausible = steady or (count is found[0] and len(self.table) > 5 and not self.roles.n)
-            if plausible and trials.covers(count) and self.roles.n in (None, trials.numbers[0]):
-                self.set(trials=trials.name)
-                return [count]
-        return found
 
-    def frequency(self) -> None:
-        if self.roles.frequency is not None or self.roles.unit is not None:
-            return
-        named = self.numeric(Kind.FREQUENCY) + [c for c in self.numeric(Kind.UNITS) if not c.is_numbering]
-        named = [column for column in named if column.is_whole] or named
-        if len(named) > 1:
-            self.ask("the frequencies", "frequency", named)
-        if named:
-            return self.set(frequency=named[0].name)
-        if self.given.count is None and self.counts.is_ladder and len(self.counts.texts) > 2:
-            has_units = any(column.levels > 1 for column in self.free(Kind.UNIT, Kind.POSITION))
-            others = [c for c in self.numeric(None, Kind.TRIALS, Kind.OTHER, Kind.COUNT, Kind.UNITS) if c.levels > 1]
-            if others and not has_units:
-                raise Question(
-                    f"The counts run in order, so this may be a frequency table. Does {quoted(others[0].name)} say how "
-                    "many units had each count? If not, name the count column yourself to confirm a row a unit.",
-                    "frequency",
-                    [column.name for column in others],
-                )
+def _design(pool: Candidates) -> None:
+    """Offer groups and a block. They do not enter the fit, so a doubtful guess needs no question."""
 
-    def unit(self) -> None:
-        roles = self.roles
-        if roles.unit or roles.trials or roles.failures or roles.frequency or roles.n == 1:
-            return
-        if not self.counts.is_binary or self.numeric(Kind.TRIALS, Kind.THINGS, Kind.FAILURES):
-            return
-        units = [column for column in self.free(Kind.UNIT) if column.repeats]
-        if len(units) == 1 and (self.counts.is_answer or roles.n is None):
-            return self.set(unit=units[0].name)
-        units = units or [column for column in self.free(None, Kind.POSITION) if column.repeats and column.levels > 1]
-        if units and (
-            self.counts.is_answer or roles.n is None or (units[0].kind is Kind.UNIT and not self.given.count)
-        ):
-            self.ask("the unit (plot, pot) of each row", "unit", units, "The rows look like single plants.")
+    def varied(columns: list[Profile]) -> list[str]:
+        # In the whole table, since a sorted column looks constant in its first rows.
+        names = {c.name for c in columns if c.levels > 1 or len(pool.table.columns[c.name].unique()) > 1}
+        return [name for name in pool.columns if name in names]
 
-    def trials(self) -> None:
-        if self.roles.trials or self.roles.failures or self.counts.is_fraction or self.counts.is_answer:
-            return
-        named = [c for c in self.free(Kind.TRIALS) if c.is_numeric or not c.texts] + self.numeric(Kind.THINGS)
-        if self.roles.unit and self.counts.is_binary:
-            named = [column for column in named if not column.is_numbering]
-        if len({tuple(column.texts) for column in named}) > 1:
-            if self.roles.n:
-                return
-            self.ask("the number of trials, n", "trials", named)
-        if named:
-            return self.set(trials=named[0].name)
-        failures = self.numeric(Kind.FAILURES)
-        if self.roles.n is None and len(failures) > 1:
-            self.ask("the failures", "failures", failures, "If a unit's trials are the sum of several, add a column n.")
-        if self.roles.n is None and failures:
-            self.set(failures=failures[0].name)
-
-    def design(self) -> None:
-        """Offer groups and a block. They do not enter the fit, so a doubtful guess needs no question."""
-        blocks = [column for column in self.free(Kind.BLOCK) if column.levels > 1]
-        # Replicates are numbered within each treatment whether or not they are blocks.
-        blocks = [column for column in blocks if column.name.lower().startswith(("bl", "wieder", "wdh"))]
-        if blocks and self.roles.block is None:
-            self.set(block=blocks[0].name)
-        if not self.roles.groups:
-            labels = [c for c in self.free(None) if not c.is_value and c.repeats and c.levels <= _MOST_GROUPS]
-            contexts = self.free(Kind.CONTEXT) + [c for c in self.free(None) if c.is_year and c.repeats]
-            for candidates in (self.free(Kind.TREATMENT) + labels, contexts):
-                varied = {column.name for column in candidates if self._varies(column)}
-                if varied:
-                    return self.set(groups=tuple(name for name in self.columns if name in varied)[:2])
-
-    def _varies(self, column: Profile) -> bool:
-        """In the whole table, since a sorted column looks constant in its first rows."""
-        return column.levels > 1 or len(self.table.columns[column.name].unique()) > 1
+    # Replicates are numbered within each treatment whether or not they are blocks.
+    blocks = varied([c for c in pool.free(Kind.BLOCK) if c.name.lower().startswith(("bl", "wieder", "wdh"))])
+    if blocks and pool.roles.block is None:
+        pool.assign("block", blocks[0])
+    if not pool.roles.groups:
+        labels = [c for c in pool.free(None) if not c.is_value and c.repeats and 1 < c.levels <= _MOST_GROUPS]
+        contexts = pool.free(Kind.CONTEXT) + [c for c in pool.free(None) if c.is_year and c.repeats]
+        pool.assign("groups", tuple(varied(pool.free(Kind.TREATMENT) + labels) or varied(contexts))[:2])

@@ -4,9 +4,10 @@ import re
 import unicodedata
 
 import numpy as np
+import pyarrow.compute as pc
 
 from cbcore.errors import DataError
-from cbcore.intake.table import Table, distinct
+from cbcore.intake.table import Column, Table, distinct
 from cbcore.model.arrays import Ints
 from cbcore.text import listed, quoted
 
@@ -31,6 +32,18 @@ def required_levels(table: Table, name: str, rows: Ints) -> tuple[Ints, list[str
         found = quoted(table.cell(name, row)) if table.cell(name, row) else "nothing"
         raise DataError(f"{table.place(row)} has {found} in column {quoted(name)}. Give every row its label.")
     return codes, labels
+
+
+def filled_down(table: Table, name: str) -> Column | None:
+    """The column with its gaps filled, if each label is written once at the top of its rows."""
+    column = table.columns[name]
+    written = pc.binary_length(column).to_numpy() > 0
+    if not written[0] or not 2 <= written.sum() <= 0.6 * written.size:
+        return None
+    # A label that follows itself was written on each of its rows, so the gaps mean something else.
+    if (np.diff(distinct(column.filter(written))[0]) == 0).any():
+        return None
+    return column.take(np.flatnonzero(written)[written.cumsum() - 1])
 
 
 def case_note(table: Table, name: str) -> str | None:

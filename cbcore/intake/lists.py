@@ -103,7 +103,7 @@ def _is_list(titles: list[str], lines: list[str], split: Splitter) -> bool:
         names, fields = (sum(map(bool, map(str.strip, line.split(mark)))) for line in (titles[-1], lines[0]))
         if names >= max(2, fields - 1) and (names <= fields + 1 or len(rows) > 2 or fields < _LEAST_WIDTH):
             return False
-    if len(rows) == 1:
+    if len(rows) == 1 or lines[0].lstrip().startswith("[1] "):
         return width > 1
     worded = sum(any(map(cells.is_word, row[:50])) for row in rows)
     return width >= _LEAST_WIDTH and 2 * worded <= len(rows) and not _has_columns(rows)
@@ -144,7 +144,8 @@ def _read_vectors(text: str) -> Table | None:
             continue
         group = "items" if match["items"] is not None else "r_items"
         lines = list(enumerate(match[group].split("\n"), text.count("\n", 0, match.start(group)) + 1))
-        vectors[name] = _values(lines, _split_fully)
+        items, places = _values(lines, _split_fully)
+        vectors[name] = ["NA" if item == "None" else item for item in items], places
     if not vectors:
         return None
     for (name, (values, _)), (other, (other_values, _)) in pairwise(vectors.items()):

@@ -24,6 +24,8 @@ class Kind(Enum):
     LETTER = auto()  # y, r, i: a count if nothing else is
 
 
+DESIGN_KINDS = (Kind.BLOCK, Kind.TREATMENT, Kind.CONTEXT, Kind.UNIT)
+
 _OUTCOME = r"""germ(?!plas|oplas)\w* gekeimt\w* keimling\w* keimung diseas\w* infe[ck]t\w* infiziert\w* infest\w*
     emerg\w* aufgelaufen\w* levee?s select\w* selec+ion\w* ausgewahlt\w* suc+ess?\w* exitos? erfolg\w* reussi\w*
     doentes? enferm\w* malades? krank\w* erkrankt\w* befall\w* sick surviv\w* sobreviv\w* uberleb\w* alive living
@@ -33,7 +35,8 @@ _NEGATION = "not non nao no sin sem nicht pas"
 
 # The first kind with a matching word wins, so "diseased plants per plot" is an outcome.
 _WORDS = {
-    Kind.PROPORTION: r"% pct perc\w* porcent\w* pourcent\w* prozent\w* prop propor\w* ratio anteil rate taxa tasa taux",
+    Kind.PROPORTION: r"% pct perc\w* porcent\w* pourcent\w* prozent\w* prop propor\w* ratio anteil rate taxa tasa taux "
+    r"incid[eê]nc\w* inzidenz",
     Kind.OTHER: r"""date data fecha datum days? dias? jours? tage? time height altura hauteur hohe yield weights? peso
         poids gewicht length area severity score notes? notas? comments? remarks? temp\w* lat lon mean""",
     Kind.FAILURES: rf"""fail\w* fracas+os? falhas fallos echecs? misserfolg\w* healthy sadi[ao]s san[ao]s saine?s?
@@ -46,16 +49,18 @@ _WORDS = {
         examined assessed tested sampled inspected semead[ao]s sembrad[ao]s plantad[ao]s avaliad[ao]s evaluad[ao]s
         semee?s (aus)?gesa\w*t\w* untersucht\w* denominator ntrials ntotal outof""",
     Kind.THINGS: """plants seeds trees leaves fruits plantas sementes semillas arvores arboles plantes graines
-        semences arbres pflanzen samen baume""",
+        semences arbres pflanzen samen baume stand""",
     Kind.BLOCK: r"blocks? blk bloco blocs? bloque reps? replica\w* repet\w* wiederholung wdh",
     Kind.TREATMENT: r"""treat\w* trt trat\w* traitement behandlung variante groups? grupo groupe gruppe variety
-        variedade? variete sorte cultivar gen genot\w* germo?plas\w* dose dosis species especie espece""",
+        variedade? variete sorte cultivar gen genot\w* germo?plas\w* dose dosis species especie espece
+        control untreated check testemunha testigo temoin kontrolle""",
     Kind.CONTEXT: "years? yr ano annee jahr season safra site sitio local location lieu ort standort field farm trial",
     Kind.UNIT: r"""plot pot tray unit quadrat plate dish cluster parcela vaso maceta bandeja placa unidade? parcelle
         placette boite unite parzelle topf schale einheit""",
     Kind.POSITION: """id index code no nr obs row col column line linha fila ligne reihe sample amostra muestra
         echantillon probe plant planta plante pflanze seed semente semilla graine tree vine shoot leaf""",
-    Kind.COUNT: "counts? contagem conteo recuento comptage compte nombre anzahl number numero quantidade cantidad",
+    Kind.COUNT: """counts? final contagem conteo recuento comptage compte nombre anzahl number numero quantidade
+        cantidad""",
 }
 _PATTERNS = {kind: re.compile("|".join(words.split())) for kind, words in _WORDS.items()}
 _WHOLE_NAMES = {
@@ -66,7 +71,10 @@ _WHOLE_NAMES = {
 }
 SUMMARY_WORDS = (
     r"(sub ?)?tota(l|ls|is|les|le|ux)|sum|soma|suma|somme|summe|gesamt\w*|insgesamt|overall|mean|average|avg|m[eé]dia"
-    r"|promedio|moyenne|mittel\w*|sd|stdev|median|min|max|σ"
+    r"|promedio|moyenne"
+    r"|mittel\w*|median|m[ií]n(imum|imo)?|m[aá]x(imum|imo)?|massimo"
+    r"|σ|sd|st(d|andard)? ?(dev|err)\w*|desvio padr[aã]o|[eé]cart.type|sem?|sed|cv|lsd|hsd|dms|ppds|variance"
+    r"|summary|resumo|resumen|r[eé]sum[eé]|zusammenfassung|means"
 )
 
 
@@ -83,6 +91,11 @@ def kind_of(name: str) -> Kind | None:
     if kind is Kind.OUTCOME and _negated(words):
         return Kind.FAILURES
     return kind
+
+
+def is_qualified(name: str) -> bool:
+    """Whether a name has a word of its own beside the known ones, as 'total tubers' and 'spray frequency' do."""
+    return any(len(word) > 3 and kind_of(word) is None for word in words_of(name))
 
 
 def _negated(words: list[str]) -> bool:

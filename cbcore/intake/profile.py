@@ -1,6 +1,7 @@
 """What a column's values look like, judged from the first rows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -44,7 +45,12 @@ class Profile:
 
     @property
     def repeats(self) -> bool:
-        return 2 * self.levels <= len(self.texts)
+        return 2 * self.levels <= self.values.size
+
+    @property
+    def runs(self) -> bool:
+        """Whether a row mostly has the label of the row above."""
+        return 2 * sum(a == b for a, b in pairwise(self.texts)) >= len(self.texts)
 
     @property
     def is_year(self) -> bool:
@@ -87,10 +93,12 @@ def profiles(table: Table) -> dict[str, Profile]:
     odd -= {text for text in odd if cells.is_value(text)}
     rows = list(zip(*head.values(), strict=True))
     ordinary = [row for row in rows if odd.isdisjoint(row)] or rows
-    return {
-        name: _profile(name, table.has_header, list(texts))
-        for name, texts in zip(head, zip(*ordinary, strict=True), strict=True)
-    }
+    columns = zip(head, zip(*ordinary, strict=True), strict=True)
+    found = {name: _profile(name, table.has_header, list(texts)) for name, texts in columns}
+    if "N" in found and ("P" in found or "K" in found):
+        # Fertiliser rates, and not the n and k of a count.
+        found |= {name: replace(found[name], kind=Kind.TREATMENT) for name in "NPK" if name in found}
+    return found
 
 
 def _profile(name: str, named: bool, column: list[str]) -> Profile:

@@ -1,6 +1,7 @@
 """Which column plays which part."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 from cbcore.errors import DataError
 from cbcore.intake.table import Table
@@ -26,6 +27,7 @@ class Roles:
     unit: str | None = None  # rows that share it are added up
     groups: tuple[str, ...] = ()
     block: str | None = None
+    ignored: tuple[str, ...] = ()  # never to be guessed for a role
     n: int | None = None  # the trials of every unit, where no column gives them
     decimal: str | None = None  # settles numbers like 1.200
 
@@ -37,8 +39,9 @@ class Roles:
 
     def found_in(self, table: Table) -> "Roles":
         """With each column under the table's own spelling."""
-        single = {role: table.find(name) for role, name in self.columns if role != "group"}
-        return replace(self, groups=tuple(dict.fromkeys(map(table.find, self.groups))), **single)  # type: ignore[arg-type]
+        single: dict[str, Any] = {role: table.find(name) for role, name in self.columns if role != "group"}
+        single["ignored"] = tuple(map(table.find, self.ignored))
+        return replace(self, groups=tuple(dict.fromkeys(map(table.find, self.groups))), **single)
 
     def check_distinct(self) -> None:
         seen: dict[str, str] = {}

@@ -90,7 +90,11 @@ class Table:
             chosen = np.zeros(len(self), dtype=bool)
             chosen[list(changes)] = True
             columns[name] = pc.replace_with_mask(columns[name], pa.array(chosen), strings(changes.values()))
-        return replace(self, columns=columns) if edits else self
+        notes = tuple(
+            f"{self.place(row)}, column {quoted(name)}: {quoted(self.cell(name, row))} was corrected to {quoted(text)}."
+            for (row, name), text in sorted(edits.items())
+        )
+        return replace(self, columns=columns, notes=self.notes + notes) if edits else self
 
 
 def strings(cells: Iterable[str | None]) -> Column:

@@ -1,5 +1,7 @@
 """Find rows that summarise other rows."""
 
+import re
+
 import numpy as np
 import pyarrow.compute as pc
 
@@ -7,19 +9,22 @@ from cbcore.intake.names import SUMMARY_WORDS, is_summary_label
 from cbcore.intake.table import Table, flags, joined
 from cbcore.model.arrays import Bools, Floats, Ints
 
+_MOST_FOOT_ROWS = 100
 
-def totals_rows(table: Table, value_columns: set[str], y: Floats, n: Floats | None) -> Bools:
+
+def totals_rows(table: Table, count: str, value_columns: set[str], y: Floats, n: Floats | None) -> Bools:
     """A label alone is not proof, since a treatment may be called 'Total' or 'Media'. `n` is a column's, if any."""
     totals = np.zeros(len(table), dtype=bool)
     suspects: dict[int, str] = {}
     for name in table.columns:
-        rows = _labelled(table, name)
+        # "Total" over the trials of a second table is a header, which must not pass for a row of totals.
+        rows = _labelled(table, name) if name == count or name not in value_columns else np.zeros(0, dtype=np.int64)
+        suspects |= dict.fromkeys(rows.tolist(), name)
         if 2 * table.digits(name).sum() >= len(table) - rows.size > 0:
             totals[rows] = True  # a word in a column of numbers
-        else:
-            suspects |= dict.fromkeys(rows.tolist(), name)
     if suspects:
-        _confirm(table, suspects, totals, [y] if n is None else [y, n])
+        _mark_sums(table, suspects, totals, [y] if n is None else [y, n])
+        _mark_foot(table, suspects, totals, y)
 
     last = len(table) - 1
     if last >= 2 and not totals.any() and y[last] > 0 and y[last] == np.nansum(y[:last]):
@@ -40,8 +45,8 @@ def _labelled(table: Table, name: str) -> Ints:
     return np.flatnonzero(worded)[flags(matches)]
 
 
-def _confirm(table: Table, suspects: dict[int, str], totals: Bools, columns: list[Floats]) -> None:
-    """Accept a suspect that adds up the rows above it, or that stands at the foot with a label of its own."""
+def _mark_sums(table: Table, suspects: dict[int, str], totals: Bools, columns: list[Floats]) -> None:
+    """Accept a suspect that adds up the rows above it."""
     ordinary = ~totals
     ordinary[list(suspects)] = False
     sums = np.array([np.r_[0, np.cumsum(np.where(ordinary & np.isfinite(v), v, 0))] for v in columns])
@@ -56,12 +61,24 @@ def _confirm(table: Table, suspects: dict[int, str], totals: Bools, columns: lis
     index = np.unique(labels, return_inverse=True)[1]
     totals[rows] |= (np.bincount(index, ~adds_up) == 0)[index]
 
-    alone = dict(
-        zip(rows[np.bincount(index)[index] == 1].tolist(), labels[np.bincount(index)[index] == 1], strict=True)
-    )
-    foot = len(table)
-    while foot > 1 and (totals[foot - 1] or is_summary_label(alone.get(foot - 1, ""))):
-        foot -= 1
-    # "Min" or "Max" by itself is as likely to be the last treatment.
-    if foot < len(table) - 1 or alone.get(foot, "").lower() not in ("min", "max"):
-        totals[foot:] = True
+
+def _mark_foot(table: Table, suspects: dict[int, str], totals: Bools, y: Floats) -> None:
+    """Accept a block of summaries under the table. After the first, the rest may have any label of their own."""
+    start = max(len(table) // 2, len(table) - _MOST_FOOT_ROWS)
+    for row, name in sorted(item for item in suspects.items() if item[0] >= start):
+        column = table.columns[name]
+        label, *below = column[row:].to_pylist()
+        if not is_summary_label(label) or flags(pc.equal(column, label)).sum() > 1:
+            continue
+        if not any(table.cell(other, row) for other in table.columns if other != name):
+            totals[row:] = True  # a heading, such as "Summary"
+            return
+        above = y[:row][~totals[:row] & np.isfinite(y[:row])]
+        is_mean = bool(below and above.size) and abs(y[row] - above.mean()) <= 0.5
+        # "Min" or "Max" by itself is as likely to be the last treatment.
+        ends_table = all(map(is_summary_label, below)) and (bool(below) or label.lower() not in ("min", "max"))
+        if totals[row] or is_mean or ends_table:
+            earlier = set(column[:row].unique().to_pylist())
+            own = [is_summary_label(text) or (text not in earlier and not re.search(r"\d|^$", text)) for text in below]
+            totals[row:] |= [True, *own]
+            return

@@ -3,12 +3,10 @@
 import numpy as np
 
 from cbcore.intake.labels import levels, required_levels
-from cbcore.intake.names import Kind, kind_of
+from cbcore.intake.names import DESIGN_KINDS, kind_of
 from cbcore.intake.roles import Roles
 from cbcore.intake.table import Table
 from cbcore.model.arrays import Ints
-
-_DESIGN = (Kind.BLOCK, Kind.TREATMENT, Kind.CONTEXT, Kind.UNIT)
 
 
 def unit_index(table: Table, roles: Roles, unit: str, rows: Ints) -> tuple[Ints, list[str]]:
@@ -28,7 +26,7 @@ def unit_index(table: Table, roles: Roles, unit: str, rows: Ints) -> tuple[Ints,
         codes = codes[rows]
         if "" in labels and (codes == labels.index("")).any():
             continue
-        in_design = name in (*roles.groups, roles.block) or kind_of(name) in _DESIGN
+        in_design = name in (*roles.groups, roles.block) or kind_of(name) in DESIGN_KINDS
         steady = 2 * same_unit.sum() >= same_unit.size and (codes[1:] == codes[:-1])[same_unit].all()
         if in_design or steady:
             keys, finer = np.unique(index * len(labels) + codes, return_inverse=True)

@@ -10,7 +10,8 @@ import pyarrow.compute as pc
 from cbcore.errors import DataError
 from cbcore.intake import cells
 from cbcore.intake.dataset import Dataset
-from cbcore.intake.labels import case_note
+from cbcore.intake.labels import case_note, filled_down
+from cbcore.intake.names import DESIGN_KINDS, kind_of
 from cbcore.intake.question import Question
 from cbcore.intake.roles import Roles
 from cbcore.intake.table import Table, flags, strings
@@ -76,6 +77,10 @@ class _Reading:
         self.names = {role: name for role, name in roles.columns if role in _VALUE_ROLES}
         self.values = {role: read_values(table, name, decimal, role == "count") for role, name in self.names.items()}
         self.y = self.values["count"].numbers
+        if roles.n and (trials := self.values.get("trials")):
+            # The n that was given stands wherever the column has none.
+            numbers = np.where(trials.missing, roles.n, trials.numbers)
+            self.values["trials"] = replace(trials, numbers=numbers, missing=np.zeros(len(table), dtype=bool))
         self.active = np.ones(len(table), dtype=bool)
         self.left_out, self.notes = table.left_out, table.notes
 
@@ -83,6 +88,7 @@ class _Reading:
         n = self._trials()
         self._set_aside_other_rows(n)
         self._check_cells(n)
+        self._check_gaps(n)
         for role, values in self.values.items():
             self._leave_out(f"missing {'n' if role == 'trials' else role}", values.missing)
         if n is not None:
@@ -129,10 +135,21 @@ class _Reading:
             comments = flags(pc.match_substring_regex(next(iter(table.columns.values())), r"^#\s"))
             self._leave_out("comment", comments & np.isnan(self.y))
         with np.errstate(invalid="ignore", over="ignore"):
-            self._leave_out("totals or means", totals_rows(table, set(self.names.values()), self.y, n))
+            self._leave_out("totals or means", totals_rows(table, name, set(self.names.values()), self.y, n))
+        self._fill_labels_down()
         for column, wanted in self.keep.items():
             if wanted:
-                self._leave_out(f"filter on {quoted(column)}", ~flags(pc.is_in(table.columns[column], strings(wanted))))
+                self._leave_out(
+                    f"filter on {quoted(column)}", ~flags(pc.is_in(self.table.columns[column], strings(wanted)))
+                )
+
+    def _fill_labels_down(self) -> None:
+        labels = [name for role, name in self.roles.columns if role not in _VALUE_ROLES]
+        design = [name for name in self.table.columns if self.roles.unit and kind_of(name) in DESIGN_KINDS]
+        for name in dict.fromkeys([*labels, *design, *self.keep]):
+            if name not in self.names.values() and (filled := filled_down(self.table, name)) is not None:
+                self.table = replace(self.table, columns={**self.table.columns, name: filled})
+                self.notes += (f"Empty cells in column {quoted(name)} were given the label above them.",)
 
     def _refuse(self, bad: Bools, role: str, explain: str) -> NoReturn:
         row, name = int(bad.argmax()), self.names[role]
@@ -174,12 +191,26 @@ class _Reading:
         checks[f"puts n above the limit of {MAX_TRIALS:,} trials in a unit."] = n > MAX_TRIALS
         if self.roles.n is not None:
             differs = (n != self.roles.n) & (n > 0)
-            checks[f"disagrees with the n = {self.roles.n} that was given. Leave that out to use the table's."] = (
+            checks[f"disagrees with the n = {self.roles.n} that was given. Drop that n, or ignore this column."] = (
                 differs
             )
         for explain, failed in checks.items():
             if (bad := counted & failed).any():
                 self._refuse(bad, source, explain)
+
+    def _check_gaps(self, n: Floats | None) -> None:
+        """Empty cells that stand for something else must not be taken as missing."""
+        missing = self.values["count"].missing
+        if self.roles.unit and (self.active & missing).any() and (self.y[self.active & ~missing] == 1).all():
+            self._refuse(self.active & missing, "count", "is empty, and every other row is 1. Write 0 for a failure.")
+        if n is None or "trials" not in self.values:
+            return
+        counted, lacking = self.active & ~missing, self.values["trials"].missing
+        if 2 * (counted & lacking).sum() > counted.sum():
+            message = (
+                f"Column {quoted(self.names['trials'])} is empty on most rows. Give n, or fill it in on every row."
+            )
+            raise Question(message, "n", np.unique(n[counted & ~lacking]).astype(int).tolist()[:1])
 
     def _common_n(self, y: Ints) -> Ints:
         if self.values["count"].answers and self.roles.n != 1:

@@ -61,6 +61,8 @@ def fault(text: str, value: float, column: Floats) -> str:
         return f"is a percentage, {whole}"
     if _DATE.fullmatch(text):
         return "looks like a date: spreadsheets turn 4/6 into one. Put the count and n in two columns."
+    if text.lower() in ("x", "+", "✓"):
+        return "is a mark, not a number. With a row a plant, write 1 or 0 on every row."
     if np.isnan(value):
         return "is not a number. Correct it, or write NA if it is missing."
     if value < 0:

@@ -16,7 +16,7 @@ _FAULTS = {
     "size": f"The workbook is past the limit of {MAX_UNPACKED_BYTES // 2**20} MB unpacked, or its cell range is past "
     f"the limit of {MAX_SHEET_CELLS:,} cells. Delete stray cells far from the table, or save the sheet as CSV.",
     "password": "The workbook has a password. Save a copy without it.",
-    "damaged": "This is not a readable workbook: it is damaged, or another kind of document or archive. "
+    "damaged": "This is not a readable workbook: it is damaged, its cell range is vast, or it is another kind of file. "
     "Save the table as CSV, .xlsx, .xls or .ods.",
 }
 

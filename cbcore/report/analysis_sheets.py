@@ -7,7 +7,7 @@ from cbcore.inference.analysis import Analysis
 from cbcore.inference.rivals import NAMES
 from cbcore.inference.verdict import ALPHA
 from cbcore.intake.dataset import Dataset
-from cbcore.report.sheet import Cell, Sheet, chance, number, p_value, percent_span, share, span, whole
+from cbcore.report.sheet import Cell, Figure, Sheet, chance, number, p_value, percent_span, share, span, whole
 
 _SYMBOLS = {"p": "p", "rho": "ρ", "psi": "ψ", "theta": "θ"}
 _MOST_EXTREMES = 200
@@ -52,30 +52,19 @@ def tests(analysis: Analysis) -> Sheet:
     ratio, dispersion, fit = analysis.rho_test, analysis.dispersion, analysis.goodness_of_fit
     unit = analysis.words.unit
 
-    def row(question: str, name: str, statistic: float, p: float, found: str, not_found: str) -> tuple[Cell, ...]:
+    def finding(p: float, found: str, least: float = 0) -> tuple[Cell, Cell]:
+        """A simulated P value cannot go below `least`, so there it is only a bound."""
         weak = " (weak evidence)" if p > ALPHA / 5 else ""
-        answer = "Cannot be tested" if isnan(p) else found + weak if p < ALPHA else not_found
-        return question, answer, p_value(p), name, number(statistic)
+        answer = "Cannot be tested" if isnan(p) else found + weak if p < ALPHA else "No clear sign"
+        return answer, Figure(p, f"≤ {p:g}") if 0.001 <= p <= least else p_value(p)
 
-    varies = str(dispersion.direction).capitalize()
-    rows = [
-        row(
-            f"Are some {unit}s all-or-nothing?",
-            "Likelihood ratio",
-            ratio.statistic,
-            ratio.p_value,
-            "Yes",
-            "No clear sign",
-        ),
-        row(
-            f"Do {unit}s vary more or less than chance?",
-            "Variance ratio",
-            dispersion.ratio,
-            dispersion.p_value,
-            varies,
-            "No clear sign",
-        ),
-        row("Do the counts depart from CB?", "Deviance", fit.statistic, fit.p_value, "Yes", "No clear sign"),
+    blocks = finding(ratio.p_value, "Yes")
+    varies = finding(dispersion.p_value, str(dispersion.direction).capitalize(), 2 / (dispersion.replications + 1))
+    departs = finding(fit.p_value, "Yes", 1 / (fit.replications + 1))
+    rows: list[tuple[Cell, ...]] = [
+        (f"Are some {unit}s all-or-nothing?", *blocks, "Likelihood ratio", number(ratio.statistic)),
+        (f"Do {unit}s vary more or less than chance?", *varies, "Variance ratio", number(dispersion.ratio)),
+        ("Do the counts depart from CB?", *departs, "Deviance", number(fit.statistic)),
     ]
     return Sheet("Tests", ("Question", "Answer", "P value", "Statistic", "Value"), rows)
 

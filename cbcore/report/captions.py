@@ -9,7 +9,8 @@ MODELS = "Lower AIC is better, and a gap under 2 means little. The Akaike weight
 SURFACE = "Stronger colour is more likely. Every (p, ρ) inside the joint 95% region is compatible with the data."
 LETTERS = (
     "Groups that share a letter do not clearly differ. The test compares the mean of the plots' proportions, "
-    "adjusted for any blocks."
+    "adjusted for any blocks; where plots differ in size, that is not quite the overall proportion."
 )
 EXTREMES = "Only an empty or a full unit can have acted as one. τ is the chance that it did, if CB holds."
 POSTERIOR = "The shaded part is the credible interval. Like p and ρ themselves, it assumes that CB holds."
+GROUP_FITS = "These intervals assume that CB holds in each group. Quote the proportions, whose intervals do not."

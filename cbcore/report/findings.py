@@ -34,7 +34,9 @@ def analyse_dataset(
     dataset: Dataset, level: float, seed: int = DEFAULT_SEED, words: text.Words | None = None
 ) -> Analysis:
     varied = tuple(name for name in dataset.roles.groups if dataset.varies(name))
-    return Analysis(dataset.sample, level, seed, words=words or dataset.words, pooled_over=varied)
+    return Analysis(
+        dataset.sample, level, seed, words=words or dataset.words, pooled_over=varied, subsampled=dataset.has_subsamples
+    )
 
 
 def compare_dataset(dataset: Dataset, level: float, in_blocks: bool = True) -> Comparison:

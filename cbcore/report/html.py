@@ -97,6 +97,7 @@ def _comparison(comparison: Comparison) -> list[str]:
         *_notes(captions.LETTERS if comparison.pairs else None, *comparison.notes),
         _table(study_sheets.pairs(comparison)),
         _table(study_sheets.group_fits(comparison)),
+        *_notes(captions.GROUP_FITS),
         *(_row(*small[start : start + 2]) for start in range(0, len(small), 2)),
     ]
 

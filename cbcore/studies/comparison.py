@@ -168,8 +168,9 @@ def _conclusion(groups: list[Group], pairs: list[Pair], test: str, significant: 
         hint = f", although {text.counted(differing, 'pair')} taken alone would differ" if differing else ""
         return f"There is no clear evidence that the {len(groups)} groups differ ({test}){hint}."
     low, high = (extreme(groups, key=lambda group: group.mean) for extreme in (min, max))
-    ends = [f"{text.quoted(group.name)} ({text.percent(group.proportion.estimate)})" for group in (high, low)]
+    places = 0 if high.mean - low.mean > 0.05 else 2
+    ends = [f"{text.quoted(group.name)} ({100 * group.mean:.{places}f}%)" for group in (high, low)]
     if len(groups) == 2:
-        return f"The two groups differ ({test}): {ends[0]} is higher than {ends[1]}."
+        return f"The two groups differ ({test}): {ends[0]} has a higher mean than {ends[1]}."
     which = f"{differing:,} of {len(pairs):,} pairs clearly apart" if differing else "no single pair clearly apart"
-    return f"The groups differ ({test}): {ends[0]} is highest and {ends[1]} lowest, with {which}."
+    return f"The groups differ ({test}): {ends[0]} has the highest mean and {ends[1]} the lowest, with {which}."

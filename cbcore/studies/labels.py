@@ -8,7 +8,6 @@ from cbcore.errors import DataError
 from cbcore.model.arrays import Ints
 
 
-
 def encode(labels: Any, what: str, size: int) -> tuple[Ints, list[str]]:
     """Each unit's number, and the names in order of appearance. Several labels a unit are joined into one."""
     table = np.asarray(labels, dtype=object)

@@ -27,13 +27,8 @@ def sidebar(space: Workspace) -> None:
 
     def paste(pasted: str) -> None:
         if pasted.strip():
-            space.paste(pasted, st.session_state["trials"])
+            space.paste(pasted, space.draft.n)
         space.text = pasted
-
-    def fit_pasted() -> None:
-        example = space.draft.example
-        if not example or example.text != space.text:
-            space.paste(space.text, st.session_state["trials"])
 
     with st.sidebar:
         st.header("Your counts", anchor=False)
@@ -44,6 +39,8 @@ def sidebar(space: Workspace) -> None:
         with st.empty():
             if draft.example:
                 show.note(draft.example.shows, f"Source: {draft.example.credit}.")
+            elif draft.uploaded:
+                show.note(f"Uploaded: {draft.name}")
         key = f"upload {space.uploads}"
         st.file_uploader(
             "Or upload a CSV or spreadsheet",
@@ -66,7 +63,11 @@ def sidebar(space: Workspace) -> None:
             placeholder="From the table" if draft.dataset else "Plants or seeds in a plot",
             **show.mirrored("trials", draft.n, type_n),
         )
-        st.button("Fit the pasted counts", type="primary", width="stretch", on_click=fit_pasted)
+        st.button("Fit the pasted counts", type="primary", width="stretch", on_click=space.fit_text)
+        if space.own_paste and space.own_paste.content != space.text:
+            st.button(
+                "Bring back my pasted counts", type="tertiary", icon=":material/undo:", on_click=space.restore_paste
+            )
 
 
 def _take_upload(space: Workspace, key: str) -> None:

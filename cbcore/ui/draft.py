@@ -22,6 +22,7 @@ class Draft:
     name: str
     content: bytes | str | None  # until it has been opened
     example: Example | None = None
+    uploaded: bool = False
     source: Source | None = None
     sheet: str | None = None
     shape: Shape = "auto"
@@ -31,6 +32,7 @@ class Draft:
     unused: frozenset[str] = frozenset()
     spare_n: int | None = None  # was in the box when this input came; used only if the table lacks its own
     keep: Filter = field(default_factory=dict)
+    shelved: Mapping[tuple[str | None, Shape], "Draft"] = field(default_factory=dict)  # other sheets and layouts
     # What `read` makes of the above.
     table: Table | None = None
     roles: Roles = field(default_factory=Roles)
@@ -43,9 +45,7 @@ class Draft:
 
     def with_choice(self, setting: str, value: Any) -> "Draft":
         if setting in ("sheet", "shape"):
-            # The columns change, so choices about them no longer apply.
-            kept = {"sheet": self.sheet, "shape": self.shape if setting == "shape" else "auto", setting: value}
-            return Draft(self.name, None, self.example, self.source, spare_n=self.n, **kept)
+            return self._turned_to(*((value, "auto") if setting == "sheet" else (self.sheet, value)))
         if setting in ("n", "decimal"):
             return replace(self, given=replace(self.given, **{setting: value}), spare_n=None)
         # A column has one role: choosing it here frees it from the others.
@@ -57,6 +57,13 @@ class Draft:
         changes[setting] = tuple(value) if setting == "groups" else value
         unused = self.unused - {setting} if value else self.unused | {setting}
         return replace(self, given=replace(self.given, **changes), unused=unused)
+
+    def _turned_to(self, sheet: str | None, shape: Shape) -> "Draft":
+        """Other columns need other choices. Those made so far wait for the user's return."""
+        choices = replace(self, shelved={}, original=None, table=None, dataset=None, problem=None)
+        shelved = {**self.shelved, (self.sheet, self.shape): choices}
+        fresh = Draft(self.name, None, self.example, self.uploaded, self.source, sheet, shape, spare_n=self.n)
+        return replace(shelved.get((sheet, shape), fresh), shelved=shelved)
 
     def read(self) -> "Draft":
         draft = replace(self, table=None, dataset=None, problem=None)

@@ -57,11 +57,22 @@ def card(label: str, value: str, detail: str, meaning: str | None = None) -> Non
         note(meaning)
 
 
-def mirrored(key: str, value: Any, on_change: Callable[[Any], object]) -> dict[str, Any]:
-    """Arguments for a widget that shows a value held elsewhere, and reports the user's changes to it."""
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
-    return {"key": key, "persist_state": "session", "on_change": lambda: on_change(st.session_state[key])}
+def mirrored(name: str, value: Any, on_change: Callable[[Any], object]) -> dict[str, Any]:
+    """Arguments for a widget that shows a value held elsewhere, and reports the user's changes to it.
+
+    When the value changes from this side, the widget gets a new key. Otherwise a browser that had not caught up
+    would send its old value back, and that would pass for something the user had typed. It gets one on each new
+    page too, where Streamlit would keep the value but show an empty widget.
+    """
+    state = st.session_state
+    versions = state.setdefault("widget versions", {})
+    version, page = versions.get(name, (0, None))
+    key = f"{name} #{version}"
+    if page != state["page"] or key not in state or state[key] != value:
+        state.pop(key, None)
+        versions[name], key = (version + 1, state["page"]), f"{name} #{version + 1}"
+        state[key] = value
+    return {"key": key, "on_change": lambda: on_change(state[key]) if key in state else None}
 
 
 def tabs(key: str, *labels: str) -> list[Any]:

@@ -9,7 +9,7 @@ import streamlit as st
 from cbcore.errors import DataError
 from cbcore.inference.analysis import DEFAULT_LEVEL, Analysis
 from cbcore.intake.dataset import Dataset
-from cbcore.intake.examples import SOYBEAN, Example
+from cbcore.intake.examples import EXAMPLES, SOYBEAN, Example
 from cbcore.intake.roles import Roles
 from cbcore.report.findings import Findings, analyse_dataset, compare_dataset
 from cbcore.studies.comparison import Comparison
@@ -57,6 +57,7 @@ class Workspace:
 
     def __init__(self) -> None:
         self.text = ""  # the paste box
+        self.own_paste: Draft | None = None  # the visitor's last paste, which an example would otherwise wipe out
         self.n_is_new = False  # typed since the last input, so possibly meant for the next
         self.uploads = 0
         self.choose_example(SOYBEAN)
@@ -67,6 +68,8 @@ class Workspace:
 
     def choose(self, setting: str, value: Any) -> None:
         self.propose(self.draft.with_choice(setting, value))
+        if setting == "n" and self.own_paste and self.own_paste.name == self.draft.name:
+            self.own_paste = replace(self.own_paste, spare_n=value)
 
     def choose_example(self, example: Example) -> None:
         self.text, self.n_is_new = example.text, False
@@ -75,10 +78,21 @@ class Workspace:
     def paste(self, text: str, n: int | None, name: str = "Pasted counts") -> None:
         self.text, self.n_is_new = text, False
         self.propose(Draft(name, text, spare_n=n))
+        self.own_paste = self.draft
+
+    def restore_paste(self) -> None:
+        if self.own_paste:
+            self.paste(str(self.own_paste.content), self.own_paste.n, self.own_paste.name)
+
+    def fit_text(self) -> None:
+        """The button under the paste box. It is also the nearest to press after typing an upload's n."""
+        unchanged = self.draft.example is not None and self.draft.example.text == self.text
+        if self.text.strip() and not unchanged and not self._unread:
+            self.paste(self.text, self.draft.n)
 
     def upload(self, name: str, content: bytes) -> None:
         # The n of the earlier data says nothing about a new file.
-        self.propose(Draft(name, content, spare_n=self.draft.n if self.n_is_new else None))
+        self.propose(Draft(name, content, uploaded=True, spare_n=self.draft.n if self.n_is_new else None))
         self.uploads, self.n_is_new = self.uploads + 1, False
 
     def discard_draft(self) -> None:
@@ -94,6 +108,8 @@ class Workspace:
         self._unread = False
         if self.draft.dataset:
             self.results = Results(self.draft, self.draft.dataset, level)
+            if self.draft.uploaded and any(self.text == example.text for example in EXAMPLES.values()):
+                self.text = ""
 
 
 def workspace() -> Workspace:

@@ -49,11 +49,25 @@ def test_animations_need_no_server(key, play, later, visit):
         assert page.evaluate(plotted) != before
 
 
+def test_settings_survive_a_visit_to_another_page(server, visit):
+    page = visit(server.url)
+    page.get_by_role("slider", name="Start at ρ").press("ArrowRight")
+    settle(page)
+    go(page, "plan")
+    page.get_by_role("spinbutton", name="Plants in a plot").fill("30")
+    page.keyboard.press("Enter")
+    sees(page, "plots of 30 plants")
+    go(page, "em")
+    expect(page.get_by_role("slider", name="Start at ρ")).to_have_value("0.51")
+    go(page, "plan")
+    expect(page.get_by_role("spinbutton", name="Plants in a plot")).to_have_value("30")
+
+
 def test_explore_keeps_its_settings_in_the_url(server, visit):
     page = visit(f"{server.url}/explore?n=20&p=0.25&rho=0.8")
     sees(page, "expect 25% of plants")
     page.get_by_role("slider", name="All-or-nothing share").press("ArrowRight")
-    sees(page, "about 81% of plots")
+    sees(page, "ρ = 0.81")
     assert "rho=0.81" in page.url
     page.get_by_role("button", name="Start from the current fit").click()
     sees(page, "expect 59% of plants")

@@ -46,6 +46,16 @@ def test_the_sidebar_and_roles_survive_a_change_of_page(server, visit):
     expect(page.get_by_role("combobox", name="Frequency")).to_have_value("frequency")
 
 
+def test_a_quick_second_action_does_not_bring_old_data_back(server, visit):
+    page = visit(server.url)
+    for title in ("Simulated CB field", "Dogwood anthracnose", "Soybean selection"):
+        page.get_by_role("combobox", name="Choose an example").click()
+        page.get_by_role("option", name=title).click()
+        page.get_by_role("slider").first.press("ArrowRight")
+        settle(page)
+        sees(page, f"Data: {title}")
+
+
 def test_correcting_a_cell(server, visit):
     page = visit(f"{server.url}/data")
     upload(page, "typo.csv", b"count,n\n3,6\n4o,6\n4,6")

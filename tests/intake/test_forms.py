@@ -11,6 +11,7 @@ from cbcore.intake.examples import EXAMPLES, TEMPLATE
 from cbcore.intake.roles import Roles
 from cbcore.intake.source import load, open_source
 from cbcore.intake.validation import validate
+from cbcore.report.findings import analyse_dataset
 from tests.reference import CASES, FIXTURES, SOYBEAN, UNEQUAL, field_file
 
 Y, N = UNEQUAL["y"], UNEQUAL["n"]
@@ -101,6 +102,11 @@ def test_every_way_of_saving_one_table(separator):
         table(row="P{0},{1},{2}").replace("P4,", "Total A,19,34\nP4,"),
         table("treatment,count,n", "Total,{1},{2}"),
         table("count,n", "{1},{2}") + "75,129\n",
+        table() + "Average,6,11\nSpread,4,1\nCV%,25,9\nLSD 0.05,3,3\n",
+        table(row="P{0},{1},{2}") + "Minimo,0,8\nMassimo,12,12\n",
+        table(row="P{0},{1},{2}") + "Mean,6,11\nOdchylenie,4,4\n",
+        table(row="P{0},{1},{2}") + "\nSummary\nP1,6,11\nP2,5,11\n",
+        table("plot,N,P,K,Lodged,Stand", "{0},120,40,30,{1},{2}"),
         f"y <- c{tuple(Y)}\nn <- c{tuple(N)}  # sown",
         f"y = np.array({Y})\nn = np.array({N}, dtype=int)",
         "\n\n" + table() + "\x1a",
@@ -188,7 +194,21 @@ def test_a_labelled_table_with_grouped_digits_is_not_a_list():
 
 
 def test_a_short_row_does_not_make_commas_decimal():
-    assert counts("count,n\n1,200\n2\n3,150") == ([1, 3], [200, 150])
+    assert counts("count,n\n9,200\n2\n3,150") == ([9, 3], [200, 150])
+
+
+def test_what_is_written_once():
+    data = load("trt,diseased,sown\nA,1,6\n,2,\n,3,\nB,4,\n,5,", Roles(n=6))
+    assert (data.n.tolist(), data.labels("trt").tolist()) == ([6] * 5, list("AAABB"))
+    assert counts("block,pot,alive\nA,1,yes\n,,no\n,2,no\n,,no\nB,1,yes\n,,yes") == ([1, 0, 2], [2, 2, 2])
+    with pytest.raises(DataError, match="Line 3 has nothing"):
+        load("trt,count\nA,1\n,2\nA,3\n,4", Roles(n=6)).labels("trt")
+
+
+def test_the_verdict_warns_of_subsamples():
+    text = "block,trt,count\n1,a,1\n1,b,2\n2,a,3\n2,b,1\n"
+    for more, warns in (("", False), ("2,b,5", True)):
+        assert ("subsamples" in str(analyse_dataset(load(text + more, Roles(n=6)), 0.95).verdict)) == warns
 
 
 def test_treatments_named_like_summaries_stay():

@@ -44,6 +44,9 @@ from tests.reference import FIXTURES
         ('count,n,note\n1,6,"\n2,6,ok\n3,6,"\n4,6,ok', None, "Line 2.*quotation mark"),
         ("pot,alive\n1,yes\n1,no\n,yes\n1,no", None, "Line 4 has nothing in column 'pot'"),
         ("pot,alive\n1,yes\n1,no\nNA,yes\n1,no", None, "Line 4 has 'NA' in column 'pot'"),
+        ("count,n\n3,20\nnone,20\n5,20", None, "Line 3: 'none'"),
+        ("pot,diseased\n1,1\n1,\n2,1\n2,", None, "Line 3.*Write 0"),
+        ("plot,dead,total\n1,3,6\n2,4,6\n3,1,6\nplot,alive,total\n4,1,6", None, "Line 5: 'alive'"),
         ("4 4 6", 0, "at least 1"),
         (b"%PDF-1.7 1 2 3", 6, "PDF"),
         (b"\x89PNG\r\n", 6, "picture"),
@@ -76,7 +79,16 @@ def test_errors_name_the_cause(content, n, message):
         ("y,n\n0,5\n1,8\n2,6\n3,4", None, "frequency"),
         ("count,weight\n0,5\n1,8\n2,6\n3,4", 6, "frequency"),
         ("N,germinated,total\n60,3,6\n120,1,6", None, "trials"),
-        ("diseased,healthy,dead\n1,2,3\n3,1,2", None, "failures"),
+        ("diseased,healthy,dead\n1,2,3\n3,1,4", None, "failures"),
+        ("plot,frequency,diseased,plants\n1,7,3,6\n2,14,1,6", None, "frequency"),
+        ("irrigation frequency,diseased,plants\n2,3,6\n3,1,6\n2,3,6", None, "frequency"),
+        ("diseased,hills,total tubers\n3,25,310\n9,24,280", None, "trials"),
+        ("rep,control,treated\n1,3,5\n2,1,6", 6, "count"),
+        ("rep,seeds,day 3,day 7\n1,25,3,9\n2,25,1,8", 25, "count"),
+        ("salinity,day 7\n10,9\n5,8", 25, "count"),
+        ("rep,plant,diseased\n1,1,1\n1,2,0\n2,1,1\n2,2,1", 25, "unit"),
+        ("plot,incidence\n1,30\n2,14", 50, "count"),
+        ("germinated d7,final\n3,5\n1,6", 6, "count"),
         ("plot,pot,alive\n1,1,yes\n1,1,no\n1,2,no\n1,2,no", None, "unit"),
         ("count\tn\n7.000\t12.000\n3.000\t12.000", None, "decimal"),
         ("count\n4\n6", None, "n"),
@@ -88,10 +100,27 @@ def test_two_plausible_readings_are_a_question(text, n, setting):
     assert asked.value.setting == setting
 
 
+@pytest.mark.parametrize(
+    ("text", "offered"),
+    [
+        ("germinated,hard,dead\n18,3,4\n15,1,9", (25,)),
+        ("germinated (out of 25)\n18\n15", (25,)),
+        ("germinated,semi\n18,25\n15,25", (25,)),
+        ("germinated,sown\n18,25\n15,\n12,", (25,)),
+        ("rep,plant,diseased\n1,1,1\n1,2,0\n1,3,0\n2,1,1\n2,2,1\n2,3,0", ("rep",)),
+    ],
+)
+def test_the_likely_answer_is_offered(text, offered):
+    with pytest.raises(Question) as asked:
+        load(text)
+    assert asked.value.choices == offered
+
+
 def test_answers_settle_the_questions():
     assert load("count\tn\n7.000\t12.000", Roles(decimal=",")).n.tolist() == [12000]
     assert load("y,n\n0,5\n1,8\n2,6", Roles(frequency="n", n=2)).sample.units == 19
     assert load("y,n\n0,5\n1,8\n2,6", Roles(count="Y")).n.tolist() == [5, 8, 6]
+    assert load("plot,frequency,count\n1,7,3\n2,14,1", Roles(n=6, ignored=("2",))).sample.units == 2
     assert load("1 2\n3 1", Roles(n=6), shape="list").y.tolist() == [1, 2, 3, 1]
     assert load("7,14\n1,2\n3,1", Roles(count="14", n=6), shape="header").y.tolist() == [2, 1]
     with pytest.raises(DataError, match="both count and trials"):

@@ -1,6 +1,7 @@
 """Every page, without a browser."""
 
 import json
+from dataclasses import replace
 
 import plotly.graph_objects as go
 import pytest
@@ -8,6 +9,7 @@ from streamlit.testing.v1 import AppTest
 
 from cbcore.intake.examples import EXAMPLES
 from cbcore.intake.source import Source
+from cbcore.ui.draft import Draft
 from cbcore.ui.navigation import PAGES
 from tests.awkward import AWKWARD
 from tests.reference import ROOT
@@ -37,6 +39,10 @@ def upload(app, content, name="mine.csv"):
 
 def button(app, label):
     return next(button for button in app.button if button.label.replace("\\", "").startswith(label))
+
+
+def named(widgets, name):
+    return next(widget for widget in widgets if str(widget.key).startswith(f"{name} #"))
 
 
 def healthy(app):
@@ -80,7 +86,7 @@ def test_every_page_with_awkward_data(app, name):
 
 @pytest.mark.parametrize("page", PAGES)
 def test_widgets_at_their_extremes_and_valid_charts(app, page):
-    app.selectbox("example").set_value("Simulated germination").run()
+    named(app.selectbox, "example").set_value("Simulated germination").run()
     for run in views(app, page):
         for chart in app.get("plotly_chart"):
             assert go.Figure(json.loads(chart.proto.spec)).data
@@ -104,14 +110,14 @@ def test_a_bad_file_loses_nothing(app):
     assert app.text_area[0].value == "1 2 3 6 6"
     button(app, "Go back").click().run()
     assert not app.error
-    assert app.number_input("trials").value == 6
+    assert named(app.number_input, "trials").value == 6
 
 
 def test_an_upload_never_inherits_the_last_n(app):
     for _ in range(2):
         upload(app, "1 2 5")
         assert "Give n" in app.warning[0].value
-        app.number_input("trials").set_value(8).run()
+        named(app.number_input, "trials").set_value(8).run()
         assert "3 units of 8 trials" in shown(app)
     upload(app, "1 2 5")
     button(app, "Use n = 5").click().run()
@@ -120,15 +126,38 @@ def test_an_upload_never_inherits_the_last_n(app):
 
 def test_an_n_typed_just_before_an_upload_is_meant_for_it(app):
     for typed in (4, 10):
-        app.number_input("trials").set_value(typed).run()
+        named(app.number_input, "trials").set_value(typed).run()
         upload(app, "1 2 4")
         assert f"3 units of {typed} trials" in shown(app)
+
+
+def test_the_paste_button_does_not_undo_an_upload(app):
+    upload(app, "1 2 5")
+    named(app.number_input, "trials").set_value(8)
+    button(app, "Fit the pasted").click().run()
+    button(app, "Fit the pasted").click().run()
+    assert "Data: **mine.csv** · 3 units of 8 trials" in shown(app)
+
+
+def test_an_example_does_not_lose_a_paste(app):
+    app.text_area[0].set_value("1 2 3").run()
+    named(app.number_input, "trials").set_value(9).run()
+    named(app.selectbox, "example").set_value("Dogwood anthracnose").run()
+    button(app, "Bring back").click().run()
+    assert "3 units of 9 trials" in shown(app)
+
+
+def test_corrections_wait_while_another_layout_is_tried():
+    draft = replace(Draft("x", "count,n\n4o,6\n3,6").read(), edits={(0, "count"): "4"}).read()
+    back = draft.with_choice("shape", "headerless").read().with_choice("shape", "auto").read()
+    assert back.dataset.y.tolist() == [4, 3]
+    assert back.dataset.remarks() == ["Line 2, column 'count': '4o' was corrected to '4'."]
 
 
 def test_a_pasted_table_keeps_its_own_n(app):
     app.text_area[0].set_value("count\tn\n7\t12\n3\t10").run()
     assert "2 units of 10 to 12 trials" in shown(app)
-    assert app.number_input("trials").value is None
+    assert named(app.number_input, "trials").value is None
     app.text_area[0].set_value("1 2").run()
     assert "Give n" in shown(app)
 
@@ -143,13 +172,13 @@ def test_questions_are_answered_with_a_click(app):
 
 
 def test_roles_and_filter_do_not_read_the_file_again(app, monkeypatch):
-    app.selectbox("example").set_value("Dogwood anthracnose").run()
+    named(app.selectbox, "example").set_value("Dogwood anthracnose").run()
     monkeypatch.delattr(Source, "table")
     app.switch_page("pages/data.py").run()
-    app.selectbox("filter column").set_value("year").run()
-    app.multiselect("filter values").set_value(["1990"]).run()
+    named(app.selectbox, "filter column").set_value("year").run()
+    named(app.multiselect, "filter values").set_value(["1990"]).run()
     assert "168 plots" in shown(app)
-    app.selectbox("role frequency").set_value(None).run()
+    named(app.selectbox, "role frequency").set_value(None).run()
     assert "11 plots" in shown(app)
     healthy(app.switch_page("pages/fit.py").run())
     assert "pooled" not in shown(app)

@@ -35,5 +35,6 @@ def test_no_cell_is_a_formula_whichever_way_it_is_split(label, written, delimite
 
 def test_rounding_hides_nothing_and_invents_nothing():
     assert [text.share(x) for x in (0, 0.5869412, 0.9999989, 0.00088)] == ["0", "0.587", "0.9999989", "0.00088"]
+    assert text.percent_span((0.0091, 0.081)) == "0.9% to 8.1%"
     assert text.percent_span((0.59904, 0.60096)) == "59.90% to 60.10%"
     assert (text.percent(0.6167), text.number(-0.0001), text.p_value(1e-9)) == ("62%", "0.00", "P < 0.001")

@@ -1,0 +1,44 @@
+"""The columns that are still free to take a role, while roles are being guessed."""
+
+from dataclasses import replace
+from typing import Any, NoReturn
+
+from cbcore.intake.names import Kind
+from cbcore.intake.profile import Profile, profiles
+from cbcore.intake.question import Question
+from cbcore.intake.roles import Roles
+from cbcore.intake.table import Table
+from cbcore.text import listed, quoted
+
+
+class Candidates:
+    def __init__(self, table: Table, given: Roles, unused: frozenset[str]) -> None:
+        self.table, self.given, self.roles, self.unused = table, given, given, unused - {"count"}
+        self.columns = profiles(table)
+
+    @property
+    def counts(self) -> Profile:
+        return self.columns[str(self.roles.count)]
+
+    def assign(self, role: str, value: Any) -> None:
+        if role not in self.unused:
+            self.roles = replace(self.roles, **{role: value})
+
+    def free(self, *kinds: Kind | None) -> list[Profile]:
+        """Those of the given kinds, where None is a name that says nothing; or all, if no kind is given."""
+        taken = {name for _, name in self.roles.columns}.union(self.roles.ignored)
+        return [c for c in self.columns.values() if c.name not in taken and (c.kind in kinds or not kinds)]
+
+    def numeric(self, *kinds: Kind | None) -> list[Profile]:
+        return [column for column in self.free(*kinds) if column.is_numeric and not column.is_fraction]
+
+    def unnamed(self) -> list[Profile]:
+        """Columns of values whose names say nothing, and that are neither years nor a numbering."""
+        columns = [c for c in self.free(None) if c.is_value and not c.is_year and not c.is_numbering]
+        return [column for column in columns if column.is_whole] or columns
+
+
+def ask(what: str, setting: str, columns: list[Profile], remark: str = "") -> NoReturn:
+    names = [column.name for column in columns]
+    options = f": {listed(map(quoted, names), last='or')}" if names else ""
+    raise Question(f"Which column holds {what}{options}? {remark}".strip(), setting, names)
