@@ -26,7 +26,7 @@ def interval(span: str) -> str:
 
 
 unit, trial = analysis.words.unit, analysis.words.trial
-doubt = " CB does not fit, so do not quote it." if verdict.warns else ""
+doubt = " Do not quote it here." if verdict.warns else ""
 first, second, third = st.columns(3)
 with first:
     show.card(

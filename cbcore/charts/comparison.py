@@ -4,7 +4,7 @@ import numpy as np
 
 from cbcore import text
 from cbcore.charts.counts import frequency_chart
-from cbcore.charts.look import ACCENT, OBSERVED, Chart, axis, chart, labelled_axis, plain
+from cbcore.charts.look import ACCENT, NEUTRAL, OBSERVED, Chart, Spec, axis, chart, labelled_axis, plain
 from cbcore.studies.comparison import Comparison, Group
 
 _MOST_DOTS = 3000
@@ -52,12 +52,15 @@ def forest_chart(comparison: Comparison) -> Chart:
         "hovertemplate": "%{customdata}: %{x:.1%}<extra></extra>",
     }
     extent = {"range": [len(groups) - 0.5, -0.5]}
-    letters = {"type": "scatter", "x": [None], "y": [None], "yaxis": "y2", "showlegend": False}
+    # On the second axis, which carries the letters.
+    means: Spec = {"type": "scatter", "name": "Mean compared", "x": [group.mean for group in groups], "y": places}
+    means |= {"yaxis": "y2", "mode": "markers", "hovertemplate": "%{x:.1%}", "showlegend": bool(comparison.pairs)}
+    means["marker"] = {"symbol": "line-ns", "size": 22, "line": {"color": NEUTRAL, "width": 2}}
     described = (f"{group.name} {text.percent(group.proportion.estimate)}" for group in groups)
     return chart(
         "groups",
         f"Each group's proportion and interval over its units: {text.listed(described, 12)}.",
-        [dots, summary, letters],
+        [dots, summary, means],
         100 + len(groups) * (52 if len(groups) <= 8 else 24),
         xaxis=axis("Proportion of successes", tickformat="~%", showgrid=True),
         yaxis=labelled_axis("", places, [plain(group.name, 28) for group in groups], **extent),

@@ -24,7 +24,9 @@ def count_axis(analysis: Analysis, frequencies: Frequencies, most_ticks: int = 1
     places = [place for place in range(0, last, step) if place == 0 or last - place >= step * 0.7] + [last]
     ticks = [f"{frequencies.lows[place] if place < last else frequencies.tops[-1]:,}" for place in places]
     title = f"Count in a {words.unit}" + (f", out of {n:,}" if n else "") + (" (in ranges)" if ranges else "")
-    return labelled_axis(title, places, ticks, range=[-0.6, last + 0.6])
+    # A range's tick stands at its lower end.
+    ticked = [place - 0.5 * (frequencies.lows[place] < frequencies.tops[place]) for place in places]
+    return labelled_axis(title, ticked, ticks, range=[-0.6, last + 0.6])
 
 
 def axis_breaks(frequencies: Frequencies) -> list[Spec]:

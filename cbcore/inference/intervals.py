@@ -11,7 +11,7 @@ from scipy.special import expit, logit, ndtri
 from cbcore.model.arrays import Floats, Interval
 from cbcore.model.fitting import Fit
 from cbcore.model.likelihood import Kernel
-from cbcore.model.solver import best_p, best_rho, slopes
+from cbcore.model.solver import Point, best_p, best_rho, slopes
 
 # Log-odds past this round to 0 or 1.
 _FAR = 36.0
@@ -76,7 +76,7 @@ def standard_errors(kernel: Kernel, fit: Fit) -> StandardErrors:
     if not 0 < fit.rho < 1:
         return StandardErrors(nan, nan, f"{fit.note} Standard errors need a peak inside the range of both parameters.")
     odds = fit.rho / (1 - fit.rho)
-    at = slopes(kernel, logit(np.asarray(fit.p)), np.asarray(odds))
+    at = slopes(kernel, Point(kernel, logit(fit.p)), np.asarray(odds))
     determinant = float(at.pp * at.rr - at.cross**2)
     if not determinant > 0:
         return StandardErrors(nan, nan, "The likelihood is flat along a ridge, so standard errors do not exist.")

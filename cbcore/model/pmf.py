@@ -46,7 +46,7 @@ def draw(
     uniform = np.asarray(rng.random(size))
     trials = np.asarray(n, dtype=np.int64)
     counts = np.asarray((uniform < rho * p) * trials)
-    free = uniform >= rho
-    trials, p = (np.broadcast_to(value, free.shape)[free] if np.ndim(value) else value for value in (trials, p))
-    counts[free] = rng.binomial(trials, p, int(free.sum()))
+    free = np.flatnonzero(uniform >= rho)
+    trials, p = (np.broadcast_to(value, size).flat[free] if np.ndim(value) else value for value in (trials, p))
+    counts.reshape(-1)[free] = rng.binomial(trials, p, free.size)
     return counts

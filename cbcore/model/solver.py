@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import expit, log_expit
+from scipy.special import expit
 
 from cbcore.model.arrays import Bools, Floats
 from cbcore.model.likelihood import Kernel
@@ -19,6 +19,17 @@ FLAT_SLOPE = 1e-13
 # Keeps r ** 2 above underflow; odds of rho are never this small unless they are 0.
 LOG_FLOOR = -300.0
 _MAX_STEPS = 200
+
+
+class Point:
+    """All that depends on p alone."""
+
+    def __init__(self, kernel: Kernel, logit: Any) -> None:
+        odds = np.exp(logit)
+        self.p, self.q = odds / (1 + odds), 1 / (1 + odds)
+        log_r = np.maximum(kernel.log_follow(-np.log1p(1 / odds), -np.log1p(odds)), LOG_FLOOR)
+        self.r = np.exp(log_r)
+        self.gain = -kernel.extreme * np.expm1(log_r)  # each cell's units times 1 - r
 
 
 @dataclass(frozen=True)
@@ -37,8 +48,8 @@ def maximise(kernel: Kernel) -> tuple[Floats, Floats, Bools]:
     inner = identified & (kernel.mixed > 0)
     successes, failures = _totals(kernel)
     pooled = successes / (successes + failures)
-    r, gain = _follow(kernel, np.log(np.where(inner, successes, 1) / np.where(inner, failures, 1)))
-    rising = inner & ((gain / r).sum(-1) > kernel.mixed * (1 + FLAT_SLOPE))
+    binomial = Point(kernel, np.log(np.where(inner, successes, 1) / np.where(inner, failures, 1)))
+    rising = inner & ((binomial.gain / binomial.r).sum(-1) > kernel.mixed * (1 + FLAT_SLOPE))
 
     all_blocks = identified & ~inner
     p = np.where(all_blocks, kernel.successes / (kernel.successes + kernel.failures), pooled)
@@ -47,7 +58,7 @@ def maximise(kernel: Kernel) -> tuple[Floats, Floats, Bools]:
     if rising.any():
         part = kernel.take(rising) if p.ndim else kernel
         logit, settled[rising] = _climb(part, np.log(part.successes / part.failures), None)
-        odds = best_odds(part, logit)
+        odds = best_odds(part, Point(part, logit))
         p[rising], rho[rising] = expit(logit), odds / (1 + odds)
     return p, rho, settled
 
@@ -55,7 +66,7 @@ def maximise(kernel: Kernel) -> tuple[Floats, Floats, Bools]:
 def best_rho(kernel: Kernel, p: Any) -> Floats:
     """The rho that maximises the likelihood for a given p."""
     inside = np.clip(p, 1e-300, 1 - 1e-16)
-    odds = best_odds(kernel, np.log(inside) - np.log1p(-inside))
+    odds = best_odds(kernel, Point(kernel, np.log(inside) - np.log1p(-inside)))
     return np.where(kernel.mixed > 0, odds / (1 + odds), 1.0)
 
 
@@ -65,36 +76,34 @@ def best_p(kernel: Kernel, rho: float, start: Any) -> Floats:
     return expit(_climb(kernel, np.log(start) - np.log1p(-start), odds)[0])
 
 
-def best_odds(kernel: Kernel, logit: Any) -> Floats:
+def best_odds(kernel: Kernel, at: Point) -> Floats:
     """Solve sum(gain / (odds + r)) = mixed. The sum's reciprocal is concave, so Newton's steps rise to the root."""
-    r, gain = _follow(kernel, logit)
     mixed = np.maximum(kernel.mixed, 1.0)
-    odds = (gain / mixed[..., None] - r).max(-1, initial=0.0)
+    gain = at.gain / mixed[..., None]
+    odds = (gain - at.r).max(-1, initial=0.0)
     for _ in range(_MAX_STEPS):
-        spread = odds[..., None] + r
+        spread = odds[..., None] + at.r
         terms = gain / spread
         total = terms.sum(-1)
-        step = np.maximum(total / mixed - 1, 0) * total / np.maximum((terms / spread).sum(-1), 1e-300)
-        odds = odds + step
-        if (total <= mixed * (1 + 1e-9)).all():
+        odds = odds + np.maximum(total - 1, 0) * total / np.maximum((terms / spread).sum(-1), 1e-300)
+        if total.max() <= 1 + 1e-8:
             break
     return odds
 
 
-def slopes(kernel: Kernel, logit: Any, odds: Any) -> Slopes:
-    p, q = expit(logit), expit(-logit)
-    r, gain = _follow(kernel, logit)
-    spread = odds[..., None] + r
-    binomial_share = r / spread  # 1 - tau
+def slopes(kernel: Kernel, at: Point, odds: Any) -> Slopes:
+    p, q = at.p, at.q
+    spread = odds[..., None] + at.r
+    binomial_share = at.r / spread  # 1 - tau
     free = kernel.extreme * binomial_share
     tilt = kernel.others * kernel.by_end(-p, q)
     pull = free * tilt
-    trials = kernel.successes + kernel.failures + (free * kernel.others).sum(-1)
+    trials = kernel.successes + kernel.failures + free @ kernel.others
     return Slopes(
         score=kernel.successes * q - kernel.failures * p + pull.sum(-1),
         pp=(pull * tilt * (1 - binomial_share)).sum(-1) - trials * p * q,
         cross=-(pull / spread).sum(-1),
-        rr=-(gain / spread**2).sum(-1) / (1 + odds),
+        rr=-(at.gain / spread**2).sum(-1) / (1 + odds),
     )
 
 
@@ -105,8 +114,9 @@ def _climb(kernel: Kernel, logit: Any, fixed_odds: Floats | None) -> tuple[Float
     low, high = np.log(kernel.successes / failures) - 0.01, np.log(successes / kernel.failures) + 0.01
     settled = np.zeros(np.shape(logit), dtype=bool)
     for count in range(_MAX_STEPS):
-        odds = best_odds(kernel, logit) if fixed_odds is None else fixed_odds
-        at = slopes(kernel, logit, odds)
+        point = Point(kernel, logit)
+        odds = best_odds(kernel, point) if fixed_odds is None else fixed_odds
+        at = slopes(kernel, point, odds)
         low, high = np.where(at.score > 0, logit, low), np.where(at.score < 0, logit, high)
         with np.errstate(all="ignore"):
             curvature = at.pp - (np.where(odds > 0, at.cross**2 / at.rr, 0) if fixed_odds is None else 0)
@@ -120,12 +130,6 @@ def _climb(kernel: Kernel, logit: Any, fixed_odds: Floats | None) -> tuple[Float
         if settled.all():
             break
     return logit, settled
-
-
-def _follow(kernel: Kernel, logit: Any) -> tuple[Floats, Floats]:
-    """Each cell's r, and its units times 1 - r."""
-    log_r = np.maximum(kernel.log_follow(log_expit(logit), log_expit(-logit)), LOG_FLOOR)
-    return np.exp(log_r), -kernel.extreme * np.expm1(log_r)
 
 
 def _totals(kernel: Kernel) -> tuple[Floats, Floats]:

@@ -44,30 +44,35 @@ def _heading(key: str, results: Results | None) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="heading"):
         st.title(title, anchor=False, width="content")
         st.caption(question, width="stretch")
+        with st.container(horizontal=True, width="content"):
+            _downloads(results)
+
+
+def _downloads(results: Results | None) -> None:
+    if results:
+        st.download_button(
+            "Report",
+            lambda: to_html(results.findings()),
+            "cbcore-report.html",
+            "text/html",
+            icon=":material/download:",
+            on_click="ignore",
+            help="One HTML file with every result, which opens offline.",
+        )
+    with st.popover("Export"):
         if results:
             st.download_button(
-                "Report",
-                lambda: to_html(results.findings()),
-                "cbcore-report.html",
-                "text/html",
-                icon=":material/download:",
+                "Full result as JSON",
+                lambda: results.findings().to_json(),
+                "cbcore-result.json",
+                "application/json",
                 on_click="ignore",
-                help="One HTML file with every result, which opens offline.",
             )
-        with st.popover("Export"):
-            if results:
-                st.download_button(
-                    "Full result as JSON",
-                    lambda: results.findings().to_json(),
-                    "cbcore-result.json",
-                    "application/json",
-                    on_click="ignore",
-                )
-            st.radio(
-                "A chart's camera button saves",
-                ["PNG", "SVG"],
-                horizontal=True,
-                key="image_format",
-                persist_state="session",
-            )
-            st.toggle("CSV with semicolons and decimal commas", key="decimal_comma", persist_state="session")
+        st.radio(
+            "A chart's camera button saves",
+            ["PNG", "SVG"],
+            horizontal=True,
+            key="image_format",
+            persist_state="session",
+        )
+        st.toggle("CSV with semicolons and decimal commas", key="decimal_comma", persist_state="session")
