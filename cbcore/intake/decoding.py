@@ -42,6 +42,7 @@ def decode(data: bytes) -> tuple[str, tuple[str, ...]]:
             return data.decode(wide), ()
         except UnicodeError:
             raise DataError(f"This is not a table: it is damaged {wide.upper()} text, or not text. {_REMEDY}") from None
+    data = _without_returns(data)
     try:
         return data.decode(), ()
     except UnicodeError:
@@ -70,6 +71,14 @@ def plain_lines(text: str) -> str:
 
 def count_lines(data: bytes) -> int:
     return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
+
+
+def _without_returns(data: bytes) -> bytes:
+    """A short cut for large Windows files: their line ends are far quicker to change as bytes than as text."""
+    if b"\r" not in data or data.endswith(b"\r"):
+        return data
+    codes = np.frombuffer(data, np.uint8)
+    return data if ((codes[:-1] == ord("\r")) & (codes[1:] != ord("\n"))).any() else data.translate(None, b"\r")
 
 
 def _wide_encoding(head: bytes) -> str | None:

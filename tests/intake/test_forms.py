@@ -245,7 +245,7 @@ def test_a_large_table_keeps_its_line_numbers(odd_row, end):
     assert load(text).y.sum() == 2 * sum(i % 7 for i in range(10_000)) + 2 + 3 * ("two" in odd_row)
     line = text.splitlines().index("8,2,6,BAD") + 1
     with pytest.raises(DataError, match=f"Line {line}: 'x'"):
-        load(text.replace("2,6,BAD", "x,6,BAD"))
+        load(text.replace("2,6,BAD", "x,6,BAD").encode())
 
 
 def test_filter_and_corrections():
