@@ -10,7 +10,9 @@ from cbcore.ui import page, show
 
 results = page.start_with_data("plan")
 try:
-    groups = [group.analysis.sample for group in results.comparison().groups] if results.dataset.roles.groups else []
+    with st.spinner("Estimating the correlation…"):
+        compared = results.comparison().groups if results.dataset.roles.groups else []
+    groups = [group.analysis.sample for group in compared]
 except DataError:
     groups = []
 found = pilot(results.dataset.sample, groups)
