@@ -20,7 +20,7 @@ found = pilot(results.dataset.sample, groups)
 with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
     aims = ["Estimate a proportion", "Detect a difference"]
     aim = st.segmented_control("Aim", aims, default=aims[0], required=True, key="aim", persist_state="session")
-    subsamples = "Here a plot means one row of your data, and yours are subsamples, which vary less than whole plots."
+    subsamples = "Here a plot means one row of your data. Yours are subsamples, so whole plots may need another plan."
     show.note(found.note, subsamples if results.dataset.has_subsamples else None)
 
 
