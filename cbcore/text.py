@@ -22,9 +22,13 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def printable(text: str) -> str:
+    return "".join(char if char.isprintable() else " " for char in text)
+
+
 def quoted(text: str) -> str:
     """A user's text inside a one-line message."""
-    text = "".join(char if char.isprintable() else " " for char in text[:61])
+    text = printable(text[:61])
     return f"'{text if len(text) <= 60 else text[:60] + '…'}'"
 
 

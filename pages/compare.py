@@ -13,8 +13,7 @@ CHARTS_AT_ONCE = 12
 
 results = page.start_with_data("compare")
 space, roles = workspace(), results.dataset.roles
-numbers = (roles.count, roles.trials, roles.failures, roles.frequency)
-labels = [name for name in results.dataset.table.columns if name not in numbers]
+labels = [name for name in results.dataset.table.columns if name not in roles.values.values()]
 
 
 def choose(role: str, value: object) -> None:

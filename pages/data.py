@@ -1,6 +1,7 @@
 import streamlit as st
 
 from cbcore.intake.examples import TEMPLATE
+from cbcore.intake.table import QUOTED_ROWS
 from cbcore.report import analysis_sheets
 from cbcore.ui import page, show, table_editor
 from cbcore.ui.workspace import workspace
@@ -29,7 +30,7 @@ if draft.table is not None:
 if draft.dataset and draft.dataset.left_out:
     st.header("Rows left out", anchor=False)
     show.table(analysis_sheets.left_out(draft.dataset))
-    show.note("Up to 200 rows are listed for each reason. The JSON export lists every line.")
+    show.note(f"Up to {QUOTED_ROWS} rows are listed for each reason. The JSON export lists every line.")
 
 st.download_button(
     "Download a template",

@@ -53,9 +53,10 @@ if uncertainty.open:
 if extremes.open:
     with extremes:
         if analysis.extreme_units:
+            cut = len(analysis.extreme_units) > sheets.MOST_EXTREMES
             show.note(
                 captions.EXTREMES,
-                "The likeliest come first, up to 200 rows." if len(analysis.extreme_units) > 200 else None,
+                f"The likeliest come first, up to {sheets.MOST_EXTREMES} rows." if cut else None,
             )
             show.table(sheets.extreme_units(analysis, results.dataset))
         else:

@@ -5,23 +5,32 @@ import streamlit as st
 from cbcore import DataError, text
 from cbcore.charts.planning import plan_chart
 from cbcore.model.arrays import MAX_TRIALS
-from cbcore.studies.planning import Difference, Margin, pilot, plan
+from cbcore.studies.comparison import group_samples
+from cbcore.studies.planning import Difference, Margin, Pilot, pilot, plan
 from cbcore.ui import page, show
 
 results = page.start_with_data("plan")
-try:
-    with st.spinner("Estimating the correlation…"):
-        compared = results.comparison().groups if results.dataset.roles.groups else []
-    groups = [group.analysis.sample for group in compared]
-except DataError:
-    groups = []
-found = pilot(results.dataset.sample, groups)
+dataset = results.dataset
+
+
+def estimate() -> Pilot:
+    try:
+        groups = (
+            group_samples(dataset.y, dataset.n, dataset.group_labels(), dataset.weights) if dataset.roles.groups else []
+        )
+    except DataError:
+        groups = []
+    return pilot(dataset.sample, groups)
+
+
+with st.spinner("Estimating the correlation…"):
+    found = results.kept("pilot", None, estimate)
 
 with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
     aims = ["Estimate a proportion", "Detect a difference"]
     aim = st.segmented_control("Aim", aims, default=aims[0], required=True, key="aim", persist_state="session")
     subsamples = "Here a plot means one row of your data. Yours are subsamples, so whole plots may need another plan."
-    show.note(found.note, subsamples if results.dataset.has_subsamples else None)
+    show.note(found.note, subsamples if dataset.has_subsamples else None)
 
 
 def box(label: str, low: float, high: float, value: float, step: float, hint: str | None = None) -> Any:

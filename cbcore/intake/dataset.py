@@ -41,6 +41,9 @@ class Dataset:
         codes, labels = required_levels(self.table, name, self.rows)
         return np.array(labels, dtype=object)[codes]
 
+    def group_labels(self) -> NDArray[np.object_]:
+        return np.column_stack([self.labels(name) for name in self.roles.groups])
+
     def varies(self, name: str) -> bool:
         return len(self.table.columns[name].take(self.rows).unique()) > 1
 

@@ -37,6 +37,16 @@ class Roles:
         single = [(role, getattr(self, role)) for role in COLUMN_ROLES if getattr(self, role) is not None]
         return single + [("group", name) for name in self.groups]
 
+    @property
+    def values(self) -> dict[str, str]:
+        """The columns whose numbers enter the fit, by role."""
+        return {role: name for role, name in self.columns if role in ("count", "trials", "failures", "frequency")}
+
+    @property
+    def labels(self) -> list[str]:
+        """The columns of units, blocks and groups."""
+        return [name for role, name in self.columns if role not in self.values]
+
     def found_in(self, table: Table) -> "Roles":
         """With each column under the table's own spelling."""
         single: dict[str, Any] = {role: table.find(name) for role, name in self.columns if role != "group"}

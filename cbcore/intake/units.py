@@ -17,7 +17,7 @@ def unit_index(table: Table, roles: Roles, unit: str, rows: Ints) -> tuple[Ints,
     """
     index = own = required_levels(table, unit, rows)[0]
     same_unit = own[1:] == own[:-1]
-    values = {roles.count, roles.trials, roles.failures, roles.frequency, unit}
+    values = {*roles.values.values(), unit}
     within = []
     for name in table.columns:
         if name in values:

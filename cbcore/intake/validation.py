@@ -22,7 +22,6 @@ from cbcore.model.arrays import MAX_TOTAL, MAX_TRIALS, Bools, Floats, Ints, whol
 from cbcore.text import listed, quoted
 
 Filter = Mapping[str, Collection[str]]
-_VALUE_ROLES = ("count", "trials", "failures", "frequency")
 
 
 def validate(table: Table, roles: Roles, keep: Filter | None = None) -> Dataset:
@@ -74,7 +73,7 @@ class CellError(DataError):
 class _Reading:
     def __init__(self, table: Table, roles: Roles, keep: Filter, decimal: str) -> None:
         self.table, self.roles, self.keep = table, roles, keep
-        self.names = {role: name for role, name in roles.columns if role in _VALUE_ROLES}
+        self.names = roles.values
         self.values = {role: read_values(table, name, decimal, role == "count") for role, name in self.names.items()}
         self.y = self.values["count"].numbers
         if roles.n and (trials := self.values.get("trials")):
@@ -106,8 +105,7 @@ class _Reading:
             trials = self._common_n(y)
         if weights is not None and weights.astype(float) @ trials > MAX_TOTAL:
             raise DataError(f"The frequencies add up to more than {MAX_TOTAL:.0e} trials. Check that column.")
-        labelled = (name for role, name in self.roles.columns if role not in _VALUE_ROLES)
-        self.notes += tuple(filter(None, (case_note(self.table, name) for name in labelled)))
+        self.notes += tuple(filter(None, (case_note(self.table, name) for name in self.roles.labels)))
         return Dataset(self.table, self.roles, rows, y, trials, weights, self.left_out, self.notes)
 
     def _whole(self, values: Floats, rows: Ints) -> Ints:
@@ -144,9 +142,8 @@ class _Reading:
                 )
 
     def _fill_labels_down(self) -> None:
-        labels = [name for role, name in self.roles.columns if role not in _VALUE_ROLES]
         design = [name for name in self.table.columns if self.roles.unit and kind_of(name) in DESIGN_KINDS]
-        for name in dict.fromkeys([*labels, *design, *self.keep]):
+        for name in dict.fromkeys([*self.roles.labels, *design, *self.keep]):
             if name not in self.names.values() and (filled := filled_down(self.table, name)) is not None:
                 self.table = replace(self.table, columns={**self.table.columns, name: filled})
                 self.notes += (f"Empty cells in column {quoted(name)} were given the label above them.",)

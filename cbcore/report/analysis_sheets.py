@@ -10,7 +10,7 @@ from cbcore.intake.dataset import Dataset
 from cbcore.report.sheet import Cell, Figure, Sheet, chance, number, p_value, percent_span, share, span, whole
 
 _SYMBOLS = {"p": "p", "rho": "ρ", "psi": "ψ", "theta": "θ"}
-_MOST_EXTREMES = 200
+MOST_EXTREMES = 200
 
 
 def estimates(analysis: Analysis) -> Sheet:
@@ -97,7 +97,7 @@ def caveats(analysis: Analysis) -> list[str]:
 
 
 def extreme_units(analysis: Analysis, dataset: Dataset) -> Sheet:
-    likeliest = sorted(analysis.extreme_units, key=lambda units: -units.tau)[:_MOST_EXTREMES]
+    likeliest = sorted(analysis.extreme_units, key=lambda units: -units.tau)[:MOST_EXTREMES]
     rows: list[tuple[Cell, ...]] = [
         (
             f"{units.count:,} of {units.n:,}",

@@ -3,8 +3,6 @@
 import json
 from dataclasses import dataclass
 
-import numpy as np
-
 from cbcore import text
 from cbcore.inference.analysis import DEFAULT_SEED, Analysis
 from cbcore.intake.dataset import Dataset
@@ -40,7 +38,7 @@ def analyse_dataset(
 
 
 def compare_dataset(dataset: Dataset, level: float, in_blocks: bool = True) -> Comparison:
-    groups = np.column_stack([dataset.labels(name) for name in dataset.roles.groups])
+    groups = dataset.group_labels()
     blocks = dataset.labels(dataset.roles.block) if in_blocks and dataset.roles.block else None
     return compare(dataset.y, dataset.n, groups, blocks, weights=dataset.weights, level=level)
 

@@ -1,6 +1,5 @@
 """A report in one file, which opens offline and prints well."""
 
-import json
 from html import escape
 from importlib.resources import files
 from string import Template
@@ -127,8 +126,8 @@ def _table(sheet: Sheet) -> str:
 
 def _figure(chart: Chart, caption: str = "") -> str:
     spec = to_json_plotly(chart.figure.to_dict() | {"config": config(chart.name)})
-    # Written again with every < escaped, so that no label can close the script element.
-    data = json.dumps(json.loads(spec)).replace("<", "\\u003c")
+    # Every < is escaped, so that no label can close the script element.
+    data = spec.replace("<", "\\u003c")
     plot = f'<div class="chart" role="group" aria-label="{escape(chart.alt)}"></div>'
     plot += f'<script type="application/json">{data}</script>'
     return f"<figure>{plot}{_tag('figcaption', caption) if caption else ''}</figure>"

@@ -31,15 +31,11 @@ def to_text(findings: Findings) -> str:
             parts.append(study_sheets.pairs(comparison))
         parts += comparison.notes
     return "\n\n".join(
-        _table(part) if isinstance(part, Sheet) else textwrap.fill(_printable(part), _WIDTH) for part in parts
+        _table(part) if isinstance(part, Sheet) else textwrap.fill(text.printable(part), _WIDTH) for part in parts
     )
 
 
-def _printable(label: str) -> str:
-    return "".join(char if char.isprintable() else " " for char in label)
-
-
 def _table(sheet: Sheet) -> str:
-    rows = [[_printable(str(cell)) for cell in row] for row in (sheet.columns, *sheet.rows)]
+    rows = [[text.printable(str(cell)) for cell in row] for row in (sheet.columns, *sheet.rows)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)

@@ -12,7 +12,7 @@ from cbcore.errors import DataError
 from cbcore.inference.analysis import DEFAULT_LEVEL, Analysis
 from cbcore.inference.proportion import Proportion, overall_proportion
 from cbcore.jsonable import jsonable
-from cbcore.model.arrays import Floats, Ints, probability
+from cbcore.model.arrays import Bools, Floats, Ints, probability
 from cbcore.model.sample import Sample, checked_rows, tally
 from cbcore.studies.anova import NoTestError, anova
 from cbcore.studies.labels import encode
@@ -68,30 +68,20 @@ def compare(
 ) -> Comparison:
     """Compare the groups' proportions. `groups` has a label, or a row of labels, for each count."""
     probability(level, "The level", ends=False)
-    counts, trials, frequencies = checked_rows(y, n, weights)
-    w = np.ones(counts.size) if frequencies is None else frequencies.astype(float)
-    used = w > 0
-    group, names = encode(groups, "group", counts.size)
-    present, group = np.unique(group[used], return_inverse=True)
-    names = [names[i] for i in present]
-    if not 2 <= len(names) <= MAX_GROUPS:
-        raise DataError(f"A comparison needs from 2 to {MAX_GROUPS} groups, but these data have {len(names):,}.")
-    units = _Rows(
-        counts[used].astype(np.int64), np.broadcast_to(trials, w.shape)[used].astype(np.int64), w[used], group
-    )
+    names, units, used = _grouped(y, n, groups, weights)
 
-    plots, block, notes = units, np.zeros(group.size, dtype=np.int64), []
+    plots, block, notes = units, np.zeros(units.group.size, dtype=np.int64), []
     if blocks is not None:
-        plots, block = _pooled(units, np.unique(encode(blocks, "block", w.size)[0][used], return_inverse=True)[1])
+        plots, block = _pooled(units, np.unique(encode(blocks, "block", used.size)[0][used], return_inverse=True)[1])
         notes = _block_notes(units, plots, len(names), int(block.max()) + 1)
     found = [
         Group(
             name,
-            Analysis(tally(own.y, own.n, own.w), level),
+            Analysis(own, level),
             replicates.units,
             overall_proportion(replicates, level),
         )
-        for name, own, replicates in zip(names, units.by_group(), plots.by_group(), strict=True)
+        for name, own, replicates in zip(names, units.tallies(), plots.by_group(), strict=True)
     ]
     notes += _group_notes(found)
     block_count = 0 if blocks is None else int(block.max()) + 1
@@ -112,6 +102,11 @@ def compare(
     return Comparison(found, level, block_count, conclusion, notes, result.f, result.df, result.p_value, pairs)
 
 
+def group_samples(y: ArrayLike, n: ArrayLike, groups: ArrayLike, weights: ArrayLike | None = None) -> list[Sample]:
+    """Each group's tally, without the cost of comparing them."""
+    return _grouped(y, n, groups, weights)[1].tallies()
+
+
 @dataclass(frozen=True, eq=False)
 class _Rows:
     y: Ints
@@ -123,6 +118,24 @@ class _Rows:
         """Each group's rows, not tallied."""
         parts = np.split(np.argsort(self.group, kind="stable"), np.bincount(self.group).cumsum()[:-1])
         return [Sample(self.y[rows], self.n[rows], self.w[rows]) for rows in parts]
+
+    def tallies(self) -> list[Sample]:
+        return [tally(rows.y, rows.n, rows.w) for rows in self.by_group()]
+
+
+def _grouped(
+    y: ArrayLike, n: ArrayLike, groups: ArrayLike, weights: ArrayLike | None
+) -> tuple[list[str], _Rows, Bools]:
+    """The groups' names, the rows that stand for any unit, and which rows those are."""
+    counts, trials, frequencies = checked_rows(y, n, weights)
+    w = np.ones(counts.size) if frequencies is None else frequencies.astype(float)
+    used = w > 0
+    group, names = encode(groups, "group", counts.size)
+    present, group = np.unique(group[used], return_inverse=True)
+    if not 2 <= present.size <= MAX_GROUPS:
+        raise DataError(f"A comparison needs from 2 to {MAX_GROUPS} groups, but these data have {present.size:,}.")
+    y, n = (np.broadcast_to(values, w.shape)[used].astype(np.int64) for values in (counts, trials))
+    return [names[i] for i in present], _Rows(y, n, w[used], group), used
 
 
 def _pooled(units: _Rows, block: Ints) -> tuple[_Rows, Ints]:
