@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from cbcore.intake.labels import levels, required_levels
+from cbcore.intake.labels import labels_in, levels, required_levels
 from cbcore.intake.names import Kind, kind_of
 from cbcore.intake.roles import Roles
 from cbcore.intake.table import LeftOut, Table
@@ -45,7 +45,7 @@ class Dataset:
         return np.column_stack([self.labels(name) for name in self.roles.groups])
 
     def varies(self, name: str) -> bool:
-        return len(self.table.columns[name].take(self.rows).unique()) > 1
+        return len(labels_in(self.table.columns[name].take(self.rows))) > 1
 
     @cached_property
     def has_subsamples(self) -> bool:

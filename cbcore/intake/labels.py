@@ -2,13 +2,14 @@
 
 import re
 import unicodedata
+from collections.abc import Collection
 
 import numpy as np
 import pyarrow.compute as pc
 
 from cbcore.errors import DataError
 from cbcore.intake.table import Column, Table, distinct
-from cbcore.model.arrays import Ints
+from cbcore.model.arrays import Bools, Ints
 from cbcore.text import listed, quoted
 
 # Narrower than the missing codes of counts, since "None", "-" and "Na" are all names of treatments.
@@ -34,6 +35,16 @@ def required_levels(table: Table, name: str, rows: Ints) -> tuple[Ints, list[str
     return codes, labels
 
 
+def labels_in(column: Column) -> list[str]:
+    return list(dict.fromkeys(map(_tidy, column.unique().to_pylist())))
+
+
+def rows_labelled(table: Table, name: str, wanted: Collection[str]) -> Bools:
+    codes, labels = levels(table, name)
+    chosen = set(map(_tidy, wanted))
+    return np.array([label in chosen for label in labels])[codes]
+
+
 def filled_down(table: Table, name: str) -> Column | None:
     """The column with its gaps filled, if each label is written once at the top of its rows."""
     column = table.columns[name]
@@ -49,7 +60,7 @@ def filled_down(table: Table, name: str) -> Column | None:
 def case_note(table: Table, name: str) -> str | None:
     """'Control' and 'control' may be a slip, but genotypes 'Aa' and 'AA' are not, so they are only pointed out."""
     by_letters: dict[str, list[str]] = {}
-    for label in dict.fromkeys(map(_tidy, table.columns[name].unique().to_pylist())):
+    for label in labels_in(table.columns[name]):
         by_letters.setdefault(label.casefold(), []).append(label)
     twins = next((labels for labels in by_letters.values() if len(labels) > 1), None)
     return f"{listed(map(quoted, twins))} in column {quoted(name)} count as different labels." if twins else None

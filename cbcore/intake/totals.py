@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pyarrow.compute as pc
 
-from cbcore.intake.names import SUMMARY_WORDS, is_summary_label
+from cbcore.intake.names import SUMMARY_WORDS, Kind, is_summary_label, kind_of
 from cbcore.intake.table import Table, flags, joined
 from cbcore.model.arrays import Bools, Floats, Ints
 
@@ -20,8 +20,9 @@ def totals_rows(table: Table, count: str, value_columns: set[str], y: Floats, n:
         # "Total" over the trials of a second table is a header, which must not pass for a row of totals.
         rows = _labelled(table, name) if name == count or name not in value_columns else np.zeros(0, dtype=np.int64)
         suspects |= dict.fromkeys(rows.tolist(), name)
-        if 2 * table.digits(name).sum() >= len(table) - rows.size > 0:
-            totals[rows] = True  # a word in a column of numbers
+        # A word in a column of numbers is a summary, unless those are doses, among which "Sem" or "Max" is one.
+        if kind_of(name) is not Kind.TREATMENT and 2 * table.digits(name).sum() >= len(table) - rows.size > 0:
+            totals[rows] = True
     if suspects:
         _mark_sums(table, suspects, totals, [y] if n is None else [y, n])
         _mark_foot(table, suspects, totals, y)

@@ -10,11 +10,11 @@ import pyarrow.compute as pc
 from cbcore.errors import DataError
 from cbcore.intake import cells
 from cbcore.intake.dataset import Dataset
-from cbcore.intake.labels import case_note, filled_down
+from cbcore.intake.labels import case_note, filled_down, rows_labelled
 from cbcore.intake.names import DESIGN_KINDS, kind_of
 from cbcore.intake.question import Question
 from cbcore.intake.roles import Roles
-from cbcore.intake.table import Table, flags, strings
+from cbcore.intake.table import Table, flags
 from cbcore.intake.totals import totals_rows
 from cbcore.intake.units import unit_index
 from cbcore.intake.values import fault, read_values
@@ -137,9 +137,7 @@ class _Reading:
         self._fill_labels_down()
         for column, wanted in self.keep.items():
             if wanted:
-                self._leave_out(
-                    f"filter on {quoted(column)}", ~flags(pc.is_in(self.table.columns[column], strings(wanted)))
-                )
+                self._leave_out(f"filter on {quoted(column)}", ~rows_labelled(self.table, column, wanted))
 
     def _fill_labels_down(self) -> None:
         design = [name for name in self.table.columns if self.roles.unit and kind_of(name) in DESIGN_KINDS]

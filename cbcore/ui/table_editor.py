@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from cbcore import text
+from cbcore.intake.labels import labels_in
 from cbcore.intake.table import Table
 from cbcore.intake.validation import CellError
 from cbcore.ui import show
@@ -65,7 +66,7 @@ def _filter(space: Workspace, table: Table) -> None:
     if len(values) > _MOST_FILTER_VALUES:
         show.note(f"This column has more than {_MOST_FILTER_VALUES:,} different values, too many to filter by.")
         return
-    options = list(dict.fromkeys([*values.to_pylist(), *kept]))
+    options = list(dict.fromkeys([*labels_in(values), *kept]))
     pick = show.mirrored("filter values", list(kept), partial(keep, column))
     st.multiselect(
         "Keep the rows with",

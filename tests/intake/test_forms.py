@@ -217,6 +217,20 @@ def test_treatments_named_like_summaries_stay():
     assert counts("tillage,count\nNone,1\nHalf,2\nMax,5", n=6)[0] == [1, 2, 5]
 
 
+@pytest.mark.parametrize("word", ["Sem", "Max"])
+def test_a_dose_in_words_is_not_a_summary(word):
+    text = f"dose,germinadas,total\n{word},1,6\n50,3,6\n100,5,6\n{word},2,6\n50,4,6\n100,6,6\n"
+    for foot in ("", "Total,21,36"):
+        assert counts(text + foot)[0] == [1, 3, 5, 2, 4, 6]
+
+
+def test_a_filter_takes_every_spelling_of_its_label():
+    read = open_source("year,count,n\n1990,1,6\n1990.0,4,6\n1991,3,6").table("")
+    data = validate(read, Roles("count", "n"), {"year": ["1990"]})
+    assert data.y.tolist() == [1, 4]
+    assert not data.varies("year")
+
+
 def test_spellings_of_one_label():
     assert counts("pot,alive\n1,yes\n１,no\n1.0,yes\n2,no\n2,no", unit="pot") == ([2, 0], [3, 2])
     data = load("treatment,count\nCôte A,1\nCo\u0302te\u00a0 A,2\ncôte a,0", Roles(n=6))
