@@ -54,7 +54,7 @@ def read(data: bytes, max_cells: int, max_text: int) -> dict[str, object]:
             sheets[about.name] = sheet_text(sheet)
             max_text -= len(sheets[about.name])
             if max_text < 0:
-                return {"fault": "size"}
+                return {"fault": "text"}
             if about.visible != SheetVisibleEnum.Visible:
                 hidden.append(about.name)
         return {"sheets": sheets, "hidden": hidden}

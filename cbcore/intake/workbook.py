@@ -1,20 +1,20 @@
 """Spreadsheet files to the text of their sheets."""
 
-import io
 import json
 import subprocess
 import sys
-import zipfile
 from pathlib import Path
 
 from cbcore.errors import DataError
-from cbcore.intake.limits import MAX_BYTES, MAX_SHEET_CELLS, MAX_UNPACKED_BYTES
+from cbcore.intake.limits import MAX_BYTES, MAX_MEGABYTES, MAX_SHEET_CELLS, MAX_UNPACKED_BYTES
+from cbcore.intake.workbook_size import is_too_large
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _SECONDS = 60
 _FAULTS = {
     "size": f"The workbook is past the limit of {MAX_UNPACKED_BYTES // 2**20} MB unpacked, or its cell range is past "
     f"the limit of {MAX_SHEET_CELLS:,} cells. Delete stray cells far from the table, or save the sheet as CSV.",
+    "text": f"The workbook's cells hold more text than the limit of {MAX_MEGABYTES} MB. Remove the columns not needed.",
     "password": "The workbook has a password. Save a copy without it.",
     "damaged": "This is not a readable workbook: it is damaged, its cell range is vast, or it is another kind of file. "
     "Save the table as CSV, .xlsx, .xls or .ods.",
@@ -29,10 +29,10 @@ def read_workbook(data: bytes) -> tuple[dict[str, str], frozenset[str]]:
     """Each sheet as tab-separated text, and the names of the hidden ones."""
     if data.startswith(_ZIP):
         try:
-            unpacked = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist())
-        except (zipfile.BadZipFile, NotImplementedError, ValueError):
+            too_large = is_too_large(data)
+        except Exception:  # Each of a zip's compression methods has its own errors.
             raise DataError(_FAULTS["damaged"]) from None
-        if unpacked > MAX_UNPACKED_BYTES:
+        if too_large:
             raise DataError(_FAULTS["size"])
     worker = Path(__file__).with_name("sheet_worker.py")
     command = [sys.executable, "-P", str(worker), str(MAX_SHEET_CELLS), str(MAX_BYTES)]

@@ -12,6 +12,7 @@ from cbcore import DataError
 from cbcore.intake.limits import MAX_UNPACKED_BYTES
 from cbcore.intake.roles import Roles
 from cbcore.intake.source import load
+from cbcore.intake.workbook_size import is_too_large
 
 ROWS = [["Trial, 2023"], [], ["plot", "count", "n"], [1, 0.07 * 100, 12], [2, "0", 10], [3, 5, 9]]
 
@@ -82,6 +83,24 @@ def test_a_file_that_unpacks_too_large_is_refused():
         archive.writestr("xl/padding.xml", bytes(MAX_UNPACKED_BYTES))
     with pytest.raises(DataError, match="unpacked"):
         load(file.getvalue())
+
+
+def test_skimming_finds_the_range_of_the_filled_cells(monkeypatch):
+    book = workbook(data=[[]] * 2 + [[None, "a label", *range(26)]] * 2000)
+    book["data"]["ZZ90000"].number_format = "0.0"
+    content = saved(book)
+    for limit, too_large in ((27 * 2000 - 1, True), (27 * 2000, False)):
+        monkeypatch.setattr("cbcore.intake.workbook_size.MAX_SHEET_CELLS", limit)
+        assert is_too_large(content) is too_large
+
+
+def test_too_much_text_is_named_as_the_cause():
+    old = xlwt.Workbook()
+    sheet = old.add_sheet("data")
+    for row in range(2000):
+        sheet.write(row, 0, "x" * 30_000)
+    with pytest.raises(DataError, match="more text than the limit of 50 MB"):
+        load(saved(old))
 
 
 def test_damage_gives_the_same_counts_or_a_data_error():
