@@ -53,7 +53,8 @@ EXAMPLES = {
         SOYBEAN,
         Example(
             "Pyrethrum ray blight",
-            "Plants diseased out of 6. Most units are wholly diseased, yet none is wholly healthy, as CB would expect.",
+            "Plants diseased out of 6. Most units are wholly diseased, so CB expects some wholly healthy. "
+            "There are none.",
             "Pethybridge et al. 2005, Phytopathology 95, 648–658",
             "diseased,frequency\n" + _frequency_rows("0 0 1 6 4 4 47"),
             Words("unit", "plant", "were diseased"),

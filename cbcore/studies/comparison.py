@@ -178,7 +178,7 @@ def _group_notes(groups: list[Group]) -> list[str]:
 def _conclusion(groups: list[Group], pairs: list[Pair], test: str, significant: bool) -> str:
     differing = sum(pair.differs for pair in pairs)
     if not significant:
-        hint = f", although {text.counted(differing, 'pair')} taken alone would differ" if differing else ""
+        hint = f", although Tukey's method separates {text.counted(differing, 'pair')}" if differing else ""
         return f"There is no clear evidence that the {len(groups)} groups differ ({test}){hint}."
     low, high = (extreme(groups, key=lambda group: group.mean) for extreme in (min, max))
     places = 0 if high.mean - low.mean > 0.05 else 2
