@@ -6,10 +6,12 @@ import numpy as np
 import pyarrow.compute as pc
 
 from cbcore.intake.names import SUMMARY_WORDS, Kind, is_summary_label, kind_of
-from cbcore.intake.table import Table, flags, joined
+from cbcore.intake.table import Table, distinct, flags, joined
 from cbcore.model.arrays import Bools, Floats, Ints
 
 _MOST_FOOT_ROWS = 100
+_DOSE = re.compile(r"(?i)(sem|m[aá]x|m[ií]n|massimo)")
+_SUM = re.compile(r"(?i)tota|s[ou]m|gesamt")
 
 
 def totals_rows(table: Table, count: str, value_columns: set[str], y: Floats, n: Floats | None) -> Bools:
@@ -20,9 +22,8 @@ def totals_rows(table: Table, count: str, value_columns: set[str], y: Floats, n:
         # "Total" over the trials of a second table is a header, which must not pass for a row of totals.
         rows = _labelled(table, name) if name == count or name not in value_columns else np.zeros(0, dtype=np.int64)
         suspects |= dict.fromkeys(rows.tolist(), name)
-        # A word in a column of numbers is a summary, unless those are doses, among which "Sem" or "Max" is one.
-        if kind_of(name) is not Kind.TREATMENT and 2 * table.digits(name).sum() >= len(table) - rows.size > 0:
-            totals[rows] = True
+        if rows.size and 2 * table.digits(name).sum() >= len(table) - rows.size > 0:
+            totals[rows[~_are_doses(table, name, rows)]] = True  # a word in a column of numbers
     if suspects:
         _mark_sums(table, suspects, totals, [y] if n is None else [y, n])
         _mark_foot(table, suspects, totals, y)
@@ -44,6 +45,19 @@ def _labelled(table: Table, name: str) -> Ints:
         return np.zeros(0, dtype=np.int64)
     matches = pc.match_substring_regex(column.filter(worded), rf"(?i)(^|\PL)({SUMMARY_WORDS})($|\PL)")
     return np.flatnonzero(worded)[flags(matches)]
+
+
+def _are_doses(table: Table, name: str, rows: Ints) -> Bools:
+    """Among numbered treatments, 'Max' or 'Sem' (without) is one more, unless it always stands next to statistics."""
+    if kind_of(name) is not Kind.TREATMENT:
+        return np.zeros(rows.size, dtype=bool)
+    index, labels = distinct(table.columns[name].take(rows))
+    may_be_dose = np.array([bool(_DOSE.match(label)) for label in labels])[index]
+    # A sum is no such sign, since it follows the highest dose as readily as any other.
+    statistic = ~may_be_dose & np.array([not _SUM.search(label) for label in labels])[index]
+    run = np.r_[0, np.cumsum(np.diff(rows) > 1)]
+    apart = np.bincount(run, statistic)[run] == 0
+    return may_be_dose & (np.bincount(index, apart) > 0)[index]
 
 
 def _mark_sums(table: Table, suspects: dict[int, str], totals: Bools, columns: list[Floats]) -> None:

@@ -224,6 +224,17 @@ def test_a_dose_in_words_is_not_a_summary(word):
         assert counts(text + foot)[0] == [1, 3, 5, 2, 4, 6]
 
 
+@pytest.mark.parametrize("words", [["Mean"], ["Média"], ["Min", "Max", "Mean"], ["Mean", "SEM"]])
+def test_summaries_under_each_numbered_treatment_are_left_out(words):
+    summary = "".join(f"{word},3,6\n" for word in words)
+    assert counts(f"dose,count,n\n1,2,6\n1,4,6\n{summary}2,1,6\n2,5,6\n{summary}")[0] == [2, 4, 1, 5]
+
+
+def test_the_highest_dose_may_come_before_each_subtotal():
+    block = "0,1,6\n50,2,6\nMax,5,6\nTotal,8,18\n"
+    assert counts("dose,count,n\n" + 2 * block)[0] == [1, 2, 5, 1, 2, 5]
+
+
 def test_a_filter_takes_every_spelling_of_its_label():
     read = open_source("year,count,n\n1990,1,6\n1990.0,4,6\n1991,3,6").table("")
     data = validate(read, Roles("count", "n"), {"year": ["1990"]})
