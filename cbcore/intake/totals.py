@@ -5,12 +5,12 @@ import re
 import numpy as np
 import pyarrow.compute as pc
 
-from cbcore.intake.names import SUMMARY_WORDS, Kind, is_summary_label, kind_of
+from cbcore.intake.names import SUMMARY_WORDS, Kind, is_summary_label, kind_of, words_of
 from cbcore.intake.table import Table, distinct, flags, joined
 from cbcore.model.arrays import Bools, Floats, Ints
 
 _MOST_FOOT_ROWS = 100
-_DOSE = re.compile(r"(?i)(sem|m[aá]x|m[ií]n|massimo)")
+_DOSE = re.compile(r"(?i)sem|m[aá]x|m[ií]n|massimo")
 _SUM = re.compile(r"(?i)tota|s[ou]m|gesamt")
 
 
@@ -52,7 +52,8 @@ def _are_doses(table: Table, name: str, rows: Ints) -> Bools:
     if kind_of(name) is not Kind.TREATMENT:
         return np.zeros(rows.size, dtype=bool)
     index, labels = distinct(table.columns[name].take(rows))
-    may_be_dose = np.array([bool(_DOSE.match(label)) for label in labels])[index]
+    words = [filter(is_summary_label, words_of(label)) for label in labels]
+    may_be_dose = np.array([{bool(_DOSE.match(word)) for word in found} == {True} for found in words])[index]
     # A sum is no such sign, since it follows the highest dose as readily as any other.
     statistic = ~may_be_dose & np.array([not _SUM.search(label) for label in labels])[index]
     run = np.r_[0, np.cumsum(np.diff(rows) > 1)]

@@ -217,14 +217,14 @@ def test_treatments_named_like_summaries_stay():
     assert counts("tillage,count\nNone,1\nHalf,2\nMax,5", n=6)[0] == [1, 2, 5]
 
 
-@pytest.mark.parametrize("word", ["Sem", "Max"])
+@pytest.mark.parametrize("word", ["Sem", "Max", "Dose máxima", "Dose max", "Controle sem adubo", "<b>Sem</b>"])
 def test_a_dose_in_words_is_not_a_summary(word):
     text = f"dose,germinadas,total\n{word},1,6\n50,3,6\n100,5,6\n{word},2,6\n50,4,6\n100,6,6\n"
     for foot in ("", "Total,21,36"):
         assert counts(text + foot)[0] == [1, 3, 5, 2, 4, 6]
 
 
-@pytest.mark.parametrize("words", [["Mean"], ["Média"], ["Min", "Max", "Mean"], ["Mean", "SEM"]])
+@pytest.mark.parametrize("words", [["Mean"], ["Média"], ["Min", "Max", "Mean"], ["Mean", "SEM"], ["Mean of max"]])
 def test_summaries_under_each_numbered_treatment_are_left_out(words):
     summary = "".join(f"{word},3,6\n" for word in words)
     assert counts(f"dose,count,n\n1,2,6\n1,4,6\n{summary}2,1,6\n2,5,6\n{summary}")[0] == [2, 4, 1, 5]
