@@ -69,11 +69,11 @@ _WHOLE_NAMES = {
     **dict.fromkeys(("y", "x", "r", "i", "k"), Kind.LETTER),
     "f": Kind.FREQUENCY,
 }
+SUM_WORDS = r"(sub ?)?tota(l|ls|is|les|le|ux)|sum|soma|suma|somme|summe|gesamt\w*|insgesamt"
+DOSE_WORDS = r"m[ií]n(imum|imo)?|m[aá]x(imum|imo)?|massimo|sem"  # summaries that may also name a dose
 SUMMARY_WORDS = (
-    r"(sub ?)?tota(l|ls|is|les|le|ux)|sum|soma|suma|somme|summe|gesamt\w*|insgesamt|overall|mean|average|avg|m[eé]dia"
-    r"|promedio|moyenne"
-    r"|mittel\w*|median|m[ií]n(imum|imo)?|m[aá]x(imum|imo)?|massimo"
-    r"|σ|sd|st(d|andard)? ?(dev|err)\w*|desvio padr[aã]o|[eé]cart.type|sem?|sed|cv|lsd|hsd|dms|ppds|variance"
+    rf"{SUM_WORDS}|{DOSE_WORDS}|overall|mean|average|avg|m[eé]dia|promedio|moyenne|mittel\w*|median"
+    r"|σ|sd|st(d|andard)? ?(dev|err)\w*|desvio padr[aã]o|[eé]cart.type|se|sed|cv|lsd|hsd|dms|ppds|variance"
     r"|summary|resumo|resumen|r[eé]sum[eé]|zusammenfassung|means"
 )
 

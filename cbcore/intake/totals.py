@@ -5,13 +5,13 @@ import re
 import numpy as np
 import pyarrow.compute as pc
 
-from cbcore.intake.names import SUMMARY_WORDS, Kind, is_summary_label, kind_of, words_of
+from cbcore.intake.names import DOSE_WORDS, SUM_WORDS, SUMMARY_WORDS, Kind, is_summary_label, kind_of, words_of
 from cbcore.intake.table import Table, distinct, flags, joined
 from cbcore.model.arrays import Bools, Floats, Ints
 
 _MOST_FOOT_ROWS = 100
-_DOSE = re.compile(r"(?i)sem|m[aá]x|m[ií]n|massimo")
-_SUM = re.compile(r"(?i)tota|s[ou]m|gesamt")
+_DOSE = re.compile(DOSE_WORDS, re.IGNORECASE)
+_SUM = re.compile(SUM_WORDS, re.IGNORECASE)
 
 
 def totals_rows(table: Table, count: str, value_columns: set[str], y: Floats, n: Floats | None) -> Bools:
