@@ -37,7 +37,7 @@ def imported(path):
 @pytest.mark.parametrize("layer", MAY_IMPORT)
 def test_direction(layer):
     folder = ROOT / ("pages" if layer == "pages" else f"cbcore/{layer}")
-    for path in list(folder.glob("*.py")) or [folder.with_suffix(".py")]:
+    for path in list(folder.rglob("*.py")) or [folder.with_suffix(".py")]:
         assert set(imported(path)) - {layer} <= MAY_IMPORT[layer], path
 
 

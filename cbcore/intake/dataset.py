@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from cbcore.intake.labels import labels_in, levels, required_levels
-from cbcore.intake.names import Kind, kind_of
+from cbcore.intake.meaning.column_names import Kind, kind_of
 from cbcore.intake.roles import Roles
 from cbcore.intake.table import LeftOut, Table
+from cbcore.intake.tables.labels import labels_in, levels, required_levels
 from cbcore.model.arrays import Ints
 from cbcore.model.sample import Sample, tally
 from cbcore.text import Words, counted, listed, quoted

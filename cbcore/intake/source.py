@@ -6,17 +6,17 @@ from dataclasses import dataclass, replace
 
 from cbcore.errors import DataError
 from cbcore.intake import limits
+from cbcore.intake.counts.validation import validate
 from cbcore.intake.dataset import Dataset
-from cbcore.intake.decoding import count_lines, decode, plain_lines
-from cbcore.intake.delimited import EDGE, read_grid
-from cbcore.intake.guess import guess_roles
-from cbcore.intake.lists import read_list
+from cbcore.intake.files.decoding import count_lines, decode, plain_lines
+from cbcore.intake.files.workbook import is_workbook, read_workbook
+from cbcore.intake.grids.delimited import EDGE, read_grid
+from cbcore.intake.guessing.value_columns import guess_roles
 from cbcore.intake.question import Question
 from cbcore.intake.roles import Roles
-from cbcore.intake.structure import find_table
 from cbcore.intake.table import Shape, Table
-from cbcore.intake.validation import validate
-from cbcore.intake.workbook import is_workbook, read_workbook
+from cbcore.intake.tables.from_grid import find_table
+from cbcore.intake.tables.from_list import read_list
 from cbcore.text import listed, quoted
 
 

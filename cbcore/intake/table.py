@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cbcore.errors import DataError
-from cbcore.intake.cells import folded
+from cbcore.intake.meaning.cell_text import folded
 from cbcore.model.arrays import Bools, Ints
 from cbcore.text import listed, quoted
 

@@ -5,14 +5,14 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from cbcore.errors import DataError
+from cbcore.intake.counts.validation import Filter, validate
 from cbcore.intake.dataset import Dataset
 from cbcore.intake.examples import Example
-from cbcore.intake.guess import guess_roles
+from cbcore.intake.guessing.value_columns import guess_roles
 from cbcore.intake.question import Question
 from cbcore.intake.roles import COLUMN_ROLES, Roles
 from cbcore.intake.source import Source, open_source
 from cbcore.intake.table import Shape, Table
-from cbcore.intake.validation import Filter, validate
 
 
 @dataclass(frozen=True, eq=False)

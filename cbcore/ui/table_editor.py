@@ -7,9 +7,9 @@ import pandas as pd
 import streamlit as st
 
 from cbcore import text
-from cbcore.intake.labels import labels_in
+from cbcore.intake.counts.validation import CellError
 from cbcore.intake.table import Table
-from cbcore.intake.validation import CellError
+from cbcore.intake.tables.labels import labels_in
 from cbcore.ui import show
 from cbcore.ui.workspace import Workspace
 

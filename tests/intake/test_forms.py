@@ -7,10 +7,10 @@ import re
 import pytest
 
 from cbcore import DataError, fit
+from cbcore.intake.counts.validation import validate
 from cbcore.intake.examples import EXAMPLES, TEMPLATE
 from cbcore.intake.roles import Roles
 from cbcore.intake.source import load, open_source
-from cbcore.intake.validation import validate
 from cbcore.report.findings import analyse_dataset
 from tests.reference import CASES, FIXTURES, SOYBEAN, UNEQUAL, field_file
 

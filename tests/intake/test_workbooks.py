@@ -9,10 +9,10 @@ import pytest
 import xlwt
 
 from cbcore import DataError
+from cbcore.intake.files.workbook_size import is_too_large
 from cbcore.intake.limits import MAX_UNPACKED_BYTES
 from cbcore.intake.roles import Roles
 from cbcore.intake.source import load
-from cbcore.intake.workbook_size import is_too_large
 
 ROWS = [["Trial, 2023"], [], ["plot", "count", "n"], [1, 0.07 * 100, 12], [2, "0", 10], [3, 5, 9]]
 
@@ -90,7 +90,7 @@ def test_skimming_finds_the_range_of_the_filled_cells(monkeypatch):
     book["data"]["ZZ90000"].number_format = "0.0"
     content = saved(book)
     for limit, too_large in ((27 * 2000 - 1, True), (27 * 2000, False)):
-        monkeypatch.setattr("cbcore.intake.workbook_size.MAX_SHEET_CELLS", limit)
+        monkeypatch.setattr("cbcore.intake.files.workbook_size.MAX_SHEET_CELLS", limit)
         assert is_too_large(content) is too_large
 
 

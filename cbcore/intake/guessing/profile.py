@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from cbcore.intake import cells
-from cbcore.intake.names import Kind, is_summary_label, kind_of
+from cbcore.intake.meaning import cell_text
+from cbcore.intake.meaning.column_names import Kind, is_summary_label, kind_of
 from cbcore.intake.table import Table
 from cbcore.model.arrays import Floats
 
@@ -90,7 +90,7 @@ class Profile:
 def profiles(table: Table) -> dict[str, Profile]:
     head = {name: column[:_ROWS].to_pylist() for name, column in table.columns.items()}
     odd = {text for name, texts in head.items() for text in set(texts) if text == name or is_summary_label(text)}
-    odd -= {text for text in odd if cells.is_value(text)}
+    odd -= {text for text in odd if cell_text.is_value(text)}
     rows = list(zip(*head.values(), strict=True))
     ordinary = [row for row in rows if odd.isdisjoint(row)] or rows
     columns = zip(head, zip(*ordinary, strict=True), strict=True)
@@ -102,10 +102,13 @@ def profiles(table: Table) -> dict[str, Profile]:
 
 
 def _profile(name: str, named: bool, column: list[str]) -> Profile:
-    texts = [text for text in column if not cells.is_missing(text)]
+    texts = [text for text in column if not cell_text.is_missing(text)]
     unnamed = not named or (name.startswith("column ") and name[7:].isdecimal())
-    known = {text: (cells.is_numeric(text), cells.fraction_parts(text), cells.answer(text)) for text in set(texts)}
-    numbers = {text: cells.number(text) for text in known}
+    known = {
+        text: (cell_text.is_numeric(text), cell_text.fraction_parts(text), cell_text.answer(text))
+        for text in set(texts)
+    }
+    numbers = {text: cell_text.number(text) for text in known}
     return Profile(
         name=name,
         kind=None if unnamed else kind_of(name),

@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass
 
-from cbcore.intake import cells
-from cbcore.intake.names import is_summary_label, kind_of
+from cbcore.intake.meaning import cell_text
+from cbcore.intake.meaning.column_names import is_summary_label, kind_of
 
 Row = list[str]
 _MOST_TITLES = 60
@@ -20,30 +20,30 @@ class Body:
 
     @classmethod
     def of(cls, rows: list[Row]) -> "Body":
-        rows = [row for row in rows if any(map(cells.is_value, row))]
-        if len(rows) == 1 and not any(map(cells.is_numeric, rows[0])):
+        rows = [row for row in rows if any(map(cell_text.is_value, row))]
+        if len(rows) == 1 and not any(map(cell_text.is_numeric, rows[0])):
             rows = []  # a header's y and n are not yes and no
         # Titles come first and may hold a number, so the later rows are the better guide.
         rows = rows[len(rows) // 4 :]
         filled, numbers, answers = [], [], []
         for index, column in enumerate(zip(*rows, strict=True)):
-            present = [cell for cell in column if not cells.is_missing(cell)]
+            present = [cell for cell in column if not cell_text.is_missing(cell)]
             if 2 * sum(map(bool, column)) < len(column):
                 continue
             filled.append(index)
-            if present and 2 * sum(map(cells.is_numeric, present)) >= len(present):
+            if present and 2 * sum(map(cell_text.is_numeric, present)) >= len(present):
                 numbers.append(index)
-            elif present and 2 * sum(map(cells.is_value, present)) > len(present):
+            elif present and 2 * sum(map(cell_text.is_value, present)) > len(present):
                 answers.append(index)
         return cls(filled, numbers, answers)
 
     def words_in(self, row: Row) -> int:
         """How many cells hold a word where the data hold values."""
-        words = [i for i in self.numbers + self.answers if cells.is_word(row[i])]
-        return sum(i in self.numbers or cells.answer(row[i]) is None for i in words)
+        words = [i for i in self.numbers + self.answers if cell_text.is_word(row[i])]
+        return sum(i in self.numbers or cell_text.answer(row[i]) is None for i in words)
 
     def is_data(self, row: Row) -> bool:
-        has_value = any(cells.is_value(row[i]) for i in self.numbers + self.answers)
+        has_value = any(cell_text.is_value(row[i]) for i in self.numbers + self.answers)
         return has_value and not self.words_in(row) and all(row[i] for i in self.filled)
 
 
@@ -64,7 +64,7 @@ def find_header(rows: list[Row], body: Body) -> int | None:
         elif body.is_data(row):
             # A row such as "Year, 2023" may still be a title. One that opens with a number is not.
             labelled_data += 1
-            if labelled_data > 6 or (best and best[0][0] > 1) or not cells.is_word(row[body.filled[0]]):
+            if labelled_data > 6 or (best and best[0][0] > 1) or not cell_text.is_word(row[body.filled[0]]):
                 break
     return best[1] if best else None
 
@@ -81,7 +81,7 @@ def _could_be_header(row: Row, below: list[Row], body: Body, names: int) -> bool
         return False
     if unnamed == body.filled[1:] and unnamed:
         return False  # one cell over two columns is a title
-    if not any(cells.is_value(cell) or cells.is_missing(cell) for later in below for cell in later):
+    if not any(cell_text.is_value(cell) or cell_text.is_missing(cell) for later in below for cell in later):
         return False
     words, values = body.words_in(row), body.numbers + body.answers
     if names or (words and 2 * words >= len(values)):
@@ -89,7 +89,7 @@ def _could_be_header(row: Row, below: list[Row], body: Body, names: int) -> bool
     numbers = [row[i] for i in body.numbers if row[i]]
     # Numbers as names: years over smaller numbers, or the ",0,1" that pandas writes.
     if numbers and all(map(_is_year, numbers)) and len(numbers) > 1:
-        return all((cells.number(later[i]) or 0) < 1000 for later in below for i in body.numbers)
+        return all((cell_text.number(later[i]) or 0) < 1000 for later in below for i in body.numbers)
     return unnamed == body.filled[:1] and [row[i] for i in body.filled[1:]] == [str(i) for i in range(len(numbers))]
 
 
@@ -107,13 +107,13 @@ def is_note(row: Row, body: Body, after_gap: bool, labels_are_prose: bool) -> bo
     """Whether a row at the foot of the table is a remark. A row that may be mistyped data is not."""
     filled = [cell for cell in row if cell]
     text = filled[0]
-    if not cells.is_word(text) or (body.is_data(row) and (labels_are_prose or not cells.is_prose(text))):
+    if not cell_text.is_word(text) or (body.is_data(row) and (labels_are_prose or not cell_text.is_prose(text))):
         return bool(re.fullmatch(r"[-=_+ ]{3,}", "".join(filled)))
     if is_summary_label(text) and len(filled) > 1:
         return False
     if body.is_data(row):
         return after_gap or body.filled[0] in body.numbers
-    if cells.is_prose(text) and not labels_are_prose:
+    if cell_text.is_prose(text) and not labels_are_prose:
         return True
     lone_word = len(filled) == 1 and len(body.filled) > 1
-    return lone_word or (after_gap and all(map(cells.is_word, filled)))
+    return lone_word or (after_gap and all(map(cell_text.is_word, filled)))

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from cbcore.intake.labels import levels, required_levels
-from cbcore.intake.names import DESIGN_KINDS, kind_of
+from cbcore.intake.meaning.column_names import DESIGN_KINDS, kind_of
 from cbcore.intake.roles import Roles
 from cbcore.intake.table import Table
+from cbcore.intake.tables.labels import levels, required_levels
 from cbcore.model.arrays import Ints
 
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cbcore.intake.candidates import Candidates, ask
-from cbcore.intake.guess_count import guess_count
-from cbcore.intake.names import Kind, is_qualified
-from cbcore.intake.profile import Profile
+from cbcore.intake.guessing.candidates import Candidates, ask
+from cbcore.intake.guessing.count_column import guess_count
+from cbcore.intake.guessing.profile import Profile
+from cbcore.intake.meaning.column_names import Kind, is_qualified
 from cbcore.intake.question import Question
 from cbcore.intake.roles import Roles
 from cbcore.intake.table import Table

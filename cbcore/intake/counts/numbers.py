@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from cbcore.intake import cells
+from cbcore.intake.meaning import cell_text
 from cbcore.intake.table import Table, distinct
 from cbcore.model.arrays import Bools, Floats
 
@@ -35,22 +35,22 @@ def read_values(table: Table, name: str, decimal: str, is_count: bool) -> Values
     numbers[digits] = column.filter(digits).cast(pa.float64()).to_numpy()
     rest = ~digits
     codes, texts = distinct(column.filter(rest))
-    parts = [(cells.fraction_parts(text) if is_count else None) or (text, "") for text in texts]
-    read = np.array([cells.number(top, decimal) for top, _ in parts], dtype=float)
-    answers = np.array([cells.answer(text) if is_count else None for text in texts], dtype=float)
+    parts = [(cell_text.fraction_parts(text) if is_count else None) or (text, "") for text in texts]
+    read = np.array([cell_text.number(top, decimal) for top, _ in parts], dtype=float)
+    answers = np.array([cell_text.answer(text) if is_count else None for text in texts], dtype=float)
     said = ~np.isnan(answers)
     # Among counts, a stray "n" or "t" is a slip and not an answer.
     has_answers = bool(said.any()) and not (numbers > 1).any() and 2 * said[codes].sum() > digits.sum()
     numbers[rest] = (np.where(said, answers, read) if has_answers else read)[codes]
-    missing[rest] = np.array([cells.is_missing(text) for text in texts])[codes]
+    missing[rest] = np.array([cell_text.is_missing(text) for text in texts])[codes]
 
     out_of = None
     if any(bottom for _, bottom in parts):
         out_of = np.full(len(table), np.nan)
-        out_of[rest] = np.array([cells.number(bottom, decimal) for _, bottom in parts], dtype=float)[codes]
+        out_of[rest] = np.array([cell_text.number(bottom, decimal) for _, bottom in parts], dtype=float)[codes]
     marked = [part for pair in parts for part in pair if "." in part or "," in part]
-    doubtful = next((part for part in marked if cells.doubtful_mark(part)), None)
-    decimals = frozenset(filter(None, map(cells.decimal_mark, marked[:10_000])))
+    doubtful = next((part for part in marked if cell_text.doubtful_mark(part)), None)
+    decimals = frozenset(filter(None, map(cell_text.decimal_mark, marked[:10_000])))
     return Values(numbers, missing, out_of, has_answers, doubtful, decimals)
 
 

@@ -6,11 +6,12 @@ import numpy as np
 import pyarrow.compute as pc
 
 from cbcore.errors import DataError
-from cbcore.intake import cells, limits
-from cbcore.intake.delimited import ALIGNED, EDGE, Grid, trimmed
-from cbcore.intake.header import Body, Row, continues_header, find_header, is_note
-from cbcore.intake.names import is_summary_label
+from cbcore.intake import limits
+from cbcore.intake.grids.delimited import ALIGNED, EDGE, Grid, trimmed
+from cbcore.intake.meaning import cell_text
+from cbcore.intake.meaning.column_names import is_summary_label
 from cbcore.intake.table import Column, LeftOut, Shape, Table, flags, row_text
+from cbcore.intake.tables.header import Body, Row, continues_header, find_header, is_note
 from cbcore.model.arrays import Ints
 from cbcore.text import quoted
 
@@ -25,7 +26,7 @@ def find_table(grid: Grid, shape: Shape) -> Table:
     head = _read(columns, rows[:EDGE])
     body = Body.of(head)
     if not body.filled:
-        if rows.size <= EDGE and not any(map(cells.is_missing, head[-1] if len(head) > 1 else ())):
+        if rows.size <= EDGE and not any(map(cell_text.is_missing, head[-1] if len(head) > 1 else ())):
             raise DataError(NO_DATA)
         body = Body([i for i, cell in enumerate(head[-1]) if cell], [], [])
 
@@ -81,9 +82,9 @@ def _first_data_row(head: list[Row], body: Body) -> int:
     """Titles are narrower than the table, or have no number where it has."""
     for index, row in enumerate(head):
         filled = [cell for cell in row if cell]
-        if not any(map(cells.is_word, filled)) and (len(filled) > 1 or len(body.filled) == 1):
+        if not any(map(cell_text.is_word, filled)) and (len(filled) > 1 or len(body.filled) == 1):
             return index
-        has_value = any(cells.is_numeric(row[i]) for i in body.numbers) or body.is_data(row)
+        has_value = any(cell_text.is_numeric(row[i]) for i in body.numbers) or body.is_data(row)
         if (has_value and 2 * len(filled) > len(body.filled)) or (len(filled) > 1 and not body.words_in(row)):
             return index
     return 0
@@ -91,25 +92,27 @@ def _first_data_row(head: list[Row], body: Body) -> int:
 
 def _has_row_names(header: Row, data: list[Row], separator: str | None) -> bool:
     """R and pandas write no name over the rows' own names, so the header is one field short."""
-    labels = [row[0] for row in data if any(map(cells.is_value, row[1:]))]
-    if cells.is_prose(header[0]) and not any(header[1:]):
+    labels = [row[0] for row in data if any(map(cell_text.is_value, row[1:]))]
+    if cell_text.is_prose(header[0]) and not any(header[1:]):
         return False
     if len(labels) > 2 and labels == [str(i + 1) for i in range(len(labels))]:
         return True
     rising = all(map(str.isdecimal, labels)) and all((len(a), a) < (len(b), b) for a, b in pairwise(labels))
-    unique = len(set(labels)) == len(labels) and not any(map(cells.is_numeric, labels))
-    return separator in (" ", ALIGNED, "\t") and (rising or unique) and all(map(cells.is_word, filter(None, header)))
+    unique = len(set(labels)) == len(labels) and not any(map(cell_text.is_numeric, labels))
+    return (
+        separator in (" ", ALIGNED, "\t") and (rising or unique) and all(map(cell_text.is_word, filter(None, header)))
+    )
 
 
 def _count_notes(grid: Grid, columns: list[Column], rows: Ints, body: Body) -> int:
     rows = rows[-EDGE:]
     tail = _read(columns, rows)
     labels = [row[body.filled[0]] for row in tail if body.is_data(row)]
-    labels_are_prose = 2 * sum(map(cells.is_prose, labels)) > len(labels)
+    labels_are_prose = 2 * sum(map(cell_text.is_prose, labels)) > len(labels)
     gaps = np.flatnonzero(np.diff(grid.lines[rows]) > 1)
     last_block = gaps[-1] + 1 if gaps.size else len(tail)
     for notes, row in enumerate(reversed(tail)):
-        if grid.separator in (" ", ALIGNED) and not body.is_data(row) and sum(map(cells.is_word, row)) > 1:
+        if grid.separator in (" ", ALIGNED) and not body.is_data(row) and sum(map(cell_text.is_word, row)) > 1:
             row = [" ".join(row).strip()] + [""] * (len(row) - 1)
         if not is_note(row, body, len(tail) - 1 - notes >= last_block, labels_are_prose):
             return notes

@@ -1,8 +1,8 @@
 """Which column holds the counts."""
 
-from cbcore.intake.candidates import Candidates, ask
-from cbcore.intake.names import Kind, words_of
-from cbcore.intake.profile import Profile
+from cbcore.intake.guessing.candidates import Candidates, ask
+from cbcore.intake.guessing.profile import Profile
+from cbcore.intake.meaning.column_names import Kind, words_of
 from cbcore.text import quoted
 
 

@@ -13,8 +13,9 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from cbcore.errors import DataError
-from cbcore.intake import cells, limits
-from cbcore.intake.decoding import count_lines
+from cbcore.intake import limits
+from cbcore.intake.files.decoding import count_lines
+from cbcore.intake.meaning import cell_text
 from cbcore.intake.table import Column, strings
 from cbcore.model.arrays import Ints
 
@@ -65,7 +66,7 @@ def read_grid(text: str, separator: str | None = None) -> Grid:
 def _find_separator(lines: list[str]) -> str | None:
     """The separator that most lines of values share. None means a single column."""
     scores = {mark: sum(_splits(line, mark) for line in lines) for mark in ("\t", ";", "|", ",", ALIGNED, " ")}
-    alone = [cells.is_numeric(line.strip().strip('"')) for line in lines]
+    alone = [cell_text.is_numeric(line.strip().strip('"')) for line in lines]
     best = max(scores.values())
     if best == 0:
         return None if any(alone) else max(",;\t", key=lambda mark: sum(mark in line for line in lines))
@@ -94,7 +95,7 @@ def _fields(line: str, separator: str) -> list[str]:
 
 def _splits(line: str, separator: str) -> bool:
     fields = _fields(line, separator)
-    return len(fields) > 1 and any(map(cells.is_value, fields[: limits.MAX_COLUMNS]))
+    return len(fields) > 1 and any(map(cell_text.is_value, fields[: limits.MAX_COLUMNS]))
 
 
 def _even_widths(lines: list[str], separator: str) -> int:
@@ -140,7 +141,9 @@ def _records(text: str, delimiter: str, first_line: int) -> Iterator[tuple[int, 
 def _swallows_rows(row: list[str], delimiter: str) -> bool:
     """A remark may run over several lines, but those lines do not look like rows of the table."""
     inner = (line.split(delimiter) for cell in row for line in cell.split("\n")[1:])
-    return any(len(fields) >= len(row) and any(cells.is_value(field.strip()) for field in fields) for fields in inner)
+    return any(
+        len(fields) >= len(row) and any(cell_text.is_value(field.strip()) for field in fields) for fields in inner
+    )
 
 
 def _split_large(text: str, delimiter: str) -> list[tuple[list[Column], Ints]] | None:

@@ -7,10 +7,11 @@ from itertools import pairwise
 import numpy as np
 
 from cbcore.errors import DataError
-from cbcore.intake import cells, limits
-from cbcore.intake.delimited import first_lines
-from cbcore.intake.structure import ABOVE, BELOW, NO_DATA
+from cbcore.intake import limits
+from cbcore.intake.grids.delimited import first_lines
+from cbcore.intake.meaning import cell_text
 from cbcore.intake.table import LeftOut, Table, strings
+from cbcore.intake.tables.from_grid import ABOVE, BELOW, NO_DATA
 from cbcore.text import quoted
 
 Splitter = Callable[[str], list[str]]
@@ -41,7 +42,7 @@ def read_list(text: str, forced: bool) -> Table | None:
 
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip(" \t,;")]
     start, end = head.index(runs[0]), len(lines)
-    while end > start + 1 and not _is_run(lines[end - 1][1]) and cells.is_prose(lines[end - 1][1].strip()):
+    while end > start + 1 and not _is_run(lines[end - 1][1]) and cell_text.is_prose(lines[end - 1][1].strip()):
         end -= 1
     left_out = tuple(
         LeftOut(reason, np.array([number for number, _ in part]), tuple(line[:200] for _, line in part))
@@ -79,7 +80,9 @@ def _splitter(lines: list[str]) -> Splitter:
     for split in map(_split_on, _SEPARATORS[:-1]):
         # The last item of a line that was cut short may be incomplete.
         rows = [split(line)[:500] for line in lines]
-        if max(map(len, rows)) > 1 and all(cells.is_numeric(i) or cells.is_missing(i) for row in rows for i in row):
+        if max(map(len, rows)) > 1 and all(
+            cell_text.is_numeric(i) or cell_text.is_missing(i) for row in rows for i in row
+        ):
             return split
     return _split_fully
 
@@ -89,14 +92,14 @@ def _is_run(line: str) -> bool:
     items = [item.strip('"') for item in _split_fully(line[:2000])]
     if len(items) == 1 and _PREFIX.match(line):
         return False
-    words = sum(map(cells.is_word, items))
-    return any(map(cells.is_numeric, items)) and not cells.is_word(items[0]) and 4 * words <= len(items)
+    words = sum(map(cell_text.is_word, items))
+    return any(map(cell_text.is_numeric, items)) and not cell_text.is_word(items[0]) and 4 * words <= len(items)
 
 
 def _is_list(titles: list[str], lines: list[str], split: Splitter) -> bool:
     rows = [split(line) for line in lines]
     width = max(map(len, rows))
-    if any(2 * sum(map(cells.is_numeric, items)) > len(items) > 1 for items in map(_split_fully, titles)):
+    if any(2 * sum(map(cell_text.is_numeric, items)) > len(items) > 1 for items in map(_split_fully, titles)):
         return False
     if titles and width < limits.MAX_COLUMNS:
         mark = next((mark for mark in "\t;|," if mark in lines[0]), None)
@@ -105,7 +108,7 @@ def _is_list(titles: list[str], lines: list[str], split: Splitter) -> bool:
             return False
     if len(rows) == 1 or lines[0].lstrip().startswith("[1] "):
         return width > 1
-    worded = sum(any(map(cells.is_word, row[:50])) for row in rows)
+    worded = sum(any(map(cell_text.is_word, row[:50])) for row in rows)
     return width >= _LEAST_WIDTH and 2 * worded <= len(rows) and not _has_columns(rows)
 
 
@@ -114,7 +117,7 @@ def _has_columns(rows: list[list[str]]) -> bool:
     rows = [row for row in rows if len(row) == len(rows[0])]
     if len(rows) < 2 or len(rows[0]) < 2:
         return False
-    block = np.array([[np.nan if (value := cells.number(cell)) is None else value for cell in row] for row in rows])
+    block = np.array([[np.nan if (value := cell_text.number(cell)) is None else value for cell in row] for row in rows])
     block = block.clip(-1e18, 1e18)
     steps, years = np.diff(block, axis=0), ((block >= 1900) & (block <= 2100)).all(0)
     numbered = (steps[:, :2] == 1).all(0).any() and (len(rows) > 2 or (block[0, 0] == 1 and block.shape[1] < 8))

@@ -8,16 +8,16 @@ import numpy as np
 import pyarrow.compute as pc
 
 from cbcore.errors import DataError
-from cbcore.intake import cells
+from cbcore.intake.counts.numbers import fault, read_values
+from cbcore.intake.counts.summary_rows import totals_rows
+from cbcore.intake.counts.units import unit_index
 from cbcore.intake.dataset import Dataset
-from cbcore.intake.labels import case_note, filled_down, rows_labelled
-from cbcore.intake.names import DESIGN_KINDS, kind_of
+from cbcore.intake.meaning import cell_text
+from cbcore.intake.meaning.column_names import DESIGN_KINDS, kind_of
 from cbcore.intake.question import Question
 from cbcore.intake.roles import Roles
 from cbcore.intake.table import Table, flags
-from cbcore.intake.totals import totals_rows
-from cbcore.intake.units import unit_index
-from cbcore.intake.values import fault, read_values
+from cbcore.intake.tables.labels import case_note, filled_down, rows_labelled
 from cbcore.model.arrays import MAX_TOTAL, MAX_TRIALS, Bools, Floats, Ints, whole_number
 from cbcore.text import listed, quoted
 
@@ -40,7 +40,7 @@ def validate(table: Table, roles: Roles, keep: Filter | None = None) -> Dataset:
 
 def _settle_decimal(first: "_Reading", doubtful: str) -> Dataset:
     """Read 1.200 as the other numbers or the file's form say, or else in the only way that gives valid counts."""
-    table, mark = first.table, cells.doubtful_mark(doubtful)
+    table, mark = first.table, cell_text.doubtful_mark(doubtful)
     evident = frozenset().union(*(values.decimals for values in first.values.values()))
     marks = evident if len(evident) == 1 else {"."} if table.separator == "," or table.in_sheet else {".", ","}
     valid, errors = {}, {}
@@ -54,13 +54,13 @@ def _settle_decimal(first: "_Reading", doubtful: str) -> Dataset:
         raise max(errors.values(), key=lambda error: error.row if isinstance(error, CellError) else len(table))
     if len(valid) > 1 and not (table.separator == ";" and mark == ","):
         raise Question(
-            f"{quoted(doubtful)} can be read in two ways: as {cells.number(doubtful, '.'):.0f} or as "
-            f"{cells.number(doubtful, ','):.0f}. Is the decimal mark a point or a comma?",
+            f"{quoted(doubtful)} can be read in two ways: as {cell_text.number(doubtful, '.'):.0f} or as "
+            f"{cell_text.number(doubtful, ','):.0f}. Is the decimal mark a point or a comma?",
             "decimal",
             ".,",
         )
     decimal, dataset = min(valid.items())
-    note = f"Numbers like {quoted(doubtful)} were read as {cells.number(doubtful, decimal):.0f}."
+    note = f"Numbers like {quoted(doubtful)} were read as {cell_text.number(doubtful, decimal):.0f}."
     return replace(dataset, notes=(*dataset.notes, note))
 
 

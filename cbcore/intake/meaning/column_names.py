@@ -3,7 +3,7 @@
 import re
 from enum import Enum, auto
 
-from cbcore.intake.cells import folded
+from cbcore.intake.meaning.cell_text import folded
 
 
 class Kind(Enum):

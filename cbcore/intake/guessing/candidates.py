@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import Any, NoReturn
 
-from cbcore.intake.names import Kind
-from cbcore.intake.profile import Profile, profiles
+from cbcore.intake.guessing.profile import Profile, profiles
+from cbcore.intake.meaning.column_names import Kind
 from cbcore.intake.question import Question
 from cbcore.intake.roles import Roles
 from cbcore.intake.table import Table

@@ -5,7 +5,15 @@ import re
 import numpy as np
 import pyarrow.compute as pc
 
-from cbcore.intake.names import DOSE_WORDS, SUM_WORDS, SUMMARY_WORDS, Kind, is_summary_label, kind_of, words_of
+from cbcore.intake.meaning.column_names import (
+    DOSE_WORDS,
+    SUM_WORDS,
+    SUMMARY_WORDS,
+    Kind,
+    is_summary_label,
+    kind_of,
+    words_of,
+)
 from cbcore.intake.table import Table, distinct, flags, joined
 from cbcore.model.arrays import Bools, Floats, Ints
 

@@ -1,0 +1,1 @@
+"""Stage 5: a table and its roles to validated counts."""

@@ -1,0 +1,1 @@
+"""Stage 2: text to a grid of cells."""
