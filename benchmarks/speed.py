@@ -13,7 +13,7 @@ from benchmarks.targets import HEADER, row
 from cbcore import analyse, correlated_binomial, fit, simulate
 from cbcore.intake.examples import SOYBEAN
 from cbcore.intake.source import load
-from cbcore.studies.paper import SCENARIOS
+from cbcore.lessons.paper import SCENARIOS
 
 Job = Callable[[], object]
 COUNTS = np.array(SOYBEAN.text.split(), dtype=int)

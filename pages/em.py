@@ -2,8 +2,8 @@ import streamlit as st
 
 from cbcore.charts.em_film import em_film
 from cbcore.charts.likelihood import starts_chart
+from cbcore.lessons import em_lesson
 from cbcore.model.em import DEFAULT_MAX_ITER
-from cbcore.studies import em_lesson
 from cbcore.ui import em_widgets, page, show
 
 results = page.start_with_data("em")

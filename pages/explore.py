@@ -4,8 +4,8 @@ import streamlit as st
 
 from cbcore import text
 from cbcore.charts.explore import cdf_chart, explore_chart
+from cbcore.lessons import explore
 from cbcore.report import study_sheets
-from cbcore.studies import explore
 from cbcore.studies.simulation import Scenario
 from cbcore.ui import page, show
 from cbcore.ui.navigation import go_to

@@ -3,8 +3,8 @@ import streamlit as st
 from cbcore import text
 from cbcore.charts import likelihood
 from cbcore.charts.counts import frequency_chart
+from cbcore.lessons.em_lesson import run_status
 from cbcore.report import captions
-from cbcore.studies.em_lesson import run_status
 from cbcore.ui import em_widgets, page, show
 from cbcore.ui.navigation import link
 

@@ -13,14 +13,28 @@ MAY_IMPORT = {
     "model": BASE,
     "inference": BASE | {"model"},
     "studies": BASE | {"model", "inference"},
+    "lessons": BASE | {"model", "inference", "studies"},
     "intake": BASE | {"model", "pyarrow", "python_calamine"},
-    "charts": BASE | {"model", "inference", "studies", "plotly"},
-    "report": BASE | {"model", "inference", "studies", "intake", "charts", "plotly"},
-    "ui": BASE | {"model", "inference", "studies", "intake", "charts", "report", "launch", "streamlit", "pandas"},
+    "charts": BASE | {"model", "inference", "studies", "lessons", "plotly"},
+    "report": BASE | {"model", "inference", "studies", "lessons", "intake", "charts", "plotly"},
+    "ui": BASE
+    | {"model", "inference", "studies", "lessons", "intake", "charts", "report", "launch", "streamlit", "pandas"},
     "cli": BASE | {"inference", "intake", "report", "launch"},
     "launch": set(),
     # Without NumPy or SciPy, a page cannot do statistics of its own.
-    "pages": {"DataError", "text", "model", "inference", "studies", "intake", "charts", "report", "ui", "streamlit"},
+    "pages": {
+        "DataError",
+        "text",
+        "model",
+        "inference",
+        "studies",
+        "lessons",
+        "intake",
+        "charts",
+        "report",
+        "ui",
+        "streamlit",
+    },
 }
 
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from cbcore import text
 from cbcore.charts.look import BLUE, PALE_BLUE, Chart, Spec, axis, chart, model_line, play_buttons
+from cbcore.lessons import explore
 from cbcore.model.arrays import Bools
-from cbcore.studies import explore
 from cbcore.studies.simulation import Scenario
 
 _ACROSS = 6

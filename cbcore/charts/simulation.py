@@ -4,7 +4,7 @@ import numpy as np
 
 from cbcore import text
 from cbcore.charts.look import ACCENT, BLUE, PALE_BLUE, Chart, Spec, axis, chart, labelled_axis
-from cbcore.studies.paper import Study
+from cbcore.lessons.paper import Study
 from cbcore.studies.simulation import PERCENTILES
 
 # The width at a value is proportional to the share of estimates beyond it.

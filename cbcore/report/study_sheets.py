@@ -2,11 +2,11 @@
 
 from cbcore import text
 from cbcore.inference.rivals import NAMES
+from cbcore.lessons.explore import Distribution
+from cbcore.lessons.paper import TABLE, Study
 from cbcore.model.arrays import Interval
 from cbcore.report.sheet import Cell, Figure, Sheet, chance, number, p_value, percent, percent_span, share, span, whole
 from cbcore.studies.comparison import Comparison
-from cbcore.studies.explore import Distribution
-from cbcore.studies.paper import TABLE, Study
 
 
 def groups(comparison: Comparison) -> Sheet:

@@ -1,1 +1,1 @@
-"""Questions beyond one sample: teaching, simulation, comparing treatments and planning a trial."""
+"""Questions beyond one sample: simulation, comparing treatments and planning a trial."""

@@ -4,8 +4,8 @@ import streamlit as st
 
 from cbcore import text
 from cbcore.inference.surface import Surface, surface
+from cbcore.lessons.em_lesson import Working
 from cbcore.model.em import DEFAULT_MAX_ITER, DEFAULT_START, EMFit, em_sample
-from cbcore.studies.em_lesson import Working
 from cbcore.ui import show
 from cbcore.ui.workspace import Results
 

@@ -7,7 +7,7 @@ import streamlit as st
 
 from cbcore import text
 from cbcore.errors import DataError
-from cbcore.studies import paper
+from cbcore.lessons import paper
 from cbcore.studies.simulation import MAX_REPLICATIONS, MAX_UNITS, Scenario
 from cbcore.ui import show
 

@@ -3,7 +3,7 @@ import numpy as np
 from cbcore import analyse, simulate
 from cbcore.charts.counts import rootogram
 from cbcore.charts.simulation import box_percentile_chart
-from cbcore.studies.paper import run_study
+from cbcore.lessons.paper import run_study
 from cbcore.studies.simulation import Scenario
 from tests.reference import SOYBEAN
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from cbcore import DataError, analyse, correlated_binomial, em, fit, simulate
+from cbcore.lessons import em_lesson, explore, paper
 from cbcore.model.sample import tally
-from cbcore.studies import em_lesson, explore, paper
 from cbcore.studies.simulation import Scenario
 from tests.reference import SOYBEAN, rows_of
 
