@@ -24,8 +24,8 @@ def baseline_fit() -> object:
 
     def loss(point: np.ndarray) -> float:
         p, rho = point
-        block = (COUNTS == 0) * (1 - p) + (COUNTS == 6) * p
-        return -np.log((1 - rho) * np.exp(stats.binom.logpmf(COUNTS, 6, p)) + rho * block).sum()
+        as_one = (COUNTS == 0) * (1 - p) + (COUNTS == 6) * p
+        return -np.log((1 - rho) * np.exp(stats.binom.logpmf(COUNTS, 6, p)) + rho * as_one).sum()
 
     return optimize.minimize(loss, (0.5, 0.5), method="L-BFGS-B", bounds=[(1e-9, 1 - 1e-9)] * 2)
 

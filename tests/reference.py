@@ -43,8 +43,8 @@ def row_loglik(y, n, p, rho):
     y, n = np.asarray(y), np.asarray(n)
     p, rho = np.asarray(p, dtype=float)[..., None], np.asarray(rho, dtype=float)[..., None]
     with np.errstate(divide="ignore"):
-        block = np.log(rho * ((y == 0) * (1 - p) + (y == n) * p))
-        return np.logaddexp(np.log1p(-rho) + stats.binom.logpmf(y, n, p), block).sum(-1)
+        as_one = np.log(rho * ((y == 0) * (1 - p) + (y == n) * p))
+        return np.logaddexp(np.log1p(-rho) + stats.binom.logpmf(y, n, p), as_one).sum(-1)
 
 
 def random_rows(seed):
@@ -55,5 +55,5 @@ def random_rows(seed):
     n = np.full(k, top) if seed % 2 else np.ceil(top ** rng.random(k) - 0.3).astype(int)
     p = rng.beta(0.7, 0.7)
     chance = rng.beta(4 * p + 0.01, 4 * (1 - p) + 0.01, k) if seed % 3 == 0 else p
-    block = rng.random(k) < rng.choice([0, 0.1, 0.5, 0.9])
-    return np.where(block, n * (rng.random(k) < p), rng.binomial(n, chance)), n
+    as_one = rng.random(k) < rng.choice([0, 0.1, 0.5, 0.9])
+    return np.where(as_one, n * (rng.random(k) < p), rng.binomial(n, chance)), n

@@ -48,10 +48,10 @@ class _Fields:
         cells[self.y, self.x], cells[self.y, self.x + self.shift] = 1 + independent, 1 + correlated
         return {"type": "heatmap", "z": _packed(cells)}
 
-    def outlines(self, blocks: Bools) -> Spec:
+    def outlines(self, as_one: Bools) -> Spec:
         across, down = np.array([[0, 1, 1, 0, 0, np.nan], [0, 0, 1, 1, 0, np.nan]])
-        x = self.shift + self.left[blocks, None] - 0.7 + across * (self.columns + 0.4)
-        y = self.top[blocks, None] - 0.7 + down * (self.rows + 0.4)
+        x = self.shift + self.left[as_one, None] - 0.7 + across * (self.columns + 0.4)
+        y = self.top[as_one, None] - 0.7 + down * (self.rows + 0.4)
         return {"type": "scatter", "x": _packed(np.append(x, np.nan)), "y": _packed(np.append(y, np.nan))}
 
 
@@ -70,10 +70,10 @@ def explore_chart(scenario: Scenario, seed: int, with_beta_binomial: bool) -> Ch
 
     frames: list[Spec] = []
     for number, (rho, at) in enumerate(zip(rhos, sweep, strict=True)):
-        data = [fields.picture(independent, at.field.plants), fields.outlines(at.field.blocks)]
-        data += [{"type": "bar", "y": _packed(at.free)}, {"type": "bar", "y": _packed(at.block)}]
+        data = [fields.picture(independent, at.field.plants), fields.outlines(at.field.as_one)]
+        data += [{"type": "bar", "y": _packed(at.free)}, {"type": "bar", "y": _packed(at.at_ends)}]
         data += [{"type": "scatter", "y": rival} for rival in at.rivals]
-        tallest = max(mass.max() for mass in (binomial, at.free + at.block, *at.rivals))
+        tallest = max(mass.max() for mass in (binomial, at.free + at.at_ends, *at.rivals))
         layout = {"yaxis": {"range": [0, 1.08 * tallest]}, "annotations": _titles(rho)}
         frames.append({"name": str(number), "data": data, "layout": layout})
 
@@ -90,7 +90,7 @@ def explore_chart(scenario: Scenario, seed: int, with_beta_binomial: bool) -> Ch
     traces = [look | trace for look, trace in zip(looks, chosen["data"], strict=False)]
     alt = (
         f"Two simulated fields of {explore.PLOTS} plots of {text.counted(n, 'plant')}. In the correlated one, "
-        f"{sweep[-1].field.blocks.sum()} plots act as one. Below, the correlated binomial moves "
+        f"{sweep[-1].field.as_one.sum()} plots act as one. Below, the correlated binomial moves "
         f"{text.percent(scenario.rho)} of its mass to 0 and {n}."
     )
     hidden = {"visible": False, "fixedrange": True}

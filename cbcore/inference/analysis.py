@@ -7,7 +7,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from cbcore.inference import clustering, goodness, intervals
-from cbcore.inference.blocks import ExtremeUnits, extreme_units
+from cbcore.inference.extremes import ExtremeUnits, extreme_units
 from cbcore.inference.frequencies import Frequencies, frequencies
 from cbcore.inference.posterior import UNIFORM, Posterior, Prior, checked_prior, posterior
 from cbcore.inference.proportion import Proportion, intraclass_correlation, overall_proportion

@@ -108,14 +108,14 @@ def _with_enough(analysis: "Analysis") -> tuple[Kind, list[str]]:
     fit_p = analysis.goodness_of_fit.p_value
     rejected = _convincing(fit_p, lead)
     fails = rejected or lead > _DECISIVE
-    blocks = analysis.rho_test.p_value < ALPHA
+    clustered = analysis.rho_test.p_value < ALPHA
     direction = dispersion.direction if _convincing(dispersion.p_value, aic["binomial"] - min(aic.values())) else None
-    spread = _spread(analysis, blocks, direction)
+    spread = _spread(analysis, clustered, direction)
 
-    if direction == "less" and not blocks:
+    if direction == "less" and not clustered:
         reason = "since its ρ cannot be negative"
         return Kind.TOO_EVEN, [spread, f"The correlated binomial cannot describe that, {reason}; {instead}."]
-    if direction == "more" and not blocks and (fails or fit.rho == 0):
+    if direction == "more" and not clustered and (fails or fit.rho == 0):
         return Kind.SMOOTH_VARIATION, [
             f"{spread[:-1]}, although ρ is estimated at {text.share(fit.rho, 2)}.",
             f"The correlated binomial cannot describe variation that is not all-or-nothing; {instead}.",
@@ -125,7 +125,7 @@ def _with_enough(analysis: "Analysis") -> tuple[Kind, list[str]]:
         advice = f", so quote {_quote(analysis)}" + (f", not its p of {text.share(fit.p, 2)}" if misleads else "")
         problem = "does not fit" if rejected else "is not the best description"
         return Kind.CB_MISFITS, [spread, f"The correlated binomial {problem}{advice}; {instead}."]
-    if blocks:
+    if clustered:
         doubt = f", though the test of fit is borderline ({text.p_value(fit_p)})" if fit_p < ALPHA else ""
         doubt = f", though {instead}" if lead > _CLEAR else doubt
         share = f"about {text.percent(fit.rho)} of {unit}s acting as one"
@@ -135,10 +135,10 @@ def _with_enough(analysis: "Analysis") -> tuple[Kind, list[str]]:
     return Kind.EXTRA_VARIATION if direction else Kind.INCONCLUSIVE, [spread, f"{evidence}{apart}."]
 
 
-def _spread(analysis: "Analysis", blocks: bool, direction: str | None) -> str:
+def _spread(analysis: "Analysis", clustered: bool, direction: str | None) -> str:
     """Whether units vary more than chance allows."""
     dispersion, units = analysis.dispersion, f"The {analysis.words.unit}s"
-    if blocks:
+    if clustered:
         strongly = "strongly " if analysis.correlation >= _STRONG_CORRELATION else ""
         return f"{units} are {strongly}clustered: more are all-or-nothing than chance allows."
     places = 3 if abs(dispersion.ratio - 1) < 0.1 else 1 if dispersion.ratio > 1 else 2

@@ -6,7 +6,7 @@ from math import isnan
 import numpy as np
 
 from cbcore import text
-from cbcore.inference.blocks import ExtremeUnits, extreme_units
+from cbcore.inference.extremes import ExtremeUnits, extreme_units
 from cbcore.inference.frequencies import expected_under_cb
 from cbcore.model.arrays import Floats, Ints
 from cbcore.model.em import EMFit, Step, em_runs, em_step
@@ -22,7 +22,7 @@ REACHED = 1e-4
 
 @dataclass(frozen=True)
 class Term:
-    """tau = block / (block + binomial), for the units with one extreme count."""
+    """tau = as_one / (as_one + binomial), for the units with one extreme count."""
 
     units: ExtremeUnits
     side: float  # p for a full unit, 1 - p for an empty one

@@ -49,7 +49,7 @@ def distributions(scenario: Scenario, with_beta_binomial: bool) -> dict[str, Dis
 @dataclass(frozen=True, eq=False)
 class Field:
     plants: Bools  # a row a plot
-    blocks: Bools  # which plots act as one
+    as_one: Bools  # which plots act as one
 
     @property
     def counts(self) -> Ints:
@@ -62,7 +62,7 @@ class Moment:
 
     field: Field
     free: Floats  # CB's pmf is this binomial part
-    block: Floats  # plus this all-or-nothing part
+    at_ends: Floats  # plus this all-or-nothing part
     rivals: list[Floats]  # the beta-binomial's pmf, if asked for
 
 
@@ -73,13 +73,13 @@ def sweep(n: int, p: float, rhos: list[float], seed: int, with_beta_binomial: bo
     """
     uniform = np.random.default_rng(seed).random((PLOTS, MAX_PLANTS + 1))
     plants, y = uniform[:, 1 : n + 1] < p, np.arange(n + 1)
-    binomial, block = pmf.pmf(y, n, p, 0.0), pmf.block_pmf(y, n, p)
+    binomial, at_ends = pmf.pmf(y, n, p, 0.0), pmf.as_one_pmf(y, n, p)
     moments = []
     for rho in rhos:
-        blocks = uniform[:, 0] < rho
-        field = Field(np.where(blocks[:, None], plants[:, :1], plants), blocks)
+        as_one = uniform[:, 0] < rho
+        field = Field(np.where(as_one[:, None], plants[:, :1], plants), as_one)
         rivals = [beta_binomial.distribution(n, p, rho)] if with_beta_binomial else []
-        moments.append(Moment(field, (1 - rho) * binomial, rho * block, rivals))
+        moments.append(Moment(field, (1 - rho) * binomial, rho * at_ends, rivals))
     return moments
 
 

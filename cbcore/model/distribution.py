@@ -29,14 +29,14 @@ class CorrelatedBinomial(rv_discrete):
         return self.a, n
 
     def _pmf(self, y: Any, n: Any, p: Any, rho: Any) -> Floats:
-        return (1 - rho) * binom.pmf(y, n, p) + rho * pmf.block_pmf(y, n, p)
+        return (1 - rho) * binom.pmf(y, n, p) + rho * pmf.as_one_pmf(y, n, p)
 
     def _logpmf(self, y: Any, n: Any, p: Any, rho: Any) -> Floats:
         # Differences of log-gammas lose seven digits at n = 1e6, so they serve only where the pmf underflows.
         direct = binom.pmf(y, n, p)
         with np.errstate(divide="ignore"):
             binomial = np.where(direct > 1e-290, np.log(direct), pmf.binomial_logpmf(y, n, p))
-            return np.logaddexp(np.log1p(-rho) + binomial, np.log(rho) + np.log(pmf.block_pmf(y, n, p)))
+            return np.logaddexp(np.log1p(-rho) + binomial, np.log(rho) + np.log(pmf.as_one_pmf(y, n, p)))
 
     def _cdf(self, y: Any, n: Any, p: Any, rho: Any) -> Floats:
         return pmf.cdf(np.floor(y), n, p, rho)

@@ -33,7 +33,7 @@ class Step:
     """One E-step, and the sums from which the M-step takes the next p and rho."""
 
     tau: Floats  # for each of the kernel's extreme cells
-    blocks: Any  # Σ w τ
+    as_one: Any  # Σ w τ
     units: int  # Σ w
     successes: Any  # Σ w (τ y / n + (1 − τ) y)
     trials: Any  # Σ w (τ + (1 − τ) n)
@@ -44,7 +44,7 @@ class Step:
 
     @property
     def rho(self) -> Any:
-        return np.minimum(self.blocks / self.units, 1.0)
+        return np.minimum(self.as_one / self.units, 1.0)
 
 
 def em(
@@ -94,22 +94,22 @@ def em_runs(sample: Sample, starts: list[tuple[float, float]], max_iter: int, to
 
 def em_step(sample: Sample, p: Any, rho: Any) -> Step:
     kernel = sample.kernel
-    tau = block_probability(kernel, p, rho)
+    tau = as_one_probability(kernel, p, rho)
     spare = kernel.extreme * kernel.others * (1 - tau)
     # A unit of one trial looks the same either way, so its tau is rho.
     single_trial_units = sample.units - kernel.mixed - kernel.extreme.sum()
     successes = kernel.successes + spare @ kernel.full
     return Step(
         tau=tau,
-        blocks=tau @ kernel.extreme + single_trial_units * rho,
+        as_one=tau @ kernel.extreme + single_trial_units * rho,
         units=sample.units,
         successes=successes,
         trials=successes + kernel.failures + spare @ ~kernel.full,
     )
 
 
-def block_probability(kernel: Kernel, p: Any, rho: Any) -> Floats:
-    """tau: the chance that a unit in each extreme cell acted as one block."""
+def as_one_probability(kernel: Kernel, p: Any, rho: Any) -> Floats:
+    """tau: the chance that a unit in each extreme cell acted as one."""
     p, rho = np.asarray(p), np.asarray(rho)[..., None]
     with np.errstate(divide="ignore"):
         r = np.exp(kernel.log_follow(np.log(p), np.log1p(-p)))

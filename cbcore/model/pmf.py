@@ -22,13 +22,13 @@ def binomial_cdf(y: Any, n: Any, p: Any) -> Floats:
     return np.where(y < 0, 0.0, np.where(y >= n, 1.0, betainc(n - inside, inside + 1, 1 - p)))
 
 
-def block_pmf(y: Any, n: Any, p: Any) -> Floats:
+def as_one_pmf(y: Any, n: Any, p: Any) -> Floats:
     """The all-or-nothing part: n with probability p, and otherwise 0."""
     return (y == 0) * (1.0 - p) + (y == n) * p
 
 
 def pmf(y: Any, n: Any, p: Any, rho: Any) -> Floats:
-    return (1 - rho) * np.exp(binomial_logpmf(y, n, p)) + rho * block_pmf(y, n, p)
+    return (1 - rho) * np.exp(binomial_logpmf(y, n, p)) + rho * as_one_pmf(y, n, p)
 
 
 def cdf(y: Any, n: Any, p: Any, rho: Any) -> Floats:
@@ -42,7 +42,7 @@ def variance(n: Any, p: Any, rho: Any) -> Any:
 def draw(
     rng: np.random.Generator | np.random.RandomState, n: ArrayLike, p: Any, rho: Any, size: tuple[int, ...]
 ) -> Ints:
-    """Random counts. One uniform number decides both whether a unit is a block and which way it falls."""
+    """Random counts. One uniform number decides both whether a unit acts as one and which way it falls."""
     uniform = np.asarray(rng.random(size))
     trials = np.asarray(n, dtype=np.int64)
     counts = np.asarray((uniform < rho * p) * trials)

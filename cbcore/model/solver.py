@@ -51,9 +51,9 @@ def maximise(kernel: Kernel) -> tuple[Floats, Floats, Bools]:
     binomial = Point(kernel, np.log(np.where(inner, successes, 1) / np.where(inner, failures, 1)))
     rising = inner & ((binomial.gain / binomial.r).sum(-1) > kernel.mixed * (1 + FLAT_SLOPE))
 
-    all_blocks = identified & ~inner
-    p = np.where(all_blocks, kernel.successes / (kernel.successes + kernel.failures), pooled)
-    rho = np.where(identified, all_blocks * 1.0, np.nan)
+    all_as_one = identified & ~inner
+    p = np.where(all_as_one, kernel.successes / (kernel.successes + kernel.failures), pooled)
+    rho = np.where(identified, all_as_one * 1.0, np.nan)
     settled = np.ones(p.shape, dtype=bool)
     if rising.any():
         part = kernel.take(rising) if p.ndim else kernel

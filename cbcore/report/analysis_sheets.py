@@ -58,11 +58,11 @@ def tests(analysis: Analysis) -> Sheet:
         answer = "Cannot be tested" if isnan(p) else found + weak if p < ALPHA else "No clear sign"
         return answer, Figure(p, f"≤ {p:g}") if 0.001 <= p <= least else p_value(p)
 
-    blocks = finding(ratio.p_value, "Yes")
+    clustered = finding(ratio.p_value, "Yes")
     varies = finding(dispersion.p_value, str(dispersion.direction).capitalize(), 2 / (dispersion.replications + 1))
     departs = finding(fit.p_value, "Yes", 1 / (fit.replications + 1))
     rows: list[tuple[Cell, ...]] = [
-        (f"Are some {unit}s all-or-nothing?", *blocks, "Likelihood ratio", number(ratio.statistic)),
+        (f"Are some {unit}s all-or-nothing?", *clustered, "Likelihood ratio", number(ratio.statistic)),
         (f"Do {unit}s vary more or less than chance?", *varies, "Variance ratio", number(dispersion.ratio)),
         ("Do the counts depart from CB?", *departs, "Deviance", number(fit.statistic)),
     ]

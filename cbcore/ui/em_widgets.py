@@ -41,10 +41,10 @@ def e_step(working: Working) -> None:
     show.note(f"With p = {working.p:.4g} and ρ = {working.rho:.4g}. m is p for a full unit and 1 − p for an empty one.")
     st.latex(r"\tau = \frac{\rho\, m}{\rho\, m + (1-\rho)\,\mathrm{Binomial}(y; n, p)}")
     for term in working.terms[:_MOST_TERMS]:
-        block, units = rf"{_tex(working.rho)} \times {_tex(term.side)}", term.units
+        as_one, units = rf"{_tex(working.rho)} \times {_tex(term.side)}", term.units
         st.markdown(f"For the {text.counted(units.units, 'unit')} with {units.count:,} of {units.n:,}:")
         st.latex(
-            rf"\tau = \frac{{{block}}}{{{block} + {_tex(1 - working.rho)} \times {_tex(term.binomial)}}}"
+            rf"\tau = \frac{{{as_one}}}{{{as_one} + {_tex(1 - working.rho)} \times {_tex(term.binomial)}}}"
             f" = {_tex(units.tau)}"
         )
     more = "Other empty and full units follow the same rule." if len(working.terms) > _MOST_TERMS else None
@@ -55,7 +55,7 @@ def m_step(working: Working) -> None:
     sums = working.sums
     st.subheader("M-step: the best p and ρ, given τ", anchor=False)
     show.note("ρ is the average τ over the k units.")
-    st.latex(rf"\rho = \frac{{\sum \tau}}{{k}} = \frac{{{_tex(sums.blocks)}}}{{{_tex(sums.units)}}} = {_tex(sums.rho)}")
+    st.latex(rf"\rho = \frac{{\sum \tau}}{{k}} = \frac{{{_tex(sums.as_one)}}}{{{_tex(sums.units)}}} = {_tex(sums.rho)}")
     show.note("p is successes over trials, where a unit that acted as one counts as a single trial.")
     st.latex(
         r"\begin{aligned} p &= \frac{\sum\, [\tau\, y/n + (1-\tau)\, y]}{\sum\, [\tau + (1-\tau)\, n]} \\[14pt]"

@@ -115,7 +115,7 @@ def test_criteria_and_a_rival_left_out():
 @pytest.mark.parametrize("units", [1, 1000, 10**6])
 @pytest.mark.parametrize("prior", [(1, 1), (0.1, 0.5), (10_000, 20)])
 def test_posterior_where_it_is_exactly_beta(units, prior):
-    # With a large n an extreme unit is surely a block, and the posterior factorises.
+    # With a large n an extreme unit is surely all-or-nothing, and the posterior factorises.
     result = analyse([0, 2000, 5000], 5000, [2 * units, 3 * units, units], p_prior=prior, rho_prior=prior).posterior
     p = stats.beta(prior[0] + 6001 * units, prior[1] + 9002 * units)
     rho = stats.beta(prior[0] + 3 * units, prior[1] + 3 * units)

@@ -87,7 +87,7 @@ def _mark_sums(table: Table, suspects: dict[int, str], totals: Bools, columns: l
 
 
 def _mark_foot(table: Table, suspects: dict[int, str], totals: Bools, y: Floats) -> None:
-    """Accept a block of summaries under the table. After the first, the rest may have any label of their own."""
+    """Accept a run of summaries under the table. After the first, the rest may have any label of their own."""
     start = max(len(table) // 2, len(table) - _MOST_FOOT_ROWS)
     for row, name in sorted(item for item in suspects.items() if item[0] >= start):
         column = table.columns[name]

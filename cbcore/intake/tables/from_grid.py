@@ -110,11 +110,11 @@ def _count_notes(grid: Grid, columns: list[Column], rows: Ints, body: Body) -> i
     labels = [row[body.filled[0]] for row in tail if body.is_data(row)]
     labels_are_prose = 2 * sum(map(cell_text.is_prose, labels)) > len(labels)
     gaps = np.flatnonzero(np.diff(grid.lines[rows]) > 1)
-    last_block = gaps[-1] + 1 if gaps.size else len(tail)
+    last_part = gaps[-1] + 1 if gaps.size else len(tail)
     for notes, row in enumerate(reversed(tail)):
         if grid.separator in (" ", ALIGNED) and not body.is_data(row) and sum(map(cell_text.is_word, row)) > 1:
             row = [" ".join(row).strip()] + [""] * (len(row) - 1)
-        if not is_note(row, body, len(tail) - 1 - notes >= last_block, labels_are_prose):
+        if not is_note(row, body, len(tail) - 1 - notes >= last_part, labels_are_prose):
             return notes
     return len(tail)
 

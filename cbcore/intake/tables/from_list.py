@@ -1,4 +1,4 @@
-"""Counts that are not in columns: a bare list, a block of numbers, or R and Python vectors."""
+"""Counts that are not in columns: a bare list, a grid of numbers, or R and Python vectors."""
 
 import re
 from collections.abc import Callable
@@ -24,7 +24,7 @@ _STATEMENT = re.compile(
 _PREFIX = re.compile(r"^ *(\[\d+\] |[^\W\d][\w .]{0,60}(:|=|<-))")
 # From the plainest separators to all of them: a comma or space inside a number must not split it.
 _SEPARATORS = [re.compile(pattern) for pattern in (r"[;|\t]|, ", r" *[;|\t] *|,? +", r" *[,;|\t] *|\s+")]
-# Narrower blocks are far more often columns (plot, count, n) than a wrapped list.
+# Narrower grids are far more often columns (plot, count, n) than a wrapped list.
 _LEAST_WIDTH = 5
 
 
@@ -113,18 +113,18 @@ def _is_list(titles: list[str], lines: list[str], split: Splitter) -> bool:
 
 
 def _has_columns(rows: list[list[str]]) -> bool:
-    """Whether a block has a column of numbers in order, years or n, or a first row of 0, 1, 2..."""
+    """Whether a grid has a column of numbers in order, years or n, or a first row of 0, 1, 2..."""
     rows = [row for row in rows if len(row) == len(rows[0])]
     if len(rows) < 2 or len(rows[0]) < 2:
         return False
-    block = np.array([[np.nan if (value := cell_text.number(cell)) is None else value for cell in row] for row in rows])
-    block = block.clip(-1e18, 1e18)
-    steps, years = np.diff(block, axis=0), ((block >= 1900) & (block <= 2100)).all(0)
-    numbered = (steps[:, :2] == 1).all(0).any() and (len(rows) > 2 or (block[0, 0] == 1 and block.shape[1] < 8))
+    grid = np.array([[np.nan if (value := cell_text.number(cell)) is None else value for cell in row] for row in rows])
+    grid = grid.clip(-1e18, 1e18)
+    steps, years = np.diff(grid, axis=0), ((grid >= 1900) & (grid <= 2100)).all(0)
+    numbered = (steps[:, :2] == 1).all(0).any() and (len(rows) > 2 or (grid[0, 0] == 1 and grid.shape[1] < 8))
     in_order = len(rows) > 5 and (steps[:, 0] >= 0).all() and (steps[:, 0] > 0).any()
-    ends_in_n = len(rows) > 5 and (block[:, -1] >= block[:, -2]).all() and block[:, -1].all()
-    lone_year = years.any() and np.nan_to_num(block).min() < 1000
-    return bool(numbered or in_order or ends_in_n or lone_year or (np.diff(block[0]) == 1).all())
+    ends_in_n = len(rows) > 5 and (grid[:, -1] >= grid[:, -2]).all() and grid[:, -1].all()
+    lone_year = years.any() and np.nan_to_num(grid).min() < 1000
+    return bool(numbered or in_order or ends_in_n or lone_year or (np.diff(grid[0]) == 1).all())
 
 
 def _read_vectors(text: str) -> Table | None:
