@@ -3,6 +3,8 @@
 import ast
 import subprocess
 import sys
+from graphlib import TopologicalSorter
+from importlib import import_module
 
 import pytest
 
@@ -65,3 +67,49 @@ def test_the_core_is_light():
         "print({'streamlit', 'plotly', 'pandas', 'pyarrow', 'scipy.stats'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).strip() == "set()"
+
+
+def test_no_import_runs_in_a_circle():
+    """Modules named in strings count too, since they are imported by name."""
+    files = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in ROOT.glob("cbcore/**/[a-z]*.py")}
+    graph = {}
+    for module, path in files.items():
+        names = set()
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom):
+                names |= {node.module, *(f"{node.module}.{alias.name}" for alias in node.names)}
+            elif isinstance(node, ast.Constant):
+                names.add(node.value)
+        graph[module] = names & set(files)
+    assert len(list(TopologicalSorter(graph).static_order())) == len(files)
+
+
+@pytest.mark.parametrize(
+    ("module", "names"),
+    {
+        "inference.analysis": "Analysis",
+        "inference.blocks": "ExtremeUnits",
+        "inference.clustering": "DispersionTest RatioTest",
+        "inference.frequencies": "Frequencies",
+        "inference.goodness": "GoodnessOfFit",
+        "inference.intervals": "StandardErrors",
+        "inference.posterior": "Marginal Posterior",
+        "inference.proportion": "Proportion",
+        "inference.rivals": "ModelFit",
+        "inference.verdict": "Kind Verdict",
+        "intake.dataset": "Dataset",
+        "intake.question": "Question",
+        "intake.roles": "Roles",
+        "intake.source": "load",
+        "intake.table": "LeftOut Table",
+        "model.em": "EMFit",
+        "model.fitting": "Fit",
+        "model.sample": "Sample",
+        "studies.comparison": "Comparison Group",
+        "studies.pairwise": "Pair",
+        "studies.planning": "Difference Margin Pilot Plan pilot plan",
+        "studies.simulation": "Scenario Simulation Summary",
+    }.items(),
+)
+def test_released_names_stay_where_they_are(module, names):
+    assert set(names.split()) <= set(dir(import_module(f"cbcore.{module}")))

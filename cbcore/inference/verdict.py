@@ -3,13 +3,15 @@
 from dataclasses import dataclass
 from enum import StrEnum
 from math import inf
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from cbcore import text
-from cbcore.inference.rivals import NAMES
-
-if TYPE_CHECKING:
-    from cbcore.inference.analysis import Analysis
+from cbcore.inference.clustering import DispersionTest, RatioTest
+from cbcore.inference.goodness import GoodnessOfFit
+from cbcore.inference.proportion import Proportion
+from cbcore.inference.rivals import NAMES, ModelFit
+from cbcore.model.fitting import Fit
+from cbcore.model.sample import Sample
 
 ALPHA = 0.05
 # Differences in AIC.
@@ -43,7 +45,36 @@ class Verdict:
         return " ".join(self.sentences)
 
 
-def verdict(analysis: "Analysis") -> Verdict:
+class Evidence(Protocol):
+    """What a verdict is drawn from."""
+
+    @property
+    def sample(self) -> Sample: ...
+    @property
+    def level(self) -> float: ...
+    @property
+    def words(self) -> text.Words: ...
+    @property
+    def pooled_over(self) -> tuple[str, ...]: ...
+    @property
+    def subsampled(self) -> bool: ...
+    @property
+    def fit(self) -> Fit: ...
+    @property
+    def proportion(self) -> Proportion: ...
+    @property
+    def correlation(self) -> float: ...
+    @property
+    def rho_test(self) -> RatioTest: ...
+    @property
+    def dispersion(self) -> DispersionTest: ...
+    @property
+    def goodness_of_fit(self) -> GoodnessOfFit: ...
+    @property
+    def models(self) -> dict[str, ModelFit]: ...
+
+
+def verdict(analysis: Evidence) -> Verdict:
     kind, sentences = _without_enough(analysis) or _with_enough(analysis)
     if analysis.pooled_over and kind not in (Kind.NO_VARIATION, Kind.ONE_UNIT):
         varies = kind in (Kind.CB_FITS, Kind.CB_MISFITS, Kind.SMOOTH_VARIATION, Kind.EXTRA_VARIATION)
@@ -55,7 +86,7 @@ def verdict(analysis: "Analysis") -> Verdict:
     return Verdict(kind, (_headline(analysis), *sentences))
 
 
-def _headline(analysis: "Analysis") -> str:
+def _headline(analysis: Evidence) -> str:
     sample, words, proportion = analysis.sample, analysis.words, analysis.proportion
     interval = f" ({text.level(analysis.level)} interval {text.percent_span(proportion.interval)})"
     if sample.units == 1:
@@ -65,11 +96,11 @@ def _headline(analysis: "Analysis") -> str:
     return f"{amount} {words.trial}s {words.outcome}{interval}."
 
 
-def _quote(analysis: "Analysis") -> str:
+def _quote(analysis: Evidence) -> str:
     return text.percent_within(analysis.proportion.estimate, analysis.proportion.interval)
 
 
-def _without_enough(analysis: "Analysis") -> tuple[Kind, list[str]] | None:
+def _without_enough(analysis: Evidence) -> tuple[Kind, list[str]] | None:
     sample, unit, trial = analysis.sample, analysis.words.unit, analysis.words.trial
     if sample.units == 1:
         return Kind.ONE_UNIT, [
@@ -94,7 +125,7 @@ def _convincing(p_value: float, aic_lead: float) -> bool:
     return p_value <= ALPHA / 5 or (p_value < ALPHA and aic_lead > _SLIGHT)
 
 
-def _with_enough(analysis: "Analysis") -> tuple[Kind, list[str]]:
+def _with_enough(analysis: Evidence) -> tuple[Kind, list[str]]:
     fit, dispersion, unit = analysis.fit, analysis.dispersion, analysis.words.unit
     aic = {key: model.aic for key, model in analysis.models.items() if not model.left_out}
     rivals = {key: aic[key] for key in ("beta_binomial", "multiplicative") if key in aic}
@@ -135,7 +166,7 @@ def _with_enough(analysis: "Analysis") -> tuple[Kind, list[str]]:
     return Kind.EXTRA_VARIATION if direction else Kind.INCONCLUSIVE, [spread, f"{evidence}{apart}."]
 
 
-def _spread(analysis: "Analysis", clustered: bool, direction: str | None) -> str:
+def _spread(analysis: Evidence, clustered: bool, direction: str | None) -> str:
     """Whether units vary more than chance allows."""
     dispersion, units = analysis.dispersion, f"The {analysis.words.unit}s"
     if clustered:

@@ -25,6 +25,7 @@ SECTIONS = {
 }
 PAGES = {key: about for section in SECTIONS.values() for key, about in section.items()}
 _HOME = "fit"
+_SLOW_IMPORT = "cbcore.report.html"  # brings in SciPy and every chart
 
 
 def _file(key: str) -> Path:
@@ -50,10 +51,10 @@ def navigate() -> st.Page:
 def _warm_up() -> None:
     """On a fresh server, an empty chart sets the browser loading Plotly while Python loads SciPy."""
     slot = st.empty()
-    if "cbcore.ui.page" not in sys.modules:
+    if _SLOW_IMPORT not in sys.modules:
         blank = {"data": [{}], "layout": {"xaxis": {"visible": False}, "yaxis": {"visible": False}}}
         slot.plotly_chart(blank, height=10, config={"staticPlot": True}, alt="Loading")
-        import_module("cbcore.ui.page")
+        import_module(_SLOW_IMPORT)
         slot.empty()
 
 
