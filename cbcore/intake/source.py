@@ -2,11 +2,11 @@
 
 import contextlib
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from cbcore.errors import DataError
 from cbcore.intake import limits
-from cbcore.intake.counts.validation import validate
+from cbcore.intake.counts.validation import Filter, validate
 from cbcore.intake.dataset import Dataset
 from cbcore.intake.files.decoding import count_lines, decode, plain_lines
 from cbcore.intake.files.workbook import is_workbook, read_workbook
@@ -81,11 +81,56 @@ def open_source(content: bytes | str) -> Source:
     return Source({"": text}, notes=notes)
 
 
+@dataclass(frozen=True, eq=False)
+class Request:
+    """All that a user may say about how to read an input."""
+
+    given: Roles = field(default_factory=Roles)
+    unused: frozenset[str] = frozenset()  # roles that no column may be guessed for
+    sheet: str | None = None
+    shape: Shape = "auto"
+    edits: Mapping[tuple[int, str], str] = field(default_factory=dict)
+    keep: Filter = field(default_factory=dict)
+
+
+@dataclass(eq=False)
+class Reading:
+    """What each stage gave, up to the one that met a `problem`."""
+
+    source: Source | None = None
+    sheet: str | None = None
+    original: Table | None = None  # before corrections
+    table: Table | None = None
+    roles: Roles = field(default_factory=Roles)
+    dataset: Dataset | None = None
+    problem: DataError | None = None
+
+    def result(self) -> Dataset:
+        if self.dataset is None:
+            raise self.problem or DataError("Nothing has been read.")
+        return self.dataset
+
+
+def run_stages(content: bytes | str | Source, request: Request, original: Table | None = None) -> Reading:
+    """The one pipeline. Given the source or the `original` table of an earlier reading, it starts from there."""
+    found = Reading(sheet=request.sheet)
+    try:
+        found.source = content if isinstance(content, Source) else open_source(content)
+        found.sheet = found.source.choose_sheet(request.sheet)
+        found.original = found.source.table(found.sheet, request.shape) if original is None else original
+        found.table = found.original.edited(request.edits)
+        guess = guess_roles(found.table, request.given, request.unused)
+        found.roles = guess.roles
+        if guess.question:
+            raise guess.question
+        found.dataset = validate(found.table, guess.roles, request.keep)
+    except DataError as problem:
+        # Without the frames that it passed through, which would keep their arrays alive.
+        problem.__context__ = None
+        found.problem = problem.with_traceback(None)
+    return found
+
+
 def load(content: bytes | str, given: Roles | None = None, sheet: str | None = None, shape: Shape = "auto") -> Dataset:
     """Read counts in one go, guessing the roles that are not `given`."""
-    source = open_source(content)
-    table = source.table(source.choose_sheet(sheet), shape)
-    guess = guess_roles(table, given or Roles())
-    if guess.question:
-        raise guess.question
-    return validate(table, guess.roles)
+    return run_stages(content, Request(given or Roles(), sheet=sheet, shape=shape)).result()

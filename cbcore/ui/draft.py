@@ -5,13 +5,12 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from cbcore.errors import DataError
-from cbcore.intake.counts.validation import Filter, validate
+from cbcore.intake.counts.validation import Filter
 from cbcore.intake.dataset import Dataset
 from cbcore.intake.examples import Example
-from cbcore.intake.guessing.value_columns import guess_roles
 from cbcore.intake.question import Question
 from cbcore.intake.roles import COLUMN_ROLES, Roles
-from cbcore.intake.source import Source, open_source
+from cbcore.intake.source import Request, Source, run_stages
 from cbcore.intake.table import Shape, Table
 
 
@@ -66,31 +65,9 @@ class Draft:
         return replace(shelved.get((sheet, shape), fresh), shelved=shelved)
 
     def read(self) -> "Draft":
-        draft = replace(self, table=None, dataset=None, problem=None)
-        try:
-            source = self.source or open_source(self.content or "")
-            draft = replace(draft, source=source, content=None)
-            sheet = source.choose_sheet(self.sheet)
-            draft = replace(draft, sheet=sheet)
-            original = source.table(sheet, self.shape) if self.original is None else self.original
-        except DataError as problem:
-            return replace(draft, content=None, problem=_detached(problem))
-        table = original.edited(self.edits)
-        draft = replace(draft, original=original, table=table)._validated(table)
-        if isinstance(draft.problem, Question) and self.spare_n:
-            return draft.with_choice("n", self.spare_n)._validated(table) if draft.problem.setting == "n" else draft
+        request = Request(self.given, self.unused, self.sheet, self.shape, self.edits, self.keep)
+        reading = run_stages(self.source or self.content or "", request, self.original)
+        draft = replace(self, content=None, **vars(reading))
+        if self.spare_n and isinstance(draft.problem, Question) and draft.problem.setting == "n":
+            return draft.with_choice("n", self.spare_n).read()
         return replace(draft, spare_n=None) if draft.dataset else draft
-
-    def _validated(self, table: Table) -> "Draft":
-        guess = guess_roles(table, self.given, self.unused)
-        draft = replace(self, roles=guess.roles, problem=guess.question)
-        try:
-            return draft if guess.question else replace(draft, dataset=validate(table, guess.roles, self.keep))
-        except DataError as problem:
-            return replace(draft, problem=_detached(problem))
-
-
-def _detached(problem: DataError) -> DataError:
-    """Without the frames that it passed through, which would keep their arrays alive."""
-    problem.__context__ = None
-    return problem.with_traceback(None)
