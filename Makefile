@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench
+.PHONY: run test quick lint bench
 
 run: .venv/run-installed
 	$(BIN)/python -m streamlit run app.py
 
 test: .venv/dev-installed
 	$(BIN)/python -m pytest
+
+quick: .venv/dev-installed
+	$(BIN)/python -m pytest --quiet --numprocesses auto --dist worksteal --ignore tests/browser
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check .
