@@ -1,12 +1,15 @@
 """Numbers and names as they appear in sentences, so that every output rounds them alike."""
 
 import math
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 NOT_AVAILABLE = "–"
 # Where p and ρ stand alone side by side, they are too alike to tell apart.
 SYMBOLS = {"p": "p", "rho": "ρ (rho)"}
+_CELL_START = r'(?:^|[,;\t\r\n])[ "]*+'
+_FORMULA_SIGN = r"[=+\-@＝＋－＠]"
 
 
 @dataclass(frozen=True)
@@ -17,13 +20,34 @@ class Words:
     trial: str = "trial"
     outcome: str = "were successes"
 
+    @property
+    def units(self) -> str:
+        return plural(self.unit)
+
+    @property
+    def trials(self) -> str:
+        return plural(self.trial)
+
+
+def plural(noun: str) -> str:
+    return {"leaf": "leaves", "larva": "larvae"}.get(noun, noun + ("es" if noun.endswith(("sh", "x")) else "s"))
+
 
 def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    return f"{number:,} {noun if number == 1 else plural(noun)}"
 
 
 def printable(text: str) -> str:
     return "".join(char if char.isprintable() else " " for char in text)
+
+
+def guarded(label: str) -> str:
+    """An apostrophe keeps a label from running as a formula, also where another locale splits it into cells."""
+    return re.sub(f"({_CELL_START})(?='*+{_FORMULA_SIGN})", r"\1'", label)
+
+
+def unguarded(label: str) -> str:
+    return re.sub(f"({_CELL_START})'(?='*+{_FORMULA_SIGN})", r"\1", label)
 
 
 def quoted(text: str) -> str:

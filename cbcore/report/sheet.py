@@ -3,14 +3,11 @@
 import csv
 import io
 import math
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from cbcore import text
 from cbcore.model.arrays import Interval
-
-_FORMULA = re.compile(r'((?:^|[,;\t\r\n])[ "]*+)([=+\-@＝＋－＠])')
 
 
 @dataclass(frozen=True)
@@ -39,7 +36,7 @@ class Sheet:
         file = io.StringIO()
         writer = csv.writer(file, delimiter=";" if decimal_comma else ",")
         ends = [(", lower", ", upper") if pair else ("",) for pair in paired]
-        writer.writerow(_as_text(name + end) for name, own in zip(self.columns, ends, strict=True) for end in own)
+        writer.writerow(text.guarded(name + end) for name, own in zip(self.columns, ends, strict=True) for end in own)
         for row in self.rows:
             writer.writerow(
                 field for cell, pair in zip(row, paired, strict=True) for field in _fields(cell, pair, decimal_comma)
@@ -53,15 +50,10 @@ def _is_interval(cell: Cell) -> bool:
 
 def _fields(cell: Cell, paired: bool, decimal_comma: bool) -> Iterator[str]:
     if isinstance(cell, str):
-        yield from (_as_text(cell), "")[: 1 + paired]
+        yield from (text.guarded(cell), "")[: 1 + paired]
         return
     for value in cell.value if isinstance(cell.value, tuple) else (cell.value,):
         yield f"{value:.12g}".replace(".", "," if decimal_comma else ".") if math.isfinite(value) else ""
-
-
-def _as_text(label: str) -> str:
-    """An apostrophe keeps a label from running as a formula, also where another locale splits it into cells."""
-    return _FORMULA.sub(r"\1'\2", label)
 
 
 def whole(value: float) -> Figure:

@@ -1,0 +1,1 @@
+"""Which units share a plot, group, block or date."""

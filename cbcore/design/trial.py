@@ -1,0 +1,93 @@
+"""Counts on a design, at one date or at all of them."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cbcore.design.design import Design
+from cbcore.design.factor import factors_from, first_rows
+from cbcore.model.arrays import Bools, Floats, Ints
+from cbcore.model.sample import Sample, checked_rows, tally
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """Every row stands for at least one unit."""
+
+    y: Ints
+    design: Design
+
+    @classmethod
+    def of(cls, y: Ints, design: Design) -> "Trial":
+        whole = cls(y, design)
+        return whole if design.weights is None or design.weights.all() else whole.take(design.weights > 0)
+
+    @property
+    def n(self) -> Ints:
+        return self.design.n
+
+    def take(self, rows: Any) -> "Trial":
+        return Trial(self.y[rows], self.design.take(rows))
+
+    @cached_property
+    def plots(self) -> "Trial":
+        """The independent replicates: the units of each plot added up."""
+        design = self.design
+        if design.plot is None:
+            return self
+        y, n = (np.bincount(design.plot, design.w * values).astype(np.int64) for values in (self.y, self.n))
+        return Trial(y, replace(design.take(first_rows(design.plot)), n=n, weights=None))
+
+    def rows(self) -> Sample:
+        """Not tallied, so a plot may hold more trials than a unit can."""
+        return Sample(self.y, self.n, self.design.w)
+
+    def by_group(self) -> list[Sample]:
+        """Each group's rows, not tallied."""
+        group, w = self.design.group.codes, self.design.w
+        parts = np.split(np.argsort(group, kind="stable"), np.bincount(group).cumsum()[:-1])
+        return [Sample(self.y[rows], self.n[rows], w[rows]) for rows in parts]
+
+    def group_tallies(self) -> list[Sample]:
+        return [tally(rows.y, rows.n, rows.w) for rows in self.by_group()]
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Totals so far, with a row a unit and a column a date. Both `y` and `n` are nan where a unit was not scored."""
+
+    y: Floats
+    n: Floats
+    times: Floats  # rising; their place in the order, if the dates are not numbers
+    time_unit: str
+    design: Design  # of every unit that was ever scored
+    from_first_date: bool = False  # calendar dates do not say when the trial began
+
+    @property
+    def scored(self) -> Bools:
+        return ~np.isnan(self.y)
+
+    def at(self, date: int) -> Trial:
+        rows = self.scored[:, date]
+        y, n = (values[rows, date].astype(np.int64) for values in (self.y, self.n))
+        return Trial(y, replace(self.design.take(rows), n=n, date=self.design.dates[date]))
+
+
+def trial_from(
+    y: ArrayLike, n: ArrayLike, weights: ArrayLike | None, groups: Any, blocks: Any = None, plots: Any = None
+) -> Trial:
+    """From a caller's arrays. Of several columns of blocks, the last holds the blocks and the others their sites."""
+    counts, trials, frequencies = checked_rows(y, n, weights)
+    ground = factors_from(blocks, "block", counts.size)
+    design = Design(
+        np.broadcast_to(trials, counts.shape).astype(np.int64),
+        None if frequencies is None else frequencies.astype(np.int64),
+        factors_from(groups, "group", counts.size),
+        ground[:-1],
+        ground[-1] if ground else None,
+        factors_from(plots, "plot", counts.size),
+    )
+    return Trial.of(counts.astype(np.int64), design)
