@@ -4,13 +4,15 @@ import io
 import timeit
 import tracemalloc
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from scipy import optimize, stats
 
+from benchmarks.layouts import LAYOUTS
 from benchmarks.targets import HEADER, row
-from cbcore import analyse, correlated_binomial, fit, simulate
+from cbcore import analyse, correlated_binomial, fit, read, simulate
 from cbcore.intake.examples import SOYBEAN
 from cbcore.intake.source import load
 from cbcore.lessons.paper import SCENARIOS
@@ -79,6 +81,9 @@ def main() -> None:
         "Intake of 1,000,000 rows / `pandas.read_csv`": (*reading(plain), "≤ 3"),
         "The same with labels and Windows line ends": (*reading(windows), "≤ 3"),
     }
+    for layout, write in LAYOUTS.items():
+        larger, smaller = (partial(read, write(units).to_csv(index=False).encode()) for units in (100_000, 10_000))
+        comparisons[f"Intake of 100,000 units / of 10,000: {layout}"] = larger, smaller, "≤ 12"
     print(HEADER)
     for name, (first, second, target) in comparisons.items():
         top, bottom = seconds(first, second)

@@ -8,13 +8,14 @@ from cbcore.version import __version__
 
 if TYPE_CHECKING:
     from cbcore.inference.analysis import analyse
+    from cbcore.intake.reader import read
     from cbcore.model.distribution import correlated_binomial
     from cbcore.model.em import em
     from cbcore.model.fitting import fit
     from cbcore.studies.comparison import compare
     from cbcore.studies.simulation import simulate
 
-__all__ = ["DataError", "__version__", "analyse", "compare", "correlated_binomial", "em", "fit", "simulate"]
+__all__ = ["DataError", "__version__", "analyse", "compare", "correlated_binomial", "em", "fit", "read", "simulate"]
 
 # Each is loaded on first use, because SciPy is slow to import.
 _HOMES = {
@@ -23,6 +24,7 @@ _HOMES = {
     "correlated_binomial": "model.distribution",
     "em": "model.em",
     "fit": "model.fitting",
+    "read": "intake.reader",
     "simulate": "studies.simulation",
 }
 

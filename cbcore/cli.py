@@ -9,21 +9,24 @@ from typing import NoReturn, get_args
 
 from cbcore.errors import DataError
 from cbcore.inference.analysis import DEFAULT_LEVEL, DEFAULT_SEED
+from cbcore.intake.flags import advice, request_from
 from cbcore.intake.limits import MAX_BYTES
 from cbcore.intake.question import Question
-from cbcore.intake.roles import COLUMN_ROLES, Roles
-from cbcore.intake.source import load
+from cbcore.intake.roles import COLUMN_ROLES, EACH_LAST, OVER_TIME
+from cbcore.intake.source import run_stages
 from cbcore.intake.table import Shape
 from cbcore.launch import serve
-from cbcore.report.findings import Findings, analyse_dataset, compare_dataset
+from cbcore.report.findings import Findings, analyse_dataset
 from cbcore.report.terminal import to_text
+from cbcore.studies.comparison import compare_trial
 from cbcore.version import __version__
 
-_FLAGS = {
-    "n": "--n N or --trials COL",
-    "frequency": "--frequency COL if so; if not, --trials COL or --ignore COL",
-    "sheet": "--sheet NAME",
-    "decimal": "--decimal . or --decimal ,",
+_LISTS = {
+    "group": "compare these groups",
+    "plot": "rows that share these are subsamples of one plot",
+    "dates": "columns of counts, one for each date; A..B is a range",
+    "stack": "columns of counts, one for each replicate or treatment; A..B is a range",
+    "ignore": "give these no role",
 }
 
 
@@ -49,9 +52,14 @@ def build_parser() -> argparse.ArgumentParser:
     fit.add_argument("file", metavar="FILE", help="a CSV, text or spreadsheet file, or - for standard input")
     fit.add_argument("--n", type=int, metavar="N", help="trials in every unit, where no column gives them")
     for role, holds in COLUMN_ROLES.items():
-        fit.add_argument(f"--{role}", metavar="COL", help=f"the column of {holds}")
-    fit.add_argument("--group", nargs="+", action="extend", default=[], metavar="COL", help="compare these groups")
-    fit.add_argument("--ignore", nargs="+", action="extend", default=[], metavar="COL", help="give these no role")
+        if role != "block":
+            fit.add_argument(f"--{role}", metavar="COL", help=f"the column of {holds}")
+    fit.add_argument("--block", action="append", metavar="COL", help="the blocks; repeat it for site, then block")
+    for flag, meaning in _LISTS.items():
+        fit.add_argument(f"--{flag}", nargs="+", action="extend", metavar="COL", help=meaning)
+    fit.add_argument("--over-time", choices=OVER_TIME, help="whether counts are totals so far, or new at each date")
+    fit.add_argument("--at", metavar="DATE", help=f"the date to analyse, or {EACH_LAST} (default: the last)")
+    fit.add_argument("--percent", action=argparse.BooleanOptionalAction, help="the counts are percentages of n")
     fit.add_argument("--sheet", metavar="NAME", help="the workbook's sheet")
     fit.add_argument(
         "--shape", choices=get_args(Shape), default="auto", help="whether there is a header, or only a list"
@@ -76,7 +84,7 @@ def main(argv: list[str] | None = None) -> int:
     try:
         _fit(options)
     except Question as question:
-        cause = f"{question} Use {_FLAGS.get(question.setting, f'--{question.setting} COL')}."
+        cause = f"{question} {advice(question)}"
     except DataError as error:
         cause = str(error)
     except BrokenPipeError:
@@ -92,8 +100,6 @@ def main(argv: list[str] | None = None) -> int:
 
 
 def _fit(options: argparse.Namespace) -> None:
-    if options.block and not options.group:
-        raise DataError("--block is for comparing groups: add --group COL.")
     path = Path(options.file)
     if options.file == "-":
         name, content = "Standard input", sys.stdin.buffer.read(MAX_BYTES + 1)
@@ -103,15 +109,15 @@ def _fit(options: argparse.Namespace) -> None:
         if options.report and options.report.exists() and options.report.samefile(path):
             raise DataError("The report would overwrite the data. Give it another name.")
 
-    columns = {role: getattr(options, role) for role in COLUMN_ROLES}
-    given = Roles(
-        **columns, groups=tuple(options.group), ignored=tuple(options.ignore), n=options.n, decimal=options.decimal
-    )
-    dataset = load(content, given, options.sheet, options.shape)
-    notes = [f"Read {dataset.roles.describe()}.", *dataset.remarks()]
-    if options.group and dataset.roles.block and not options.block:
-        notes.append(f"Column {dataset.roles.block!r} looks like blocks, but was not used. To use it, add --block.")
-    comparison = compare_dataset(dataset, options.level, in_blocks=bool(options.block)) if options.group else None
+    dataset = run_stages(content, request_from(vars(options))).result()
+    if options.block and not dataset.design.factors:
+        raise DataError("--block is for comparing groups: add --group COL.")
+    design = [f"Design: {dataset.design.description}."] if dataset.roles.labels else []
+    notes = [f"Read {dataset.roles.describe()}.", *design, *dataset.remarks()]
+    # Groups that were only guessed are not compared.
+    asked = options.group or options.block or options.stack or dataset.table.stated
+    compares = options.group or (asked and len(dataset.design.group) > 1)
+    comparison = compare_trial(dataset.trial, options.level) if compares else None
     findings = Findings(name, dataset, analyse_dataset(dataset, options.level, options.seed), comparison)
     if options.report:
         from cbcore.report.html import to_html  # loads Plotly

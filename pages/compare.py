@@ -1,5 +1,3 @@
-from functools import partial
-
 import streamlit as st
 
 from cbcore import DataError
@@ -7,6 +5,7 @@ from cbcore.charts.comparison import forest_chart, group_chart
 from cbcore.intake.examples import GERMINATION
 from cbcore.report import captions, study_sheets
 from cbcore.ui import page, show
+from cbcore.ui.role_choices import date_box, role_box
 from cbcore.ui.workspace import workspace
 
 CHARTS_AT_ONCE = 12
@@ -16,16 +15,11 @@ space, roles = workspace(), results.dataset.roles
 labels = [name for name in results.dataset.table.columns if name not in roles.values.values()]
 
 
-def choose(role: str, value: object) -> None:
-    space.propose(results.draft.with_choice(role, value))
-
-
-if labels:
+if labels and space.draft.dataset:
     with st.container(horizontal=True):
-        pick = show.mirrored("groups", list(roles.groups), partial(choose, "groups"))
-        st.multiselect("Group by", labels, placeholder="Choose one column or more", select_all=False, width=380, **pick)
-        pick = show.mirrored("block", roles.block, partial(choose, "block"))
-        st.selectbox("Blocks", labels, index=None, placeholder="No blocks", width=240, **pick)
+        role_box(space, "groups", labels)
+        role_box(space, "block", labels)
+        date_box(space)
 if not roles.groups:
     if labels:
         st.info("Choose the column that names the treatments.")

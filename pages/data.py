@@ -1,9 +1,13 @@
+from functools import partial
+
 import streamlit as st
 
 from cbcore.intake.examples import TEMPLATE
 from cbcore.intake.table import QUOTED_ROWS
 from cbcore.report import analysis_sheets
+from cbcore.report.tidy_csv import tidy_csv
 from cbcore.ui import page, show, table_editor
+from cbcore.ui.role_choices import role_choices
 from cbcore.ui.workspace import workspace
 
 page.start_with_data("data")
@@ -19,7 +23,7 @@ elif draft.source:
 
 if draft.table is not None:
     st.header("What each column holds", anchor=False)
-    table_editor.role_choices(space, draft.table)
+    role_choices(space, list(draft.table.columns))
 if draft.source:
     st.header("The table as read", anchor=False)
     table_editor.layout_choices(space)
@@ -32,11 +36,12 @@ if draft.dataset and draft.dataset.left_out:
     show.table(analysis_sheets.left_out(draft.dataset))
     show.note(f"Up to {QUOTED_ROWS} rows are listed for each reason. The JSON export lists every line.")
 
-st.download_button(
-    "Download a template",
-    TEMPLATE,
-    "cbcore-template.csv",
-    "text/csv",
-    icon=":material/download:",
-    on_click="ignore",
-)
+with st.container(horizontal=True):
+    if draft.dataset:
+        show.download(
+            "Download the table as read",
+            partial(tidy_csv, draft.dataset, st.session_state.get("decimal_comma", False)),
+            "cbcore-table.csv",
+            help="A row for each unit and date, with your corrections. It reopens with no questions.",
+        )
+    show.download("Download a template", TEMPLATE, "cbcore-template.csv")

@@ -39,7 +39,7 @@ with second:
     meaning = f"The chance for one {trial} under the correlated binomial (CB).{doubt}"
     show.card("Chance of success, p", text.share_within(fit.p, p_interval), interval(text.span(p_interval)), meaning)
 with third:
-    meaning = fit.note or f"The share of {unit}s that succeed or fail as one. 0 is independence.{doubt}"
+    meaning = fit.note or f"The share of {text.plural(unit)} that succeed or fail as one. 0 is independence.{doubt}"
     show.card(
         "All-or-nothing share, ρ (rho)",
         text.share_within(fit.rho, rho_interval),

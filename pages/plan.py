@@ -5,31 +5,20 @@ import streamlit as st
 from cbcore import DataError, text
 from cbcore.charts.planning import plan_chart
 from cbcore.model.arrays import MAX_TRIALS
-from cbcore.studies.comparison import group_samples
-from cbcore.studies.planning import Difference, Margin, Pilot, pilot, plan
+from cbcore.studies.planning import Difference, Margin, pilot_of, plan
 from cbcore.ui import page, show
 
 results = page.start_with_data("plan")
 dataset = results.dataset
 
 
-def estimate() -> Pilot:
-    try:
-        groups = (
-            group_samples(dataset.y, dataset.n, dataset.group_labels(), dataset.weights) if dataset.roles.groups else []
-        )
-    except DataError:
-        groups = []
-    return pilot(dataset.sample, groups)
-
-
 with st.spinner("Estimating the correlation…"):
-    found = results.kept("pilot", None, estimate)
+    found = results.kept("pilot", None, lambda: pilot_of(dataset.trial))
 
 with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
     aims = ["Estimate a proportion", "Detect a difference"]
     aim = st.segmented_control("Aim", aims, default=aims[0], required=True, key="aim", persist_state="session")
-    subsamples = "Here a plot means one row of your data. Yours are subsamples, so whole plots may need another plan."
+    subsamples = "A plot here is a whole plot, with its subsamples added up."
     show.note(found.note, subsamples if dataset.has_subsamples else None)
 
 

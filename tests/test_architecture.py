@@ -13,15 +13,16 @@ from tests.reference import ROOT
 BASE = {"errors", "text", "jsonable", "version", "numpy", "scipy"}
 MAY_IMPORT = {
     "model": BASE,
-    "inference": BASE | {"model"},
-    "studies": BASE | {"model", "inference"},
-    "lessons": BASE | {"model", "inference", "studies"},
-    "intake": BASE | {"model", "pyarrow", "python_calamine"},
-    "charts": BASE | {"model", "inference", "studies", "lessons", "plotly"},
-    "report": BASE | {"model", "inference", "studies", "lessons", "intake", "charts", "plotly"},
+    "design": BASE | {"model"},
+    "inference": BASE | {"model", "design"},
+    "studies": BASE | {"model", "design", "inference"},
+    "lessons": BASE | {"model", "design", "inference", "studies"},
+    "intake": BASE | {"model", "design", "pyarrow", "python_calamine", "dateutil", "pandas"},
+    "charts": BASE | {"model", "design", "inference", "studies", "lessons", "plotly"},
+    "report": BASE | {"model", "design", "inference", "studies", "lessons", "intake", "charts", "plotly"},
     "ui": BASE
     | {"model", "inference", "studies", "lessons", "intake", "charts", "report", "launch", "streamlit", "pandas"},
-    "cli": BASE | {"inference", "intake", "report", "launch"},
+    "cli": BASE | {"inference", "studies", "intake", "report", "launch"},
     "launch": set(),
     # Without NumPy or SciPy, a page cannot do statistics of its own.
     "pages": {

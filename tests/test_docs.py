@@ -56,8 +56,8 @@ def test_the_demo_quotes_the_real_verdicts():
     for line in read("demo.md").splitlines():
         for quote in re.findall("“(.+?)”", line):
             example = next(example for title, example in EXAMPLES.items() if f"*{title}*" in line)
-            dataset = load(example.text, Roles(n=example.n))
-            assert quote in str(analyse_dataset(dataset, 0.95, words=example.words).verdict)
+            dataset = load(example.text, Roles(n=example.n)).worded(example.words)
+            assert quote in str(analyse_dataset(dataset, 0.95).verdict)
             quotes += 1
     assert quotes == 4
 
@@ -65,7 +65,7 @@ def test_the_demo_quotes_the_real_verdicts():
 def test_the_reference_is_complete(capsys):
     with pytest.raises(SystemExit):
         main(["fit", "--help"])
-    flags = set(re.findall(r"--\w+", capsys.readouterr().out)) - {"--help"}
+    flags = set(re.findall(r"--[\w-]+", capsys.readouterr().out)) - {"--help"}
     for name in (*flags, *analyse(SOYBEAN, 6).to_dict(), *(f"/{page}" for page in PAGES)):
         assert f"`{name}" in read("reference.md")
     assert all(f"`{kind}`" in read("methods.md") for kind in Kind)

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from cbcore import text
 from cbcore.charts.look import NEUTRAL, OBSERVED, Chart, Spec, axis, chart, labelled_axis, model_line
 from cbcore.inference.analysis import Analysis
 from cbcore.inference.frequencies import Frequencies
 from cbcore.inference.rivals import NAMES
 from cbcore.model.arrays import Floats
-from cbcore.text import listed
 
 
 def class_labels(frequencies: Frequencies) -> list[str]:
@@ -58,12 +58,15 @@ def frequency_chart(analysis: Analysis, with_rivals: bool = False, height: int =
     lines = [expected_line(key, frequencies, expected) for key, expected in frequencies.expected.items()]
     commonest, unit = int(frequencies.observed.argmax()), analysis.words.unit
     alt = (
-        f"Number of {unit}s with each count, beside what is expected under the "
-        f"{listed(NAMES[key] for key in frequencies.expected)}. The commonest count is "
+        f"Number of {text.plural(unit)} with each count, beside what is expected under the "
+        f"{text.listed(NAMES[key] for key in frequencies.expected)}. The commonest count is "
         f"{class_labels(frequencies)[commonest]}, seen in {frequencies.observed[commonest]:,.0f} and expected in "
         f"{frequencies.expected['correlated_binomial'][commonest]:,.1f} under the correlated binomial."
     )
-    axes: Spec = {"xaxis": count_axis(analysis, frequencies), "yaxis": axis(f"Number of {unit}s", rangemode="tozero")}
+    axes: Spec = {
+        "xaxis": count_axis(analysis, frequencies),
+        "yaxis": axis(f"Number of {text.plural(unit)}", rangemode="tozero"),
+    }
     return chart(
         "counts",
         alt,
@@ -99,6 +102,6 @@ def rootogram(analysis: Analysis) -> Chart:
     zero = {"zeroline": True, "zerolinecolor": NEUTRAL, "zerolinewidth": 2}
     axes: Spec = {
         "xaxis": count_axis(analysis, frequencies),
-        "yaxis": axis(f"Square root of {analysis.words.unit}s", **zero),
+        "yaxis": axis(f"Square root of {analysis.words.units}", **zero),
     }
     return chart("rootogram", alt, [bars, line], 340, bargap=0.15, annotations=axis_breaks(frequencies), **axes)

@@ -61,7 +61,7 @@ def em_film(analysis: Analysis, surface: Surface, run: EMFit, expected: dict[int
         xaxis=xaxis | {"domain": [0, 0.48]},
         yaxis=yaxis,
         xaxis2=counts | {"domain": [0.53, 1], "anchor": "y2"},
-        yaxis2=axis(f"Number of {analysis.words.unit}s", anchor="x2", side="right", range=[0, 1.08 * tallest]),
+        yaxis2=axis(f"Number of {analysis.words.units}", anchor="x2", side="right", range=[0, 1.08 * tallest]),
         bargap=0.15,
         updatemenus=[play_buttons("Play", 450) | _BELOW | {"pad": {"t": 56}}],
         sliders=[_scrubber(list(expected))],

@@ -6,6 +6,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from cbcore.design.trial import Trial
 from cbcore.inference import clustering, goodness, intervals
 from cbcore.inference.extremes import ExtremeUnits, extreme_units
 from cbcore.inference.frequencies import Frequencies, frequencies
@@ -34,6 +35,7 @@ class Analysis:
     words: Words = field(default_factory=Words, repr=False)
     pooled_over: tuple[str, ...] = ()  # columns of groups that the verdict should point to
     subsampled: bool = False  # several units come from one plot
+    trial: Trial | None = field(default=None, repr=False)  # the same units, on their design
 
     def __post_init__(self) -> None:
         probability(self.level, "The level", ends=False)
@@ -59,7 +61,9 @@ class Analysis:
 
     @cached_property
     def proportion(self) -> Proportion:
-        return overall_proportion(self.sample, self.level)
+        """From the plots, where units are subsamples of them."""
+        shares_plots = self.trial is not None and self.trial.design.plot is not None
+        return overall_proportion(self.trial.plots.rows() if self.trial and shares_plots else self.sample, self.level)
 
     @cached_property
     def correlation(self) -> float:

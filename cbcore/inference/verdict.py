@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
-from math import inf
+from math import inf, isnan
 from typing import Protocol
 
 from cbcore import text
@@ -80,7 +80,7 @@ def verdict(analysis: Evidence) -> Verdict:
         varies = kind in (Kind.CB_FITS, Kind.CB_MISFITS, Kind.SMOOTH_VARIATION, Kind.EXTRA_VARIATION)
         cause = ", which may cause some of the variation" if varies else ""
         if analysis.subsampled:
-            cause = " and treat subsamples of one plot as independent, so the interval may be too narrow"
+            cause += "; the interval counts the subsamples of a plot as one"
         columns = text.listed(map(text.quoted, analysis.pooled_over))
         sentences.append(f"These figures are pooled over {columns}{cause}: compare the groups next.")
     return Verdict(kind, (_headline(analysis), *sentences))
@@ -89,11 +89,11 @@ def verdict(analysis: Evidence) -> Verdict:
 def _headline(analysis: Evidence) -> str:
     sample, words, proportion = analysis.sample, analysis.words, analysis.proportion
     interval = f" ({text.level(analysis.level)} interval {text.percent_span(proportion.interval)})"
-    if sample.units == 1:
+    if isnan(proportion.interval[0]):
         trials = text.counted(sample.trials, words.trial)
         return f"{sample.successes:,} of {trials} ({_quote(analysis)}) {words.outcome}."
     amount = {0.0: "None of the", 1.0: "All of the"}.get(proportion.estimate, f"About {_quote(analysis)} of")
-    return f"{amount} {words.trial}s {words.outcome}{interval}."
+    return f"{amount} {words.trials} {words.outcome}{interval}."
 
 
 def _quote(analysis: Evidence) -> str:
@@ -102,10 +102,11 @@ def _quote(analysis: Evidence) -> str:
 
 def _without_enough(analysis: Evidence) -> tuple[Kind, list[str]] | None:
     sample, unit, trial = analysis.sample, analysis.words.unit, analysis.words.trial
+    units = analysis.words.units
     if sample.units == 1:
         return Kind.ONE_UNIT, [
-            f"One {unit} cannot show how {unit}s vary, so ρ cannot be estimated reliably and no model can be checked.",
-            f"Count several {unit}s to get an interval that allows for clustering.",
+            f"One {unit} cannot show how {units} vary, so ρ cannot be estimated reliably and no model can be checked.",
+            f"Count several {units} to get an interval that allows for clustering.",
         ]
     if sample.common_n == 1:
         return Kind.SINGLE_TRIALS, [
@@ -127,6 +128,7 @@ def _convincing(p_value: float, aic_lead: float) -> bool:
 
 def _with_enough(analysis: Evidence) -> tuple[Kind, list[str]]:
     fit, dispersion, unit = analysis.fit, analysis.dispersion, analysis.words.unit
+    units = analysis.words.units
     aic = {key: model.aic for key, model in analysis.models.items() if not model.left_out}
     rivals = {key: aic[key] for key in ("beta_binomial", "multiplicative") if key in aic}
     best_rival = min(rivals.values(), default=inf)
@@ -159,16 +161,16 @@ def _with_enough(analysis: Evidence) -> tuple[Kind, list[str]]:
     if clustered:
         doubt = f", though the test of fit is borderline ({text.p_value(fit_p)})" if fit_p < ALPHA else ""
         doubt = f", though {instead}" if lead > _CLEAR else doubt
-        share = f"about {text.percent(fit.rho)} of {unit}s acting as one"
+        share = f"about {text.percent(fit.rho)} of {units} acting as one"
         return Kind.CB_FITS, [spread, f"The correlated binomial fits, with {share}{doubt}."]
-    evidence = f"These {text.counted(analysis.sample.units, unit)} give no clear evidence of all-or-nothing {unit}s"
+    evidence = f"These {text.counted(analysis.sample.units, unit)} give no clear evidence of all-or-nothing {units}"
     apart = f"; {instead}" if lead > _CLEAR else ", nor do they tell the models apart"
     return Kind.EXTRA_VARIATION if direction else Kind.INCONCLUSIVE, [spread, f"{evidence}{apart}."]
 
 
 def _spread(analysis: Evidence, clustered: bool, direction: str | None) -> str:
     """Whether units vary more than chance allows."""
-    dispersion, units = analysis.dispersion, f"The {analysis.words.unit}s"
+    dispersion, units = analysis.dispersion, f"The {analysis.words.units}"
     if clustered:
         strongly = "strongly " if analysis.correlation >= _STRONG_CORRELATION else ""
         return f"{units} are {strongly}clustered: more are all-or-nothing than chance allows."

@@ -1,40 +1,54 @@
-"""Validated counts, with an account of how they were read."""
+"""Validated counts and their design, with an account of how they were read."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cbcore.intake.meaning.column_names import Kind, kind_of
+from cbcore.design.design import Design
+from cbcore.design.trial import Series, Trial
 from cbcore.intake.roles import Roles
 from cbcore.intake.table import LeftOut, Table
-from cbcore.intake.tables.labels import labels_in, levels, required_levels
+from cbcore.intake.tables.labels import labels_in, required_levels
+from cbcore.intake.tidy import tidy_frame
 from cbcore.model.arrays import Ints
 from cbcore.model.sample import Sample, tally
-from cbcore.text import Words, counted, listed, quoted
+from cbcore.text import Words, counted, listed
 
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    table: Table
+    """With dates, the arrays are for the date analysed, and `series` has them all."""
+
+    table: Table = field(repr=False)
     roles: Roles
-    rows: Ints  # each entry's row in the table
+    rows: Ints = field(repr=False)  # each entry's row in the table
     y: Ints
     n: Ints
     weights: Ints | None
     left_out: tuple[LeftOut, ...]
     notes: tuple[str, ...]
+    design: Design
+    series: Series | None = field(default=None, repr=False)
 
     @cached_property
     def sample(self) -> Sample:
         return tally(self.y, self.n, self.weights)
 
+    @cached_property
+    def trial(self) -> Trial:
+        return Trial.of(self.y, self.design)
+
     @property
     def words(self) -> Words:
-        name = str(self.roles.count)
-        says_what = kind_of(name) in (Kind.OUTCOME, Kind.FAILURES) and len(name) <= 40
-        return Words(outcome=f"were counted as {quoted(name)}") if says_what else Words()
+        return self.design.words
+
+    def worded(self, words: Words) -> "Dataset":
+        """With other names for its units, trials and successes."""
+        series = self.series and replace(self.series, design=replace(self.series.design, words=words))
+        return replace(self, design=replace(self.design, words=words), series=series)
 
     def labels(self, name: str) -> NDArray[np.object_]:
         """Each entry's value in a column of groups or blocks."""
@@ -47,16 +61,13 @@ class Dataset:
     def varies(self, name: str) -> bool:
         return len(labels_in(self.table.columns[name].take(self.rows))) > 1
 
-    @cached_property
+    @property
     def has_subsamples(self) -> bool:
-        """Whether some group has several units in one block."""
-        if not self.roles.groups or not self.roles.block:
-            return False
-        plot = np.zeros(self.rows.size, dtype=np.int64)
-        for name in (*self.roles.groups, self.roles.block):
-            codes, labels = levels(self.table, name)
-            plot = np.unique(plot * len(labels) + codes[self.rows], return_inverse=True)[1]
-        return bool(np.bincount(plot, self.weights).max() > 1)
+        return self.design.plot is not None
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with a row a unit and date, whose counts are totals so far."""
+        return tidy_frame(self.roles, self.series or Trial(self.y, self.design))
 
     def lines_with(self, y: int, n: int, most: int = 8) -> str:
         """Where the units with this count are, if each has a line of its own."""

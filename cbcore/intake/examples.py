@@ -32,6 +32,26 @@ def _germination_trial() -> str:
     return "\n".join(rows) + "\n"
 
 
+def _seed_laboratory() -> str:
+    rng, days = np.random.default_rng(4), (3, 5, 7, 10, 14)
+    rows = ["dish,block,lot,priming,seeds," + ",".join(f"germinated D{day}" for day in days)]
+    for block, bench in enumerate((-0.2, 0.0, 0.1, 0.2), 1):
+        for lot, (vigour, typical_day) in {"Fresh": (1.6, 4.5), "Stored": (0.7, 5.5), "Aged": (-0.5, 7.0)}.items():
+            for priming, (gain, speed) in {"Untreated": (0.0, 1.0), "Primed": (0.6, 0.75)}.items():
+                alive = rng.binomial(50, 1 / (1 + np.exp(-(vigour + gain + bench + rng.normal(0, 0.15)))))
+                times = rng.lognormal(np.log(typical_day * speed), 0.35, alive)
+                totals = ",".join(str((times <= day).sum()) for day in days)
+                rows.append(f"{len(rows)},{block},{lot},{priming},50,{totals}")
+    return "\n".join(rows) + "\n"
+
+
+SEED_LABORATORY = Example(
+    "Simulated seed laboratory",
+    "Three seed lots, primed or not, in 4 blocks, with a column for each date.",
+    "simulated, with lot and priming adding up on the log-odds",
+    _seed_laboratory(),
+    Words("dish", "seed", "germinated"),
+)
 SOYBEAN = Example(
     "Soybean selection",
     "Plants selected out of 6, after 15 days, in 20 plots of IAC23 soybean: the paper's own example.",
@@ -71,6 +91,7 @@ EXAMPLES = {
             n=10,
         ),
         GERMINATION,
+        SEED_LABORATORY,
         Example(
             "Simulated CB field",
             "200 plots of 10 plants, half of them acting as one: what a good fit looks like.",

@@ -1,14 +1,37 @@
 """A refusal that the user can settle by choosing."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 from cbcore.errors import DataError
 
 
-class Question(DataError):
-    """More than one reading is plausible. `setting` names what would settle it, and `choices` its likely values."""
+@dataclass(frozen=True)
+class Answer:
+    """A whole reading to choose, as the settings that bring it about."""
 
-    def __init__(self, message: str, setting: str, choices: Iterable[str | int] = ()) -> None:
+    label: str
+    settings: Mapping[str, Any]
+
+
+class Question(DataError):
+    """More than one reading is plausible.
+
+    `setting` names what would settle it, and `choices` its likely values. `answers` are readings that take other
+    settings, or need words of their own. `preview` is a small table, header first, that shows what is at stake.
+    """
+
+    def __init__(
+        self,
+        message: str,
+        setting: str,
+        choices: Iterable[str | int] = (),
+        answers: Iterable[Answer] = (),
+        preview: Sequence[Sequence[str]] = (),
+    ) -> None:
         super().__init__(message)
         self.setting = setting
         self.choices = tuple(choices)
+        self.answers = tuple(answers)
+        self.preview = preview

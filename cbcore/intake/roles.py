@@ -1,11 +1,12 @@
 """Which column plays which part."""
 
+import contextlib
 from dataclasses import dataclass, replace
 from typing import Any
 
 from cbcore.errors import DataError
 from cbcore.intake.table import Table
-from cbcore.text import quoted
+from cbcore.text import listed, quoted
 
 # The roles that one column fills, and how each is described.
 COLUMN_ROLES = {
@@ -15,7 +16,15 @@ COLUMN_ROLES = {
     "frequency": "frequencies",
     "unit": "units",
     "block": "blocks",
+    "time": "dates",
 }
+# The roles that several columns may fill, and what one of those is.
+LIST_ROLES = {"groups": "group", "sites": "site", "plots": "plot", "dates": "date", "stack": "stacked"}
+VALUE_ROLES = ("count", "trials", "failures", "frequency")
+# A column with one of these can have no other. The rest may be shared: a unit can be its own group or block.
+SOLE_ROLES = (*VALUE_ROLES, "time", "date", "stacked")
+OVER_TIME = {"total": "totals so far", "new": "new since the last date"}
+EACH_LAST = "each-last"
 
 
 @dataclass(frozen=True)
@@ -30,39 +39,69 @@ class Roles:
     ignored: tuple[str, ...] = ()  # never to be guessed for a role
     n: int | None = None  # the trials of every unit, where no column gives them
     decimal: str | None = None  # settles numbers like 1.200
+    sites: tuple[str, ...] = ()  # or years: blocks lie within them
+    plots: tuple[str, ...] = ()  # units that share these, and their group and block, are subsamples
+    time: str | None = None  # the column of dates
+    dates: tuple[str, ...] = ()  # columns of counts, one for each date
+    stack: tuple[str, ...] = ()  # columns of counts, one for each replicate or treatment
+    over_time: str | None = None  # a key of OVER_TIME
+    at: str | None = None  # the date to analyse, or EACH_LAST
+    percent: bool | None = None  # whether the counts are percentages of n
 
     @property
     def columns(self) -> list[tuple[str, str]]:
         """Each (role, column) that is set."""
         single = [(role, getattr(self, role)) for role in COLUMN_ROLES if getattr(self, role) is not None]
-        return single + [("group", name) for name in self.groups]
+        return single + [(one, name) for role, one in LIST_ROLES.items() for name in getattr(self, role)]
 
     @property
     def values(self) -> dict[str, str]:
         """The columns whose numbers enter the fit, by role."""
-        return {role: name for role, name in self.columns if role in ("count", "trials", "failures", "frequency")}
+        return {role: name for role, name in self.columns if role in VALUE_ROLES}
+
+    @property
+    def wide(self) -> tuple[str, ...]:
+        return self.dates or self.stack
 
     @property
     def labels(self) -> list[str]:
-        """The columns of units, blocks and groups."""
-        return [name for role, name in self.columns if role not in self.values]
+        """The columns of units, dates and the design."""
+        return [name for role, name in self.columns if role not in (*VALUE_ROLES, "date", "stacked")]
 
     def found_in(self, table: Table) -> "Roles":
-        """With each column under the table's own spelling."""
-        single: dict[str, Any] = {role: table.find(name) for role, name in self.columns if role != "group"}
-        single["ignored"] = tuple(map(table.find, self.ignored))
-        return replace(self, groups=tuple(dict.fromkeys(map(table.find, self.groups))), **single)
+        """With each column under the table's own spelling. A name not found is left, since stacking may add it."""
+
+        def find(name: str) -> str:
+            with contextlib.suppress(DataError):
+                return table.find(name)
+            return name
+
+        found: dict[str, Any] = {role: find(name) for role, name in self.columns if role in COLUMN_ROLES}
+        for role in ("groups", "sites", "plots"):
+            found[role] = tuple(dict.fromkeys(map(find, getattr(self, role))))
+        for role in ("dates", "stack", "ignored"):
+            found[role] = tuple(dict.fromkeys(name for item in getattr(self, role) for name in table.find_range(item)))
+        return replace(self, **found)
 
     def check_distinct(self) -> None:
         seen: dict[str, str] = {}
         for role, name in self.columns:
-            # A unit may be its own group or block, but numbers that enter the fit have one meaning.
-            if seen.get(name, "unit") not in ("unit", "block"):
+            if name in seen and (role in SOLE_ROLES or seen[name] in SOLE_ROLES):
                 raise DataError(f"Column {quoted(name)} is chosen as both {seen[name]} and {role}. Give it one role.")
             seen[name] = role
 
     def describe(self) -> str:
-        parts = [
-            f"{COLUMN_ROLES[role]} from {quoted(name)}" for role, name in self.columns if role not in ("group", "block")
-        ]
+        """Where the numbers come from. The design has a sentence of its own."""
+        sources = {role: quoted(name) for role, name in self.columns if role in COLUMN_ROLES and role != "block"}
+        if self.wide:
+            sources.pop("time" if self.dates else "", None)
+            sources = {"count": ""} | sources | {"count": span_of(self.wide)}
+        ways = ["percentages"] * bool(self.percent) + ([OVER_TIME[self.over_time]] if self.over_time else [])
+        if ways and "count" in sources:
+            sources["count"] += f" ({', '.join(ways)})"
+        parts = [f"{COLUMN_ROLES[role]} from {source}" for role, source in sources.items()]
         return ", ".join(parts + ([f"n = {self.n:,}"] if self.n else []))
+
+
+def span_of(names: tuple[str, ...]) -> str:
+    return listed(map(quoted, names)) if len(names) <= 3 else f"{quoted(names[0])} to {quoted(names[-1])}"

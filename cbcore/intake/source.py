@@ -6,17 +6,21 @@ from dataclasses import dataclass, field, replace
 
 from cbcore.errors import DataError
 from cbcore.intake import limits
+from cbcore.intake.counts.stacking import stacked
 from cbcore.intake.counts.validation import Filter, validate
 from cbcore.intake.dataset import Dataset
+from cbcore.intake.designs.assembly import assemble
 from cbcore.intake.files.decoding import count_lines, decode, plain_lines
 from cbcore.intake.files.workbook import is_workbook, read_workbook
 from cbcore.intake.grids.delimited import EDGE, read_grid
 from cbcore.intake.guessing.value_columns import guess_roles
+from cbcore.intake.guessing.wide import guess_wide
 from cbcore.intake.question import Question
 from cbcore.intake.roles import Roles
 from cbcore.intake.table import Shape, Table
 from cbcore.intake.tables.from_grid import find_table
 from cbcore.intake.tables.from_list import read_list
+from cbcore.intake.tidy import untagged, with_stated
 from cbcore.text import listed, quoted
 
 
@@ -68,7 +72,7 @@ class Source:
         if table is None:
             table = find_table(read_grid(text, "\t" if self.is_workbook else None), shape)
         chosen = (f"Read from sheet {quoted(sheet)}.",) if len(self.sheets) > 1 else ()
-        return replace(table, in_sheet=self.is_workbook, notes=self.notes + chosen + table.notes)
+        return replace(untagged(table), in_sheet=self.is_workbook, notes=self.notes + chosen + table.notes)
 
 
 def open_source(content: bytes | str) -> Source:
@@ -101,6 +105,7 @@ class Reading:
     sheet: str | None = None
     original: Table | None = None  # before corrections
     table: Table | None = None
+    names: tuple[str, ...] = ()  # the columns after any stacking
     roles: Roles = field(default_factory=Roles)
     dataset: Dataset | None = None
     problem: DataError | None = None
@@ -119,16 +124,29 @@ def run_stages(content: bytes | str | Source, request: Request, original: Table 
         found.sheet = found.source.choose_sheet(request.sheet)
         found.original = found.source.table(found.sheet, request.shape) if original is None else original
         found.table = found.original.edited(request.edits)
-        guess = guess_roles(found.table, request.given, request.unused)
-        found.roles = guess.roles
-        if guess.question:
-            raise guess.question
-        found.dataset = validate(found.table, guess.roles, request.keep)
+        _interpret(found, found.table, request)
     except DataError as problem:
         # Without the frames that it passed through, which would keep their arrays alive.
         problem.__context__ = None
         found.problem = problem.with_traceback(None)
     return found
+
+
+def _interpret(found: Reading, table: Table, request: Request) -> None:
+    found.roles, unused = with_stated(table, request.given.found_in(table), request.unused)
+    found.roles = guess_wide(table, found.roles, unused)
+    if found.roles.wide:
+        table, found.roles = stacked(table, found.roles)
+    found.names = tuple(table.columns)
+    for name in (*found.roles.values.values(), *found.roles.labels):
+        if name not in table.columns:
+            raise table.no_column(name)
+    guess = guess_roles(table, found.roles, unused)
+    found.roles = guess.roles
+    if guess.question:
+        raise guess.question
+    found.dataset = assemble(validate(table, found.roles, request.keep), found.roles, unused)
+    found.roles = found.dataset.roles
 
 
 def load(content: bytes | str, given: Roles | None = None, sheet: str | None = None, shape: Shape = "auto") -> Dataset:

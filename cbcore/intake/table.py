@@ -1,9 +1,10 @@
 """A table as it was read: every cell still text, every row with the line that it came from."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Container, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Literal
+from itertools import count
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 import pyarrow as pa
@@ -11,12 +12,13 @@ import pyarrow.compute as pc
 
 from cbcore.errors import DataError
 from cbcore.intake.meaning.cell_text import folded
-from cbcore.model.arrays import Bools, Ints
+from cbcore.model.arrays import Bools, Floats, Ints
 from cbcore.text import listed, quoted
 
 Column = Any  # an Arrow array of strings
 Shape = Literal["auto", "header", "headerless", "list"]
 QUOTED_ROWS = 200
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +31,17 @@ class LeftOut:
 
 
 @dataclass(frozen=True, eq=False)
+class Origin:
+    """Where the rows of a stacked table came from."""
+
+    rows: Ints
+    columns: Ints  # places in `names`
+    names: tuple[str, ...]
+    label: str  # the new column that says which of those a row is from
+    count: str  # and the one that holds their cells
+
+
+@dataclass(frozen=True, eq=False)
 class Table:
     columns: Mapping[str, Column]
     lines: Ints
@@ -37,6 +50,8 @@ class Table:
     in_sheet: bool = False
     left_out: tuple[LeftOut, ...] = ()
     notes: tuple[str, ...] = ()
+    origin: Origin | None = None
+    stated: Mapping[str, Any] = field(default_factory=dict)  # roles that the header gives outright
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -49,10 +64,17 @@ class Table:
         """Where the user's editor shows this row."""
         place = f"{self.line_word.capitalize()} {self.lines[row]}"
         first, last = np.searchsorted(self.lines, [self.lines[row], self.lines[row] + 1])
-        return f"{place} (value {row - first + 1})" if last - first > 1 else place
+        return f"{place} (value {row - first + 1})" if last - first > 1 and not self.origin else place
 
     def cell(self, name: str, row: int) -> str:
         return self.columns[name][row].as_py()
+
+    def written_at(self, name: str, row: int) -> tuple[str, int]:
+        """A cell's column and row before any stacking."""
+        if self.origin is None:
+            return name, row
+        column = self.origin.names[self.origin.columns[row]] if name == self.origin.count else name
+        return column, int(self.origin.rows[row])
 
     def find(self, name: str) -> str:
         """The column that a user means: by name, in any case, or by its number from 1."""
@@ -63,22 +85,42 @@ class Table:
             return alike[0]
         if name.isdecimal() and len(name) < 5 and 1 <= int(name) <= len(self.columns):
             return list(self.columns)[int(name) - 1]
-        raise DataError(f"There is no column {quoted(name)}. The columns are {listed(map(quoted, self.columns), 20)}.")
+        raise self.no_column(name)
+
+    def no_column(self, name: str) -> DataError:
+        return DataError(f"There is no column {quoted(name)}. The columns are {listed(map(quoted, self.columns), 20)}.")
+
+    def find_range(self, item: str) -> list[str]:
+        """One column, or all from A to B for 'A..B'."""
+        names = list(self.columns)
+        if item in names or ".." not in item:
+            return [self.find(item)]
+        # A name may itself end in a point, so every place to cut is tried.
+        cuts = [(item[:at], item[at + 2 :]) for at in range(len(item)) if item.startswith("..", at)]
+        ends = next((cut for cut in cuts if set(cut) <= set(names)), cuts[0])
+        first, last = sorted(names.index(self.find(end)) for end in ends)
+        return names[first : last + 1]
 
     @cached_property
-    def _digits(self) -> dict[str, Bools]:
+    def _kept(self) -> dict[tuple[str, str], Any]:
         return {}
+
+    def kept(self, what: str, name: str, compute: Callable[[], T]) -> T:
+        """Something of a column that several stages need."""
+        if (what, name) not in self._kept:
+            self._kept[what, name] = compute()
+        return self._kept[what, name]
 
     def digits(self, name: str) -> Bools:
         """Which cells are digits alone. In a large table nearly all are, and need no closer look."""
-        if name not in self._digits:
-            self._digits[name] = flags(pc.ascii_is_decimal(self.columns[name]))
-        return self._digits[name]
+        return self.kept("digits", name, lambda: flags(pc.ascii_is_decimal(self.columns[name])))
 
     def leaving_out(self, reason: str, chosen: Bools) -> tuple[LeftOut, ...]:
         rows = np.flatnonzero(chosen)
         if not rows.size:
             return ()
+        if self.origin:
+            rows = rows[np.diff(self.origin.rows[rows], prepend=-1) > 0]
         shown = zip(*(column.take(rows[:QUOTED_ROWS]).to_pylist() for column in self.columns.values()), strict=True)
         return (LeftOut(reason, self.lines[rows], tuple(map(row_text, shown))),)
 
@@ -101,8 +143,21 @@ def strings(cells: Iterable[str | None]) -> Column:
     return pa.array(list(cells), pa.string())
 
 
+def unique_name(name: str, taken: Container[str]) -> str:
+    copies = (f"{name} ({copy})" if copy > 1 else name for copy in count(1))
+    return next(copy for copy in copies if copy not in taken)
+
+
 def flags(booleans: Any) -> Bools:
     return booleans.fill_null(False).to_numpy(zero_copy_only=False)
+
+
+def as_numbers(digits: Column) -> Floats:
+    """Of cells that are digits alone. Whole numbers are far quicker to parse, where they are short enough."""
+    try:
+        return digits.cast(pa.int64()).to_numpy().astype(float)
+    except pa.ArrowInvalid:
+        return digits.cast(pa.float64()).to_numpy()
 
 
 def joined(column: Column) -> Any:

@@ -30,7 +30,7 @@ def estimates(analysis: Analysis) -> Sheet:
 
 def proportion(analysis: Analysis) -> Sheet:
     overall, trial = analysis.proportion, analysis.words.trial
-    columns = ("Method", f"{text.level(analysis.level)} interval", "Design effect", f"Independent {trial}s")
+    columns = ("Method", f"{text.level(analysis.level)} interval", "Design effect", f"Independent {text.plural(trial)}")
     rows: list[tuple[Cell, ...]] = [
         (
             "Allowing for clustering",
@@ -62,8 +62,8 @@ def tests(analysis: Analysis) -> Sheet:
     varies = finding(dispersion.p_value, str(dispersion.direction).capitalize(), 2 / (dispersion.replications + 1))
     departs = finding(fit.p_value, "Yes", 1 / (fit.replications + 1))
     rows: list[tuple[Cell, ...]] = [
-        (f"Are some {unit}s all-or-nothing?", *clustered, "Likelihood ratio", number(ratio.statistic)),
-        (f"Do {unit}s vary more or less than chance?", *varies, "Variance ratio", number(dispersion.ratio)),
+        (f"Are some {text.plural(unit)} all-or-nothing?", *clustered, "Likelihood ratio", number(ratio.statistic)),
+        (f"Do {text.plural(unit)} vary more or less than chance?", *varies, "Variance ratio", number(dispersion.ratio)),
         ("Do the counts depart from CB?", *departs, "Deviance", number(fit.statistic)),
     ]
     return Sheet("Tests", ("Question", "Answer", "P value", "Statistic", "Value"), rows)
@@ -109,7 +109,7 @@ def extreme_units(analysis: Analysis, dataset: Dataset) -> Sheet:
     ]
     columns = (
         "Count",
-        f"{analysis.words.unit.capitalize()}s",
+        f"{analysis.words.units.capitalize()}",
         "Chance of acting as one, τ",
         f"On {dataset.table.line_word}s",
     )

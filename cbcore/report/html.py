@@ -17,7 +17,7 @@ from cbcore.inference.surface import surface
 from cbcore.model.em import DEFAULT_START, em_sample
 from cbcore.report import analysis_sheets as sheets
 from cbcore.report import captions, study_sheets
-from cbcore.report.findings import Findings, describe_sample
+from cbcore.report.findings import Findings
 from cbcore.report.methods import methods
 from cbcore.report.sheet import Sheet
 from cbcore.studies.comparison import Comparison
@@ -32,7 +32,7 @@ def to_html(findings: Findings) -> str:
     source = f" Source: {findings.credit}." if findings.credit else ""
     body = [
         _tag("h1", findings.name),
-        _tag("p", describe_sample(analysis.sample, analysis.words), "quiet"),
+        _tag("p", dataset.design.description, "quiet"),
         _tag("p", str(analysis.verdict), "verdict warns" if analysis.verdict.warns else "verdict"),
         *_estimates(analysis),
         *(_comparison(findings.comparison) if findings.comparison else []),

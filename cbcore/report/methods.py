@@ -2,7 +2,7 @@
 
 from cbcore import text
 from cbcore.inference.rivals import NAMES
-from cbcore.report.findings import Findings, describe_sample
+from cbcore.report.findings import Findings
 from cbcore.version import __version__
 
 
@@ -13,14 +13,14 @@ def methods(findings: Findings) -> str:
         NAMES[key] for key, model in analysis.models.items() if key != "correlated_binomial" and not model.left_out
     ]
     sentences = [
-        f"Counts from {describe_sample(analysis.sample, analysis.words)} were analysed with cbcore {__version__}.",
+        f"The counts ({findings.dataset.design.description}) were analysed with cbcore {__version__}.",
         "Luceño's (1995) correlated binomial was fitted by maximum likelihood, using an accelerated form of the EM "
         f"algorithm of Bennett and Wang, with {level} profile-likelihood intervals.",
     ]
     if analysis.sample.units > 1:
         sentences.append(
             f"The overall proportion was given a {level} Wilson interval with a t quantile and an effective sample "
-            "size estimated from the variance between units."
+            f"size estimated from the variance between {'plots' if analysis.subsampled else 'units'}."
         )
     if analysis.goodness_of_fit.replications:
         sentences += [

@@ -4,7 +4,7 @@ import textwrap
 
 from cbcore import text
 from cbcore.report import analysis_sheets, study_sheets
-from cbcore.report.findings import Findings, describe_sample
+from cbcore.report.findings import Findings
 from cbcore.report.sheet import Sheet
 
 _WIDTH = 100
@@ -15,7 +15,7 @@ def to_text(findings: Findings) -> str:
     analysis, comparison = findings.analysis, findings.comparison
     fit = analysis.fit
     parts: list[str | Sheet] = [
-        f"{findings.name}: {describe_sample(analysis.sample, analysis.words)}",
+        f"{findings.name}: {findings.dataset.design.description}",
         str(analysis.verdict),
         f"Correlated binomial: p = {text.share(fit.p, 7)}, ρ = {text.share(fit.rho, 7)}, "
         f"log-likelihood = {fit.loglik:.5f}",

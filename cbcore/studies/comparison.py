@@ -4,18 +4,18 @@ from dataclasses import dataclass, field, replace
 from math import nan
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from cbcore import text
+from cbcore.design.design import Design
+from cbcore.design.factor import count_of
+from cbcore.design.trial import Trial, trial_from
 from cbcore.errors import DataError
 from cbcore.inference.analysis import DEFAULT_LEVEL, Analysis
 from cbcore.inference.proportion import Proportion, overall_proportion
 from cbcore.jsonable import jsonable
-from cbcore.model.arrays import Bools, Floats, Ints, probability
-from cbcore.model.sample import Sample, checked_rows, tally
+from cbcore.model.arrays import probability
 from cbcore.studies.anova import NoTestError, anova
-from cbcore.studies.labels import encode
 from cbcore.studies.pairwise import Pair, pairwise
 
 MAX_GROUPS = 500
@@ -65,28 +65,27 @@ def compare(
     *,
     weights: ArrayLike | None = None,
     level: float = DEFAULT_LEVEL,
+    plots: ArrayLike | None = None,
 ) -> Comparison:
     """Compare the groups' proportions. `groups` has a label, or a row of labels, for each count."""
-    probability(level, "The level", ends=False)
-    names, units, used = _grouped(y, n, groups, weights)
+    return compare_trial(trial_from(y, n, weights, groups, blocks, plots), level)
 
-    plots, block, notes = units, np.zeros(units.group.size, dtype=np.int64), []
-    if blocks is not None:
-        plots, block = _pooled(units, np.unique(encode(blocks, "block", used.size)[0][used], return_inverse=True)[1])
-        notes = _block_notes(units, plots, len(names), int(block.max()) + 1)
+
+def compare_trial(trial: Trial, level: float = DEFAULT_LEVEL) -> Comparison:
+    probability(level, "The level", ends=False)
+    names, plots = list(trial.design.group.levels), trial.plots
+    if not 2 <= len(names) <= MAX_GROUPS:
+        raise DataError(f"A comparison needs from 2 to {MAX_GROUPS} groups, but these data have {len(names):,}.")
+    layout = plots.design
     found = [
-        Group(
-            name,
-            Analysis(own, level),
-            replicates.units,
-            overall_proportion(replicates, level),
-        )
-        for name, own, replicates in zip(names, units.tallies(), plots.by_group(), strict=True)
+        Group(name, Analysis(own, level, words=layout.words), replicates.units, overall_proportion(replicates, level))
+        for name, own, replicates in zip(names, trial.group_tallies(), plots.by_group(), strict=True)
     ]
+    notes = _layout_notes(trial.design, layout)
     notes += _group_notes(found)
-    block_count = 0 if blocks is None else int(block.max()) + 1
+    block_count = layout.blocks
     try:
-        result = anova(plots.y / plots.n, plots.w, plots.group, block)
+        result = anova(plots.y / plots.n, layout.w, layout.group.codes, layout.block)
     except NoTestError as reason:
         return Comparison(found, level, block_count, f"No test is possible. {reason}", notes)
 
@@ -102,58 +101,14 @@ def compare(
     return Comparison(found, level, block_count, conclusion, notes, result.f, result.df, result.p_value, pairs)
 
 
-def group_samples(y: ArrayLike, n: ArrayLike, groups: ArrayLike, weights: ArrayLike | None = None) -> list[Sample]:
-    """Each group's tally, without the cost of comparing them."""
-    return _grouped(y, n, groups, weights)[1].tallies()
-
-
-@dataclass(frozen=True, eq=False)
-class _Rows:
-    y: Ints
-    n: Ints
-    w: Floats
-    group: Ints
-
-    def by_group(self) -> list[Sample]:
-        """Each group's rows, not tallied."""
-        parts = np.split(np.argsort(self.group, kind="stable"), np.bincount(self.group).cumsum()[:-1])
-        return [Sample(self.y[rows], self.n[rows], self.w[rows]) for rows in parts]
-
-    def tallies(self) -> list[Sample]:
-        return [tally(rows.y, rows.n, rows.w) for rows in self.by_group()]
-
-
-def _grouped(
-    y: ArrayLike, n: ArrayLike, groups: ArrayLike, weights: ArrayLike | None
-) -> tuple[list[str], _Rows, Bools]:
-    """The groups' names, the rows that stand for any unit, and which rows those are."""
-    counts, trials, frequencies = checked_rows(y, n, weights)
-    w = np.ones(counts.size) if frequencies is None else frequencies.astype(float)
-    used = w > 0
-    group, names = encode(groups, "group", counts.size)
-    present, group = np.unique(group[used], return_inverse=True)
-    if not 2 <= present.size <= MAX_GROUPS:
-        raise DataError(f"A comparison needs from 2 to {MAX_GROUPS} groups, but these data have {present.size:,}.")
-    y, n = (np.broadcast_to(values, w.shape)[used].astype(np.int64) for values in (counts, trials))
-    return [names[i] for i in present], _Rows(y, n, w[used], group), used
-
-
-def _pooled(units: _Rows, block: Ints) -> tuple[_Rows, Ints]:
-    """One plot for each group in each block, and its block."""
-    blocks = int(block.max()) + 1
-    cells, index = np.unique(units.group * blocks + block, return_inverse=True)
-    y, n = (np.bincount(index, units.w * values).astype(np.int64) for values in (units.y, units.n))
-    return _Rows(y, n, np.ones(cells.size), cells // blocks), cells % blocks
-
-
-def _block_notes(units: _Rows, plots: _Rows, groups: int, blocks: int) -> list[str]:
+def _layout_notes(units: Design, plots: Design) -> list[str]:
     notes = []
-    if units.w.sum() > plots.w.size:
+    if units.plot is not None:
         notes.append(
-            f"Units of one group in one block are subsamples of one plot, so {units.w.sum():,.0f} units were pooled "
-            f"into {plots.w.size:,} plots for the test and the proportions' intervals. The CB fits use the units."
+            f"Subsamples of one plot are not replicates, so {units.units:,} units were pooled "
+            f"into {plots.size:,} plots for the test and the proportions' intervals. The CB fits use the units."
         )
-    if missing := groups * blocks - plots.w.size:
+    if plots.blocks and (missing := len(plots.group) * count_of(plots.block) - plots.size) > 0:
         notes.append(
             f"The layout lacks {text.counted(missing, 'plot')}, so the means compared are adjusted for blocks."
         )

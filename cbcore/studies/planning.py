@@ -2,12 +2,13 @@
 
 from bisect import bisect_left
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import isnan, nan, sqrt
 
 import numpy as np
 from scipy.special import nctdtr, stdtrit
 
+from cbcore.design.trial import Trial
 from cbcore.errors import DataError
 from cbcore.inference.proportion import intraclass_correlation
 from cbcore.model import pmf
@@ -15,6 +16,7 @@ from cbcore.model.arrays import MAX_TRIALS, probability, whole_number
 from cbcore.model.sample import Sample
 
 MAX_UNITS = 10**9
+_MOST_GROUPS = 5000
 
 
 @dataclass(frozen=True)
@@ -94,6 +96,13 @@ def pilot(sample: Sample, groups: list[Sample]) -> Pilot:
         where = "" if isnan(within) else " within groups"
         note = f"Type over these figures from your data. The correlation is estimated{where} without assuming CB."
     return Pilot(sample.typical_n, p, round(p + (0.15 if p < 0.7 else -0.15), 2), round(correlation, 3), note)
+
+
+def pilot_of(trial: Trial) -> Pilot:
+    """From the whole plots, since those are what a plan counts."""
+    plots = trial.plots
+    found = pilot(plots.rows(), plots.by_group() if 1 < len(plots.design.group) <= _MOST_GROUPS else [])
+    return replace(found, n=min(found.n, MAX_TRIALS))
 
 
 def plan(goal: Margin | Difference, n: int, p: float, correlation: float) -> Plan:

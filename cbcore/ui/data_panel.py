@@ -8,7 +8,7 @@ from cbcore.intake.examples import EXAMPLES
 from cbcore.intake.limits import MAX_MEGABYTES
 from cbcore.intake.question import Question
 from cbcore.model.arrays import MAX_TRIALS
-from cbcore.report.findings import describe_sample
+from cbcore.report.sheet import Sheet
 from cbcore.ui import show
 from cbcore.ui.navigation import link
 from cbcore.ui.workspace import Workspace
@@ -86,7 +86,7 @@ def notices(space: Workspace, on_data_page: bool) -> None:
         _problem(space, on_data_page)
     results = space.results
     dataset, draft = results.dataset, results.draft
-    facts = [describe_sample(dataset.sample, results.analysis.words)]
+    facts = [dataset.design.description]
     if len(dataset.table.columns) > 1 and not draft.example:
         facts.append(dataset.roles.describe())
     if draft.edits:
@@ -106,6 +106,9 @@ def _problem(space: Workspace, on_data_page: bool) -> None:
         st.warning(message, icon=":material/help:")
     else:
         st.error(message, icon=":material/error:")
+    if isinstance(problem, Question) and problem.preview:
+        header, *rows = map(tuple, problem.preview)
+        show.table(Sheet("One unit, read both ways", header, list(rows)), to_save=False)
     with st.container(horizontal=True, vertical_alignment="center"):
         if isinstance(problem, Question):
             _answers(space, problem)
@@ -121,10 +124,12 @@ def _answers(space: Workspace, question: Question) -> None:
         st.number_input(
             "n", 1, MAX_TRIALS, None, placeholder="Type n", width=170, label_visibility="collapsed", **answer
         )
+    for number, whole in enumerate(question.answers):
+        st.button(show.plain(whole.label), key=f"reading {number}", on_click=space.answer, args=(whole.settings,))
     for choice in question.choices[:_MOST_BUTTONS]:
         label = show.plain(_CHOICE_LABELS.get(setting, "Use {}").format(choice))
         st.button(label, key=f"answer {choice}", on_click=space.choose, args=(setting, choice))
-    if setting in ("frequency", "unit"):
+    if setting in ("frequency", "unit") and not question.answers:
         st.button("No, each row is one unit", on_click=space.choose, args=(setting, None))
     if setting == "count" and space.draft.table and not space.draft.table.has_header:
         st.button("Every number is a count", on_click=space.choose, args=("shape", "list"))

@@ -9,9 +9,20 @@ from cbcore.intake.counts.validation import Filter
 from cbcore.intake.dataset import Dataset
 from cbcore.intake.examples import Example
 from cbcore.intake.question import Question
-from cbcore.intake.roles import COLUMN_ROLES, Roles
+from cbcore.intake.roles import COLUMN_ROLES, LIST_ROLES, Roles
 from cbcore.intake.source import Request, Source, run_stages
 from cbcore.intake.table import Shape, Table
+
+_OF_DATES = ("over_time", "at")
+# The choices that a new choice of each role makes void.
+_OUTDATES = {
+    "count": ("dates", "stack", "percent", *_OF_DATES),
+    "dates": ("count", "stack", "time", *_OF_DATES),
+    "stack": ("count", "dates", *_OF_DATES),
+    "time": ("dates", *_OF_DATES),
+    "trials": ("n",),
+    "failures": ("n",),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +45,7 @@ class Draft:
     shelved: Mapping[tuple[str | None, Shape], "Draft"] = field(default_factory=dict)  # other sheets and layouts
     # What `read` makes of the above.
     table: Table | None = None
+    names: tuple[str, ...] = ()
     roles: Roles = field(default_factory=Roles)
     dataset: Dataset | None = None
     problem: DataError | None = None
@@ -45,17 +57,23 @@ class Draft:
     def with_choice(self, setting: str, value: Any) -> "Draft":
         if setting in ("sheet", "shape"):
             return self._turned_to(*((value, "auto") if setting == "sheet" else (self.sheet, value)))
-        if setting in ("n", "decimal"):
-            return replace(self, given=replace(self.given, **{setting: value}), spare_n=None)
-        # A column has one role: choosing it here frees it from the others.
-        names = set(value) if setting == "groups" else {value}
-        changes: dict[str, Any] = {role: None for role in COLUMN_ROLES if getattr(self.given, role) in names}
-        changes["groups"] = tuple(name for name in self.given.groups if name not in names)
-        if value and setting in ("trials", "failures"):
-            changes["n"] = None
-        changes[setting] = tuple(value) if setting == "groups" else value
-        unused = self.unused - {setting} if value else self.unused | {setting}
-        return replace(self, given=replace(self.given, **changes), unused=unused)
+        if setting in (*COLUMN_ROLES, *LIST_ROLES, "ignored"):
+            return self._with_role(setting, value)
+        spare_n = None if setting == "n" else self.spare_n
+        return replace(self, given=replace(self.given, **{setting: value}), spare_n=spare_n)
+
+    def _with_role(self, role: str, value: Any) -> "Draft":
+        """A column has one role: choosing it here frees it from the others, and drops what no longer applies."""
+        value = value if role in COLUMN_ROLES else tuple(value)
+        names = {value} if role in COLUMN_ROLES else set(value)
+        changes: dict[str, Any] = {other: None for other in COLUMN_ROLES if getattr(self.given, other) in names}
+        for other in (*LIST_ROLES, "ignored"):
+            changes[other] = tuple(name for name in getattr(self.given, other) if name not in names)
+        changes |= {other: getattr(Roles(), other) for other in _OUTDATES.get(role, ()) if value or other in _OF_DATES}
+        if self.roles.time in names:
+            changes |= dict.fromkeys(_OF_DATES)
+        unused = self.unused - {role} if value else self.unused | {role}
+        return replace(self, given=replace(self.given, **changes | {role: value}), unused=unused)
 
     def _turned_to(self, sheet: str | None, shape: Shape) -> "Draft":
         """Other columns need other choices. Those made so far wait for the user's return."""
@@ -70,4 +88,6 @@ class Draft:
         draft = replace(self, content=None, **vars(reading))
         if self.spare_n and isinstance(draft.problem, Question) and draft.problem.setting == "n":
             return draft.with_choice("n", self.spare_n).read()
+        if draft.dataset and self.example:
+            draft = replace(draft, dataset=draft.dataset.worded(self.example.words))
         return replace(draft, spare_n=None) if draft.dataset else draft

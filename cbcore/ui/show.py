@@ -31,23 +31,20 @@ def chart(shown: Chart, key: str | None = None) -> None:
     st.plotly_chart(shown.figure, config=config(shown.name, image_format), alt=shown.alt, key=key)
 
 
-def table(sheet: Sheet, download: bool = True) -> None:
+def table(sheet: Sheet, to_save: bool = True) -> None:
     columns = {name: [str(row[i]) for row in sheet.rows] for i, name in enumerate(sheet.columns)}
     if len(sheet.rows) > _MOST_PLAIN_ROWS:
         st.dataframe(columns, hide_index=True, alt=sheet.title)
     else:
         escaped = {plain(name): list(map(plain, cells)) for name, cells in columns.items()}
         st.table(escaped, border="horizontal", hide_index=True, alt=sheet.title)
-    if download:
-        st.download_button(
-            f"{sheet.title} as CSV",
-            partial(sheet.to_csv, st.session_state.get("decimal_comma", False)),
-            file_name=f"{sheet.title.lower().replace(' ', '-')}.csv",
-            mime="text/csv",
-            type="tertiary",
-            icon=":material/download:",
-            on_click="ignore",
-        )
+    if to_save:
+        content = partial(sheet.to_csv, st.session_state.get("decimal_comma", False))
+        download(f"{sheet.title} as CSV", content, f"{sheet.title.lower().replace(' ', '-')}.csv", type="tertiary")
+
+
+def download(label: str, content: Any, name: str, **more: Any) -> None:
+    st.download_button(label, content, name, "text/csv", icon=":material/download:", on_click="ignore", **more)
 
 
 def card(label: str, value: str, detail: str, meaning: str | None = None) -> None:

@@ -21,14 +21,6 @@ _SHAPES = {
     "headerless": "No header",
     "list": "Every number is a count",
 }
-_ROLES = {
-    "count": ("Count of successes", None),
-    "trials": ("Trials, n", "Leave empty to give one n in the sidebar."),
-    "failures": ("Failures", "In place of n, which is then count plus failures."),
-    "frequency": ("Frequency", "How many units each row stands for."),
-    "unit": ("Unit", "For a row a plant: rows of one unit are added up."),
-    "block": ("Block", None),
-}
 
 
 def layout_choices(space: Workspace) -> None:
@@ -41,16 +33,6 @@ def layout_choices(space: Workspace) -> None:
         st.selectbox("Layout", list(_SHAPES), format_func=_SHAPES.__getitem__, width=240, **pick)
         if draft.table is not None:
             _filter(space, draft.table)
-
-
-def role_choices(space: Workspace, table: Table) -> None:
-    roles, names = space.draft.roles, list(table.columns)
-    with st.container(horizontal=True):
-        for role, (label, hint) in _ROLES.items():
-            pick = show.mirrored(f"role {role}", getattr(roles, role), partial(space.choose, role))
-            st.selectbox(label, names, index=None, placeholder="None", help=hint, width=170, **pick)
-        pick = show.mirrored("role groups", list(roles.groups), partial(space.choose, "groups"))
-        st.multiselect("Groups (treatments)", names, placeholder="None", width=356, select_all=False, **pick)
 
 
 def _filter(space: Workspace, table: Table) -> None:

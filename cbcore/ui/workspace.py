@@ -1,6 +1,6 @@
 """One visitor's data and results. They live in that visitor's session, and nowhere shared."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
@@ -11,8 +11,8 @@ from cbcore.inference.analysis import DEFAULT_LEVEL, Analysis
 from cbcore.intake.dataset import Dataset
 from cbcore.intake.examples import EXAMPLES, SOYBEAN, Example
 from cbcore.intake.roles import Roles
-from cbcore.report.findings import Findings, analyse_dataset, compare_dataset
-from cbcore.studies.comparison import Comparison
+from cbcore.report.findings import Findings, analyse_dataset
+from cbcore.studies.comparison import Comparison, compare_trial
 from cbcore.ui.draft import Draft
 
 T = TypeVar("T")
@@ -35,11 +35,10 @@ class Results:
 
     @property
     def analysis(self) -> Analysis:
-        words = self.draft.example.words if self.draft.example else None
-        return self.kept("analysis", self.level, lambda: analyse_dataset(self.dataset, self.level, words=words))
+        return self.kept("analysis", self.level, lambda: analyse_dataset(self.dataset, self.level))
 
     def comparison(self) -> Comparison:
-        return self.kept("comparison", self.level, lambda: compare_dataset(self.dataset, self.level))
+        return self.kept("comparison", self.level, lambda: compare_trial(self.dataset.trial, self.level))
 
     def findings(self) -> Findings:
         credit = self.draft.example.credit if self.draft.example else None
@@ -70,6 +69,10 @@ class Workspace:
         self.propose(self.draft.with_choice(setting, value))
         if setting == "n" and self.own_paste and self.own_paste.name == self.draft.name:
             self.own_paste = replace(self.own_paste, spare_n=value)
+
+    def answer(self, settings: Mapping[str, Any]) -> None:
+        for setting, value in settings.items():
+            self.choose(setting, value)
 
     def choose_example(self, example: Example) -> None:
         self.text, self.n_is_new = example.text, False

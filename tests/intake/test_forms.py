@@ -10,7 +10,7 @@ from cbcore import DataError, fit
 from cbcore.intake.counts.validation import validate
 from cbcore.intake.examples import EXAMPLES, TEMPLATE
 from cbcore.intake.roles import Roles
-from cbcore.intake.source import load, open_source
+from cbcore.intake.source import Request, load, open_source, run_stages
 from cbcore.report.findings import analyse_dataset
 from tests.reference import CASES, FIXTURES, SOYBEAN, UNEQUAL, field_file
 
@@ -236,8 +236,7 @@ def test_the_highest_dose_may_come_before_each_subtotal():
 
 
 def test_a_filter_takes_every_spelling_of_its_label():
-    read = open_source("year,count,n\n1990,1,6\n1990.0,4,6\n1991,3,6").table("")
-    data = validate(read, Roles("count", "n"), {"year": ["1990"]})
+    data = run_stages("year,count,n\n1990,1,6\n1990.0,4,6\n1991,3,6", Request(keep={"year": ["1990"]})).result()
     assert data.y.tolist() == [1, 4]
     assert not data.varies("year")
 

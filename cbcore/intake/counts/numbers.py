@@ -4,10 +4,9 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
-import pyarrow as pa
 
 from cbcore.intake.meaning import cell_text
-from cbcore.intake.table import Table, distinct
+from cbcore.intake.table import Table, as_numbers, distinct
 from cbcore.model.arrays import Bools, Floats
 
 _DATE = re.compile(r"\d{4}-\d\d-\d\d.*|\d\d?[-/.][^\W\d]{3}.*|[^\W\d]{3}-\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4}")
@@ -29,10 +28,10 @@ def read_values(table: Table, name: str, decimal: str, is_count: bool) -> Values
     column, digits = table.columns[name], table.digits(name)
     missing = np.zeros(len(table), dtype=bool)
     if digits.all():
-        return Values(column.cast(pa.float64()).to_numpy(), missing, None, False, None, frozenset())
+        return Values(as_numbers(column), missing, None, False, None, frozenset())
 
     numbers = np.full(len(table), np.nan)
-    numbers[digits] = column.filter(digits).cast(pa.float64()).to_numpy()
+    numbers[digits] = as_numbers(column.filter(digits))
     rest = ~digits
     codes, texts = distinct(column.filter(rest))
     parts = [(cell_text.fraction_parts(text) if is_count else None) or (text, "") for text in texts]
@@ -56,7 +55,7 @@ def read_values(table: Table, name: str, decimal: str, is_count: bool) -> Values
 
 def fault(text: str, value: float, column: Floats) -> str:
     """Why a cell is not a whole number of 0 or more, and what to do."""
-    whole = "and whole counts are needed. Give the number of successes, with n beside it."
+    whole = "and whole counts are needed. Give the number of successes, or give n and say that these are percentages."
     if text.endswith("%"):
         return f"is a percentage, {whole}"
     if _DATE.fullmatch(text):

@@ -1,6 +1,7 @@
 """Find rows that summarise other rows."""
 
 import re
+from collections.abc import Iterator
 
 import numpy as np
 import pyarrow.compute as pc
@@ -22,7 +23,19 @@ _DOSE = re.compile(DOSE_WORDS, re.IGNORECASE)
 _SUM = re.compile(SUM_WORDS, re.IGNORECASE)
 
 
-def totals_rows(table: Table, count: str, value_columns: set[str], y: Floats, n: Floats | None) -> Bools:
+def other_rows(
+    table: Table, count: str, value_columns: set[str], y: Floats, n: Floats | None
+) -> Iterator[tuple[str, Bools]]:
+    """The rows that are not data, by reason."""
+    if np.isnan(y).any():
+        yield "the header again", flags(pc.equal(pc.utf8_lower(table.columns[count]), count.lower())) & np.isnan(y)
+        yield "comment", flags(pc.match_substring_regex(next(iter(table.columns.values())), r"^#\s")) & np.isnan(y)
+    with np.errstate(invalid="ignore", over="ignore"):
+        totals = _totals_rows(table, count, value_columns, y, n)
+    yield "totals or means", totals
+
+
+def _totals_rows(table: Table, count: str, value_columns: set[str], y: Floats, n: Floats | None) -> Bools:
     """A label alone is not proof, since a treatment may be called 'Total' or 'Media'. `n` is a column's, if any."""
     totals = np.zeros(len(table), dtype=bool)
     suspects: dict[int, str] = {}

@@ -1,38 +1,119 @@
 """Gather rows of single plants into their units."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from cbcore.intake.meaning.column_names import DESIGN_KINDS, kind_of
+from cbcore.design.factor import count_of, crossed, first_rows, renumbered
+from cbcore.errors import DataError
+from cbcore.intake.counts.validation import Counts
+from cbcore.intake.meaning.column_names import DESIGN_KINDS, Kind, is_time, kind_of
+from cbcore.intake.question import Answer, Question
 from cbcore.intake.roles import Roles
-from cbcore.intake.table import Table
 from cbcore.intake.tables.labels import levels, required_levels
-from cbcore.model.arrays import Ints
+from cbcore.model.arrays import MAX_TOTAL, MAX_TRIALS, Ints
+from cbcore.text import listed, quoted
 
 
-def unit_index(table: Table, roles: Roles, unit: str, rows: Ints) -> tuple[Ints, list[str]]:
-    """Number the units of these rows in order of appearance, and name the other columns that tell units apart.
+def as_units(counts: Counts, roles: Roles) -> tuple[Counts, Ints | None]:
+    """Counts that all have their n and, if rows were added up, the unit that each row went into."""
+    index = None
+    if roles.unit is not None:
+        counts, index = _added_up(counts, roles, roles.unit)
+    elif counts.n is None:
+        counts = replace(counts, n=_common_n(counts, roles))
+    if counts.weights is not None and counts.weights.astype(float) @ counts.trials > MAX_TOTAL:
+        raise DataError(f"The frequencies add up to more than {MAX_TOTAL:.0e} trials. Check that column.")
+    return counts, index
 
-    Plot 1 of block A is not plot 1 of block B. So a unit lies within every column of the design, and within
-    any other column that changes only where the unit column does.
+
+def _common_n(counts: Counts, roles: Roles) -> Ints:
+    y = counts.y
+    if counts.answers and roles.n != 1:
+        others = [name for name in counts.table.columns if name not in (*roles.values.values(), *roles.ignored)]
+        message = "Yes and no describe single plants. Which column names the unit (plot, pot) of each?"
+        raise Question(message, "unit", others, [Answer("Each plant is a unit of its own", {"n": 1})])
+    if roles.n is None:
+        raise Question(
+            "How many trials (plants, seeds) does a unit have? Give n, or name the column that holds it. "
+            f"The largest count is {y.max()}, so n is at least that.",
+            "n",
+            [int(y.max())] if y.any() and not roles.time else [],
+        )
+    return np.full(y.size, roles.n)
+
+
+def _added_up(counts: Counts, roles: Roles, unit: str) -> tuple[Counts, Ints]:
+    table, rows, y, n, notes = counts.table, counts.rows, counts.y, counts.n, counts.notes
+    index, within = _unit_index(counts, roles, unit)
+    w = np.ones(rows.size) if counts.weights is None else counts.weights.astype(float)
+    first, size = first_rows(index), np.bincount(index, w)
+    single_plants = n is None and y.max() <= 1 and (size.max() > 1 or counts.answers)
+    if single_plants and roles.n not in (None, 1, size.max()):
+        raise DataError(
+            f"The largest unit has {size.max():.0f} rows, which disagrees with the n = {roles.n} that was given. "
+            "Leave that out to count the rows."
+        )
+    trials = size if single_plants else np.bincount(index, w * (_common_n(counts, roles) if n is None else n))
+    if trials.max() > MAX_TRIALS:
+        raise DataError(f"A unit of column {quoted(unit)} has more trials than the limit of {MAX_TRIALS:,}.")
+    if size.min() == 0:
+        raise DataError(
+            f"{table.place(int(rows[first[size.argmin()]]))}: this unit's frequencies are all 0. Remove it."
+        )
+    if size.size < rows.size:
+        inside = f" within {listed(map(quoted, within))}" if within else ""
+        notes += (f"{rows.size:,} rows were added up into {size.size:,} units, by {quoted(unit)}{inside}.",)
+    if np.median(size) > 2 and size.min() == 1:
+        row = int(rows[first[size.argmin()]])
+        label = quoted(table.cell(unit, row))
+        notes += (f"{table.place(row)} is the only row of unit {label}: check that it is not a slip.",)
+    y, n = np.bincount(index, w * y).astype(np.int64), trials.astype(np.int64)
+    return replace(counts, rows=rows[first], y=y, n=n, weights=None, notes=notes), index
+
+
+def _unit_index(counts: Counts, roles: Roles, unit: str) -> tuple[Ints, list[str]]:
+    """Number the units in order of appearance, and name the other columns that tell them apart.
+
+    Plot 1 of block A is not plot 1 of block B. So a unit lies within every column of the design, and within any
+    other that cuts it into like parts.
     """
-    index = own = required_levels(table, unit, rows)[0]
-    same_unit = own[1:] == own[:-1]
-    values = {*roles.values.values(), unit}
+    table, rows = counts.table, counts.rows
+    index = own = renumbered(required_levels(table, unit, rows)[0])
     within = []
     for name in table.columns:
-        if name in values:
+        if name in (*roles.values.values(), unit, *roles.ignored):
             continue
         codes, labels = levels(table, name)
         codes = codes[rows]
         if "" in labels and (codes == labels.index("")).any():
             continue
-        in_design = name in (*roles.groups, roles.block) or kind_of(name) in DESIGN_KINDS
-        steady = 2 * same_unit.sum() >= same_unit.size and (codes[1:] == codes[:-1])[same_unit].all()
-        if in_design or steady:
-            keys, finer = np.unique(index * len(labels) + codes, return_inverse=True)
-            # A column that leaves every row alone numbers the plants.
-            if np.unique(index).size < keys.size < rows.size:
-                index = finer
-                within.append(name)
-    _, first, index = np.unique(index, return_index=True, return_inverse=True)
-    return first.argsort().argsort()[index], within
+        finer = crossed((index, codes), rows.size)
+        if count_of(finer) > count_of(index) and _tells_apart(name, roles, counts, own, codes, index, finer):
+            index = finer
+            within.append(name)
+    return index, within
+
+
+def _tells_apart(name: str, roles: Roles, counts: Counts, own: Ints, codes: Ints, index: Ints, finer: Ints) -> bool:
+    sizes = np.bincount(finer)
+    if name == roles.time or (name in roles.labels and name not in roles.plots):
+        return True
+    # A column that leaves every row alone numbers the plants, unless it holds the dates of counted rows.
+    if sizes.max() == 1:
+        return is_time(name) and counts.y.max() > 1
+    if kind_of(name) in DESIGN_KINDS:
+        return True
+    if kind_of(name) in (Kind.OUTCOME, Kind.FAILURES) or _follows_outcome(counts, finer):
+        return False
+    same_unit = own[1:] == own[:-1]
+    steady = 2 * same_unit.sum() >= same_unit.size and (codes[1:] == codes[:-1])[same_unit].all()
+    # Dates and unnamed treatments cut every unit alike, in whatever order the rows are. A plant's traits do not.
+    complete = sizes.size >= 0.9 * count_of(index) * count_of(renumbered(codes))
+    even = complete and sizes.min() >= 0.6 * sizes.max() and kind_of(name) is not Kind.POSITION
+    return bool(steady or (even and (is_time(name) or sizes.min() > 2)))
+
+
+def _follows_outcome(counts: Counts, finer: Ints) -> bool:
+    """Whether each part would be all successes or all failures, as by 'censored' or 'day germinated'."""
+    return counts.y.max() == 1 and count_of(crossed((finer, counts.y), finer.size)) == count_of(finer)

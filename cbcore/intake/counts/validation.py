@@ -1,44 +1,60 @@
-"""A table and its roles to a data set. Every row is used, left out with a reason, or named in an error."""
+"""A table and its roles to rows of counts. Every row is used, left out with a reason, or named in an error."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NoReturn
 
 import numpy as np
-import pyarrow.compute as pc
 
 from cbcore.errors import DataError
 from cbcore.intake.counts.numbers import fault, read_values
-from cbcore.intake.counts.summary_rows import totals_rows
-from cbcore.intake.counts.units import unit_index
-from cbcore.intake.dataset import Dataset
+from cbcore.intake.counts.percentages import to_counts
+from cbcore.intake.counts.summary_rows import other_rows
 from cbcore.intake.meaning import cell_text
-from cbcore.intake.meaning.column_names import DESIGN_KINDS, kind_of
 from cbcore.intake.question import Question
 from cbcore.intake.roles import Roles
-from cbcore.intake.table import Table, flags
-from cbcore.intake.tables.labels import case_note, filled_down, rows_labelled
+from cbcore.intake.table import LeftOut, Table
+from cbcore.intake.tables.labels import rows_labelled, with_labels_filled
 from cbcore.model.arrays import MAX_TOTAL, MAX_TRIALS, Bools, Floats, Ints, whole_number
 from cbcore.text import listed, quoted
 
 Filter = Mapping[str, Collection[str]]
 
 
-def validate(table: Table, roles: Roles, keep: Filter | None = None) -> Dataset:
+@dataclass(frozen=True, eq=False)
+class Counts:
+    """The valid rows of a table."""
+
+    table: Table
+    rows: Ints
+    y: Ints
+    n: Ints | None  # None until it is known whether a row is a unit or one plant
+    weights: Ints | None
+    answers: bool  # the counts were written as yes and no
+    left_out: tuple[LeftOut, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def trials(self) -> Ints:
+        assert self.n is not None
+        return self.n
+
+
+def validate(table: Table, roles: Roles, keep: Filter | None = None) -> Counts:
     """`keep` limits the rows to those with the listed values in each of its columns; an empty list keeps all."""
     if roles.count is None:
         raise Question("Which column holds the counts?", "count", table.columns)
     roles.check_distinct()
+    if roles.percent and roles.failures:
+        raise DataError("Percentages need n itself, and not a column of failures. Give n.")
     if roles.n is not None:
         whole_number(roles.n, "number of trials n =", 1, MAX_TRIALS)
-    if roles.unit and roles.frequency:
-        raise DataError("A row is either part of a unit or stands for several units. Drop the unit or frequency role.")
     reading = _Reading(table, roles, keep or {}, roles.decimal or ".")
     doubtful = next((values.doubtful for values in reading.values.values() if values.doubtful), None)
-    return reading.dataset() if doubtful is None or roles.decimal else _settle_decimal(reading, doubtful)
+    return reading.counts() if doubtful is None or roles.decimal else _settle_decimal(reading, doubtful)
 
 
-def _settle_decimal(first: "_Reading", doubtful: str) -> Dataset:
+def _settle_decimal(first: "_Reading", doubtful: str) -> Counts:
     """Read 1.200 as the other numbers or the file's form say, or else in the only way that gives valid counts."""
     table, mark = first.table, cell_text.doubtful_mark(doubtful)
     evident = frozenset().union(*(values.decimals for values in first.values.values()))
@@ -46,7 +62,7 @@ def _settle_decimal(first: "_Reading", doubtful: str) -> Dataset:
     valid, errors = {}, {}
     for decimal in sorted(marks):
         try:
-            valid[decimal] = (first if decimal == "." else _Reading(table, first.roles, first.keep, decimal)).dataset()
+            valid[decimal] = (first if decimal == "." else _Reading(table, first.roles, first.keep, decimal)).counts()
         except DataError as error:
             errors[decimal] = error
     if not valid:
@@ -59,9 +75,9 @@ def _settle_decimal(first: "_Reading", doubtful: str) -> Dataset:
             "decimal",
             ".,",
         )
-    decimal, dataset = min(valid.items())
+    decimal, counts = min(valid.items())
     note = f"Numbers like {quoted(doubtful)} were read as {cell_text.number(doubtful, decimal):.0f}."
-    return replace(dataset, notes=(*dataset.notes, note))
+    return replace(counts, notes=(*counts.notes, note))
 
 
 class CellError(DataError):
@@ -81,13 +97,18 @@ class _Reading:
             numbers = np.where(trials.missing, roles.n, trials.numbers)
             self.values["trials"] = replace(trials, numbers=numbers, missing=np.zeros(len(table), dtype=bool))
         self.active = np.ones(len(table), dtype=bool)
-        self.left_out, self.notes = table.left_out, table.notes
+        self.left_out, self.decimal = table.left_out, decimal
+        self.notes: tuple[str, ...] = ()
 
-    def dataset(self) -> Dataset:
+    def counts(self) -> Counts:
         n = self._trials()
         self._set_aside_other_rows(n)
+        if self.roles.percent:
+            self._convert_percentages(n)
         self._check_cells(n)
         self._check_gaps(n)
+        if self.roles.dates:
+            self.active &= ~self.values["count"].missing  # only a date is missing, not the file's row
         for role, values in self.values.items():
             self._leave_out(f"missing {'n' if role == 'trials' else role}", values.missing)
         if n is not None:
@@ -95,18 +116,15 @@ class _Reading:
         rows = np.flatnonzero(self.active)
         weights = self._whole(self.values["frequency"].numbers, rows) if self.roles.frequency else None
         if not rows.size or (weights is not None and not weights.any()):
-            reasons = listed(part.reason for part in self.left_out[len(self.table.left_out) :]) or "frequency 0"
+            reasons = (
+                listed(part.reason for part in self.left_out[len(self.table.left_out) :])
+                or "missing count or frequency 0"
+            )
             raise DataError(f"There are no data rows left: every row was left out ({reasons}).")
 
         y, trials = self._whole(self.y, rows), None if n is None else self._whole(n, rows)
-        if self.roles.unit is not None:
-            rows, y, trials = self._add_up(self.roles.unit, rows, y, trials)
-        elif trials is None:
-            trials = self._common_n(y)
-        if weights is not None and weights.astype(float) @ trials > MAX_TOTAL:
-            raise DataError(f"The frequencies add up to more than {MAX_TOTAL:.0e} trials. Check that column.")
-        self.notes += tuple(filter(None, (case_note(self.table, name) for name in self.roles.labels)))
-        return Dataset(self.table, self.roles, rows, y, trials, weights, self.left_out, self.notes)
+        notes = self.table.notes + self.notes
+        return Counts(self.table, rows, y, trials, weights, self.values["count"].answers, self.left_out, notes)
 
     def _whole(self, values: Floats, rows: Ints) -> Ints:
         return (values if rows.size == values.size else values[rows]).astype(np.int64)
@@ -126,32 +144,23 @@ class _Reading:
         self.active &= ~rows
 
     def _set_aside_other_rows(self, n: Floats | None) -> None:
-        table, name = self.table, self.names["count"]
-        if np.isnan(self.y).any():
-            header = pc.equal(pc.utf8_lower(table.columns[name]), name.lower())
-            self._leave_out("the header again", flags(header) & np.isnan(self.y))
-            comments = flags(pc.match_substring_regex(next(iter(table.columns.values())), r"^#\s"))
-            self._leave_out("comment", comments & np.isnan(self.y))
-        with np.errstate(invalid="ignore", over="ignore"):
-            self._leave_out("totals or means", totals_rows(table, name, set(self.names.values()), self.y, n))
-        self._fill_labels_down()
+        values = set(self.names.values())
+        if not self.table.origin and not self.table.stated:
+            for reason, rows in other_rows(self.table, self.names["count"], values, self.y, n):
+                self._leave_out(reason, rows)
+            labels = [*self.roles.labels, *self.keep]
+            self.table = with_labels_filled(self.table, labels, values | set(self.roles.ignored) - set(labels))
         for column, wanted in self.keep.items():
             if wanted:
                 self._leave_out(f"filter on {quoted(column)}", ~rows_labelled(self.table, column, wanted))
 
-    def _fill_labels_down(self) -> None:
-        design = [name for name in self.table.columns if self.roles.unit and kind_of(name) in DESIGN_KINDS]
-        for name in dict.fromkeys([*self.roles.labels, *design, *self.keep]):
-            if name not in self.names.values() and (filled := filled_down(self.table, name)) is not None:
-                self.table = replace(self.table, columns={**self.table.columns, name: filled})
-                self.notes += (f"Empty cells in column {quoted(name)} were given the label above them.",)
-
     def _refuse(self, bad: Bools, role: str, explain: str) -> NoReturn:
         row, name = int(bad.argmax()), self.names[role]
-        column = f" in column {quoted(name)}" if len(self.table.columns) > 1 else ""
+        written_in, written_row = self.table.written_at(name, row)
+        column = f" in column {quoted(written_in)}" if len(self.table.columns) > 1 else ""
         others = f" The same goes for {bad.sum() - 1:,} more." if bad.sum() > 1 else ""
         error = CellError(f"{self.table.place(row)}: {quoted(self.table.cell(name, row))}{column} {explain}{others}")
-        error.row = row
+        error.row = written_row
         raise error
 
     def _check_cells(self, n: Floats | None) -> None:
@@ -170,7 +179,14 @@ class _Reading:
             if limit is None:
                 self._refuse(bad, "count", f"is above the limit of {MAX_TRIALS:,} trials in a unit.")
             size = self.roles.n if n is None else int(n[bad.argmax()])
-            self._refuse(bad, "count", f"is above n = {size}. Correct the count or n, or write NA if it is missing.")
+            hint = (
+                " If these are percentages, say so."
+                if np.nanmax(self.y[counted]) <= 100 and 2 * bad.sum() > counted.sum() > 2
+                else ""
+            )
+            self._refuse(
+                bad, "count", f"is above n = {size}. Correct the count or n, or write NA if it is missing.{hint}"
+            )
 
     def _check_trials(self, n: Floats, counted: Bools) -> None:
         source = next((role for role in ("trials", "failures") if role in self.values), "count")
@@ -207,37 +223,19 @@ class _Reading:
             )
             raise Question(message, "n", np.unique(n[counted & ~lacking]).astype(int).tolist()[:1])
 
-    def _common_n(self, y: Ints) -> Ints:
-        if self.values["count"].answers and self.roles.n != 1:
-            others = [name for name in self.table.columns if name != self.roles.count]
-            message = "Yes and no describe single plants. Which column names the unit (plot, pot) of each?"
-            raise Question(message, "unit", others) if others else DataError(f"{message} Add one.")
-        if self.roles.n is None:
-            raise Question(
-                "How many trials (plants, seeds) does a unit have? Give n, or name the column that holds it. "
-                f"The largest count is {y.max()}, so n is at least that.",
-                "n",
-                [int(y.max())] if y.any() else [],
-            )
-        return np.full(y.size, self.roles.n)
-
-    def _add_up(self, unit: str, rows: Ints, y: Ints, n: Ints | None) -> tuple[Ints, Ints, Ints]:
-        index, within = unit_index(self.table, self.roles, unit, rows)
-        first, size = np.unique(index, return_index=True, return_counts=True)[1:]
-        single_plants = n is None and y.max() <= 1 and (size.max() > 1 or self.values["count"].answers)
-        if single_plants and self.roles.n not in (None, 1, size.max()):
-            raise DataError(
-                f"The largest unit has {size.max()} rows, which disagrees with the n = {self.roles.n} that was given. "
-                "Leave that out to count the rows."
-            )
-        trials = size if single_plants else np.bincount(index, self._common_n(y) if n is None else n).astype(np.int64)
-        if trials.max() > MAX_TRIALS:
-            raise DataError(f"A unit of column {quoted(unit)} has more trials than the limit of {MAX_TRIALS:,}.")
-        if size.max() > 1:
-            inside = f" within {listed(map(quoted, within))}" if within else ""
-            self.notes += (f"{rows.size:,} rows were added up into {size.size:,} units, by {quoted(unit)}{inside}.",)
-        if np.median(size) > 2 and size.min() == 1:
-            row = int(rows[first[size.argmin()]])
-            label = quoted(self.table.cell(unit, row))
-            self.notes += (f"{self.table.place(row)} is the only row of unit {label}: check that it is not a slip.",)
-        return rows[first], np.bincount(index, y).astype(np.int64), trials
+    def _convert_percentages(self, n: Floats | None) -> None:
+        if n is None and self.roles.n is None:
+            raise Question("What are these percentages of? Give n, or name the column that holds it.", "n")
+        size = np.full(len(self.table), float(self.roles.n or 0)) if n is None else n
+        values, used = self.values["count"], self.active & (size > 0)
+        found = to_counts(self.table.columns[self.names["count"]], size, self.decimal, used)
+        for bad, cause in ((found.no_count, "no whole count"), (found.several, "more than one count")):
+            if (bad := bad & used).any():
+                remedy = "Check it and n, or give the counts themselves."
+                self._refuse(
+                    bad, "count", f"is the percentage of {cause} out of n = {size[bad.argmax()]:.0f}. {remedy}"
+                )
+        self.y = np.where(size > 0, found.counts, 0.0)
+        self.values["count"] = replace(values, numbers=self.y)
+        if found.from_shares:
+            self.notes += ("The percentages are stored as shares, so 0.5 was read as 50%.",)

@@ -1,7 +1,7 @@
-"""Run as a script: a workbook on standard input becomes JSON, {sheet: tab-separated text}, on standard output.
+"""In a process of its own: a workbook on standard input becomes JSON, {sheet: tab-separated text}, on its output.
 
 The reader allocates a sheet's whole cell range at once, so a tiny file with one far-off cell can ask for
-gigabytes and abort the process. That must not be the server's process. This file imports nothing of cbcore,
+gigabytes and abort the process. That must not be the server's process. This file imports nothing slow,
 so that it starts at once.
 """
 
@@ -13,6 +13,8 @@ import sys
 
 from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
+from cbcore.intake.files.sheet_marks import Marks, read_marks
+
 MEMORY_BYTES = 900 * 2**20
 
 
@@ -23,10 +25,15 @@ def cell_text(value: object) -> str:
     return " ".join(str(value).splitlines())
 
 
-def sheet_text(sheet: CalamineSheet) -> str:
+def sheet_text(sheet: CalamineSheet, marks: Marks) -> str:
     """One line a row, starting from row 1, so that line numbers are row numbers."""
     rows = sheet.to_python()
     top, left = sheet.start or (0, 0)
+    for at, column in marks.percent:
+        if 0 <= at - top < len(rows) and 0 <= column - left < sheet.width:
+            share = rows[at - top][column - left]
+            if isinstance(share, float | int):
+                rows[at - top][column - left] = f"{100 * share:.12g}%"
     for (first, column), (last, last_column) in sheet.merged_cell_ranges or []:
         if column == last_column and top <= first < top + len(rows) and 0 <= column - left < sheet.width:
             label = rows[first - top][column - left]
@@ -43,7 +50,7 @@ def sheet_text(sheet: CalamineSheet) -> str:
 def read(data: bytes, max_cells: int, max_text: int) -> dict[str, object]:
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        sheets, hidden = {}, []
+        sheets, hidden, marks = {}, [], read_marks(data)
         for about in book.sheets_metadata:
             if about.typ != SheetTypeEnum.WorkSheet:
                 continue
@@ -51,7 +58,7 @@ def read(data: bytes, max_cells: int, max_text: int) -> dict[str, object]:
             max_cells -= sheet.height * sheet.width
             if max_cells < 0:
                 return {"fault": "size"}
-            sheets[about.name] = sheet_text(sheet)
+            sheets[about.name] = sheet_text(sheet, marks.get(about.name, Marks()))
             max_text -= len(sheets[about.name])
             if max_text < 0:
                 return {"fault": "text"}
@@ -66,7 +73,7 @@ def read(data: bytes, max_cells: int, max_text: int) -> dict[str, object]:
         return {"fault": "size" if "limit" in str(error).lower() else "damaged"}
 
 
-if __name__ == "__main__":
+def main() -> None:
     if sys.platform != "win32":
         import resource
 

@@ -11,6 +11,10 @@ from cbcore.intake.limits import MAX_BYTES, MAX_MEGABYTES, MAX_SHEET_CELLS, MAX_
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _SECONDS = 60
+_WORKER = (
+    f"import sys; sys.path.insert(0, {str(Path(__file__).parents[3])!r}); "
+    "from cbcore.intake.files.sheet_worker import main; main()"
+)
 _FAULTS = {
     "size": f"The workbook is past the limit of {MAX_UNPACKED_BYTES // 2**20} MB unpacked, or its cell range is past "
     f"the limit of {MAX_SHEET_CELLS:,} cells. Delete stray cells far from the table, or save the sheet as CSV.",
@@ -34,8 +38,7 @@ def read_workbook(data: bytes) -> tuple[dict[str, str], frozenset[str]]:
             raise DataError(_FAULTS["damaged"]) from None
         if too_large:
             raise DataError(_FAULTS["size"])
-    worker = Path(__file__).with_name("sheet_worker.py")
-    command = [sys.executable, "-P", str(worker), str(MAX_SHEET_CELLS), str(MAX_BYTES)]
+    command = [sys.executable, "-P", "-c", _WORKER, str(MAX_SHEET_CELLS), str(MAX_BYTES)]
     try:
         result = json.loads(
             subprocess.run(command, input=data, capture_output=True, timeout=_SECONDS, check=True).stdout

@@ -3,8 +3,9 @@
 import io
 import re
 import zipfile
-from functools import partial, reduce
+from functools import partial
 
+from cbcore.intake.files.sheet_marks import column_number
 from cbcore.intake.limits import MAX_SHEET_CELLS, MAX_UNPACKED_BYTES
 
 _CHUNK_BYTES = 2**20
@@ -31,10 +32,6 @@ def _least_range(archive: zipfile.ZipFile, sheet: zipfile.ZipInfo) -> int:
             cells += _FILLED_CELL.findall(chunk[:_END_BYTES]) + _FILLED_CELL.findall(chunk[-_END_BYTES:])
     if not cells:
         return 0
-    columns = [_column_number(letters) for letters in {letters for letters, _ in cells}]
+    columns = [column_number(letters) for letters in {letters for letters, _ in cells}]
     rows = [int(row) for _, row in cells]
     return (max(columns) - min(columns) + 1) * (max(rows) - min(rows) + 1)
-
-
-def _column_number(letters: bytes) -> int:
-    return reduce(lambda number, letter: 26 * number + letter - ord("A") + 1, letters, 0)

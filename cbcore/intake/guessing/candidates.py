@@ -1,12 +1,13 @@
 """The columns that are still free to take a role, while roles are being guessed."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, NoReturn
 
 from cbcore.intake.guessing.profile import Profile, profiles
-from cbcore.intake.meaning.column_names import Kind
-from cbcore.intake.question import Question
-from cbcore.intake.roles import Roles
+from cbcore.intake.meaning.column_names import Kind, is_time
+from cbcore.intake.question import Answer, Question
+from cbcore.intake.roles import Roles, span_of
 from cbcore.intake.table import Table
 from cbcore.text import listed, quoted
 
@@ -32,13 +33,24 @@ class Candidates:
     def numeric(self, *kinds: Kind | None) -> list[Profile]:
         return [column for column in self.free(*kinds) if column.is_numeric and not column.is_fraction]
 
+    def as_range(self, names: tuple[str, ...]) -> tuple[str, ...]:
+        """As A..B, if they are many and side by side."""
+        whole = f"{names[0]}..{names[-1]}"
+        return (whole,) if len(names) > 3 and self.table.find_range(whole) == list(names) else names
+
     def unnamed(self) -> list[Profile]:
         """Columns of values whose names say nothing, and that are neither years nor a numbering."""
         columns = [c for c in self.free(None) if c.is_value and not c.is_year and not c.is_numbering]
+        columns = [c for c in columns if not is_time(c.name) or any(map(str.isdigit, c.name))] or columns
         return [column for column in columns if column.is_whole] or columns
 
 
-def ask(what: str, setting: str, columns: list[Profile], remark: str = "") -> NoReturn:
+def ask(what: str, setting: str, columns: list[Profile], remark: str = "", answers: Iterable[Answer] = ()) -> NoReturn:
     names = [column.name for column in columns]
     options = f": {listed(map(quoted, names), last='or')}" if names else ""
-    raise Question(f"Which column holds {what}{options}? {remark}".strip(), setting, names)
+    raise Question(f"Which column holds {what}{options}? {remark}".strip(), setting, names, answers)
+
+
+def stack_answer(pool: Candidates, columns: list[Profile]) -> Answer:
+    names = tuple(column.name for column in columns)
+    return Answer(f"{span_of(names)} are treatments or replicates", {"stack": pool.as_range(names)})

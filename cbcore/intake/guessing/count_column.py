@@ -1,33 +1,64 @@
 """Which column holds the counts."""
 
-from cbcore.intake.guessing.candidates import Candidates, ask
+from cbcore.intake.guessing.candidates import Candidates, ask, stack_answer
 from cbcore.intake.guessing.profile import Profile
-from cbcore.intake.meaning.column_names import Kind, words_of
+from cbcore.intake.meaning.column_names import Kind, is_alive, is_control, is_dead, says_percent, words_of
+from cbcore.intake.question import Answer
 from cbcore.text import quoted
 
 
 def guess_count(pool: Candidates) -> None:
     if pool.roles.count is not None:
         return
-    found = _by_name(pool) or _by_values(pool)
+    found = _percentages(pool) or _by_name(pool) or _by_values(pool)
+    if len(found) == 1 and found[0].kind is None:
+        # A percentage that does not go with the supposed counts may be the only outcome in the file.
+        found += [c for c in _shares(pool) if c is not found[0] and not c.rises_with(found[0])]
+    if len(found) == 1 and is_alive(found[0].name):
+        found += [column for column in pool.numeric(Kind.FAILURES) if is_dead(column.name)]
     if len(found) == 1 and pool.table.has_header and not found[0].name.startswith("column "):
         # Names that differ only in a number, as week1 and week2 do, stand or fall together.
         stem = words_of(found[0].name)
         found = [c for c in pool.free() if c is found[0] or (c.is_value and words_of(c.name) == stem)]
     if len(found) != 1:
-        ask("the counts", "count", found or [c for c in pool.free() if c.is_value], _advice(pool, found))
+        choices = found or [c for c in pool.free() if c.is_value]
+        ask("the counts", "count", choices, _advice(pool, found), _other_readings(pool, found))
     pool.assign("count", found[0].name)
+
+
+def _percentages(pool: Candidates) -> list[Profile]:
+    if pool.roles.percent:
+        return [c for c in pool.numeric() if c.has_percent_signs or says_percent(c.name)] or pool.numeric(
+            Kind.PROPORTION
+        )
+    marked = [column for column in pool.numeric() if column.has_percent_signs and column.kind is not Kind.TREATMENT]
+    return [] if pool.roles.percent is False or pool.numeric(Kind.OUTCOME, Kind.COUNT) or pool.unnamed() else marked
+
+
+def _shares(pool: Candidates) -> list[Profile]:
+    return [column for column in pool.numeric(Kind.PROPORTION) if words_of(column.name) != ["rate"]]
+
+
+def _other_readings(pool: Candidates, found: list[Profile]) -> list[Answer]:
+    if shares := [column for column in _shares(pool) if column in found or not found][:3]:
+        return [Answer(f"{quoted(c.name)} holds percentages", {"count": c.name, "percent": True}) for c in shares]
+    side_by_side = found or [c for c in pool.numeric(Kind.TREATMENT, Kind.BLOCK) if not c.is_numbering]
+    says_what = any(column.kind in (Kind.OUTCOME, Kind.FAILURES, Kind.LETTER) for column in side_by_side)
+    in_order = [column for column in pool.columns.values() if column in side_by_side]
+    return [stack_answer(pool, in_order)] if len(in_order) > 1 and not says_what else []
 
 
 def _advice(pool: Candidates, found: list[Profile]) -> str:
     if not pool.table.has_header:
         return "If every number is a count, put them all on one line."
     if not found and (shares := pool.numeric(Kind.PROPORTION)):
-        return f"If {quoted(shares[0].name)} holds proportions or percentages, whole counts are needed instead."
+        return f"If {quoted(shares[0].name)} holds proportions or percentages, n is needed to turn them into counts."
     if len(pool.table) <= 3 and len(pool.columns) > 6:
         return "If the table runs sideways, turn it so that each unit has a row."
+    if any(is_dead(column.name) for column in found):
+        return "The other is then part of n."
     if len(found or pool.numeric(Kind.TREATMENT, Kind.BLOCK)) > 1:
-        return "Only one is analysed: if each is a treatment or replicate, stack them into one column first."
+        return "Only one is analysed, unless each is a treatment or replicate."
     return "None has the name or the look of counts."
 
 
@@ -40,6 +71,9 @@ def _by_name(pool: Candidates) -> list[Profile]:
     if sure := [c for c in found if c.kind is Kind.OUTCOME or not c.is_numbering or c.name.lower() == "count"]:
         return sure
     if weak := found + [column for column in pool.free(Kind.LETTER) if column.is_value]:
+        n = next((column for column in pool.numeric(Kind.TRIALS) if column.name.lower() == "n"), None)
+        if n and len(weak) == 1 and weak[0].name.lower() in ("y", "r") and n.covers(weak[0]):
+            return weak
         return weak + [column for column in pool.unnamed() if column.is_whole]
     # A column of counts that holds no number is better refused for that than passed over.
     return [c for c in named if c.kind is Kind.COUNT or not c.texts or not pool.unnamed()]
@@ -54,7 +88,10 @@ def _by_values(pool: Candidates) -> list[Profile]:
         if ladders and not any(column.is_ladder for column in pool.numeric(Kind.UNITS)):
             return ladders
     found = pool.unnamed() + [column for column in pool.free(Kind.FAILURES) if column.is_value]
-    if not found:
+    if found:
+        # Counts may stand under a treatment's name, and "control" is no name for a column of treatments.
+        found += [column for column in pool.numeric(Kind.TREATMENT) if is_control(column.name) and not column.is_binary]
+    else:
         has_n = pool.roles.n or pool.roles.trials or pool.numeric(Kind.TRIALS)
         # "Plants" is the count only if it varies and nothing else could be.
         rivals = [column for column in pool.numeric(Kind.OTHER, Kind.PROPORTION) if column.is_whole]

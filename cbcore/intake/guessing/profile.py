@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from cbcore.intake.meaning import cell_text
-from cbcore.intake.meaning.column_names import Kind, is_summary_label, kind_of
+from cbcore.intake.meaning.column_names import Kind, is_summary_label, kind_of, words_of
 from cbcore.intake.table import Table
 from cbcore.model.arrays import Floats
 
@@ -17,6 +17,7 @@ _ROWS = 300
 class Profile:
     name: str
     kind: Kind | None
+    cells: list[str]
     texts: list[str]  # the cells that are not missing
     values: Floats  # a number for each row, or nan
     is_numeric: bool
@@ -30,6 +31,10 @@ class Profile:
     @property
     def is_value(self) -> bool:
         return self.is_numeric or self.is_answer
+
+    @property
+    def has_percent_signs(self) -> bool:
+        return self.is_numeric and 2 * sum(text.endswith("%") for text in self.texts) > len(self.texts)
 
     @property
     def is_binary(self) -> bool:
@@ -82,12 +87,23 @@ class Profile:
         cycles = (runs == np.resize(levels, runs.size)).all()
         return bool(times.max() == 1 or (cycles and levels[0] == 1 and (runs.size > levels.size or np.ptp(times) == 0)))
 
+    def rises_with(self, other: "Profile") -> bool:
+        both = ~np.isnan(self.values + other.values)
+        ours, theirs = (
+            values[both] - values[both].sum() / max(1, both.sum()) for values in (self.values, other.values)
+        )
+        return bool(ours @ theirs >= 0.7 * np.sqrt((ours @ ours) * (theirs @ theirs)))
+
     def covers(self, other: "Profile") -> bool:
         """Whether this could be the other's n."""
         return not (self.values < other.values).any() and bool((self.values > 0).any())
 
 
 def profiles(table: Table) -> dict[str, Profile]:
+    return table.kept("profiles", "", lambda: _profiles(table))
+
+
+def _profiles(table: Table) -> dict[str, Profile]:
     head = {name: column[:_ROWS].to_pylist() for name, column in table.columns.items()}
     odd = {text for name, texts in head.items() for text in set(texts) if text == name or is_summary_label(text)}
     odd -= {text for text in odd if cell_text.is_value(text)}
@@ -95,10 +111,20 @@ def profiles(table: Table) -> dict[str, Profile]:
     ordinary = [row for row in rows if odd.isdisjoint(row)] or rows
     columns = zip(head, zip(*ordinary, strict=True), strict=True)
     found = {name: _profile(name, table.has_header, list(texts)) for name, texts in columns}
+    if (tot := next((name for name in found if words_of(name) == ["tot"]), None)) and _is_total(found, tot):
+        found[tot] = replace(found[tot], kind=Kind.TRIALS)
     if "N" in found and ("P" in found or "K" in found):
         # Fertiliser rates, and not the n and k of a count.
         found |= {name: replace(found[name], kind=Kind.TREATMENT) for name in "NPK" if name in found}
     return found
+
+
+def _is_total(found: dict[str, Profile], name: str) -> bool:
+    """ "Tot" is German for dead, and short for total. It is the total if it can be, and there is no other."""
+    outcomes = [column for column in found.values() if column.kind in (Kind.OUTCOME, Kind.COUNT, Kind.LETTER)]
+    in_german = any("lebend" in other.lower() for other in found)
+    has_total = any(column.kind is Kind.TRIALS for column in found.values())
+    return not in_german and not has_total and (not outcomes or any(map(found[name].covers, outcomes)))
 
 
 def _profile(name: str, named: bool, column: list[str]) -> Profile:
@@ -112,6 +138,7 @@ def _profile(name: str, named: bool, column: list[str]) -> Profile:
     return Profile(
         name=name,
         kind=None if unnamed else kind_of(name),
+        cells=column,
         texts=texts,
         values=np.array([numbers.get(text) for text in column], dtype=float).clip(-1e18, 1e18),
         is_numeric=2 * sum(known[text][0] for text in texts) >= len(texts) > 0,

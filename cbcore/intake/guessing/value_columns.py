@@ -1,4 +1,4 @@
-"""Guess the columns' roles from their names and values, and ask where two readings are plausible."""
+"""Guess which columns hold the counts, n and frequencies, and ask where two readings are plausible."""
 
 import re
 from dataclasses import dataclass
@@ -8,14 +8,14 @@ import numpy as np
 from cbcore.intake.guessing.candidates import Candidates, ask
 from cbcore.intake.guessing.count_column import guess_count
 from cbcore.intake.guessing.profile import Profile
-from cbcore.intake.meaning.column_names import Kind, is_qualified
-from cbcore.intake.question import Question
+from cbcore.intake.meaning.column_names import Kind, is_alive, is_dead, is_grid_line, is_qualified, says_percent
+from cbcore.intake.question import Answer, Question
 from cbcore.intake.roles import Roles
 from cbcore.intake.table import Table
 from cbcore.model.arrays import MAX_TRIALS, Floats
 from cbcore.text import listed, quoted
 
-_MOST_GROUPS = 50
+_EACH_PLANT = Answer("Each plant is a unit of its own", {"n": 1})
 _STATED_N = re.compile(r"(?:out of|\bof|\bde|\bsur|\bvon|/|\bn ?=) ?([1-9]\d{0,5})\b", re.IGNORECASE)
 
 
@@ -29,19 +29,49 @@ class Guess:
 
 def guess_roles(table: Table, given: Roles, unused: frozenset[str] = frozenset()) -> Guess:
     """Fill in the roles that the user has neither `given` nor declared `unused`."""
-    pool, question = Candidates(table, given.found_in(table), unused), None
-    for step in (guess_count, _frequency, _unit, _trials):
+    pool, question = Candidates(table, given, unused), None
+    for step in (guess_count, _percent, _frequency, _unit, _trials):
         try:
             step(pool)
         except Question as open_point:
             if open_point.setting not in pool.unused:
                 question = open_point.with_traceback(None)
                 break
-    _design(pool)
     return Guess(pool.roles, question)
 
 
+def _percent(pool: Candidates) -> None:
+    counts = pool.counts
+    if pool.roles.percent is None and counts.has_percent_signs:
+        pool.assign("percent", True)
+    elif pool.roles.percent is None and says_percent(counts.name) and pool.roles.n != 100:
+        answers = [Answer("Percentages of n", {"percent": True}), Answer("Counts", {"percent": False})]
+        raise Question(f"Does {quoted(counts.name)} hold percentages, or counts?", "percent", (), answers)
+
+
+def _tallied_outcomes(pool: Candidates) -> None:
+    """Yes and no, each on one row with how many plants gave it."""
+    named = pool.numeric(Kind.FREQUENCY)
+    if len(named) == 1 and not is_qualified(named[0].name):
+        return pool.assign("frequency", named[0].name)
+    kinds = (Kind.FREQUENCY, Kind.COUNT, Kind.THINGS, Kind.TRIALS, Kind.UNITS, None)
+    numbers = [c for c in pool.numeric(*kinds) if c.is_whole and c.levels > 1 and not (c.is_numbering or c.is_year)]
+    labels = [
+        c.cells for c in pool.columns.values() if c not in numbers and c is not pool.counts and c.levels < len(c.cells)
+    ]
+    keys = list(zip(*labels, strict=True)) or [()] * len(pool.counts.cells)
+    outcomes = set(zip(keys, pool.counts.cells, strict=True))
+    if numbers and pool.counts.levels == 2 and len(outcomes) == len(keys) >= 1.5 * len(set(keys)):
+        message = f"Is {quoted(numbers[0].name)} the number of plants that had each row's outcome?"
+        raise Question(message, "frequency", [column.name for column in numbers])
+
+
 def _frequency(pool: Candidates) -> None:
+    if pool.roles.frequency is not None or pool.roles.percent:
+        return
+    has_labels = any(c.repeats for c in pool.free()) or pool.roles.unit or pool.counts.is_answer
+    if pool.counts.is_binary and has_labels and not pool.roles.trials:
+        _tallied_outcomes(pool)
     if pool.roles.frequency is not None or pool.roles.unit is not None:
         return
     identifiers = [column for column in pool.free(Kind.UNIT, Kind.POSITION) if column.levels > 1]
@@ -61,22 +91,42 @@ def _frequency(pool: Candidates) -> None:
 
 def _unit(pool: Candidates) -> None:
     roles, counts = pool.roles, pool.counts
-    if roles.unit or roles.trials or roles.failures or roles.frequency or roles.n == 1:
+    if roles.unit or roles.trials or roles.failures or roles.percent or roles.n == 1:
         return
-    if not counts.is_binary or pool.numeric(Kind.TRIALS, Kind.THINGS, Kind.FAILURES):
+    sizes = pool.numeric(Kind.TRIALS, Kind.THINGS) + [c for c in pool.numeric(Kind.FAILURES) if not c.is_binary]
+    if not counts.is_binary or sizes:
         return
     surely_plants = counts.is_answer or roles.n is None
+    if roles.frequency and not surely_plants:
+        return
     units = [column for column in pool.free(Kind.UNIT) if column.repeats]
+    on_grid = [c for c in pool.free(Kind.POSITION, Kind.LETTER) if is_grid_line(c.name) and c.repeats]
+    if units and on_grid and surely_plants and _one_row_each(*units, *on_grid):
+        remark = "The rows look like single plants on a grid."
+        ask("the unit (plot, pot) of each row", "unit", units + on_grid, remark, [_EACH_PLANT])
     if len(units) == 1 and surely_plants:
         return pool.assign("unit", units[0].name)
     if units and (surely_plants or not pool.given.count):
         ask("the unit (plot, pot) of each row", "unit", units, "The rows look like single plants.")
     others = [column for column in pool.free(Kind.BLOCK, None, Kind.POSITION) if column.repeats and column.levels > 1]
+    others = others or [
+        column for column in pool.free(Kind.TREATMENT, Kind.CONTEXT) if column.repeats and counts.is_answer
+    ]
     numbers_plants = any(column.kind is Kind.POSITION for column in others) and not pool.given.count
     if others and (surely_plants or numbers_plants):
         # A unit's rows usually stand together, and a plant's number changes on every row.
         together = [column for column in others if column.runs]
-        ask("the unit (plot, pot) of each row", "unit", together or others, "The rows look like single plants.")
+        ask(
+            "the unit (plot, pot) of each row",
+            "unit",
+            together or others,
+            "The rows look like single plants.",
+            [_EACH_PLANT],
+        )
+
+
+def _one_row_each(*columns: Profile) -> bool:
+    return len(set(zip(*(column.cells for column in columns), strict=True))) == len(columns[0].cells)
 
 
 def _trials(pool: Candidates) -> None:
@@ -102,15 +152,31 @@ def _trials(pool: Candidates) -> None:
 
 def _failures(pool: Candidates) -> None:
     """The count and the failures make up n only if there is no third outcome, such as hard seeds."""
-    if not (failures := pool.numeric(Kind.FAILURES)) or "failures" in pool.unused:
+    failures = pool.numeric(Kind.FAILURES)
+    if is_dead(pool.counts.name) and (alive := [c for c in pool.numeric(Kind.OUTCOME) if is_alive(c.name)]):
+        _check_survivors(pool, alive[0])
+        failures = alive + failures
+    if not failures or "failures" in pool.unused or pool.roles.percent:
         return
-    outcomes = failures + [c for c in pool.unnamed() + pool.numeric(Kind.OUTCOME) if c.is_numeric and c.is_whole]
+    others = [c for c in pool.unnamed() + pool.numeric(Kind.OUTCOME) if c.is_numeric and c.is_whole]
+    outcomes = list(dict.fromkeys(failures + others))
     if len(outcomes) == 1 or (len(failures) == 1 and _constant(pool.counts.values + failures[0].values)):
         return pool.assign("failures", failures[0].name)
     if total := _constant(np.sum([column.values for column in (pool.counts, *outcomes)], axis=0)):
         names = listed(quoted(column.name) for column in (pool.counts, *outcomes))
         raise Question(f"{names} add up to {total} in each row. Is that n, the trials in a unit?", "n", [total])
     ask("all the failures", "failures", outcomes, "If they are spread over several, add a column for n.")
+
+
+def _check_survivors(pool: Candidates, alive: Profile) -> None:
+    """Some people write the number alive at the start."""
+    if alive.covers(pool.counts) and not _constant(alive.values + pool.counts.values):
+        answers = [
+            Answer("Those left alive", {"failures": alive.name}),
+            Answer("All, at the start", {"trials": alive.name}),
+        ]
+        message = f"Is {quoted(alive.name)} the number left alive, or the number alive at the start?"
+        raise Question(message, "failures", (), answers)
 
 
 def _offer_n(counts: Profile, covering: list[Profile]) -> None:
@@ -125,21 +191,3 @@ def _offer_n(counts: Profile, covering: list[Profile]) -> None:
 def _constant(values: Floats) -> int | None:
     levels = np.unique(values[~np.isnan(values)])
     return int(levels[0]) if levels.size == 1 and 1 <= levels[0] <= MAX_TRIALS else None
-
-
-def _design(pool: Candidates) -> None:
-    """Offer groups and a block. They do not enter the fit, so a doubtful guess needs no question."""
-
-    def varied(columns: list[Profile]) -> list[str]:
-        # In the whole table, since a sorted column looks constant in its first rows.
-        names = {c.name for c in columns if c.levels > 1 or len(pool.table.columns[c.name].unique()) > 1}
-        return [name for name in pool.columns if name in names]
-
-    # Replicates are numbered within each treatment whether or not they are blocks.
-    blocks = varied([c for c in pool.free(Kind.BLOCK) if c.name.lower().startswith(("bl", "wieder", "wdh"))])
-    if blocks and pool.roles.block is None:
-        pool.assign("block", blocks[0])
-    if not pool.roles.groups:
-        labels = [c for c in pool.free(None) if not c.is_value and c.repeats and 1 < c.levels <= _MOST_GROUPS]
-        contexts = pool.free(Kind.CONTEXT) + [c for c in pool.free(None) if c.is_year and c.repeats]
-        pool.assign("groups", tuple(varied(pool.free(Kind.TREATMENT) + labels) or varied(contexts))[:2])

@@ -26,10 +26,14 @@ class Kind(Enum):
 
 DESIGN_KINDS = (Kind.BLOCK, Kind.TREATMENT, Kind.CONTEXT, Kind.UNIT)
 
-_OUTCOME = r"""germ(?!plas|oplas)\w* gekeimt\w* keimling\w* keimung diseas\w* infe[ck]t\w* infiziert\w* infest\w*
+_ALIVE = r"surviv\w* sobreviv\w* uberleb\w* alive live living viv[ao]s vivante?s lebend\w*"
+_DEAD = r"dead deaths? died killed mort[aoe]?s muert[ao]s tote? abgestorben\w*"
+_PLOT = "plot parcela parcelle parzelle placette"
+_CONTROL = "control controle ctrl untreated check testemunha testigo temoin kontrolle"
+_OUTCOME = rf"""germ(?!plas|oplas)\w* gekeimt\w* keimling\w* keimung diseas\w* infe[ck]t\w* infiziert\w* infest\w*
     emerg\w* aufgelaufen\w* levee?s select\w* selec+ion\w* ausgewahlt\w* suc+ess?\w* exitos? erfolg\w* reussi\w*
-    doentes? enferm\w* malades? krank\w* erkrankt\w* befall\w* sick surviv\w* sobreviv\w* uberleb\w* alive living
-    viv[ao]s vivante?s lebend\w* positi\w*v\w* positifs? affected afec?tad\w* atteint\w* attacked atacad\w* damaged
+    doentes? enferm\w* malades? krank\w* erkrankt\w* befall\w* sick {_ALIVE}
+    positi\w*v\w* positifs? affected afec?tad\w* atteint\w* attacked atacad\w* damaged
     symptomatic sprouted brotad\w* rooted enraizad\w* established seedlings plantulas viable events cases yes"""
 _NEGATION = "not non nao no sin sem nicht pas"
 
@@ -40,7 +44,7 @@ _WORDS = {
     Kind.OTHER: r"""date data fecha datum days? dias? jours? tage? time height altura hauteur hohe yield weights? peso
         poids gewicht length area severity score notes? notas? comments? remarks? temp\w* lat lon mean""",
     Kind.FAILURES: rf"""fail\w* fracas+os? falhas fallos echecs? misserfolg\w* healthy sadi[ao]s san[ao]s saine?s?
-        gesund\w* dead died killed mort[aoe]?s muert[ao]s tote? abgestorben\w* negati\w*v\w* rejected
+        gesund\w* {_DEAD} negati\w*v\w* rejected
         (un|non|not)({"|".join(_OUTCOME.split())})""",
     Kind.OUTCOME: _OUTCOME,
     Kind.FREQUENCY: r"freq\w* frecuencias? haufigkeit\w* haeufigkeit\w* effectifs?",
@@ -51,14 +55,16 @@ _WORDS = {
     Kind.THINGS: """plants seeds trees leaves fruits plantas sementes semillas arvores arboles plantes graines
         semences arbres pflanzen samen baume stand""",
     Kind.BLOCK: r"blocks? blk bloco blocs? bloque reps? replica\w* repet\w* wiederholung wdh",
-    Kind.TREATMENT: r"""treat\w* trt trat\w* traitement behandlung variante groups? grupo groupe gruppe variety
+    Kind.TREATMENT: rf"""treat\w* trt trat\w* traitement behandlung variante groups? grupo groupe gruppe variety
         variedade? variete sorte cultivar gen genot\w* germo?plas\w* dose dosis species especie espece
-        control untreated check testemunha testigo temoin kontrolle""",
-    Kind.CONTEXT: "years? yr ano annee jahr season safra site sitio local location lieu ort standort field farm trial",
-    Kind.UNIT: r"""plot pot tray unit quadrat plate dish cluster parcela vaso maceta bandeja placa unidade? parcelle
-        placette boite unite parzelle topf schale einheit""",
+        {_CONTROL} lote? seedlot accession strain isolate population factor fator conc concentra\w+ fungicide
+        insecticide herbicide""",
+    Kind.CONTEXT: """years? yr ano annee jahr season safra site sitio local location lieu ort standort field farm trial
+        experiment""",
+    Kind.UNIT: rf"""{_PLOT} pot tray unit quadrat plate dish petri petridish cluster cage tube jar vial tank box bag
+        flask vaso maceta bandeja placa gerbox unidade? boite unite topf schale einheit""",
     Kind.POSITION: """id index code no nr obs row col column line linha fila ligne reihe sample amostra muestra
-        echantillon probe plant planta plante pflanze seed semente semilla graine tree vine shoot leaf""",
+        echantillon probe plant planta plante pflanze seed semente semilla graine tree vine shoot leaf subsample""",
     Kind.COUNT: """counts? final contagem conteo recuento comptage compte nombre anzahl number numero quantidade
         cantidad""",
 }
@@ -76,6 +82,18 @@ SUMMARY_WORDS = (
     r"|σ|sd|st(d|andard)? ?(dev|err)\w*|desvio padr[aã]o|[eé]cart.type|se|sed|cv|lsd|hsd|dms|ppds|variance"
     r"|summary|resumo|resumen|r[eé]sum[eé]|zusammenfassung|means"
 )
+_TIME_UNITS = {
+    "hour": r"h hs hrs? hours? horas? heures? stunden? hai hpi hat",
+    "day": r"d days? dias? jours? tage? dai dap das dat dae daa dpi dag doy",
+    "week": r"w wks? weeks? semanas? semaines? wochen? wap wat wai",
+    "month": r"months? mes meses mois monate?",
+    "": r"""t date data fecha datum times? tempo tiempo temps zeit timepoint assessment evaluation avaliacao evaluacion
+        census visit""",
+}
+# Words that leave a time a date of assessment. With any other, as in "days of storage", it may be a treatment.
+_OF_ASSESSMENT = """of after post since the no nr number obs observation observed count counted counting scoring
+    scored reading recorded rating sampling sample sowing planting inoculation de da do del apos despues apres nach
+    semeadura siembra contagem conteo point elapsed julian end aft"""
 
 
 def words_of(name: str) -> list[str]:
@@ -88,9 +106,74 @@ def kind_of(name: str) -> Kind | None:
     if kind := _WHOLE_NAMES.get(" ".join(words)):
         return kind
     kind = next((kind for kind, pattern in _PATTERNS.items() if any(map(pattern.fullmatch, words))), None)
+    if kind is Kind.UNIT and {"type", "size"} & set(words):
+        return None  # "pot size" is a treatment
     if kind is Kind.OUTCOME and _negated(words):
         return Kind.FAILURES
     return kind
+
+
+def _has(words: str, name: str) -> bool:
+    pattern = re.compile("|".join(words.split()))
+    return any(map(pattern.fullmatch, words_of(name)))
+
+
+def is_alive(name: str) -> bool:
+    return _has(_ALIVE, name) and kind_of(name) is Kind.OUTCOME
+
+
+def is_dead(name: str) -> bool:
+    return _has(_DEAD, name) and kind_of(name) is Kind.FAILURES
+
+
+def is_for_good(name: str) -> bool:
+    """Whether what is counted cannot be undone, so that its totals cannot fall."""
+    return is_dead(name) or (kind_of(name) is Kind.OUTCOME and _has(r"germ\w* gekeimt\w* emerg\w* hatched", name))
+
+
+def says_percent(name: str) -> bool:
+    return _has(r"% pct percent\w* perc porcent\w* pourcent\w* prozent\w*", name)
+
+
+def is_control(label: str) -> bool:
+    return _has(_CONTROL, label)
+
+
+def is_block(name: str) -> bool:
+    return kind_of(name) is Kind.BLOCK and _has(r"bl\w+ wieder\w+ wdh", name)
+
+
+def is_plot(name: str) -> bool:
+    return kind_of(name) is Kind.UNIT and _has(_PLOT, name) and not _has("sub", name)
+
+
+def is_stand(name: str) -> bool:
+    """A large plant or a quadrat, which may hold several samples."""
+    return _has("tree vine quadrat", name)
+
+
+def is_grid_line(name: str) -> bool:
+    return _has("row col column linha fila ligne reihe x y", name)
+
+
+def time_unit(text: str) -> str:
+    return next((unit for unit, words in _TIME_UNITS.items() if _has(words, text)), "")
+
+
+def is_time(name: str) -> bool:
+    """A single letter, such as d or t, counts only where it is the whole name or follows what was counted."""
+    words = words_of(name)
+    lone = [word for word in words if len(word) > 1 or all(w == word or kind_of(w) is Kind.OUTCOME for w in words)]
+    return _has(" ".join(_TIME_UNITS.values()), " ".join(lone))
+
+
+def is_plain_time(name: str) -> bool:
+    words = words_of(name)
+    # "Sowing date" is a treatment, though "days after sowing" are not.
+    if _has("sowing planting inoculation semeadura siembra", name) and not _has("after post since apos despues", name):
+        return False
+    known = f"{' '.join(_TIME_UNITS.values())} {_OF_ASSESSMENT} {_OUTCOME} {_DEAD}"
+    return is_time(name) and all(_has(known, word) for word in words)
 
 
 def is_qualified(name: str) -> bool:

@@ -10,8 +10,8 @@ from cbcore.intake import limits
 from cbcore.intake.grids.delimited import ALIGNED, EDGE, Grid, trimmed
 from cbcore.intake.meaning import cell_text
 from cbcore.intake.meaning.column_names import is_summary_label
-from cbcore.intake.table import Column, LeftOut, Shape, Table, flags, row_text
-from cbcore.intake.tables.header import Body, Row, continues_header, find_header, is_note
+from cbcore.intake.table import Column, LeftOut, Shape, Table, flags, row_text, unique_name
+from cbcore.intake.tables.header import Body, Row, continues_header, find_header, is_note, with_subheadings
 from cbcore.model.arrays import Ints
 from cbcore.text import quoted
 
@@ -34,6 +34,9 @@ def find_table(grid: Grid, shape: Shape) -> Table:
     first = _first_data_row(head, body) if header is None else header + 1
     while header is not None and first < len(head) and continues_header(head[first]):
         first += 1
+    if header is not None and first < len(head) and (completed := with_subheadings(names, head[first], body)):
+        names, first = completed, first + 1
+        width = max(width, max(at for at, name in enumerate(names) if name) + 1)
     last = rows.size - _count_notes(grid, columns, rows[first:], body)
     data = rows[first:last]
     if not data.size:
@@ -47,7 +50,7 @@ def find_table(grid: Grid, shape: Shape) -> Table:
     named: dict[str, Column] = {}
     for name, column, has_text in zip(names, kept, used, strict=True):
         if name or has_text[picked].any():
-            named[_unique(" ".join(name.split()) or f"column {len(named) + 1}", named)] = column.fill_null("")
+            named[unique_name(" ".join(name.split()) or f"column {len(named) + 1}", named)] = column.fill_null("")
     above = np.delete(rows[:first], [] if header is None else [header])
     left_out = tuple(
         LeftOut(reason, grid.lines[part], tuple(map(row_text, _read(columns, part))))
@@ -137,8 +140,3 @@ def _check_widths(columns: list[Column], lines: Ints, width: int, separator: str
                     f"Line {lines[row]}, {quoted(text)}, has fewer cells than the table's {width}, and spaces do not "
                     "show which is empty. Write NA in empty cells and names without spaces, or save as CSV."
                 )
-
-
-def _unique(name: str, taken: dict[str, Column]) -> str:
-    copies = (f"{name} ({copy})" if copy > 1 else name for copy in range(1, len(taken) + 2))
-    return next(copy for copy in copies if copy not in taken)

@@ -103,7 +103,8 @@ def _is_list(titles: list[str], lines: list[str], split: Splitter) -> bool:
         return False
     if titles and width < limits.MAX_COLUMNS:
         mark = next((mark for mark in "\t;|," if mark in lines[0]), None)
-        names, fields = (sum(map(bool, map(str.strip, line.split(mark)))) for line in (titles[-1], lines[0]))
+        unquoted = (re.sub(r'"[^"]+"', "cell", line) if mark else line for line in (titles[-1], lines[0]))
+        names, fields = (sum(map(bool, map(str.strip, line.split(mark)))) for line in unquoted)
         if names >= max(2, fields - 1) and (names <= fields + 1 or len(rows) > 2 or fields < _LEAST_WIDTH):
             return False
     if len(rows) == 1 or lines[0].lstrip().startswith("[1] "):

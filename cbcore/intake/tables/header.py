@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from cbcore.intake.meaning import cell_text
+from cbcore.intake.meaning import cell_text, dates
 from cbcore.intake.meaning.column_names import is_summary_label, kind_of
 
 Row = list[str]
@@ -84,13 +84,30 @@ def _could_be_header(row: Row, below: list[Row], body: Body, names: int) -> bool
     if not any(cell_text.is_value(cell) or cell_text.is_missing(cell) for later in below for cell in later):
         return False
     words, values = body.words_in(row), body.numbers + body.answers
-    if names or (words and 2 * words >= len(values)):
+    if names or _dates_in(row, body) > 1 or (words and 2 * words >= len(values)):
         return True
     numbers = [row[i] for i in body.numbers if row[i]]
     # Numbers as names: years over smaller numbers, or the ",0,1" that pandas writes.
     if numbers and all(map(_is_year, numbers)) and len(numbers) > 1:
         return all((cell_text.number(later[i]) or 0) < 1000 for later in below for i in body.numbers)
     return unnamed == body.filled[:1] and [row[i] for i in body.filled[1:]] == [str(i) for i in range(len(numbers))]
+
+
+def _dates_in(row: Row, body: Body) -> int:
+    return sum(dates.family(row[i]) == dates.CALENDAR and not cell_text.is_numeric(row[i]) for i in body.numbers)
+
+
+def with_subheadings(names: Row, row: Row, body: Body) -> Row | None:
+    """The names completed by a second header row, such as 3, 7 and 14 under a 'Days' that spans them."""
+    under = [i for i in body.filled if row[i]]
+    spanned = [i for i in under if not names[i] or (i and names[i] == names[i - 1])]
+    if not spanned or len(under) == len(body.filled) or row[body.filled[0]] or not names[under[0]]:
+        return None
+    completed, heading = list(names), ""
+    for i in under:
+        heading = names[i] or heading
+        completed[i] = f"{heading} {row[i]}" if cell_text.number(row[i]) is not None else row[i]
+    return completed
 
 
 def _is_year(cell: str) -> bool:

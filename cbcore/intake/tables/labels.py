@@ -2,33 +2,60 @@
 
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from dataclasses import replace
 
 import numpy as np
 import pyarrow.compute as pc
 
 from cbcore.errors import DataError
-from cbcore.intake.table import Column, Table, distinct
+from cbcore.intake.meaning.column_names import DESIGN_KINDS, is_time, kind_of
+from cbcore.intake.table import Column, Table, as_numbers, distinct
 from cbcore.model.arrays import Bools, Ints
 from cbcore.text import listed, quoted
 
 # Narrower than the missing codes of counts, since "None", "-" and "Na" are all names of treatments.
 _NO_LABEL = re.compile(r"|NA|NaN|nan|N/A|n/a|<NA>|#N/A|#[A-Z/0]+[!?]")
+_MANY = 20_000
 
 
 def levels(table: Table, name: str) -> tuple[Ints, list[str]]:
     """Each row's index into the column's labels. Spellings that look the same, such as 1 and 1.0, are one label."""
-    codes, spellings = distinct(table.columns[name])
-    numbers: dict[str, int] = {}
-    merged = np.array([numbers.setdefault(_tidy(spelling), len(numbers)) for spelling in spellings])
-    return merged[codes], list(numbers)
+
+    def merged() -> tuple[Ints, list[str]]:
+        codes, spellings = distinct(table.columns[name])
+        numbers: dict[str, int] = {}
+        same = np.array([numbers.setdefault(_tidy(spelling), len(numbers)) for spelling in spellings])
+        return same[codes] if len(numbers) < len(spellings) else codes, list(numbers)
+
+    return table.kept("levels", name, merged)
+
+
+def label_codes(table: Table, name: str) -> Ints:
+    """Equal for equal labels. A column of mostly different cells is not worth reading cell by cell."""
+    column = table.columns[name]
+    if len(column[:_MANY].unique()) > _MANY / 2:
+        return column.dictionary_encode().indices.to_numpy().astype(np.int64)
+    return levels(table, name)[0]
+
+
+def is_rising(table: Table, name: str) -> bool:
+    """Whether the column is whole numbers that rise from each row to the next, which is quick to see."""
+    if not table.digits(name).all():
+        return False
+    numbers = as_numbers(table.columns[name])
+    return bool((numbers[1:] > numbers[:-1]).all())
+
+
+def unlabelled(labels: list[str]) -> Bools:
+    return np.array([bool(_NO_LABEL.fullmatch(label)) for label in labels])
 
 
 def required_levels(table: Table, name: str, rows: Ints) -> tuple[Ints, list[str]]:
     """The same for some rows, each of which must have a label."""
     codes, labels = levels(table, name)
     codes = codes[rows]
-    if (lacking := np.array([bool(_NO_LABEL.fullmatch(label)) for label in labels])[codes]).any():
+    if (lacking := unlabelled(labels)[codes]).any():
         row = int(rows[lacking.argmax()])
         found = quoted(table.cell(name, row)) if table.cell(name, row) else "nothing"
         raise DataError(f"{table.place(row)} has {found} in column {quoted(name)}. Give every row its label.")
@@ -45,7 +72,17 @@ def rows_labelled(table: Table, name: str, wanted: Collection[str]) -> Bools:
     return np.array([label in chosen for label in labels])[codes]
 
 
-def filled_down(table: Table, name: str) -> Column | None:
+def with_labels_filled(table: Table, labels: Iterable[str], leaving: Collection[str]) -> Table:
+    """Fill down the `labels`, and any other column that may be part of the design."""
+    likely = [name for name in table.columns if kind_of(name) in (*DESIGN_KINDS, None) or is_time(name)]
+    for name in dict.fromkeys([*labels, *likely]):
+        if name in table.columns and name not in leaving and (filled := _filled_down(table, name)) is not None:
+            note = f"Empty cells in column {quoted(name)} were given the label above them."
+            table = replace(table, columns={**table.columns, name: filled}, notes=(*table.notes, note))
+    return table
+
+
+def _filled_down(table: Table, name: str) -> Column | None:
     """The column with its gaps filled, if each label is written once at the top of its rows."""
     column = table.columns[name]
     written = pc.binary_length(column).to_numpy() > 0
@@ -60,7 +97,7 @@ def filled_down(table: Table, name: str) -> Column | None:
 def case_note(table: Table, name: str) -> str | None:
     """'Control' and 'control' may be a slip, but genotypes 'Aa' and 'AA' are not, so they are only pointed out."""
     by_letters: dict[str, list[str]] = {}
-    for label in labels_in(table.columns[name]):
+    for label in levels(table, name)[1]:
         by_letters.setdefault(label.casefold(), []).append(label)
     twins = next((labels for labels in by_letters.values() if len(labels) > 1), None)
     return f"{listed(map(quoted, twins))} in column {quoted(name)} count as different labels." if twins else None

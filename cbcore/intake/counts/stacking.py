@@ -1,0 +1,77 @@
+"""A table with a column for each date, replicate or treatment, turned into one with a row for each."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+
+from cbcore.errors import DataError
+from cbcore.intake.counts.numbers import read_values
+from cbcore.intake.counts.summary_rows import other_rows
+from cbcore.intake.guessing.wide import is_replicate
+from cbcore.intake.meaning import dates
+from cbcore.intake.meaning.column_names import Kind, is_block, kind_of, words_of
+from cbcore.intake.roles import Roles
+from cbcore.intake.table import Origin, Table, strings, unique_name
+from cbcore.intake.tables.labels import with_labels_filled
+
+
+def stacked(table: Table, roles: Roles) -> tuple[Table, Roles]:
+    """The long table, and the roles with its new columns."""
+    if roles.dates and (roles.stack or roles.time):
+        raise DataError("With a column for each date, there can be no other dates or stacked columns. Drop one.")
+    if roles.count:
+        raise DataError("The counts are in one column or in several, not both. Drop the count's role, or the others.")
+    roles.check_distinct()
+    names = roles.wide
+    table, rows = _data_rows(table, roles)
+    origin, column = rows.repeat(len(names)), np.tile(np.arange(len(names)), rows.size)
+    columns = {name: cells.take(origin) for name, cells in table.columns.items() if name not in names}
+    label = unique_name("date" if roles.dates else _what_they_are(names), columns)
+    columns[label] = strings(_dates_of(names) if roles.dates else names).take(column)
+    count = unique_name(_what_was_counted(names), columns)
+    columns[count] = pa.concat_arrays([table.columns[name] for name in names]).take(column * len(table) + origin)
+    long = replace(
+        table, columns=columns, lines=table.lines[origin], origin=Origin(origin, column, names, label, count)
+    )
+    return long, replace(roles, count=count, time=label if roles.dates else roles.time)
+
+
+def _data_rows(table: Table, roles: Roles) -> tuple[Table, np.ndarray]:
+    """Totals are found before stacking, while they still stand under what they add up."""
+    numbers = {name: read_values(table, name, roles.decimal or ".", True).numbers for name in roles.wide}
+    fullest = max(numbers, key=lambda name: np.nansum(np.minimum(numbers[name], 1e18)))
+    active, left_out = np.ones(len(table), dtype=bool), table.left_out
+    values = {*roles.wide, *roles.values.values()}
+    for reason, rows in other_rows(table, fullest, values, numbers[fullest], None):
+        left_out += table.leaving_out(reason, rows & active)
+        active &= ~rows
+    if not active.any():
+        raise DataError("There are no data rows left: every row is a total, a comment or the header again.")
+    return replace(
+        with_labels_filled(table, roles.labels, {*values, *roles.ignored}), left_out=left_out
+    ), np.flatnonzero(active)
+
+
+def _dates_of(names: tuple[str, ...]) -> list[str]:
+    """Without the word for what was counted: 'germinated D7' is D7."""
+    counted = re.escape(_what_was_counted(names))
+    short = [re.sub(rf"(?i)^{counted}[ _.]*(?=\D)|[ _.]+{counted}$", "", name) for name in names]
+    return short if len(set(short)) == len(names) and all(short) else list(names)
+
+
+def _what_they_are(names: tuple[str, ...]) -> str:
+    if all(map(is_replicate, names)):
+        return "block" if all(map(is_block, names)) else "replicate"
+    stems = {dates.family(name) for name in names}
+    if len(stems) == 1 and kind_of(stem := str(stems.pop())) in (Kind.UNIT, Kind.POSITION):
+        return stem
+    return "treatment"
+
+
+def _what_was_counted(names: tuple[str, ...]) -> str:
+    """The word that the names share, as in germ_d7 and germ_d14."""
+    shared = set.intersection(*(set(words_of(name)) for name in names))
+    said = sorted(word for word in shared if kind_of(word) in (Kind.OUTCOME, Kind.FAILURES))
+    return (said[0] if said else "count") + (" %" if all(re.search("%", name) for name in names) else "")

@@ -1,0 +1,1 @@
+"""Stage 6: counts and their labels to a design."""

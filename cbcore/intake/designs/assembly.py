@@ -1,0 +1,111 @@
+"""Validated rows to a data set: units, their dates, and the design."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from cbcore.design.design import Design
+from cbcore.design.trial import Series
+from cbcore.errors import DataError
+from cbcore.intake.counts.units import as_units
+from cbcore.intake.counts.validation import Counts
+from cbcore.intake.dataset import Dataset
+from cbcore.intake.designs.columns import Columns
+from cbcore.intake.designs.guess import guess_design
+from cbcore.intake.designs.nouns import own_words, plain_words
+from cbcore.intake.designs.over_time import chosen_date, totals_so_far
+from cbcore.intake.designs.time_column import guess_time
+from cbcore.intake.designs.visits import Visits, carried, follow, unit_columns
+from cbcore.intake.guessing.profile import profiles
+from cbcore.intake.meaning.column_names import Kind, is_plain_time, time_unit
+from cbcore.intake.roles import EACH_LAST, Roles
+from cbcore.intake.tables.labels import case_note
+from cbcore.model.arrays import Ints
+from cbcore.text import Words, quoted
+
+
+def assemble(rows: Counts, roles: Roles, unused: frozenset[str]) -> Dataset:
+    counts, unit = as_units(rows, roles)
+    table, spare = counts.table, set(roles.ignored) - set(roles.labels)
+    labels = {name: p for name, p in profiles(table).items() if name not in {*roles.values.values(), *spare}}
+    columns = Columns(table, rows.rows, labels)
+    if unit is not None:
+        columns = columns.gathered(unit)
+    if roles.time is None and "time" not in unused and counts.weights is None:
+        roles = replace(roles, time=guess_time(columns, roles, counts.y / counts.trials))
+    if roles.time is not None:
+        return _over_dates(counts, columns, roles, unused, roles.time)
+    if roles.at or roles.over_time:
+        raise DataError("No dates were found in this table. Name the column of dates, or the columns that are dates.")
+    roles, design, notes = _design(columns, roles, unused, counts.trials, counts.weights)
+    y, left_out = counts.y, counts.left_out
+    return Dataset(table, roles, counts.rows, y, design.n, counts.weights, left_out, counts.notes + notes, design)
+
+
+def _over_dates(counts: Counts, columns: Columns, roles: Roles, unused: frozenset[str], time: str) -> Dataset:
+    if counts.weights is not None:
+        raise DataError(f"A frequency table does not follow units over dates. Use {quoted(time)} as a group instead.")
+    visits = follow(columns, time, [] if roles.dates else unit_columns(columns, time, roles))
+    totals = totals_so_far(counts, visits, roles)
+    date = chosen_date(visits, totals, roles.at)
+    y, n = (carried(values)[:, -1] if date is None else values[:, date] for values in (totals.y, totals.n))
+
+    units = columns.gathered(visits.unit)
+    units.profiles.pop(time, None)
+    roles = replace(roles, over_time=totals.over_time)
+    roles, design, notes = _design(units, roles, unused, np.nanmax(totals.n, axis=1).astype(np.int64), None)
+    phrase = "each unit's last count" if date is None else _phrase(visits, date, time)
+    label = EACH_LAST if date is None else visits.labels[date]
+    design = replace(design, dates=visits.labels, date=label, date_phrase=phrase)
+    series = Series(totals.y, totals.n, visits.times, visits.dates.unit, design, visits.dates.is_calendar)
+
+    scored, table = ~np.isnan(y), counts.table
+    lacking = np.zeros(len(table), dtype=bool)
+    lacking[units.rows[~scored]] = True
+    left_out = counts.left_out + table.leaving_out(f"its unit has no count at {quoted(label)}", lacking)
+    by_order = "Some rows have the same labels and date, so they were matched from date to date by their order."
+    notes = (
+        *counts.notes,
+        *filter(None, [visits.dates.note, by_order if visits.by_order else None]),
+        *totals.notes,
+        *notes,
+    )
+    design = replace(design.take(scored), n=n[scored].astype(np.int64))
+    rows = units.rows.copy()
+    on_date = np.flatnonzero(visits.date == date)
+    rows[visits.unit[on_date]] = counts.rows[on_date]
+    found = Dataset(table, roles, rows[scored], y[scored].astype(np.int64), design.n, None, left_out, notes, design)
+    return replace(found, series=series)
+
+
+def _phrase(visits: Visits, date: int, time: str) -> str:
+    label = visits.labels[date]
+    is_bare = label.replace(".", "").replace(",", "").isdecimal() and not visits.dates.is_calendar
+    noun = time_unit(time) if is_plain_time(time) else ""
+    return f"{noun or time} {label}" if is_bare else label
+
+
+def _design(
+    columns: Columns, roles: Roles, unused: frozenset[str], n: Ints, weights: Ints | None
+) -> tuple[Roles, Design, tuple[str, ...]]:
+    roles, cautions = guess_design(columns, roles, unused)
+    design = Design(
+        n,
+        weights,
+        treatments=tuple(map(columns.factor, roles.groups)),
+        sites=tuple(map(columns.factor, roles.sites)),
+        block_labels=columns.factor(roles.block) if roles.block else None,
+        plot_labels=tuple(map(columns.factor, roles.plots)),
+    )
+    slips = filter(None, (case_note(columns.table, name) for name in dict.fromkeys(roles.labels)))
+    return roles, replace(design, words=_words(columns, roles, design)), (*slips, *cautions)
+
+
+def _words(columns: Columns, roles: Roles, design: Design) -> Words:
+    if not (roles.groups or roles.plots or roles.time):
+        return plain_words(str(roles.count))
+    names = [name for name, column in columns.profiles.items() if column.kind in (Kind.UNIT, Kind.POSITION)]
+    names = [name for name in reversed(names) if name not in roles.groups]
+    if design.plot is not None:
+        return own_words(str(roles.count), roles.trials, [name for name in names if name not in roles.plots], "unit")
+    return own_words(str(roles.count), roles.trials, names, "plot" if roles.block else "unit")

@@ -1,0 +1,61 @@
+"""The columns that could describe a design, seen at one row a unit."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from cbcore.design.factor import Factor, count_of, crossed, first_rows, renumbered
+from cbcore.intake.guessing.profile import Profile
+from cbcore.intake.meaning.column_names import Kind
+from cbcore.intake.table import Table
+from cbcore.intake.tables.labels import is_rising, label_codes, levels, required_levels, unlabelled
+from cbcore.model.arrays import Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    table: Table
+    rows: Ints
+    profiles: dict[str, Profile]
+    _codes: dict[str, Ints] = field(default_factory=dict)
+
+    @property
+    def size(self) -> int:
+        return self.rows.size
+
+    def of_kind(self, *kinds: Kind | None) -> list[str]:
+        """Those that vary, in the file's order."""
+        return [name for name, column in self.profiles.items() if column.kind in kinds and self.count(name) > 1]
+
+    def codes(self, name: str) -> Ints:
+        if name not in self._codes:
+            own_label_each = is_rising(self.table, name)
+            found = np.arange(self.size) if own_label_each else renumbered(label_codes(self.table, name)[self.rows])
+            self._codes[name] = found
+        return self._codes[name]
+
+    def key(self, *names: str) -> Ints:
+        return crossed(map(self.codes, names), self.size)
+
+    def count(self, *names: str) -> int:
+        """How many combinations of their labels there are."""
+        return count_of(self.key(*names))
+
+    def determine(self, names: Iterable[str], *others: str) -> bool:
+        """Whether units alike in these columns are always alike in the others."""
+        names = tuple(names)
+        return self.count(*names) == self.count(*names, *others)
+
+    def has_gaps(self, name: str) -> bool:
+        codes, labels = levels(self.table, name)
+        return bool(unlabelled(labels)[codes[self.rows]].any())
+
+    def factor(self, name: str) -> Factor:
+        return Factor.of(name, *required_levels(self.table, name, self.rows))
+
+    def gathered(self, unit: Ints) -> "Columns":
+        """At the first row of each unit, keeping the columns that are the same on all its rows."""
+        first = first_rows(unit)
+        steady = {n: p for n, p in self.profiles.items() if (self.codes(n) == self.codes(n)[first][unit]).all()}
+        return Columns(self.table, self.rows[first], steady)

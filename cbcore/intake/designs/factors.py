@@ -1,0 +1,85 @@
+"""Find the treatments, sites and blocks, by their names and by their pattern."""
+
+import re
+from math import prod
+
+import numpy as np
+
+from cbcore.intake.designs.columns import Columns
+from cbcore.intake.meaning.column_names import Kind, is_block, is_qualified, is_time
+from cbcore.intake.roles import Roles
+
+_MOST_LABELS = 50
+_MOST_NUMBERS = 20
+_MOST_FACTORS = 4
+
+
+def candidate_blocks(columns: Columns) -> list[str]:
+    """Replicates are numbered within each treatment whether or not they are blocks, so they do not count."""
+    return [name for name in columns.of_kind(Kind.BLOCK) if is_block(name)]
+
+
+def candidate_sites(columns: Columns) -> list[str]:
+    years = [name for name in columns.of_kind(None) if columns.profiles[name].is_year and _repeats(columns, name)]
+    return [name for name in columns.profiles if name in columns.of_kind(Kind.CONTEXT) + years]
+
+
+def candidate_factors(columns: Columns, roles: Roles) -> list[str]:
+    """Every column that looks like a treatment, in the file's order."""
+    taken = {name for role, name in roles.columns if role not in ("group", "unit")} | set(candidate_sites(columns))
+    found = [name for name in columns.of_kind(Kind.TREATMENT) if name not in taken]
+    ground = columns.of_kind(Kind.BLOCK, Kind.CONTEXT)
+    for name in columns.of_kind(None, Kind.OTHER, Kind.PROPORTION, Kind.POSITION):
+        if name in taken or not _repeats(columns, name):
+            continue
+        # What goes with the block, such as the observer, is no treatment.
+        if _has_pattern(columns, name, found) and not (ground and columns.determine(ground, name)):
+            found.append(name)
+    return [name for name in columns.profiles if name in found]
+
+
+def _repeats(columns: Columns, name: str) -> bool:
+    return 2 * columns.count(name) <= columns.size
+
+
+def _has_pattern(columns: Columns, name: str, others: list[str]) -> bool:
+    column, levels = columns.profiles[name], columns.count(name)
+    if column.kind is Kind.POSITION and not is_qualified(name):
+        numbered = column.is_numeric or all(re.search(r"\d|^.$", text) for text in column.texts)
+        if numbered:
+            return False
+    if column.kind is None and not column.is_value:
+        return levels <= _MOST_LABELS
+    if column.kind is None and column.is_numeric and not is_time(name) and _counts_off(column.numbers):
+        return False
+    # Levels were handed out evenly and in every combination. Measurements are not.
+    sizes = np.bincount(columns.codes(name))
+    even = levels <= _MOST_NUMBERS and sizes.min() >= max(2, 0.5 * np.median(sizes)) and not columns.has_gaps(name)
+    in_all = columns.count(*others, name) >= 0.75 * columns.count(*others) * levels
+    return bool(even and (in_all or columns.determine(others, name)) and sizes.max() <= 2 * np.median(sizes))
+
+
+def _counts_off(numbers: np.ndarray) -> bool:
+    """1, 2, 3... under a name that says nothing is more often a replicate or a sample."""
+    levels = np.unique(numbers)
+    return bool((levels == np.arange(1, levels.size + 1)).all())
+
+
+def simplest(columns: Columns, names: list[str]) -> list[str]:
+    """The same groups from fewer columns. A code for each combination gives way only to a complete factorial."""
+    groups = columns.count(*names)
+    for name in names:
+        rest = [other for other in names if other != name and not columns.has_gaps(other)]
+        if len(names) > 1 and columns.count(name) == groups and not columns.has_gaps(name):
+            complete = len(rest) > 1 and columns.count(*rest) == groups == prod(map(columns.count, rest))
+            return rest if complete else [name]
+    kept = [name for name in names if not columns.has_gaps(name)]
+    for name in reversed(kept[:]):
+        if any(columns.determine([other], name) for other in kept if other != name):
+            kept.remove(name)
+    return kept[:_MOST_FACTORS]
+
+
+def stands_alone(columns: Columns, name: str, treatments: list[str]) -> bool:
+    """Whether each label belongs to one treatment, as P1 to P12 do, and does not start again in each."""
+    return 1 < columns.count(*treatments) < columns.count(name) and columns.determine([name], *treatments)

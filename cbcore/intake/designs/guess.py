@@ -1,0 +1,50 @@
+"""Fill in the parts of the design that the user has not given, and caution about those left out."""
+
+from dataclasses import replace
+
+from cbcore.intake.designs.columns import Columns
+from cbcore.intake.designs.factors import candidate_blocks, candidate_factors, candidate_sites, simplest
+from cbcore.intake.designs.plots import plot_columns
+from cbcore.intake.roles import Roles
+from cbcore.text import quoted
+
+
+def guess_design(columns: Columns, roles: Roles, unused: frozenset[str]) -> tuple[Roles, tuple[str, ...]]:
+    """These guesses need no question: the design is shown wherever the data are named."""
+    factors = candidate_factors(columns, roles)
+    sites = [name for name in candidate_sites(columns) if name not in (roles.block, *roles.plots)]
+    blocks = [name for name in candidate_blocks(columns) if name not in (*roles.groups, *roles.plots, *roles.sites)]
+    whole = {name for name in (*sites, *blocks) if not columns.has_gaps(name)}
+
+    if not roles.groups and "groups" not in unused:
+        free_sites = [name for name in sites if name not in roles.sites]
+        roles = replace(roles, groups=tuple(simplest(columns, factors) or simplest(columns, free_sites)))
+    if roles.block is None and "block" not in unused:
+        roles = replace(roles, block=next((name for name in blocks if name in whole), None))
+    if not roles.sites and "sites" not in unused:
+        roles = replace(roles, sites=tuple(name for name in sites if name in whole and _is_site(columns, name, roles)))
+
+    def left_out(names: list[str], *covering: str | None) -> list[str]:
+        used = [*roles.groups, *filter(None, covering)]
+        return [name for name in names if name not in used and not columns.determine(used, name)]
+
+    spare = {
+        "a treatment": left_out(factors),
+        "a site or year": left_out(sites, *roles.sites),
+        "blocks": left_out(blocks, roles.block, *roles.sites),
+    }
+    if "plots" not in unused:
+        treatments, *ground = ([name for name in names if not columns.has_gaps(name)] for names in spare.values())
+        roles = replace(roles, plots=plot_columns(columns, roles, treatments, [*ground[0], *ground[1]]))
+    return roles, tuple(_caution(columns, name, what) for what, names in spare.items() for name in names)
+
+
+def _is_site(columns: Columns, name: str, roles: Roles) -> bool:
+    if name in roles.groups:
+        return roles.block is not None  # block 1 of one year is still not block 1 of the next
+    return bool(roles.groups or roles.block) and not columns.determine(roles.groups, name)
+
+
+def _caution(columns: Columns, name: str, what: str) -> str:
+    why = "some rows have no label in it" if columns.has_gaps(name) else "the differences that it makes count as chance"
+    return f"Column {quoted(name)} looks like {what}, but was not used: {why}."

@@ -1,0 +1,42 @@
+"""What a file calls its units, trials and successes."""
+
+import re
+from collections.abc import Iterable
+
+from cbcore.intake.meaning.column_names import Kind, kind_of, words_of
+from cbcore.text import Words, plural, quoted
+
+_UNITS = "plot tray pot dish plate box cage tube jar vial tank bag flask quadrat shoot vine tree sample"
+_TRIALS = "seed seedling plant tree leaf fruit tuber cutting root egg larva insect adult animal"
+_SEEDS = re.compile(r"germ(?!plas|oplas)\w*|sown|sowed|semead\w+|sembrad\w+|sementes|semillas|graines|samen|gekeimt")
+_OUTCOMES = {
+    r"germ|germinated|germination|germinad[ao]s|germees|gekeimt": "germinated",
+    r"emerged|emergence": "emerged",
+    r"rooted": "rooted",
+    r"dead|died|deaths?|mortality": "died",
+    r"survived|survivors|surviving": "survived",
+    r"disease": "were diseased",
+}
+_STATES = "alive diseased infected infested damaged killed selected viable healthy affected"
+
+
+def plain_words(count: str) -> Words:
+    says_what = kind_of(count) in (Kind.OUTCOME, Kind.FAILURES) and len(count) <= 40
+    return Words(outcome=f"were counted as {quoted(count)}") if says_what else Words()
+
+
+def own_words(count: str, trials: str | None, labels: Iterable[str], default_unit: str) -> Words:
+    """`labels` are the columns that tell one unit from the next, smallest first."""
+    said = words_of(count) + words_of(trials or "")
+    trial = _noun(_TRIALS, said) or ("seed" if any(map(_SEEDS.fullmatch, said)) else "trial")
+    unit = next(filter(None, (_noun(_UNITS, words_of(name)) for name in labels)), default_unit)
+    rest = [word for word in words_of(count) if not _noun(_TRIALS, [word]) and word not in ("n", "no", "number", "of")]
+    outcome = plain_words(count).outcome
+    if len(rest) == 1 and kind_of(count) is kind_of(rest[0]):
+        known = _OUTCOMES | {state: f"were {state}" for state in _STATES.split()}
+        outcome = next((phrase for pattern, phrase in known.items() if re.fullmatch(pattern, rest[0])), outcome)
+    return Words(unit if unit != trial else default_unit, trial, outcome)
+
+
+def _noun(nouns: str, words: list[str]) -> str | None:
+    return next((noun for noun in nouns.split() if noun in words or plural(noun) in words), None)

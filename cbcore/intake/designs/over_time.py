@@ -1,0 +1,147 @@
+"""Counts over dates to totals so far, and the choice of the date to analyse."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from cbcore.design.factor import first_rows
+from cbcore.errors import DataError
+from cbcore.intake.counts.validation import Counts
+from cbcore.intake.designs.visits import Visits, carried, steps
+from cbcore.intake.meaning import dates
+from cbcore.intake.meaning.cell_text import folded
+from cbcore.intake.meaning.column_names import is_for_good, words_of
+from cbcore.intake.question import Answer, Question
+from cbcore.intake.roles import EACH_LAST, OVER_TIME, Roles
+from cbcore.model.arrays import Floats
+from cbcore.text import counted, listed, quoted
+
+_SAYS_TOTAL = re.compile(r"\b(a?c?[ck]um\w*|so far|running)\b")
+_SAYS_NEW = re.compile(r"\b(new|newly|daily|nov[ao]s|nuev[ao]s|neue?|nouve\w+)\b")
+_PREVIEW_DATES = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Totals:
+    """A row a unit and a column a date."""
+
+    y: Floats
+    n: Floats
+    over_time: str
+    notes: tuple[str, ...]
+
+
+def totals_so_far(counts: Counts, visits: Visits, roles: Roles) -> Totals:
+    y, n = visits.spread(counts.y), visits.spread(counts.trials)
+    failures = carried(n - y)[:, -1] if roles.failures and not roles.trials else None
+    # Where n falls as units are used up, the first n is the one that was set out.
+    whole = np.nanmax(n, axis=1) if failures is None else np.nansum(y, axis=1) + failures
+    over_time = roles.over_time or _settle(counts, visits, roles, y, n, whole)
+    if over_time not in OVER_TIME:
+        raise DataError(f"Counts over time are 'total' or 'new', not {quoted(over_time)}.")
+    if over_time == "new":
+        return _added(counts, visits, y, whole)
+    if failures is not None and roles.dates:
+        n = 0 * y + (carried(y)[:, -1] + failures)[:, None]
+        n = np.maximum(n, np.nanmax(y, axis=1, keepdims=True))
+    return _as_written(y, n)
+
+
+def _settle(counts: Counts, visits: Visits, roles: Roles, y: Floats, n: Floats, whole: Floats) -> str:
+    name, change = " ".join(words_of(str(roles.count))), steps(y)
+    falls, rises = (change < 0).any(axis=1), (change > 0).any(axis=1)
+    too_many = np.nansum(y, axis=1) > whole
+    if roles.failures and not roles.dates:
+        too_many = np.nansum(y, axis=1) > np.nanmax(n, axis=1)
+    mostly_fall = 2 * falls.sum() >= (falls | rises).sum() > 0
+    cannot_be_totals = is_for_good(name) and mostly_fall
+    one_way = not (falls.any() and rises.any())
+    if _SAYS_TOTAL.search(name) or ((np.nansum(y, axis=1) == carried(y)[:, -1]).all() and not falls.any()):
+        return "total"
+    if not too_many.any() and (cannot_be_totals or _SAYS_NEW.search(name)):
+        return "new"
+    # One sum above n may be a slip in a sheet of new counts. Many are not.
+    if not cannot_be_totals and too_many.any() and (one_way or too_many.mean() >= 0.25):
+        return "total"
+    raise _question(counts, visits, y, whole)
+
+
+def _question(counts: Counts, visits: Visits, y: Floats, whole: Floats) -> Question:
+    added, last = np.nansum(y, axis=1), carried(y)[:, -1]
+    unit = int(((added - last) * np.where(added <= whole, 1, 1e-9)).argmax())
+    shown = np.flatnonzero(~np.isnan(y[unit]))[-_PREVIEW_DATES:]
+    place = _place(counts, visits, unit)
+    written, summed = ([f"{value:,.0f}" for value in row[shown]] for row in (y[unit], np.nancumsum(y[unit])))
+    preview = [
+        [f"{place}: total at", *(visits.labels[date] for date in shown.tolist())],
+        ["If totals so far", *written],
+        ["If new each time", *summed],
+    ]
+    message = (
+        f"Are the counts totals so far, or new since the last date? The unit on {place.lower()} has "
+        f"{', '.join(written)}: it ends at {written[-1]} if they are totals, and at {summed[-1]} if they are new."
+    )
+    answers = [Answer(label.capitalize(), {"over_time": way}) for way, label in OVER_TIME.items()]
+    return Question(message, "over_time", (), answers, preview)
+
+
+def _place(counts: Counts, visits: Visits, unit: int) -> str:
+    return counts.table.place(int(counts.rows[first_rows(visits.unit)[unit]]))
+
+
+def _added(counts: Counts, visits: Visits, y: Floats, whole: Floats) -> Totals:
+    totals, gaps = np.nancumsum(y, axis=1), np.isnan(y)
+    if (over := totals[:, -1] > whole).any():
+        unit = int(over.argmax())
+        raise DataError(
+            f"{_place(counts, visits, unit)}: this unit's new counts add up to {totals[unit, -1]:,.0f}, above "
+            f"n = {whole[unit]:,.0f}. Correct a count or n, or read them as totals so far."
+        )
+    notes: tuple[str, ...] = ()
+    if gaps.any():
+        unit, date = np.argwhere(gaps)[0]
+        notes = (
+            f"Where a unit has no count for a date ({counted(int(gaps.sum()), 'time')}), that was taken as 0 new: "
+            f"first for the unit on {_place(counts, visits, unit).lower()}, at {quoted(visits.labels[date])}.",
+        )
+    return Totals(totals, np.broadcast_to(whole[:, None], y.shape), "new", notes)
+
+
+def _as_written(y: Floats, n: Floats) -> Totals:
+    change, notes = steps(y), []
+    falls, rises = (change < 0).any(), (change > 0).any()
+    if falls and rises:
+        notes.append("The counts go both up and down over the dates, so each was taken as it stands and not added up.")
+    # People stop counting a unit once nothing is left to change.
+    elif (finished := np.isnan(y) & (carried(y) == (0 if falls else carried(n)))).any():
+        y, n = np.where(finished, carried(y), y), np.where(finished, carried(n), n)
+        end = "0" if falls else "n"
+        notes.append(f"{counted(int(finished.sum()), 'blank')} after a unit had reached {end} kept that count.")
+    return Totals(y, n, "total", tuple(notes))
+
+
+def chosen_date(visits: Visits, totals: Totals, at: str | None) -> int | None:
+    """The date to analyse, or None for each unit's own last."""
+    labels = visits.labels
+    if at is None:
+        if 4 * (lacking := int(np.isnan(totals.y[:, -1]).sum())) > len(totals.y):
+            answers = [
+                Answer("Each unit's own last count", {"at": EACH_LAST}),
+                Answer(f"Only those counted at {labels[-1]}", {"at": labels[-1]}),
+            ]
+            message = f"{lacking:,} of {len(totals.y):,} units have no count at the last date, {quoted(labels[-1])}."
+            raise Question(f"{message} Which counts should be analysed?", "at", (), answers)
+        return len(labels) - 1
+    for date, label in enumerate(labels):
+        if folded(label) == folded(at.strip()):
+            return date
+    if at == EACH_LAST:
+        return None
+    if visits.dates.is_known:
+        # The same date in other words: 7 for D7, or 2024-03-08 for 3/8/24.
+        together = dates.read_dates([*labels, at]) if visits.dates.is_calendar else dates.read_dates([at])
+        times = together.times[:-1] if visits.dates.is_calendar else visits.times
+        if together.is_known and (same := np.flatnonzero(times == together.times[-1])).size:
+            return int(same[0])
+    raise DataError(f"There is no date {quoted(at)}. The dates are {listed(map(quoted, labels), 20)}.")

@@ -1,0 +1,61 @@
+"""Find the units that are subsamples of one plot."""
+
+import numpy as np
+
+from cbcore.intake.designs.columns import Columns
+from cbcore.intake.designs.factors import stands_alone
+from cbcore.intake.meaning.column_names import Kind, is_plot, is_stand
+from cbcore.intake.roles import Roles
+
+
+def plot_columns(columns: Columns, roles: Roles, left_out: list[str], ground: list[str]) -> tuple[str, ...]:
+    """What makes a plot, beside its group, site and block. Empty where that adds nothing.
+
+    `left_out` are treatments and `ground` sites or blocks that the analysis does not use. They still tell plots apart.
+    """
+    if roles.groups and roles.block and not roles.plots:
+        return ()
+    own = list(roles.plots) or _identifiers(columns, roles)
+    if not own:
+        return ()
+    if not any(stands_alone(columns, name, list(roles.groups)) for name in own if name not in ground):
+        own += left_out
+    used = (*roles.groups, *roles.sites, *filter(None, [roles.block]))
+    names = tuple(name for name in dict.fromkeys(ground + own) if name not in used or name in roles.plots)
+    if roles.plots:
+        return names
+    sizes = np.bincount(columns.key(*used, *names))
+    # Two rows of a control under one replicate number are two plots, unless a column calls them one.
+    shared = sizes.max() > 1 if any(map(is_plot, own)) else np.median(sizes) > 1
+    return names if shared and sizes.size > 1 else ()
+
+
+def _identifiers(columns: Columns, roles: Roles) -> list[str]:
+    """The column that best names a plot, and those that it is numbered within. Files go from large to small."""
+    names = [name for name in columns.of_kind(Kind.UNIT, Kind.BLOCK, Kind.POSITION) if name not in roles.groups]
+    ranks = {name: _rank(columns, name) for name in names}
+    best = max(names, key=ranks.__getitem__, default=None)
+    if best is None or not ranks[best] or columns.count(best) == columns.size:
+        return []
+    if ranks[best] == 1 and best == names[-1]:
+        return []  # a quadrat or a tree is itself the sample, unless something smaller is numbered within it
+    replicates = [name for name in names if columns.profiles[name].kind is Kind.BLOCK]
+    if best in replicates and not roles.groups and len(names) == 1:
+        return []  # with no treatments and no subsamples named, a block is not a plot
+    before = [name for name in names[: names.index(best)] if ranks[name] or columns.count(name) < columns.size]
+    own = [*before, best]
+    return own + [name for name in replicates if name not in own and not _within(columns, name, roles, own)]
+
+
+def _rank(columns: Columns, name: str) -> int:
+    kind = columns.profiles[name].kind
+    if is_stand(name) or kind is Kind.POSITION:
+        return int(is_stand(name))
+    return 4 if is_plot(name) else 3 if kind is Kind.BLOCK else 2
+
+
+def _within(columns: Columns, name: str, roles: Roles, plot: list[str]) -> bool:
+    """Whether 'rep' numbers the samples in each plot, and not the replicates that the plots are numbered in."""
+    plots = columns.count(*roles.groups, *plot)
+    in_every_plot = columns.count(*roles.groups, *plot, name) >= 0.9 * plots * columns.count(name)
+    return in_every_plot and plots > columns.count(*roles.groups) and not name.lower().startswith("bl")

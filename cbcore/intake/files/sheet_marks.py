@@ -1,0 +1,91 @@
+"""What a sheet's XML says about its cells that the workbook reader does not pass on."""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import reduce
+from xml.etree import ElementTree
+
+Cell = tuple[int, int]  # row and column, from 0
+
+_BUILT_IN_PERCENT = {"9", "10"}
+_CELL = re.compile(rb"<(?:\w+:)?c ([^>]*)>")
+_PLACE = re.compile(rb'\br="([A-Z]{1,3})(\d{1,7})"')
+_STYLE = re.compile(rb'\bs="(\d+)"')
+_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
+_MOST_REPEATS = 10_000
+
+
+@dataclass
+class Marks:
+    percent: list[Cell] = field(default_factory=list)  # shown as 92%, stored as 0.92
+
+
+def read_marks(data: bytes) -> dict[str, Marks]:
+    """By sheet. The older binary formats give none."""
+    if not zipfile.is_zipfile(io.BytesIO(data)):
+        return {}
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if "xl/workbook.xml" in archive.namelist():
+            return dict(_excel(archive))
+        return dict(_open_document(archive)) if "content.xml" in archive.namelist() else {}
+
+
+def column_number(letters: bytes) -> int:
+    return reduce(lambda number, letter: 26 * number + letter - ord("A") + 1, letters, 0)
+
+
+def _excel(archive: zipfile.ZipFile) -> Iterator[tuple[str, Marks]]:
+    def parsed(name: str) -> ElementTree.Element:
+        return ElementTree.fromstring(archive.read(name) if name in archive.namelist() else "<none/>")
+
+    targets = {link.get("Id"): link.get("Target", "") for link in parsed("xl/_rels/workbook.xml.rels")}
+    percent_styles = _percent_styles(parsed("xl/styles.xml"))
+    for sheet in parsed("xl/workbook.xml").iterfind(".//{*}sheet"):
+        link = next((value for key, value in sheet.items() if key.endswith("}id")), None)
+        path = "xl/" + targets.get(link, "").removeprefix("/").removeprefix("xl/")
+        if path in archive.namelist():
+            yield sheet.get("name", ""), _excel_sheet(archive.read(path), percent_styles)
+
+
+def _percent_styles(styles: ElementTree.Element) -> set[bytes]:
+    own = styles.iterfind("{*}numFmts/{*}numFmt")
+    # A sign in quotation marks is only text after the number.
+    formats = {form.get("numFmtId") for form in own if "%" in re.sub(r'"[^"]*"|\\.', "", form.get("formatCode", ""))}
+    uses = enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+    return {str(number).encode() for number, use in uses if use.get("numFmtId") in formats | _BUILT_IN_PERCENT}
+
+
+def _excel_sheet(xml: bytes, percent_styles: set[bytes]) -> Marks:
+    marks = Marks()
+    for cell in _CELL.finditer(xml) if percent_styles else ():
+        style, place = _STYLE.search(cell[1]), _PLACE.search(cell[1])
+        if style and place and style[1] in percent_styles:
+            marks.percent.append((int(place[2]) - 1, column_number(place[1]) - 1))
+    return marks
+
+
+def _open_document(archive: zipfile.ZipFile) -> Iterator[tuple[str, Marks]]:
+    marks, row = Marks(), 0
+    with archive.open("content.xml") as xml:
+        for _, element in ElementTree.iterparse(xml):
+            if element.tag == f"{_TABLE}table-row":
+                rows = range(row, row + int(element.get(f"{_TABLE}number-rows-repeated", 1)))
+                _mark_row(marks, element, rows[:_MOST_REPEATS])
+                row = rows.stop
+                element.clear()
+            elif element.tag == f"{_TABLE}table":
+                yield element.get(f"{_TABLE}name", ""), marks
+                marks, row = Marks(), 0
+
+
+def _mark_row(marks: Marks, element: ElementTree.Element, rows: range) -> None:
+    column = 0
+    for cell in element:
+        columns = range(column, column + int(cell.get(f"{_TABLE}number-columns-repeated", 1)))
+        if cell.get(f"{_OFFICE}value-type") == "percentage":
+            marks.percent += [(row, at) for row in rows for at in columns[:_MOST_REPEATS]]
+        column = columns.stop

@@ -1,0 +1,135 @@
+"""Are the counts spread over several columns, one for each date, replicate or treatment?"""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from cbcore.intake.guessing.candidates import Candidates, stack_answer
+from cbcore.intake.guessing.profile import Profile
+from cbcore.intake.meaning import dates
+from cbcore.intake.meaning.column_names import Kind, is_plain_time, is_summary_label, is_time, kind_of, words_of
+from cbcore.intake.question import Answer, Question
+from cbcore.intake.roles import Roles, span_of
+from cbcore.intake.table import Table
+from cbcore.text import listed, quoted
+
+_REPLICATE = re.compile(r"r ?_?\d+|[ivx]{1,4}", re.IGNORECASE)
+_COUNTS = (Kind.OUTCOME, Kind.COUNT, Kind.LETTER)
+
+
+def guess_wide(table: Table, given: Roles, unused: frozenset[str]) -> Roles:
+    """The roles with `dates` or `stack` filled in, and the columns that only sum those up ignored."""
+    if given.count or not (table.has_header or given.wide):
+        return given
+    pool = Candidates(table, given, unused)
+    if not given.wide:
+        _replicates(pool)
+    if not pool.roles.wide and not given.time and "dates" not in unused:
+        _dates(pool)
+    if not pool.roles.wide:
+        return given
+    summaries = _summaries(pool, [pool.columns[name] for name in pool.roles.wide])
+    roles = replace(pool.roles, ignored=(*given.ignored, *summaries))
+    if roles.dates and not roles.over_time and "new" in summaries.values():
+        roles = replace(roles, over_time="new")
+    return roles
+
+
+def is_replicate(name: str) -> bool:
+    return kind_of(name) is Kind.BLOCK or bool(_REPLICATE.fullmatch(name))
+
+
+def _holds_counts(column: Profile) -> bool:
+    return not column.texts or (column.is_value and not column.is_year)
+
+
+def _replicates(pool: Candidates) -> None:
+    named = [c for c in pool.free() if is_replicate(c.name) and c.texts and _holds_counts(c)]
+    # "Block" beside "rep" are two labels. "Rep 1" beside "Rep 2" differ only in their numbers.
+    stems = {re.sub(r"\b[ivx]+$|[\d_.]+|(?<= )[a-h]$", "", column.name.lower()).strip() for column in named}
+    if len(named) > 1 and len(stems) == 1 and not _rivals(pool, named):
+        pool.assign("stack", tuple(column.name for column in named))
+
+
+def _dates(pool: Candidates) -> None:
+    families: dict[str, list[Profile]] = {}
+    for column in pool.free():
+        family = dates.family(column.name)
+        if family is not None and _holds_counts(column) and _may_head_counts(column, family):
+            families.setdefault(family, []).append(column)
+    families = {family: columns for family, columns in families.items() if sum(bool(c.texts) for c in columns) > 1}
+    if not families:
+        return
+    family, columns = max(families.items(), key=lambda item: len(item[1]))
+    rivals = _rivals(pool, columns)
+    says_dates = family == dates.CALENDAR or is_plain_time(family)
+    # Unless the rows are named units, or their counts only rise, the columns may be days of storage.
+    follows_units = bool(pool.free(Kind.UNIT)) or not (np.diff(_in_order(columns), axis=0) < 0).any()
+    if says_dates and follows_units and len(families) == 1 and len(columns) > 2 and not rivals:
+        return pool.assign("dates", tuple(column.name for column in columns))
+    raise _question(pool, list(families.values()), rivals)
+
+
+def _may_head_counts(column: Profile, family: str) -> bool:
+    if column.name.startswith("column ") or re.search(r" \(\d+\)$", column.name):
+        return False  # names that were made up for blank or repeated ones
+    measures = column.kind is Kind.OTHER and not is_time(family)
+    return not measures and column.kind not in (Kind.TRIALS, Kind.FREQUENCY)
+
+
+def _rivals(pool: Candidates, columns: list[Profile]) -> list[Profile]:
+    """Other columns that could be the counts, or one more of these."""
+    summaries = _summaries(pool, columns)
+    named = [c for c in pool.free(*_COUNTS) if c.is_value and not c.is_numbering]
+    beside = [c for c in _with_neighbours(pool, columns) if c.kind is not Kind.FAILURES]
+    return [c for c in dict.fromkeys(named + beside) if c not in columns and c.name not in summaries]
+
+
+def _with_neighbours(pool: Candidates, columns: list[Profile]) -> list[Profile]:
+    """With any column of counts among them or just before them, such as an early count that has no date."""
+    order, free = list(pool.columns.values()), pool.free()
+    first, last = order.index(columns[0]), order.index(columns[-1])
+    near = order[max(first - 1, 0) : last + 1]
+    return [c for c in near if c in columns or (c in free and c.kind in _COUNTS and c.is_value and not c.is_numbering)]
+
+
+def _in_order(columns: list[Profile]) -> np.ndarray:
+    times = dates.read_dates([column.name for column in columns]).times
+    return np.array([column.values for column in columns])[times.argsort()]
+
+
+def _summaries(pool: Candidates, columns: list[Profile]) -> dict[str, str]:
+    """Columns that repeat what these hold, and how. A "total" that adds them up is not n."""
+    counts = _in_order(columns)
+    added, highest = np.nansum(counts, axis=0), np.nan_to_num(counts).max(axis=0)
+    found = {}
+    for column in pool.numeric():
+        is_total = column.kind is Kind.TRIALS and any(map(is_summary_label, words_of(column.name)))
+        if column in columns or not (is_total or column.kind in _COUNTS or is_summary_label(column.name)):
+            continue
+        known = ~np.isnan(column.values)
+        if (column.values == highest)[known].all():
+            way = "total"
+        elif (column.values == added)[known].mean() > 0.8:
+            way = "new"
+        else:
+            continue
+        if not is_total or column.levels > 1:
+            found[column.name] = way
+    return found
+
+
+def _question(pool: Candidates, families: list[list[Profile]], rivals: list[Profile]) -> Question:
+    answers = []
+    for columns in families[:3]:
+        for dated in dict.fromkeys(tuple(c.name for c in run) for run in (columns, _with_neighbours(pool, columns))):
+            answers.append(Answer(f"{span_of(dated)} are dates", {"dates": pool.as_range(dated)}))
+    columns = max(families, key=len)
+    names = [column.name for column in rivals + columns]
+    message = (
+        f"Which column holds the counts: {listed(map(quoted, names), last='or')}? "
+        f"Or is each of {span_of(tuple(c.name for c in columns))} a date, or a treatment or replicate?"
+    )
+    choices = names if len(columns) <= 3 else [column.name for column in rivals]
+    return Question(message, "count", choices, [*answers, stack_answer(pool, columns)])

@@ -1,0 +1,67 @@
+"""The reader, for Python users."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cbcore.errors import DataError
+from cbcore.intake import limits
+from cbcore.intake.dataset import Dataset
+from cbcore.intake.flags import FLAGS, advice, request_from
+from cbcore.intake.question import Question
+from cbcore.intake.source import Source, run_stages
+from cbcore.intake.table import Table, strings, unique_name
+from cbcore.intake.tidy import TAGS_KEY, untagged
+
+_PLURALS = {"groups": "group", "blocks": "block", "plots": "plot"}
+
+
+def read(source: str | os.PathLike[str] | bytes | Any, **flags: Any) -> Dataset:
+    """Read a path, a file's bytes or a pandas DataFrame, as the app does.
+
+    The keywords are the flags of `cbcore fit`, such as `n=50`, `group=["variety", "dose"]` and `over_time="new"`.
+    The result has `.y`, `.n`, `.weights`, `.design`, `.remarks()` and `.to_frame()`.
+    """
+    flags = {_PLURALS.get(name, name): value for name, value in flags.items()}
+    if unknown := set(flags) - set(FLAGS):
+        raise TypeError(f"read() has no keyword {min(unknown)!r}. It takes {', '.join(FLAGS)}.")
+    request = request_from(flags)
+    if isinstance(source, str | os.PathLike):
+        with Path(source).open("rb") as file:
+            reading = run_stages(file.read(limits.MAX_BYTES + 1), request)
+    elif isinstance(source, bytes | bytearray):
+        reading = run_stages(bytes(source), request)
+    elif hasattr(source, "reset_index") and hasattr(source, "columns"):
+        reading = run_stages(Source({"": ""}), request, _table_of(source))
+    else:
+        raise TypeError(f"read() takes a path, bytes or a DataFrame, not {type(source).__name__}.")
+    if isinstance(question := reading.problem, Question):
+        question.args = (f"{question} {advice(question, in_python=True)}",)
+    return reading.result()
+
+
+def _table_of(frame: Any) -> Table:
+    if frame.empty:
+        raise DataError("There are no data rows: the DataFrame is empty.")
+    limits.check_shape(*frame.shape)
+    tags = frame.attrs.get(TAGS_KEY, {})
+    if any(name is not None for name in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    if set(tags) == set(frame.columns):
+        frame = frame.rename(columns=tags)
+    columns: dict[str, Any] = {}
+    for name, values in frame.items():
+        codes, distinct = values.factorize()
+        texts = strings([*map(_text, distinct), ""])
+        columns[unique_name(_text(name), columns)] = texts.take(np.where(codes < 0, len(distinct), codes))
+    return untagged(Table(columns, np.arange(1, len(frame) + 1), in_sheet=True))
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.15g}"  # as a spreadsheet shows it, without the rounding of arithmetic
+    if isinstance(value, tuple):
+        return " ".join(filter(None, map(_text, value)))
+    return " ".join(str(value).removesuffix(" 00:00:00").split())

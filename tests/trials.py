@@ -1,0 +1,49 @@
+"""The stated cases of designed trials, and how to check a result against one."""
+
+import json
+import re
+
+import pytest
+
+from cbcore.cli import main
+from tests.reference import FIXTURES, field_file
+
+TRIALS = FIXTURES / "trials"
+CASES = json.loads((TRIALS / "cases.json").read_text())
+
+
+def cases(part):
+    chosen = [case for case in CASES if case["part"] == part]
+    return pytest.mark.parametrize("case", chosen, ids=lambda case: " ".join([case["file"], *case["args"]]))
+
+
+def path_of(case):
+    name = case["file"]
+    return field_file(name.removeprefix("../data/")) if name.startswith("../") else TRIALS / name
+
+
+def command(capsys, *arguments):
+    return main(["fit", *map(str, arguments)]), *capsys.readouterr()
+
+
+def looked_up(result, path):
+    for key, names in re.findall(r"(\w+)(?:\[(.*?)\])?", path):
+        result = result[int(key) if key.isdecimal() else key]
+        if names:
+            (result,) = (entry for entry in result if _names(entry) == set(names.split(",")))
+    return result
+
+
+def _names(entry):
+    return set(entry.get("factors") or ([entry["name"]] if "name" in entry else [entry["first"], entry["second"]]))
+
+
+def check(result, case):
+    for path, expected in case["expect"].items():
+        found = looked_up(result, path)
+        if isinstance(expected, dict):
+            assert set(expected["holds"]) <= set(found), path
+        elif isinstance(expected, list):
+            assert expected[0] <= found <= expected[1], path
+        else:
+            assert found == (pytest.approx(expected, rel=1e-3) if isinstance(expected, float) else expected), path
