@@ -282,3 +282,43 @@ def test_read_takes_paths_and_frames():
 def test_a_question_names_every_flag(capsys):
     _, _, err = command(capsys, TRIALS / "dates_across_running.csv")
     assert all(flag in err for flag in ("--count", "--dates", "--stack"))
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "y", "n"),
+    [
+        ("seeds_tot,seeds_germin / 25,17 / 25,11", {}, [17, 11], [25, 25]),
+        ("lebend,tot / 3,17 / 5,11", {"count": "lebend"}, [3, 5], [20, 16]),
+        ("exp,n_plants,inf_plants / 5,100,0 / 5,100,7 / 5,90,3", {}, [0, 7, 3], [100, 100, 90]),
+        ("temp,start,end,germinated / 10,0,1,2 / 10,1,2,5 / 10,2,Inf,3 / 20,0,1,8 / 20,1,Inf,1", {}, [7, 8], [10, 9]),
+        ("jar,time,survivors / a,0,10 / a,1,8 / b,0,12 / b,1,7", {"time": "time"}, [8, 7], [10, 12]),
+        ("day,ctrl,S1,S2 / 1,,2,5 / 2,1,,4 / Alive,9,7,1", {"stack": "ctrl..S2"}, [2, 9, 1], [9, 10, 10]),
+        ("pot,status / 1,alive / 1,dead / 1,dead / 2,alive / 2,alive", {}, [1, 2], [3, 2]),
+        ("pot,dead / 1,alive / 1,dead / 1,dead / 2,alive / 2,alive", {}, [2, 0], [3, 2]),
+        (
+            "rownames,fate,soil,cut,Freq / 1,Alive,a,long,15 / 2,Dead,a,long,8 / 3,Alive,a,tip,4 / 4,Dead,a,tip,9",
+            {"unit": "soil"},
+            [15, 4],
+            [23, 13],
+        ),
+    ],
+)
+def test_forms_that_researchers_use(text, flags, y, n):
+    data = read(text, **flags)
+    assert (data.y.tolist(), data.n.tolist()) == (y, n)
+
+
+def test_a_control_is_offered_with_numbered_treatments():
+    question = asked("day,Control,T1,T2 / 1,20,18,11 / 2,19,15,4", n=20)
+    assert question.answers[-1].settings == {"stack": ("Control", "T1", "T2")}
+
+
+def test_a_row_of_blanks_is_never_lost_unseen():
+    text = "dish,D1,D2,D3,sown / 1,,4,9,10 / 2,,,8,10 / 3,,,,10"
+    assert read(text).y.tolist() == [9, 8, 0]
+    assert "taken as 0, also on the 1 line with no count" in read(text).notes[0]
+    assert read(text + " / 4,0,5,9,10").remarks() == ["Left out 1 row (missing count): line 4."]
+
+
+def test_other_things_that_were_counted_are_not_n():
+    assert read("germinated,leaves_final / 1,0 / 0,0 / 1,3", count="germinated", n=1).n.tolist() == [1, 1, 1]

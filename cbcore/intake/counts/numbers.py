@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cbcore.intake.meaning import cell_text
+from cbcore.intake.meaning.column_names import Kind, kind_of
 from cbcore.intake.table import Table, as_numbers, distinct
 from cbcore.model.arrays import Bools, Floats
 
@@ -22,6 +23,7 @@ class Values:
     answers: bool  # whether any cell says yes or no
     doubtful: str | None  # a number like 1.200, if there is one
     decimals: frozenset[str]  # decimal marks that the other numbers leave no doubt about
+    success: str | None = None  # the word that was counted, such as "alive"
 
 
 def read_values(table: Table, name: str, decimal: str, is_count: bool) -> Values:
@@ -38,6 +40,10 @@ def read_values(table: Table, name: str, decimal: str, is_count: bool) -> Values
     read = np.array([cell_text.number(top, decimal) for top, _ in parts], dtype=float)
     answers = np.array([cell_text.answer(text) if is_count else None for text in texts], dtype=float)
     said = ~np.isnan(answers)
+    states = np.array([text.lower() in (*cell_text.STATES, *cell_text.STATES.values()) for text in texts])
+    if kind_of(name) is Kind.FAILURES:
+        answers[states] = 1 - answers[states]
+    success = next((text for text, chosen in zip(texts, states & (answers == 1), strict=True) if chosen), None)
     # Among counts, a stray "n" or "t" is a slip and not an answer.
     has_answers = bool(said.any()) and not (numbers > 1).any() and 2 * said[codes].sum() > digits.sum()
     numbers[rest] = (np.where(said, answers, read) if has_answers else read)[codes]
@@ -50,7 +56,7 @@ def read_values(table: Table, name: str, decimal: str, is_count: bool) -> Values
     marked = [part for pair in parts for part in pair if "." in part or "," in part]
     doubtful = next((part for part in marked if cell_text.doubtful_mark(part)), None)
     decimals = frozenset(filter(None, map(cell_text.decimal_mark, marked[:10_000])))
-    return Values(numbers, missing, out_of, has_answers, doubtful, decimals)
+    return Values(numbers, missing, out_of, has_answers, doubtful, decimals, success if has_answers else None)
 
 
 def fault(text: str, value: float, column: Floats) -> str:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from cbcore.errors import DataError
 from cbcore.intake.counts.numbers import read_values
@@ -13,8 +14,9 @@ from cbcore.intake.guessing.wide import is_replicate
 from cbcore.intake.meaning import dates
 from cbcore.intake.meaning.column_names import Kind, is_block, kind_of, words_of
 from cbcore.intake.roles import Roles
-from cbcore.intake.table import Origin, Table, strings, unique_name
+from cbcore.intake.table import Origin, Table, flags, strings, unique_name
 from cbcore.intake.tables.labels import with_labels_filled
+from cbcore.text import counted
 
 
 def stacked(table: Table, roles: Roles) -> tuple[Table, Roles]:
@@ -26,6 +28,8 @@ def stacked(table: Table, roles: Roles) -> tuple[Table, Roles]:
     roles.check_distinct()
     names = roles.wide
     table, rows = _data_rows(table, roles)
+    if roles.dates:
+        table = _with_leading_zeros(table, names)
     origin, column = rows.repeat(len(names)), np.tile(np.arange(len(names)), rows.size)
     columns = {name: cells.take(origin) for name, cells in table.columns.items() if name not in names}
     label = unique_name("date" if roles.dates else _what_they_are(names), columns)
@@ -54,10 +58,29 @@ def _data_rows(table: Table, roles: Roles) -> tuple[Table, np.ndarray]:
     ), np.flatnonzero(active)
 
 
+def _with_leading_zeros(table: Table, names: tuple[str, ...]) -> Table:
+    """Some people write nothing until a unit has its first count. Such a sheet starts with blanks, and has no 0."""
+    times = dates.read_dates(_dates_of(names)).times
+    nearly_sorted = (np.diff(times) > 0).mean() >= 0.8  # but for a mistyped date
+    in_order = names if nearly_sorted else [names[at] for at in times.argsort()]
+    blank = np.array([flags(pc.equal(table.columns[name], "")) for name in in_order])
+    waiting = np.logical_and.accumulate(blank)
+    starts_late = (waiting[0] & ~waiting[-1]).sum() > 1
+    if not starts_late or any(flags(pc.equal(table.columns[name], "0")).any() for name in names):
+        return table
+    filled = {name: pc.if_else(rows, "0", table.columns[name]) for name, rows in zip(in_order, waiting, strict=True)}
+    note = "No 0 is written under the dates, so blanks before a unit's first count were taken as 0" + (
+        f", also on the {counted(int(waiting[-1].sum()), table.line_word)} with no count at all."
+        if waiting[-1].any()
+        else "."
+    )
+    return replace(table, columns={**table.columns, **filled}, notes=(*table.notes, note))
+
+
 def _dates_of(names: tuple[str, ...]) -> list[str]:
     """Without the word for what was counted: 'germinated D7' is D7."""
-    counted = re.escape(_what_was_counted(names))
-    short = [re.sub(rf"(?i)^{counted}[ _.]*(?=\D)|[ _.]+{counted}$", "", name) for name in names]
+    outcome = re.escape(_what_was_counted(names))
+    short = [re.sub(rf"(?i)^{outcome}[ _.]*(?=\D)|[ _.]+{outcome}$", "", name) for name in names]
     return short if len(set(short)) == len(names) and all(short) else list(names)
 
 

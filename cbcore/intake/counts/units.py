@@ -16,15 +16,27 @@ from cbcore.text import listed, quoted
 
 
 def as_units(counts: Counts, roles: Roles) -> tuple[Counts, Ints | None]:
-    """Counts that all have their n and, if rows were added up, the unit that each row went into."""
+    """The counts of whole units and, if rows were added up, the unit that each row went into.
+
+    They lack n only if nothing here gives it. Their dates still may.
+    """
     index = None
     if roles.unit is not None:
         counts, index = _added_up(counts, roles, roles.unit)
-    elif counts.n is None:
+    elif counts.n is None and (roles.n or counts.answers or counts.weights is not None):
         counts = replace(counts, n=_common_n(counts, roles))
     if counts.weights is not None and counts.weights.astype(float) @ counts.trials > MAX_TOTAL:
         raise DataError(f"The frequencies add up to more than {MAX_TOTAL:.0e} trials. Check that column.")
     return counts, index
+
+
+def n_question(y: Ints, roles: Roles) -> Question:
+    return Question(
+        "How many trials (plants, seeds) does a unit have? Give n, or name the column that holds it. "
+        f"The largest count is {y.max()}, so n is at least that.",
+        "n",
+        [int(y.max())] if y.any() and not roles.time else [],
+    )
 
 
 def _common_n(counts: Counts, roles: Roles) -> Ints:
@@ -34,12 +46,7 @@ def _common_n(counts: Counts, roles: Roles) -> Ints:
         message = "Yes and no describe single plants. Which column names the unit (plot, pot) of each?"
         raise Question(message, "unit", others, [Answer("Each plant is a unit of its own", {"n": 1})])
     if roles.n is None:
-        raise Question(
-            "How many trials (plants, seeds) does a unit have? Give n, or name the column that holds it. "
-            f"The largest count is {y.max()}, so n is at least that.",
-            "n",
-            [int(y.max())] if y.any() and not roles.time else [],
-        )
+        raise n_question(y, roles)
     return np.full(y.size, roles.n)
 
 
@@ -106,6 +113,8 @@ def _tells_apart(name: str, roles: Roles, counts: Counts, own: Ints, codes: Ints
         return True
     if kind_of(name) in (Kind.OUTCOME, Kind.FAILURES) or _follows_outcome(counts, finer):
         return False
+    if counts.weights is not None and count_of(crossed((index, counts.y), index.size)) < index.size:
+        return True  # a unit has only one row of frequencies for each outcome
     same_unit = own[1:] == own[:-1]
     steady = 2 * same_unit.sum() >= same_unit.size and (codes[1:] == codes[:-1])[same_unit].all()
     # Dates and unnamed treatments cut every unit alike, in whatever order the rows are. A plant's traits do not.

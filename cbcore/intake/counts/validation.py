@@ -108,7 +108,11 @@ class _Reading:
         self._check_cells(n)
         self._check_gaps(n)
         if self.roles.dates:
-            self.active &= ~self.values["count"].missing  # only a date is missing, not the file's row
+            missing = self.values["count"].missing
+            self._leave_out(
+                "missing count", missing.reshape(-1, len(self.roles.dates)).all(1).repeat(len(self.roles.dates))
+            )
+            self.active &= ~missing  # only a date is missing, not the file's row
         for role, values in self.values.items():
             self._leave_out(f"missing {'n' if role == 'trials' else role}", values.missing)
         if n is not None:
@@ -124,6 +128,8 @@ class _Reading:
 
         y, trials = self._whole(self.y, rows), None if n is None else self._whole(n, rows)
         notes = self.table.notes + self.notes
+        if success := self.values["count"].success:
+            notes += (f"{quoted(success)} was counted as the success.",)
         return Counts(self.table, rows, y, trials, weights, self.values["count"].answers, self.left_out, notes)
 
     def _whole(self, values: Floats, rows: Ints) -> Ints:

@@ -7,7 +7,7 @@ import numpy as np
 from cbcore.design.design import Design
 from cbcore.design.trial import Series
 from cbcore.errors import DataError
-from cbcore.intake.counts.units import as_units
+from cbcore.intake.counts.units import as_units, n_question
 from cbcore.intake.counts.validation import Counts
 from cbcore.intake.dataset import Dataset
 from cbcore.intake.designs.columns import Columns
@@ -32,9 +32,13 @@ def assemble(rows: Counts, roles: Roles, unused: frozenset[str]) -> Dataset:
     if unit is not None:
         columns = columns.gathered(unit)
     if roles.time is None and "time" not in unused and counts.weights is None:
-        roles = replace(roles, time=guess_time(columns, roles, counts.y / counts.trials))
+        roles = replace(
+            roles, time=guess_time(columns, roles, counts.y / (counts.y.max() + 1 if counts.n is None else counts.n))
+        )
     if roles.time is not None:
         return _over_dates(counts, columns, roles, unused, roles.time)
+    if counts.n is None:
+        raise n_question(counts.y, roles)
     if roles.at or roles.over_time:
         raise DataError("No dates were found in this table. Name the column of dates, or the columns that are dates.")
     roles, design, notes = _design(columns, roles, unused, counts.trials, counts.weights)
@@ -47,6 +51,7 @@ def _over_dates(counts: Counts, columns: Columns, roles: Roles, unused: frozense
         raise DataError(f"A frequency table does not follow units over dates. Use {quoted(time)} as a group instead.")
     visits = follow(columns, time, [] if roles.dates else unit_columns(columns, time, roles))
     totals = totals_so_far(counts, visits, roles)
+    visits = visits.without_never()
     date = chosen_date(visits, totals, roles.at)
     y, n = (carried(values)[:, -1] if date is None else values[:, date] for values in (totals.y, totals.n))
 
@@ -66,7 +71,7 @@ def _over_dates(counts: Counts, columns: Columns, roles: Roles, unused: frozense
     by_order = "Some rows have the same labels and date, so they were matched from date to date by their order."
     notes = (
         *counts.notes,
-        *filter(None, [visits.dates.note, by_order if visits.by_order else None]),
+        *filter(None, [visits.dates.note, _reordered(visits, roles), by_order if visits.by_order else None]),
         *totals.notes,
         *notes,
     )
@@ -76,6 +81,14 @@ def _over_dates(counts: Counts, columns: Columns, roles: Roles, unused: frozense
     rows[visits.unit[on_date]] = counts.rows[on_date]
     found = Dataset(table, roles, rows[scored], y[scored].astype(np.int64), design.n, None, left_out, notes, design)
     return replace(found, series=series)
+
+
+def _reordered(visits: Visits, roles: Roles) -> str | None:
+    """Columns that are out of order may hide a mistyped date."""
+    steps = np.diff(visits.date[visits.unit == 0])
+    if not roles.dates or (steps > 0).all() or (steps < 0).all():
+        return None
+    return f"The columns were put in order of date, from {quoted(visits.labels[0])} to {quoted(visits.labels[-1])}."
 
 
 def _phrase(visits: Visits, date: int, time: str) -> str:

@@ -6,7 +6,7 @@ from math import prod
 import numpy as np
 
 from cbcore.intake.designs.columns import Columns
-from cbcore.intake.meaning.column_names import Kind, is_block, is_qualified, is_time
+from cbcore.intake.meaning.column_names import Kind, is_block, is_qualified, is_time, words_of
 from cbcore.intake.roles import Roles
 
 _MOST_LABELS = 50
@@ -48,15 +48,17 @@ def _has_pattern(columns: Columns, name: str, others: list[str]) -> bool:
         numbered = column.is_numeric or all(re.search(r"\d|^.$", text) for text in column.texts)
         if numbered:
             return False
-    if column.kind is None and not column.is_value:
+    if (column.kind is None and not column.is_value) or words_of(name) in (["temp"], ["temperature"]):
         return levels <= _MOST_LABELS
     if column.kind is None and column.is_numeric and not is_time(name) and _counts_off(column.numbers):
         return False
     # Levels were handed out evenly and in every combination. Measurements are not.
     sizes = np.bincount(columns.codes(name))
-    even = levels <= _MOST_NUMBERS and sizes.min() >= max(2, 0.5 * np.median(sizes)) and not columns.has_gaps(name)
+    usual = np.median(sizes)
+    even = usual >= 2 and ((sizes >= max(2, usual / 2)) & (sizes <= 2 * usual)).mean() >= 0.8
+    even = even and levels <= _MOST_NUMBERS and not columns.has_gaps(name)
     in_all = columns.count(*others, name) >= 0.75 * columns.count(*others) * levels
-    return bool(even and (in_all or columns.determine(others, name)) and sizes.max() <= 2 * np.median(sizes))
+    return bool(even and (in_all or columns.determine(others, name)))
 
 
 def _counts_off(numbers: np.ndarray) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from cbcore.intake.meaning.column_names import Kind, kind_of, words_of
 from cbcore.text import Words, plural, quoted
 
-_UNITS = "plot tray pot dish plate box cage tube jar vial tank bag flask quadrat shoot vine tree sample"
+_UNITS = "plot tray pot dish plate box cage tube jar vial tank bag flask cell well quadrat shoot vine tree sample"
 _TRIALS = "seed seedling plant tree leaf fruit tuber cutting root egg larva insect adult animal"
 _SEEDS = re.compile(r"germ(?!plas|oplas)\w*|sown|sowed|semead\w+|sembrad\w+|sementes|semillas|graines|samen|gekeimt")
 _OUTCOMES = {

@@ -1,12 +1,13 @@
 """Counts over dates to totals so far, and the choice of the date to analyse."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from cbcore.design.factor import first_rows
 from cbcore.errors import DataError
+from cbcore.intake.counts.units import n_question
 from cbcore.intake.counts.validation import Counts
 from cbcore.intake.designs.visits import Visits, carried, steps
 from cbcore.intake.meaning import dates
@@ -19,7 +20,7 @@ from cbcore.text import counted, listed, quoted
 
 _SAYS_TOTAL = re.compile(r"\b(a?c?[ck]um\w*|so far|running)\b")
 _SAYS_NEW = re.compile(r"\b(new|newly|daily|nov[ao]s|nuev[ao]s|neue?|nouve\w+)\b")
-_PREVIEW_DATES = 8
+_PREVIEW_DATES = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,12 @@ class Totals:
 
 
 def totals_so_far(counts: Counts, visits: Visits, roles: Roles) -> Totals:
-    y, n = visits.spread(counts.y), visits.spread(counts.trials)
+    y = visits.spread(counts.y)
+    if visits.ends_in_never:
+        return _with_remainder(counts, visits, y)
+    if counts.n is None:
+        return _from_the_start(counts, visits, roles, y)
+    n = visits.spread(counts.n)
     failures = carried(n - y)[:, -1] if roles.failures and not roles.trials else None
     # Where n falls as units are used up, the first n is the one that was set out.
     whole = np.nanmax(n, axis=1) if failures is None else np.nansum(y, axis=1) + failures
@@ -46,6 +52,27 @@ def totals_so_far(counts: Counts, visits: Visits, roles: Roles) -> Totals:
         n = 0 * y + (carried(y)[:, -1] + failures)[:, None]
         n = np.maximum(n, np.nanmax(y, axis=1, keepdims=True))
     return _as_written(y, n)
+
+
+def _with_remainder(counts: Counts, visits: Visits, y: Floats) -> Totals:
+    """New counts, and a last row with all that were left. Together they are n."""
+    whole = np.nansum(y, axis=1) if counts.n is None else np.nanmax(visits.spread(counts.n), axis=1)
+    if not whole.all():
+        raise DataError(f"{_place(counts, visits, int(whole.argmin()))}: all this unit's counts are 0, so it has no n.")
+    totals = _added(counts, visits, y[:, :-1], whole)
+    use = "complete n" if counts.n is None else "were not counted"
+    return replace(totals, notes=(f"The rows with {quoted(visits.labels[-1])} for a date {use}.", *totals.notes))
+
+
+def _from_the_start(counts: Counts, visits: Visits, roles: Roles, y: Floats) -> Totals:
+    """Survivors counted at time 0 give their own n."""
+    at_start = visits.times[0] == 0 and not visits.dates.is_calendar and (y[:, 0] > 0).all()
+    if not at_start or (y > y[:, :1]).any() or roles.over_time == "new" or is_for_good(str(roles.count)):
+        raise n_question(counts.y, roles)
+    totals = _as_written(y, 0 * y + y[:, :1])
+    return replace(
+        totals, notes=(f"Each unit's count at {quoted(visits.labels[0])} was taken as its n.", *totals.notes)
+    )
 
 
 def _settle(counts: Counts, visits: Visits, roles: Roles, y: Floats, n: Floats, whole: Floats) -> str:
@@ -70,7 +97,8 @@ def _settle(counts: Counts, visits: Visits, roles: Roles, y: Floats, n: Floats, 
 def _question(counts: Counts, visits: Visits, y: Floats, whole: Floats) -> Question:
     added, last = np.nansum(y, axis=1), carried(y)[:, -1]
     unit = int(((added - last) * np.where(added <= whole, 1, 1e-9)).argmax())
-    shown = np.flatnonzero(~np.isnan(y[unit]))[-_PREVIEW_DATES:]
+    scored = np.flatnonzero(~np.isnan(y[unit]))
+    shown = np.r_[scored[:-1][:_PREVIEW_DATES], scored[-1]]
     place = _place(counts, visits, unit)
     written, summed = ([f"{value:,.0f}" for value in row[shown]] for row in (y[unit], np.nancumsum(y[unit])))
     preview = [
@@ -78,9 +106,10 @@ def _question(counts: Counts, visits: Visits, y: Floats, whole: Floats) -> Quest
         ["If totals so far", *written],
         ["If new each time", *summed],
     ]
+    cells = [*written[:-1], *["…"] * (scored.size > shown.size), written[-1]]
     message = (
         f"Are the counts totals so far, or new since the last date? The unit on {place.lower()} has "
-        f"{', '.join(written)}: it ends at {written[-1]} if they are totals, and at {summed[-1]} if they are new."
+        f"{', '.join(cells)}: it ends at {written[-1]} if they are totals, and at {summed[-1]} if they are new."
     )
     answers = [Answer(label.capitalize(), {"over_time": way}) for way, label in OVER_TIME.items()]
     return Question(message, "over_time", (), answers, preview)

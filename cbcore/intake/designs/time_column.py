@@ -8,7 +8,7 @@ from cbcore.intake.designs.factors import candidate_factors, stands_alone
 from cbcore.intake.designs.visits import MOST_DATES, Visits, follow, steps, unit_columns
 from cbcore.intake.guessing.profile import Profile
 from cbcore.intake.meaning import dates
-from cbcore.intake.meaning.column_names import Kind, is_plain_time, is_plot, is_time
+from cbcore.intake.meaning.column_names import Kind, is_never, is_plain_time, is_plot, is_time
 from cbcore.intake.question import Answer, Question
 from cbcore.intake.roles import Roles
 from cbcore.model.arrays import Floats, Ints
@@ -20,7 +20,9 @@ _BEYOND_CHANCE = 0.01
 
 def guess_time(columns: Columns, roles: Roles, shares: Floats) -> str | None:
     free = [column for name, column in columns.profiles.items() if name not in roles.labels and not column.is_year]
-    named = sorted(filter(_says_time, free), key=lambda c: (not is_plain_time(c.name), not c.is_numeric))
+    named = sorted(
+        filter(_says_time, free), key=lambda c: (not _has_never(c), not is_plain_time(c.name), not c.is_numeric)
+    )
     unnamed = [column for column in free if column.kind is None and column not in named]
     if unnamed and not any(columns.count(name) < columns.size for name in columns.of_kind(*_IDENTIFIERS)):
         unnamed = []
@@ -33,6 +35,10 @@ def guess_time(columns: Columns, roles: Roles, shares: Floats) -> str | None:
     return None
 
 
+def _has_never(column: Profile) -> bool:
+    return column.is_numeric and any(map(is_never, set(column.texts)))
+
+
 def _says_time(column: Profile) -> bool:
     if column.kind in (Kind.OUTCOME, Kind.FAILURES, Kind.TRIALS, Kind.UNIT, Kind.BLOCK) or not column.texts:
         return False
@@ -40,7 +46,7 @@ def _says_time(column: Profile) -> bool:
     by_values = families == {dates.CALENDAR} or all(
         family and is_time(family) and len(family) > 1 for family in families
     )
-    return is_time(column.name) or (by_values and not column.is_fraction)
+    return _has_never(column) or is_time(column.name) or (by_values and not column.is_fraction)
 
 
 def _is_followed(columns: Columns, time: str, roles: Roles) -> bool:
@@ -59,6 +65,8 @@ def _is_time(columns: Columns, column: Profile, named: bool, roles: Roles, share
     in_plots = any(map(is_plot, followed))
     if cells < 1.3 * keys or (len(followed) < len(holders) and not in_plots):
         return False  # each unit has one date
+    if _has_never(column):
+        return True
     has_identifier = any(columns.profiles[name].kind in _IDENTIFIERS for name in key)
     if not has_identifier and (not named or cells < keys * columns.count(time) / 2):
         return False  # a measurement, such as days to flowering

@@ -1,6 +1,6 @@
 """Follow each unit through its dates."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -28,6 +28,14 @@ class Visits:
     times: Floats
     dates: Dates
     by_order: bool  # some rows have the same labels, so only their order links them
+
+    @property
+    def ends_in_never(self) -> bool:
+        """Whether the last "date" holds those that never germinated or died."""
+        return bool(np.isinf(self.times[-1]))
+
+    def without_never(self) -> "Visits":
+        return replace(self, labels=self.labels[:-1], times=self.times[:-1]) if self.ends_in_never else self
 
     def spread(self, values: Ints | Floats) -> Floats:
         """With a row a unit and a column a date."""

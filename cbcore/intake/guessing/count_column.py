@@ -89,6 +89,11 @@ def _by_values(pool: Candidates) -> list[Profile]:
             return ladders
     found = pool.unnamed() + [column for column in pool.free(Kind.FAILURES) if column.is_value]
     if found:
+        sizes = pool.numeric(Kind.THINGS, Kind.TRIALS)
+        found += [
+            c for c in pool.numeric(Kind.THINGS) if c.levels > 1 and any(n is not c and n.covers(c) for n in sizes)
+        ]
+        found = [column for column in found if column.levels > 1] or found if pool.table.has_header else found
         # Counts may stand under a treatment's name, and "control" is no name for a column of treatments.
         found += [column for column in pool.numeric(Kind.TREATMENT) if is_control(column.name) and not column.is_binary]
     else:

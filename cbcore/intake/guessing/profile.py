@@ -111,8 +111,8 @@ def _profiles(table: Table) -> dict[str, Profile]:
     ordinary = [row for row in rows if odd.isdisjoint(row)] or rows
     columns = zip(head, zip(*ordinary, strict=True), strict=True)
     found = {name: _profile(name, table.has_header, list(texts)) for name, texts in columns}
-    if (tot := next((name for name in found if words_of(name) == ["tot"]), None)) and _is_total(found, tot):
-        found[tot] = replace(found[tot], kind=Kind.TRIALS)
+    if (tot := next((name for name in found if words_of(name) == ["tot"]), None)) and not _is_total(found, tot):
+        found[tot] = replace(found[tot], kind=Kind.FAILURES)
     if "N" in found and ("P" in found or "K" in found):
         # Fertiliser rates, and not the n and k of a count.
         found |= {name: replace(found[name], kind=Kind.TREATMENT) for name in "NPK" if name in found}
@@ -123,7 +123,7 @@ def _is_total(found: dict[str, Profile], name: str) -> bool:
     """ "Tot" is German for dead, and short for total. It is the total if it can be, and there is no other."""
     outcomes = [column for column in found.values() if column.kind in (Kind.OUTCOME, Kind.COUNT, Kind.LETTER)]
     in_german = any("lebend" in other.lower() for other in found)
-    has_total = any(column.kind is Kind.TRIALS for column in found.values())
+    has_total = any(column.kind is Kind.TRIALS and other != name for other, column in found.items())
     return not in_german and not has_total and (not outcomes or any(map(found[name].covers, outcomes)))
 
 

@@ -8,7 +8,15 @@ import numpy as np
 from cbcore.intake.guessing.candidates import Candidates, ask
 from cbcore.intake.guessing.count_column import guess_count
 from cbcore.intake.guessing.profile import Profile
-from cbcore.intake.meaning.column_names import Kind, is_alive, is_dead, is_grid_line, is_qualified, says_percent
+from cbcore.intake.meaning.column_names import (
+    Kind,
+    is_alive,
+    is_dead,
+    is_grid_line,
+    is_qualified,
+    says_percent,
+    words_of,
+)
 from cbcore.intake.question import Answer, Question
 from cbcore.intake.roles import Roles
 from cbcore.intake.table import Table
@@ -93,7 +101,8 @@ def _unit(pool: Candidates) -> None:
     roles, counts = pool.roles, pool.counts
     if roles.unit or roles.trials or roles.failures or roles.percent or roles.n == 1:
         return
-    sizes = pool.numeric(Kind.TRIALS, Kind.THINGS) + [c for c in pool.numeric(Kind.FAILURES) if not c.is_binary]
+    sizes = [c for c in pool.numeric(Kind.TRIALS, Kind.THINGS) if c.covers(counts) or _is_plain(c)]
+    sizes += [c for c in pool.numeric(Kind.FAILURES) if not c.is_binary]
     if not counts.is_binary or sizes:
         return
     surely_plants = counts.is_answer or roles.n is None
@@ -125,6 +134,10 @@ def _unit(pool: Candidates) -> None:
         )
 
 
+def _is_plain(column: Profile) -> bool:
+    return len(words_of(column.name)) == 1
+
+
 def _one_row_each(*columns: Profile) -> bool:
     return len(set(zip(*(column.cells for column in columns), strict=True))) == len(columns[0].cells)
 
@@ -133,7 +146,9 @@ def _trials(pool: Candidates) -> None:
     roles, counts = pool.roles, pool.counts
     if roles.trials or roles.failures or counts.is_fraction or counts.is_answer:
         return
-    named = [c for c in pool.free(Kind.TRIALS) if c.is_numeric or not c.texts] + pool.numeric(Kind.THINGS)
+    named = [c for c in pool.free(Kind.TRIALS) if c.is_numeric or not c.texts]
+    # "Leaves" may be something else that was counted.
+    named += [c for c in pool.numeric(Kind.THINGS) if (c.values < counts.values).mean() <= 0.1 or _is_plain(c)]
     if roles.unit and counts.is_binary:
         named = [column for column in named if not column.is_numbering]
     covering = [column for column in pool.unnamed() if column.is_whole and column.covers(counts)]

@@ -8,7 +8,15 @@ import numpy as np
 from cbcore.intake.guessing.candidates import Candidates, stack_answer
 from cbcore.intake.guessing.profile import Profile
 from cbcore.intake.meaning import dates
-from cbcore.intake.meaning.column_names import Kind, is_plain_time, is_summary_label, is_time, kind_of, words_of
+from cbcore.intake.meaning.column_names import (
+    Kind,
+    is_control,
+    is_plain_time,
+    is_summary_label,
+    is_time,
+    kind_of,
+    words_of,
+)
 from cbcore.intake.question import Answer, Question
 from cbcore.intake.roles import Roles, span_of
 from cbcore.intake.table import Table
@@ -64,11 +72,17 @@ def _dates(pool: Candidates) -> None:
     family, columns = max(families.items(), key=lambda item: len(item[1]))
     rivals = _rivals(pool, columns)
     says_dates = family == dates.CALENDAR or is_plain_time(family)
-    # Unless the rows are named units, or their counts only rise, the columns may be days of storage.
-    follows_units = bool(pool.free(Kind.UNIT)) or not (np.diff(_in_order(columns), axis=0) < 0).any()
+    # Without one of these signs, the columns may be days of storage.
+    rises = not (np.diff(_in_order(columns), axis=0) < 0).any()
+    follows_units = pool.free(Kind.UNIT) or rises or family == dates.CALENDAR or _are_daily(columns)
     if says_dates and follows_units and len(families) == 1 and len(columns) > 2 and not rivals:
         return pool.assign("dates", tuple(column.name for column in columns))
     raise _question(pool, list(families.values()), rivals)
+
+
+def _are_daily(columns: list[Profile]) -> bool:
+    read = dates.read_dates([column.name for column in columns])
+    return read.unit == "day" and len(columns) > 4 and np.median(np.diff(np.sort(read.times))) == 1
 
 
 def _may_head_counts(column: Profile, family: str) -> bool:
@@ -132,4 +146,5 @@ def _question(pool: Candidates, families: list[list[Profile]], rivals: list[Prof
         f"Or is each of {span_of(tuple(c.name for c in columns))} a date, or a treatment or replicate?"
     )
     choices = names if len(columns) <= 3 else [column.name for column in rivals]
-    return Question(message, "count", choices, [*answers, stack_answer(pool, columns)])
+    side_by_side = [c for c in pool.numeric() if c in columns or (is_control(c.name) and not c.is_binary)]
+    return Question(message, "count", choices, [*answers, stack_answer(pool, side_by_side)])

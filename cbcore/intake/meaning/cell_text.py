@@ -10,7 +10,9 @@ _MISSING = {
 }
 _YES = {"yes", "y", "true", "t", "sim", "s", "si", "oui", "ja", "j", "wahr", "vrai", "verdadeiro", "verdadero"}
 _NO = {"no", "n", "false", "f", "nao", "non", "nein", "falsch", "faux", "falso"}
-_ANSWERS = dict.fromkeys({*_YES, "present", "diseased"}, 1.0) | dict.fromkeys({*_NO, "absent", "healthy"}, 0.0)
+# Words for the two outcomes. The first counts as the success, unless the column is named for the second.
+STATES = {"present": "absent", "diseased": "healthy", "alive": "dead", "germinated": "ungerminated"}
+_ANSWERS = dict.fromkeys({*_YES, *STATES}, 1.0) | dict.fromkeys({*_NO, *STATES.values()}, 0.0)
 
 _PLAIN = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d{1,3})?")
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([., '’_])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")

@@ -27,7 +27,7 @@ class Kind(Enum):
 DESIGN_KINDS = (Kind.BLOCK, Kind.TREATMENT, Kind.CONTEXT, Kind.UNIT)
 
 _ALIVE = r"surviv\w* sobreviv\w* uberleb\w* alive live living viv[ao]s vivante?s lebend\w*"
-_DEAD = r"dead deaths? died killed mort[aoe]?s muert[ao]s tote? abgestorben\w*"
+_DEAD = r"dead deaths? died killed mort[aoe]?s muert[ao]s tote abgestorben\w*"
 _PLOT = "plot parcela parcelle parzelle placette"
 _CONTROL = "control controle ctrl untreated check testemunha testigo temoin kontrolle"
 _OUTCOME = rf"""germ(?!plas|oplas)\w* gekeimt\w* keimling\w* keimung diseas\w* infe[ck]t\w* infiziert\w* infest\w*
@@ -54,7 +54,7 @@ _WORDS = {
         semee?s (aus)?gesa\w*t\w* untersucht\w* denominator ntrials ntotal outof""",
     Kind.THINGS: """plants seeds trees leaves fruits plantas sementes semillas arvores arboles plantes graines
         semences arbres pflanzen samen baume stand""",
-    Kind.BLOCK: r"blocks? blk bloco blocs? bloque reps? replica\w* repet\w* wiederholung wdh",
+    Kind.BLOCK: r"blocks? blk bk bloco blocs? bloque reps? replica\w* repet\w* wiederholung wdh",
     Kind.TREATMENT: rf"""treat\w* trt trat\w* traitement behandlung variante groups? grupo groupe gruppe variety
         variedade? variete sorte cultivar gen genot\w* germo?plas\w* dose dosis species especie espece
         {_CONTROL} lote? seedlot accession strain isolate population factor fator conc concentra\w+ fungicide
@@ -62,9 +62,10 @@ _WORDS = {
     Kind.CONTEXT: """years? yr ano annee jahr season safra site sitio local location lieu ort standort field farm trial
         experiment""",
     Kind.UNIT: rf"""{_PLOT} pot tray unit quadrat plate dish petri petridish cluster cage tube jar vial tank box bag
-        flask vaso maceta bandeja placa gerbox unidade? boite unite topf schale einheit""",
-    Kind.POSITION: """id index code no nr obs row col column line linha fila ligne reihe sample amostra muestra
-        echantillon probe plant planta plante pflanze seed semente semilla graine tree vine shoot leaf subsample""",
+        cell well flask vaso maceta bandeja placa gerbox unidade? boite unite topf schale einheit""",
+    Kind.POSITION: """id rownames? index code no nr obs row col column line linha fila ligne reihe sample amostra
+        muestra echantillon probe plant planta plante pflanze seed semente semilla graine tree vine shoot leaf
+        subsample""",
     Kind.COUNT: """counts? final contagem conteo recuento comptage compte nombre anzahl number numero quantidade
         cantidad""",
 }
@@ -93,7 +94,7 @@ _TIME_UNITS = {
 # Words that leave a time a date of assessment. With any other, as in "days of storage", it may be a treatment.
 _OF_ASSESSMENT = """of after post since the no nr number obs observation observed count counted counting scoring
     scored reading recorded rating sampling sample sowing planting inoculation de da do del apos despues apres nach
-    semeadura siembra contagem conteo point elapsed julian end aft"""
+    semeadura siembra contagem conteo point elapsed julian end af aft"""
 
 
 def words_of(name: str) -> list[str]:
@@ -123,12 +124,17 @@ def is_alive(name: str) -> bool:
 
 
 def is_dead(name: str) -> bool:
-    return _has(_DEAD, name) and kind_of(name) is Kind.FAILURES
+    return (_has(_DEAD, name) and kind_of(name) is Kind.FAILURES) or words_of(name) == ["tot"]
 
 
 def is_for_good(name: str) -> bool:
     """Whether what is counted cannot be undone, so that its totals cannot fall."""
     return is_dead(name) or (kind_of(name) is Kind.OUTCOME and _has(r"germ\w* gekeimt\w* emerg\w* hatched", name))
+
+
+def is_never(label: str) -> bool:
+    """In a column of dates, the label of those to which it never happened."""
+    return bool(re.fullmatch(r"\+?inf(inity)?|∞|never|censored|alive|survivors|(un|not |non.?)germ\w*", label.lower()))
 
 
 def says_percent(name: str) -> bool:
@@ -140,7 +146,7 @@ def is_control(label: str) -> bool:
 
 
 def is_block(name: str) -> bool:
-    return kind_of(name) is Kind.BLOCK and _has(r"bl\w+ wieder\w+ wdh", name)
+    return kind_of(name) is Kind.BLOCK and _has(r"bl\w+ bk wieder\w+ wdh", name)
 
 
 def is_plot(name: str) -> bool:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import ClassVar
 
@@ -10,7 +10,7 @@ import numpy as np
 from dateutil import parser
 
 from cbcore.intake.meaning.cell_text import folded
-from cbcore.intake.meaning.column_names import time_unit, words_of
+from cbcore.intake.meaning.column_names import is_never, time_unit, words_of
 from cbcore.model.arrays import Floats
 from cbcore.text import quoted
 
@@ -53,7 +53,13 @@ def family(label: str) -> str | None:
 
 
 def read_dates(labels: Sequence[str], name: str = "") -> Dates:
-    """`name` is their column's, which may give the unit."""
+    """`name` is their column's, which may give the unit. A label such as Inf comes infinitely late."""
+    never = np.array([is_never(label) for label in labels])
+    if never.any() and not never.all():
+        dates = read_dates([label for label in labels if not is_never(label)], name)
+        times = np.full(len(labels), np.inf)
+        times[~never] = dates.times
+        return replace(dates, times=times)
     if all(map(_calendar_text, labels)) and (dates := _calendar(labels)):
         return dates
     numbers = np.array([_number(label) for label in labels])

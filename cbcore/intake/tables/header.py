@@ -21,8 +21,9 @@ class Body:
     @classmethod
     def of(cls, rows: list[Row]) -> "Body":
         rows = [row for row in rows if any(map(cell_text.is_value, row))]
-        if len(rows) == 1 and not any(map(cell_text.is_numeric, rows[0])):
-            rows = []  # a header's y and n are not yes and no
+        is_names = bool(rows) and (len(rows) == 1 or all(map(kind_of, filter(None, rows[0]))))
+        if is_names and not any(map(cell_text.is_numeric, rows[0])):
+            rows = rows[1:]  # a header's y and n are not yes and no, nor is its "alive" an outcome
         # Titles come first and may hold a number, so the later rows are the better guide.
         rows = rows[len(rows) // 4 :]
         filled, numbers, answers = [], [], []
@@ -55,7 +56,8 @@ def find_header(rows: list[Row], body: Body) -> int | None:
         names = sum(_is_name(row[i], [below[i] for below in rows[index + 1 : index + 4]]) for i in body.filled)
         if _could_be_header(row, rows[index + 1 :], body, names) and (names or not labelled_data):
             terse = not any(len(cell.split()) > 3 or cell.startswith("#") for cell in row)
-            score = (names, body.words_in(row), terse, sum(map(bool, row)), index if names else -index)
+            known = sum(kind_of(cell) is not None for cell in row) if names else 0
+            score = (names, body.words_in(row), terse, sum(map(bool, row)), known, index if names else -index)
             repeats_best = best is not None and rows[best[1]] == row
             if best is None or (
                 score > best[0] and not repeats_best and not (labelled_data and score[0] <= best[0][0])
