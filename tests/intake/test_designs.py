@@ -196,6 +196,7 @@ def test_subsamples_are_never_replicates():
     for frame in (
         table,
         restarting,
+        restarting[restarting.columns[::-1]],
         restarting.rename(columns={"plot": "rep"}),
         table.rename(columns={"quadrat": "rep"}),
     ):

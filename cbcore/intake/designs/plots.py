@@ -4,7 +4,7 @@ import numpy as np
 
 from cbcore.intake.designs.columns import Columns
 from cbcore.intake.designs.factors import stands_alone
-from cbcore.intake.meaning.column_names import Kind, is_plot, is_stand
+from cbcore.intake.meaning.column_names import Kind, is_grid_line, is_plot, is_stand
 from cbcore.intake.roles import Roles
 
 
@@ -31,7 +31,7 @@ def plot_columns(columns: Columns, roles: Roles, left_out: list[str], ground: li
 
 
 def _identifiers(columns: Columns, roles: Roles) -> list[str]:
-    """The column that best names a plot, and those that it is numbered within. Files go from large to small."""
+    """The column that best names a plot, and those that it is numbered within."""
     names = [name for name in columns.of_kind(Kind.UNIT, Kind.BLOCK, Kind.POSITION) if name not in roles.groups]
     ranks = {name: _rank(columns, name) for name in names}
     best = max(names, key=ranks.__getitem__, default=None)
@@ -42,8 +42,9 @@ def _identifiers(columns: Columns, roles: Roles) -> list[str]:
     replicates = [name for name in names if columns.profiles[name].kind is Kind.BLOCK]
     if best in replicates and not roles.groups and len(names) == 1:
         return []  # with no treatments and no subsamples named, a block is not a plot
-    before = [name for name in names[: names.index(best)] if ranks[name] or columns.count(name) < columns.size]
-    own = [*before, best]
+    if stands_alone(columns, best, list(roles.groups)) and not replicates:
+        return [best]
+    own = [*(name for name in names[: names.index(best)] if name in replicates or is_grid_line(name)), best]
     return own + [name for name in replicates if name not in own and not _within(columns, name, roles, own)]
 
 

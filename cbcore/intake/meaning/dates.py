@@ -60,8 +60,8 @@ def read_dates(labels: Sequence[str], name: str = "") -> Dates:
         times = np.full(len(labels), np.inf)
         times[~never] = dates.times
         return replace(dates, times=times)
-    if all(map(_calendar_text, labels)) and (dates := _calendar(labels)):
-        return dates
+    if all(map(_calendar_text, labels)) and (calendar := _calendar(labels)):
+        return calendar
     numbers = np.array([_number(label) for label in labels])
     units = [time_unit(label) for label, number in zip(labels, numbers, strict=True) if not np.isnan(number)]
     unit = units[0] if units else ""

@@ -98,7 +98,7 @@ def case_note(table: Table, name: str) -> str | None:
     """'Control' and 'control' may be a slip, but genotypes 'Aa' and 'AA' are not, so they are only pointed out."""
     by_letters: dict[str, list[str]] = {}
     for label in levels(table, name)[1]:
-        by_letters.setdefault(label.casefold(), []).append(label)
+        by_letters.setdefault(unicodedata.normalize("NFKC", label).casefold().rstrip(".,;:"), []).append(label)
     twins = next((labels for labels in by_letters.values() if len(labels) > 1), None)
     return f"{listed(map(quoted, twins))} in column {quoted(name)} count as different labels." if twins else None
 
