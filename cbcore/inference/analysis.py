@@ -1,22 +1,25 @@
 """Everything that one sample shows. Each part is computed when first asked for, and then kept."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from cbcore.design.trial import Trial
+from cbcore import text
+from cbcore.design.trial import Trial, trial_from
 from cbcore.inference import clustering, goodness, intervals
 from cbcore.inference.extremes import ExtremeUnits, extreme_units
-from cbcore.inference.frequencies import Frequencies, frequencies
+from cbcore.inference.frequencies import Frequencies, classes_of, frequencies
 from cbcore.inference.posterior import UNIFORM, Posterior, Prior, checked_prior, posterior
 from cbcore.inference.proportion import Proportion, intraclass_correlation, overall_proportion
 from cbcore.inference.rivals import ModelFit, fit_models
-from cbcore.inference.verdict import Verdict, verdict
+from cbcore.inference.verdict import Pooling, Verdict, verdict
+from cbcore.inference.within_design import WithinDesign, tallied
 from cbcore.jsonable import jsonable
 from cbcore.model.arrays import MAX_TOTAL, Interval, probability, whole_number
 from cbcore.model.fitting import Fit, fit_sample
+from cbcore.model.grouped import Grouped
 from cbcore.model.sample import Sample, tally
 from cbcore.text import Words
 from cbcore.version import __version__
@@ -72,7 +75,7 @@ class Analysis:
 
     @cached_property
     def rho_test(self) -> clustering.RatioTest:
-        return clustering.likelihood_ratio_test(self.sample, self.fit)
+        return clustering.ratio_test(self.fit, float(self.sample.loglik(self.sample.proportion, 0.0)))
 
     @cached_property
     def dispersion(self) -> clustering.DispersionTest:
@@ -87,13 +90,17 @@ class Analysis:
         return fit_models(self.sample, self.fit)
 
     @cached_property
+    def _classes(self) -> Frequencies:
+        return classes_of(self.sample, self.fit, in_percent=self.trial is not None and not self.sample.common_n)
+
+    @cached_property
     def frequencies(self) -> Frequencies:
-        return frequencies(self.sample, self.fit)
+        return frequencies(self.sample, self.fit, self._classes)
 
     @cached_property
     def rival_frequencies(self) -> Frequencies:
         rivals = {key: model.distribution for key, model in self.models.items() if model.distribution}
-        return frequencies(self.sample, self.fit, rivals)
+        return frequencies(self.sample, self.fit, self._classes, rivals)
 
     @cached_property
     def extreme_units(self) -> list[ExtremeUnits]:
@@ -102,6 +109,40 @@ class Analysis:
     @cached_property
     def posterior(self) -> Posterior:
         return posterior(self.sample, self.fit, self.p_prior, self.rho_prior, self.level)
+
+    @cached_property
+    def _grouped(self) -> Grouped | str | None:
+        has_design = self.trial is not None and (self.trial.design.treatments or self.trial.design.block.any())
+        return tallied(self.trial) if self.trial and has_design else None
+
+    @cached_property
+    def within_design(self) -> WithinDesign | None:
+        """None if there is no design, or for the reason in `why_pooled`."""
+        if self.trial is None or not isinstance(self._grouped, Grouped):
+            return None
+        design = self.trial.design
+        within = text.listed(["treatments"] * bool(design.treatments) + ["blocks"] * bool(design.block.any()))
+        names = design.group.levels if design.treatments else (f"All {self.words.units}",)
+        return WithinDesign(
+            self._grouped, names, within, self.sample, self.proportion, self._classes, self.level, self.seed, self.words
+        )
+
+    @property
+    def leading(self) -> "Analysis | WithinDesign":
+        """The fit to read first."""
+        return self.within_design or self
+
+    @property
+    def why_pooled(self) -> str | None:
+        return self._grouped if isinstance(self._grouped, str) else None
+
+    @property
+    def within(self) -> None:
+        return None
+
+    @property
+    def pooling(self) -> Pooling | None:
+        return Pooling(self.pooled_over, self.why_pooled, self.subsampled) if self.pooled_over else None
 
     @cached_property
     def verdict(self) -> Verdict:
@@ -115,11 +156,7 @@ class Analysis:
 
     def to_dict(self) -> dict[str, Any]:
         """The whole result, ready for JSON: what cannot be estimated is None."""
-        models = {
-            key: model.parameters
-            | {name: getattr(model, name) for name in ("loglik", "aic", "bic", "weight", "left_out")}
-            for key, model in self.models.items()
-        }
+        models = {key: model.to_dict() for key, model in self.models.items()}
         marginals = {
             name: {"mean": marginal.mean, "interval": marginal.interval, "prior": marginal.prior}
             for name, marginal in (("p", self.posterior.p), ("rho", self.posterior.rho))
@@ -139,10 +176,15 @@ class Analysis:
                 "posterior": marginals,
                 "verdict": str(self.verdict),
                 "verdict_kind": self.verdict.kind.value,
+                "within_design": self.within_design and self.within_design.to_dict(),
+                "why_pooled": self.why_pooled,
                 "seed": self.seed,
                 "version": __version__,
             }
         )
+
+
+AnyAnalysis = Analysis | WithinDesign
 
 
 def analyse(
@@ -154,6 +196,21 @@ def analyse(
     seed: int = DEFAULT_SEED,
     p_prior: Prior = UNIFORM,
     rho_prior: Prior = UNIFORM,
+    groups: Any = None,
+    blocks: Any = None,
+    plots: Any = None,
 ) -> Analysis:
-    """Fit CB, and say how far to trust it. `seed` fixes the bootstrap tests; priors are Beta(a, b)."""
-    return Analysis(tally(y, n, weights), level, seed, p_prior, rho_prior)
+    """Fit CB, and say how far to trust it. `seed` fixes the bootstrap tests; priors are Beta(a, b).
+
+    With `groups` or `blocks`, which have a label or a row of labels for each count, CB is also fitted within them.
+    """
+    analysis = Analysis(tally(y, n, weights), level, seed, p_prior, rho_prior)
+    if groups is None and blocks is None and plots is None:
+        return analysis
+    return on_design(analysis, trial_from(y, n, weights, groups, blocks, plots))
+
+
+def on_design(analysis: Analysis, trial: Trial) -> Analysis:
+    design = trial.design
+    varied = tuple(factor.name for factor in design.treatments if len(factor) > 1)
+    return replace(analysis, trial=trial, pooled_over=varied, subsampled=design.plot is not None)

@@ -22,7 +22,7 @@ def distribution(n: int, p: float, rho: float) -> Floats:
     if rho in (0, 1) or p in (0, 1):
         return pmf.pmf(y, n, p, rho)
     size = (1 - rho) / rho
-    excess = _log_rise(p * size, y) + _log_rise((1 - p) * size, n - y) - _log_rise(size, np.array([n]))
+    excess = log_rise(p * size, y) + log_rise((1 - p) * size, n - y) - log_rise(size, np.array([n]))
     return np.exp(pmf.binomial_logpmf(y, n, p) + excess)
 
 
@@ -36,7 +36,7 @@ def maximise(sample: Sample) -> tuple[float, float, float] | None:
     def loss(point: Any) -> float:
         """The binomial's maximum less the log-likelihood, at the log-odds of p and rho."""
         p, q, size = expit(point[0]), expit(-point[0]), np.exp(-point[1])
-        rises = [w @ _log_rise(start, m) for start, (m, w) in zip((p * size, q * size, size), margins, strict=True)]
+        rises = [w @ log_rise(start, m) for start, (m, w) in zip((p * size, q * size, size), margins, strict=True)]
         shift = sample.successes * np.log(p / pooled) + failures * np.log(q / (1 - pooled))
         return float(rises[2] - rises[0] - rises[1] - shift)
 
@@ -56,8 +56,10 @@ def _margin(values: Ints, w: Floats) -> tuple[Floats, Floats]:
     return distinct.astype(float), np.bincount(index, w).astype(float)
 
 
-def _log_rise(a: float, m: np.ndarray) -> Floats:
+def log_rise(a: Any, m: np.ndarray) -> Floats:
     """log[a (a + 1) ... (a + m - 1) / a^m]. For large a, Stirling's series avoids cancelling log-gammas."""
-    if a < 1000:
-        return gammaln(a + m) - gammaln(a) - m * np.log(a)
-    return (a + m - 0.5) * np.log1p(m / a) - m - m / (12 * a * (a + m))
+    small = a < 1000
+    direct = gammaln(a + m) - gammaln(a) - m * np.log(a)
+    if np.ndim(small) == 0 and small:
+        return direct
+    return np.where(small, direct, (a + m - 0.5) * np.log1p(m / a) - m - m / (12 * a * (a + m)))

@@ -29,13 +29,13 @@ class DispersionTest:
     units: int = 0  # how many were tested
 
 
-def likelihood_ratio_test(sample: Sample, fit: Fit) -> RatioTest:
+def ratio_test(fit: Fit, binomial_loglik: float) -> RatioTest:
     """Of rho = 0. That is a boundary, so the null distribution is half a point at 0 and half chi-square(1)."""
     if isnan(fit.rho):
         return RatioTest(nan, nan)
     if fit.rho == 0:
         return RatioTest(0.0, 1.0)
-    statistic = max(0.0, 2 * (fit.loglik - float(sample.loglik(sample.proportion, 0.0))))
+    statistic = max(0.0, 2 * (fit.loglik - binomial_loglik))
     return RatioTest(statistic, float(chdtrc(1, statistic)) / 2)
 
 
@@ -47,11 +47,12 @@ def dispersion_test(sample: Sample, seed: int) -> DispersionTest:
         return DispersionTest(nan, nan)
     value = float(_pearson(observed(sample), sample.trials)[0])
     null = _pearson(simulated(sample, sample.proportion, 0.0, replications, rng), sample.trials)
+    return DispersionTest(value / (sample.units - 1), *two_sided(null, value), replications, sample.units)
+
+
+def two_sided(null: Floats, value: float) -> tuple[float, str]:
     more, less = upper_tail(null, value), upper_tail(-null, -value)
-    direction = "more" if more < less else "less"
-    return DispersionTest(
-        value / (sample.units - 1), min(1.0, 2 * min(more, less)), direction, replications, sample.units
-    )
+    return min(1.0, 2 * min(more, less)), "more" if more < less else "less"
 
 
 def _pearson(strata: list[Stratum], trials: int) -> Floats:

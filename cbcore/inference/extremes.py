@@ -17,6 +17,7 @@ class ExtremeUnits:
     n: int
     units: int
     tau: float
+    group: str | None = None  # within a design
 
 
 def extreme_units(sample: Sample, p: float, rho: float) -> list[ExtremeUnits]:

@@ -1,7 +1,8 @@
 """Observed and expected numbers of units, by count or by range of counts."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from cbcore.model.sample import Sample
 _MOST_SINGLE_COUNTS = 40
 _RANGES = 28
 _MOST_SIZES = 500
+_PERCENT_TOPS = np.array([*range(0, 100, 10), 99, 100])
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +25,14 @@ class Frequencies:
     tops: Ints
     observed: Floats
     expected: dict[str, Floats]  # by model, summed over the units
+    in_percent: bool = False  # the classes are of 100 y / n, which suits units of different n
+
+    def tops_of(self, n: Ints) -> Ints:
+        """The largest count in each class, with a row for each n."""
+        n = n[:, None]
+        if not self.in_percent:
+            return np.minimum(self.tops, n)
+        return np.hstack([n * self.tops[:-2] // 100, n - 1, n])
 
     @property
     def lows(self) -> Ints:
@@ -34,23 +44,41 @@ class Frequencies:
         return np.sqrt(self.expected["correlated_binomial"]) - np.sqrt(self.observed)
 
 
-def frequencies(sample: Sample, fit: Fit, rivals: dict[str, Callable[[int], Floats]] | None = None) -> Frequencies:
-    tops = _class_tops(sample, fit)
+def classes_of(sample: Sample, fit: Fit, in_percent: bool = False) -> Frequencies:
+    """The observed frequencies alone."""
+    empty = Frequencies(_PERCENT_TOPS if in_percent else _class_tops(sample, fit), np.zeros(0), {}, in_percent)
+    return replace(empty, observed=observed_in(empty, sample))
+
+
+def frequencies(
+    sample: Sample, fit: Fit, classes: Frequencies, rivals: dict[str, Callable[[int], Floats]] | None = None
+) -> Frequencies:
     expected = {
-        "binomial": expected_under_cb(sample, sample.proportion, 0.0, tops),
-        "correlated_binomial": expected_under_cb(sample, fit.p, np.nan_to_num(fit.rho), tops),
+        "binomial": expected_under_cb(sample, sample.proportion, 0.0, classes),
+        "correlated_binomial": expected_under_cb(sample, fit.p, np.nan_to_num(fit.rho), classes),
     }
     sizes, units = _banded(*sample.sizes)
     if rivals and sizes.sum() <= MAX_TERMS:
         for key, distribution in rivals.items():
-            below = units @ np.array([distribution(n).cumsum()[np.minimum(tops, n)] for n in sizes.tolist()])
-            expected[key] = np.diff(below, prepend=0)
-    return Frequencies(tops, np.bincount(np.searchsorted(tops, sample.y), sample.w, tops.size).astype(float), expected)
+            each = zip(sizes.tolist(), classes.tops_of(sizes), strict=True)
+            expected[key] = np.diff(units @ np.array([distribution(n).cumsum()[tops] for n, tops in each]), prepend=0)
+    return replace(classes, expected=expected)
 
 
-def expected_under_cb(sample: Sample, p: float, rho: float, tops: Ints) -> Floats:
-    sizes, units = _banded(*sample.sizes)
-    return np.diff(units @ pmf.cdf(tops, sizes[:, None], p, rho), prepend=0).clip(0)
+def observed_in(classes: Frequencies, sample: Sample) -> Floats:
+    place = (
+        (sample.y[:, None] > classes.tops_of(sample.n)).sum(1)
+        if classes.in_percent
+        else np.searchsorted(classes.tops, sample.y)
+    )
+    return np.bincount(place, sample.w, classes.tops.size).astype(float)
+
+
+def expected_under_cb(sample: Sample, p: Any, rho: float, classes: Frequencies) -> Floats:
+    """`p` is one number, or one for each of the sample's rows."""
+    sizes, units = (sample.n, sample.w) if np.ndim(p) else _banded(*sample.sizes)
+    below = pmf.cdf(classes.tops_of(sizes), sizes[:, None], np.asarray(p)[..., None], rho)
+    return np.diff(units @ below, prepend=0).clip(0)
 
 
 def _class_tops(sample: Sample, fit: Fit) -> Ints:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from math import nan
+from typing import Any
 
 import numpy as np
 from scipy.special import xlogy
@@ -48,17 +49,17 @@ def _deviance(strata: list[Stratum]) -> Floats:
 
     seen, expected = np.zeros((2, len(p), _CUTS.size + 2))
     for stratum in strata:
-        tops = _class_tops(stratum.n, p)
+        tops = class_tops(stratum.n, p)
         seen += np.column_stack([stratum.total(stratum.y <= top[:, None]) for top in tops.T])
         expected += stratum.units * pmf.cdf(tops, stratum.n, p, rho)
     seen, expected = (np.diff(below, axis=1, prepend=0, append=units.sum()) for below in (seen, expected))
     return 2 * xlogy(seen, seen / np.maximum(expected, 1e-12)).sum(1)
 
 
-def _class_tops(n: int, p: Floats) -> Floats:
-    """The largest count in each class but the last, which is n alone."""
+def class_tops(n: Any, p: Floats) -> Floats:
+    """The largest count in each class but the last, which is n alone. The last axis of `p` has length 1."""
     cuts = np.floor(n * p + _CUTS * np.sqrt(n * p * (1 - p)) + 1e-9)
     # Where successes or failures are rare, the first few counts still get classes of their own.
-    cuts[:, -3:] = np.maximum(cuts[:, -3:], [1, 2, 3])
-    cuts[:, :3] = np.minimum(cuts[:, :3], [n - 4, n - 3, n - 2])
-    return np.sort(np.column_stack([np.zeros(len(p)), cuts.clip(0, n - 1), np.full(len(p), n - 1)]))
+    cuts[..., -3:] = np.maximum(cuts[..., -3:], [1, 2, 3])
+    cuts[..., :3] = np.minimum(cuts[..., :3], n - np.array([4, 3, 2]))
+    return np.sort(np.concatenate([0 * p, cuts.clip(0, n - 1), 0 * p + n - 1], axis=-1))

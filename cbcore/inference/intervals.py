@@ -32,7 +32,7 @@ def profile_rho(kernel: Kernel, rho: float, near_p: float | Floats) -> Floats:
 
 def p_interval(kernel: Kernel, fit: Fit, drop: float) -> Interval:
     step = sqrt(1 / (kernel.successes + 1) + 1 / (kernel.failures + 1))
-    return _interval(lambda p: profile_p(kernel, p), fit.p, float(kernel.loglik(fit.p, fit.rho)), drop, step)
+    return profile_interval(lambda p: profile_p(kernel, p), fit.p, float(kernel.loglik(fit.p, fit.rho)), drop, step)
 
 
 def rho_interval(kernel: Kernel, fit: Fit, drop: float) -> Interval:
@@ -40,10 +40,12 @@ def rho_interval(kernel: Kernel, fit: Fit, drop: float) -> Interval:
         return nan, nan
     step = sqrt(1 / (kernel.mixed + 1) + 1 / (kernel.extreme.sum() + 1))
     peak = float(kernel.loglik(fit.p, fit.rho))
-    return _interval(lambda rho: profile_rho(kernel, rho, fit.p), fit.rho, peak, drop, step)
+    return profile_interval(lambda rho: profile_rho(kernel, rho, fit.p), fit.rho, peak, drop, step)
 
 
-def _interval(profile: Callable[[float], Floats], estimate: float, peak: float, drop: float, step: float) -> Interval:
+def profile_interval(
+    profile: Callable[[float], Floats], estimate: float, peak: float, drop: float, step: float, xtol: float = 1e-9
+) -> Interval:
     def excess(log_odds: float) -> float:
         # The root of the drop is close to linear in the log-odds, so few evaluations are needed.
         return sqrt(max(peak - float(profile(expit(log_odds))), 0)) - sqrt(drop)
@@ -58,7 +60,7 @@ def _interval(profile: Callable[[float], Floats], estimate: float, peak: float, 
         reach = copysign(2 * step * sqrt(drop), far)
         while excess(outer := min(max(inner + reach, -_FAR), _FAR)) <= 0:
             inner, reach = outer, 3 * reach
-        return float(expit(brentq(excess, inner, outer, xtol=1e-9)))
+        return float(expit(brentq(excess, inner, outer, xtol=xtol)))
 
     return edge(0.0), edge(1.0)
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
 from math import inf, log, nan
+from typing import Any
 
 import numpy as np
 from scipy.special import expit, softmax
@@ -34,6 +35,9 @@ class ModelFit:
     # The probabilities of 0..n, for a rival that differs from both the binomial and CB.
     distribution: Callable[[int], Floats] | None = field(default=None, repr=False, compare=False)
 
+    def to_dict(self) -> dict[str, Any]:
+        return self.parameters | {name: getattr(self, name) for name in ("loglik", "aic", "bic", "weight", "left_out")}
+
 
 def fit_models(sample: Sample, fit: Fit) -> dict[str, ModelFit]:
     models = {
@@ -42,10 +46,14 @@ def fit_models(sample: Sample, fit: Fit) -> dict[str, ModelFit]:
         "beta_binomial": _beta_binomial(sample, fit),
         "multiplicative": _multiplicative(sample, fit),
     }
+    return scored(models, sample.units)
+
+
+def scored(models: dict[str, ModelFit], units: int, more_parameters: int = 0) -> dict[str, ModelFit]:
     fitted = {key: model for key, model in models.items() if not model.left_out}
-    aic = np.array([2 * len(model.parameters) - 2 * model.loglik for model in fitted.values()])
+    aic = np.array([2 * (len(model.parameters) + more_parameters) - 2 * model.loglik for model in fitted.values()])
     for (key, model), score, weight in zip(fitted.items(), aic.tolist(), softmax(-aic / 2).tolist(), strict=True):
-        bic = len(model.parameters) * log(sample.units) - 2 * model.loglik
+        bic = (len(model.parameters) + more_parameters) * log(units) - 2 * model.loglik
         models[key] = replace(model, aic=score, bic=bic, weight=weight)
     return models
 

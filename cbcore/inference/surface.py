@@ -2,13 +2,16 @@
 
 from dataclasses import dataclass
 from math import isnan, log
+from typing import Any
 
 import numpy as np
-from scipy.special import logit
+from scipy.special import expit, logit
 
-from cbcore.inference.intervals import p_interval, rho_interval
+from cbcore.inference.intervals import p_interval, profile_interval, rho_interval
 from cbcore.model.arrays import Floats, Interval
 from cbcore.model.fitting import Fit
+from cbcore.model.grouped import Grouped
+from cbcore.model.grouped_fit import odds_of, slope
 from cbcore.model.sample import Sample
 
 # Half the 95% point of chi-square(2).
@@ -23,6 +26,7 @@ class Surface:
     rho: Floats
     height: Floats  # the log-likelihood less its maximum, with a row for each rho
     fit: Fit
+    group: str | None = None  # whose p it is, within a design
 
     def draped(self, p: Floats, rho: Floats) -> tuple[Floats, Floats, Floats]:
         """A path laid over the surface in short pieces."""
@@ -40,13 +44,45 @@ def surface(sample: Sample, fit: Fit, whole: bool = False, including: tuple[floa
     kernel = sample.kernel
     p_window = p_interval(kernel, fit, _WINDOW_DROP)
     rho_window = (0.0, 1.0) if isnan(fit.rho) else rho_interval(kernel, fit, _WINDOW_DROP)
-    if including:
-        wider = [_reaching(window, value) for window, value in zip((p_window, rho_window), including, strict=True)]
-        if np.ptp(wider[0]) < 2 * np.ptp(p_window) and np.ptp(wider[1]) < 2 * np.ptp(rho_window):
-            p_window, rho_window = wider
-    p, rho = _axis(p_window, whole), _axis(rho_window, whole)
+    p, rho = _axes(p_window, rho_window, whole, including)
     grid = kernel.loglik_grid(*(logit(axis.clip(1e-15, 1 - 1e-15)) for axis in (p, rho)))
     return Surface(p, rho, np.minimum(grid - kernel.loglik(fit.p, fit.rho), 0), fit)
+
+
+def group_surface(
+    grouped: Grouped,
+    log_odds: Floats,
+    group: int,
+    fit: Fit,
+    name: str,
+    whole: bool,
+    including: tuple[float, float] | None,
+) -> Surface:
+    """One group's log-odds move together. The other groups and the blocks' effects stay at their estimates."""
+    rows, own = grouped.free, grouped.group[grouped.inside] == group
+    ours, rest = (Sample(rows.y[part], rows.n[part], rows.w[part]) for part in (own, ~own))
+    shifts = np.sinh(np.linspace(-12, 12, 1001)) / 2000
+    # Rows that fit exactly at 0 or 1 stay there, and still count in the group's mean.
+    units = grouped.rows.w[grouped.group == group].sum()
+    moved = (expit(log_odds[own] + shifts[:, None]) - expit(log_odds[own])) @ ours.w
+
+    def heights(p: Any, rho: float) -> Floats:
+        shifted = log_odds[own] + np.asarray(np.interp(p, fit.p + moved / units, shifts))[..., None]
+        return slope(ours, shifted, odds_of(rho)).loglik + slope(rest, log_odds[~own], odds_of(rho)).loglik
+
+    peak = float(heights(fit.p, fit.rho))
+    p_window = profile_interval(lambda p: heights(p, fit.rho), fit.p, peak, _WINDOW_DROP, 0.3)
+    rho_window = profile_interval(lambda rho: heights(fit.p, rho), fit.rho, peak, _WINDOW_DROP, 0.3)
+    p, rho = _axes(p_window, rho_window, whole, including)
+    return Surface(p, rho, np.minimum(np.array([heights(p, one) for one in rho]) - peak, 0), fit, name)
+
+
+def _axes(p: Interval, rho: Interval, whole: bool, including: tuple[float, float] | None) -> tuple[Floats, Floats]:
+    if including:
+        wider = _reaching(p, including[0]), _reaching(rho, including[1])
+        if np.ptp(wider[0]) < 2 * np.ptp(p) and np.ptp(wider[1]) < 2 * np.ptp(rho):
+            p, rho = wider
+    return _axis(p, whole), _axis(rho, whole)
 
 
 def _reaching(window: Interval, value: float) -> Interval:

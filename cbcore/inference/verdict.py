@@ -45,6 +45,15 @@ class Verdict:
         return " ".join(self.sentences)
 
 
+@dataclass(frozen=True)
+class Pooling:
+    """Groups that a fit takes no account of."""
+
+    columns: tuple[str, ...]
+    reason: str | None  # why it has to
+    subsampled: bool
+
+
 class Evidence(Protocol):
     """What a verdict is drawn from."""
 
@@ -55,9 +64,9 @@ class Evidence(Protocol):
     @property
     def words(self) -> text.Words: ...
     @property
-    def pooled_over(self) -> tuple[str, ...]: ...
+    def within(self) -> str | None: ...
     @property
-    def subsampled(self) -> bool: ...
+    def pooling(self) -> Pooling | None: ...
     @property
     def fit(self) -> Fit: ...
     @property
@@ -76,14 +85,18 @@ class Evidence(Protocol):
 
 def verdict(analysis: Evidence) -> Verdict:
     kind, sentences = _without_enough(analysis) or _with_enough(analysis)
-    if analysis.pooled_over and kind not in (Kind.NO_VARIATION, Kind.ONE_UNIT):
-        varies = kind in (Kind.CB_FITS, Kind.CB_MISFITS, Kind.SMOOTH_VARIATION, Kind.EXTRA_VARIATION)
-        cause = ", which may cause some of the variation" if varies else ""
-        if analysis.subsampled:
-            cause += "; the interval counts the subsamples of a plot as one"
-        columns = text.listed(map(text.quoted, analysis.pooled_over))
-        sentences.append(f"These figures are pooled over {columns}{cause}: compare the groups next.")
+    if analysis.pooling and kind not in (Kind.NO_VARIATION, Kind.ONE_UNIT):
+        sentences.append(_pooling(analysis.pooling, kind))
     return Verdict(kind, (_headline(analysis), *sentences))
+
+
+def _pooling(pooling: Pooling, kind: Kind) -> str:
+    varies = kind in (Kind.CB_FITS, Kind.CB_MISFITS, Kind.SMOOTH_VARIATION, Kind.EXTRA_VARIATION)
+    cause = ", which may cause some of the variation" if varies else ""
+    if pooling.subsampled:
+        cause += "; the interval counts the subsamples of a plot as one"
+    pooled = f"pooled over {text.listed(map(text.quoted, pooling.columns))}{cause}: compare the groups next."
+    return f"Since {pooling.reason}, these figures are {pooled}" if pooling.reason else f"These figures are {pooled}"
 
 
 def _headline(analysis: Evidence) -> str:
@@ -156,6 +169,7 @@ def _with_enough(analysis: Evidence) -> tuple[Kind, list[str]]:
     if fails:
         misleads = abs(fit.p - analysis.proportion.estimate) > 0.02 * min(fit.p, 1 - fit.p)
         advice = f", so quote {_quote(analysis)}" + (f", not its p of {text.share(fit.p, 2)}" if misleads else "")
+        advice = ", so quote the plain proportions and not its p" if analysis.within else advice
         problem = "does not fit" if rejected else "is not the best description"
         return Kind.CB_MISFITS, [spread, f"The correlated binomial {problem}{advice}; {instead}."]
     if clustered:
@@ -170,7 +184,8 @@ def _with_enough(analysis: Evidence) -> tuple[Kind, list[str]]:
 
 def _spread(analysis: Evidence, clustered: bool, direction: str | None) -> str:
     """Whether units vary more than chance allows."""
-    dispersion, units = analysis.dispersion, f"The {analysis.words.units}"
+    dispersion = analysis.dispersion
+    units = f"{f'Within {analysis.within}, the' if analysis.within else 'The'} {analysis.words.units}"
     if clustered:
         strongly = "strongly " if analysis.correlation >= _STRONG_CORRELATION else ""
         return f"{units} are {strongly}clustered: more are all-or-nothing than chance allows."

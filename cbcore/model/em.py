@@ -70,7 +70,7 @@ def em_sample(
 
 def em_runs(sample: Sample, starts: list[tuple[float, float]], max_iter: int, tol: float) -> list[EMFit]:
     """Plain EM from several starts, stepped together as one array."""
-    p, rho = np.array([_checked_start(start) for start in starts]).T
+    p, rho = np.array([checked_start(start) for start in starts]).T
     max_iter = whole_number(max_iter, "iteration cap", 1, 10**9)
     if not tol >= 0:
         raise DataError(f"The tolerance must be 0 or more, but is {tol}.")
@@ -87,9 +87,13 @@ def em_runs(sample: Sample, starts: list[tuple[float, float]], max_iter: int, to
     for columns, stop in zip(np.array(history).T, stopped_at, strict=True):
         kept = columns[:, : stop + 1] if stop else columns
         last_p, last_rho, loglik = kept[:, -1].tolist()
-        path = np.rec.fromarrays(list(kept), dtype=[("p", float), ("rho", float), ("loglik", float)])
+        path = path_of(*kept)
         runs.append(EMFit(last_p, last_rho if sample.kernel.identifies_rho else np.nan, loglik, bool(stop), path))
     return runs
+
+
+def path_of(p: Floats, rho: Floats, loglik: Floats) -> np.recarray:
+    return np.rec.fromarrays([p, rho, loglik], dtype=[("p", float), ("rho", float), ("loglik", float)])
 
 
 def em_step(sample: Sample, p: Any, rho: Any) -> Step:
@@ -116,7 +120,7 @@ def as_one_probability(kernel: Kernel, p: Any, rho: Any) -> Floats:
     return rho / np.maximum(rho + (1 - rho) * r, 5e-324)
 
 
-def _checked_start(start: tuple[float, float]) -> tuple[float, float]:
+def checked_start(start: tuple[float, float]) -> tuple[float, float]:
     try:
         p, rho = map(float, start)
     except (TypeError, ValueError):

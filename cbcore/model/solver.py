@@ -77,12 +77,15 @@ def best_p(kernel: Kernel, rho: float, start: Any) -> Floats:
 
 
 def best_odds(kernel: Kernel, at: Point) -> Floats:
+    return odds_root(at.gain, at.r, kernel.mixed)
+
+
+def odds_root(gain: Floats, r: Floats, mixed: Any) -> Floats:
     """Solve sum(gain / (odds + r)) = mixed. The sum's reciprocal is concave, so Newton's steps rise to the root."""
-    mixed = np.maximum(kernel.mixed, 1.0)
-    gain = at.gain / mixed[..., None]
-    odds = (gain - at.r).max(-1, initial=0.0)
+    gain = gain / np.maximum(mixed, 1.0)[..., None]
+    odds = (gain - r).max(-1, initial=0.0)
     for _ in range(_MAX_STEPS):
-        spread = odds[..., None] + at.r
+        spread = odds[..., None] + r
         terms = gain / spread
         total = terms.sum(-1)
         odds = odds + np.maximum(total - 1, 0) * total / np.maximum((terms / spread).sum(-1), 1e-300)

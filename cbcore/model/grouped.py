@@ -1,0 +1,74 @@
+"""Units tallied within their groups and blocks."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.special import expit
+
+from cbcore.model.arrays import Bools, Floats, Ints
+from cbcore.model.logistic import Terms
+from cbcore.model.sample import Sample
+
+
+@dataclass(frozen=True, eq=False)
+class Grouped:
+    """The distinct (group, block, n, y), with the number of units of each, for the model logit p = group + block."""
+
+    rows: Sample
+    group: Ints
+    block: Ints
+
+    @classmethod
+    def of(cls, y: Ints, n: Ints, w: Floats, group: Ints, block: Ints) -> "Grouped":
+        base = int(n.max()) + 1
+        cell = np.unique(group * (block.max() + 1) + block, return_inverse=True)[1] if block.any() else group
+        _, first, index = np.unique((cell * base + n) * base + y, return_index=True, return_inverse=True)
+        return cls(Sample(y[first], n[first], np.bincount(index, w).astype(float)), group[first], block[first])
+
+    @cached_property
+    def inside(self) -> Bools:
+        return inside_rows(self.rows.y, self.rows.n, self.group, self.block)
+
+    @cached_property
+    def free(self) -> Sample:
+        """The rows whose p lies strictly between 0 and 1. The others fit exactly, and say nothing of rho."""
+        return Sample(self.rows.y[self.inside], self.rows.n[self.inside], self.rows.w[self.inside])
+
+    @cached_property
+    def terms(self) -> Terms:
+        """Of the free rows."""
+        return Terms.of(self.block[self.inside], self.group[self.inside])
+
+    @property
+    def parameters(self) -> int:
+        return Terms.of(self.block, self.group).rank
+
+    @property
+    def degrees_of_freedom(self) -> int:
+        return self.free.units - self.terms.rank if self.inside.any() else 0
+
+    def p(self, log_odds: Floats) -> Floats:
+        """Every row's, from the log-odds of the free rows."""
+        p = np.zeros((*log_odds.shape[:-1], self.group.size)) + self.rows.y / self.rows.n
+        p[..., self.inside] = expit(log_odds)
+        return p
+
+    def group_means(self, values: Floats) -> Floats:
+        starts = np.flatnonzero(np.diff(self.group, prepend=-1))
+        return np.add.reduceat(values * self.rows.w, starts, axis=-1) / np.add.reduceat(self.rows.w, starts)
+
+
+def inside_rows(y: Ints, n: Ints, group: Ints, block: Ints) -> Bools:
+    """Which rows have a best p that is neither 0 nor 1.
+
+    A success stops a group's log-odds from falling far below what its block allows, and a failure from rising far
+    above. A row is held in both directions exactly when such limits form a loop through its group and its block.
+    """
+    block = block + group.max() + 1
+    start, end = np.r_[group[y > 0], block[y < n]], np.r_[block[y > 0], group[y < n]]
+    limits = coo_array((np.ones(start.size), (start, end)), shape=(block.max() + 1,) * 2)
+    loop = connected_components(limits, connection="strong")[1]
+    return loop[group] == loop[block]
