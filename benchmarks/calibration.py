@@ -2,13 +2,15 @@
 
 import argparse
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import Executor, ProcessPoolExecutor
 from functools import partial
 from itertools import product
 
 import numpy as np
 
+from benchmarks import fit_rates
 from benchmarks.generators import GENERATORS, Generator
+from benchmarks.targets import table
 from cbcore import analyse
 from cbcore.model.arrays import Ints
 from cbcore.studies.anova import NoTestError, anova
@@ -49,10 +51,7 @@ def rate(event: Event, k: int, samples: int, case: tuple[Generator, bool]) -> fl
     return float(np.mean([event(generator, generator.counts(rng, n), n) for n in sizes]))
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--samples", type=int, default=20_000, help="a tenth as many go to the slower measures")
-    many = parser.parse_args().samples
+def one_sample(pool: Executor, many: int) -> None:
     tables: list[dict[str, tuple[Event, int, int]]] = [
         {
             "Proportion, k = 20": (covers, 20, many),
@@ -69,12 +68,25 @@ def main() -> None:
     ]
     cases = list(product(GENERATORS, (False, True)))
     print("Each cell is a percentage: equal n / unequal n.")
+    for measures in tables:
+        rates = np.array([list(pool.map(partial(rate, *column), cases)) for column in measures.values()])
+        pairs = 100 * rates.reshape(len(measures), -1, 2).swapaxes(0, 1).reshape(-1, 2)
+        cells = [f"{equal:.1f} / {unequal:.1f}" for equal, unequal in pairs]
+        print(table("Generator (n, p, ρ)", list(measures), GENERATORS, cells), flush=True)
+
+
+# Each part, and its number of samples in a cell.
+PARTS = {"one-sample": (one_sample, 20_000), "fit": (fit_rates.report, 1000)}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
+    parser.add_argument("--samples", type=int, help="in each cell, in place of each part's own number")
+    options = parser.parse_args()
     with ProcessPoolExecutor() as pool:
-        for table in tables:
-            rates = np.array([list(pool.map(partial(rate, *column), cases)) for column in table.values()])
-            print(f"\n| Generator (n, p, ρ) | {' | '.join(table)} |\n|{'---|' * (len(table) + 1)}")
-            for generator, row in zip(GENERATORS, 100 * rates.reshape(len(table), -1, 2).swapaxes(0, 1), strict=True):
-                print(f"| {generator} | {' | '.join(f'{a:.1f} / {b:.1f}' for a, b in row)} |", flush=True)
+        for report, samples in map(PARTS.__getitem__, options.only):
+            report(pool, options.samples or samples)
 
 
 if __name__ == "__main__":

@@ -8,8 +8,9 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from scipy import optimize, stats
+from scipy import optimize, special, stats
 
+from benchmarks.in_r import r_seconds
 from benchmarks.layouts import LAYOUTS
 from benchmarks.targets import HEADER, row
 from cbcore import analyse, correlated_binomial, fit, read, simulate
@@ -45,6 +46,36 @@ def peak_bytes(job: Job) -> int:
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak
+
+
+def _beside_r(name: str, r_time: float | None, job: Job, target: str) -> None:
+    if r_time is None:
+        print(f"| {name} | skipped: it needs R | | {target} |")
+    else:
+        print(row(name, 1000 * r_time, 1000 * seconds(job)[0], "ms", target))
+
+
+def _trials() -> None:
+    rng = np.random.default_rng(1)
+    group, block = np.divmod(np.arange(96), 3)
+    p = special.expit(rng.normal(0, 1, 32)[group] + 0.3 * (block - 1))
+    y = rng.binomial(50, rng.beta(19 * p, 19 * (1 - p)))
+    frame = pd.DataFrame({"y": y, "n": 50, "g": [f"g{g}" for g in group], "b": [f"b{b}" for b in block]})
+
+    def three_models() -> object:
+        within = analyse(y, 50, groups=group, blocks=block).within_design
+        return within and within.models
+
+    glmm = "glmmTMB::glmmTMB(cbind(y, n - y) ~ g + b, d, family = glmmTMB::betabinomial)"
+    _beside_r(
+        "glmmTMB's beta-binomial / all three models, 96 plots", r_seconds(glmm, frame, "glmmTMB"), three_models, "≥ 5"
+    )
+
+    def soybean() -> object:
+        return analyse(COUNTS, 6).to_dict()
+
+    whole, base = seconds(lambda: analyse(y, 50, groups=group, blocks=block).to_dict(), soybean)
+    print(row("Whole analysis of those 96 plots / of the soybean", 1000 * whole, 1000 * base, "ms", "≤ 20"))
 
 
 def main() -> None:
@@ -88,6 +119,7 @@ def main() -> None:
     for name, (first, second, target) in comparisons.items():
         top, bottom = seconds(first, second)
         print(row(name, 1000 * top, 1000 * bottom, "ms", target))
+    _trials()
     extra = peak_bytes(lambda: fit(large, 6))
     print(row("Extra memory to fit 10,000,000 rows / their size", extra / 1e6, large.nbytes / 1e6, "MB", "≤ 2"))
     study = peak_bytes(lambda: simulate(10, 0.5, 0.5, 30, 1_000_000, 1).rho_summary)

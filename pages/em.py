@@ -3,11 +3,14 @@ import streamlit as st
 from cbcore.charts.em_film import em_film
 from cbcore.charts.likelihood import starts_chart
 from cbcore.lessons import em_lesson
+from cbcore.lessons.courses import InDesign
 from cbcore.model.em import DEFAULT_MAX_ITER
+from cbcore.report import captions
 from cbcore.ui import em_widgets, page, show
+from cbcore.ui.fit_choices import group_box
 
-results = page.start_with_data("em")
-analysis, sample = results.analysis, results.dataset.sample
+results = page.start_with_data("em", can_pool=True)
+analysis, course = results.shown, results.course
 
 first, second, third, fourth = st.columns(4, gap="medium")
 with first:
@@ -24,14 +27,20 @@ cap = fourth.number_input("Most steps", 1, 5000, DEFAULT_MAX_ITER, 50, key="cap"
 
 with st.spinner("Running EM…"):
     run = em_widgets.em_run(results, start, cap, tol)
-st.markdown(f"**{show.plain(em_lesson.run_status(run, analysis.fit))}**")
+with st.container(horizontal=True, vertical_alignment="center"):
+    st.markdown(f"**{show.plain(em_lesson.run_status(run, course.fit))}**", width="stretch")
+    group_box(results)
+if isinstance(course, InDesign):
+    show.note("Every group starts at the same p.", captions.held(course.group_name))
 
 watch, inside, starts = show.tabs("lesson", "Watch it climb", "Inside one step", "From many starts")
 if watch.open:
     with watch, st.spinner("Preparing the steps…"):
-        film = em_lesson.film(sample, run, analysis.frequencies.tops)
+        film = course.film(run)
         peak = st.session_state.get("film zoom", False)
-        show.chart(em_film(analysis, em_widgets.likelihood_surface(results, not peak, start), run, film))
+        show.chart(
+            em_film(analysis, course.frequencies, em_widgets.likelihood_surface(results, not peak, start), run, film)
+        )
         with st.container(horizontal=True, vertical_alignment="center"):
             skips = "After step 20 the film skips ahead." if len(film) <= run.iterations else None
             show.note(
@@ -43,7 +52,7 @@ if watch.open:
 if inside.open:
     with inside:
         step = st.number_input(f"Step, of {run.iterations:,}", 1, run.iterations, 1, width=200)
-        working = em_lesson.working(sample, run, step)
+        working = course.working(run, step)
         left, right = st.columns(2, gap="large")
         with left:
             em_widgets.e_step(working)
@@ -52,7 +61,10 @@ if inside.open:
 
 if starts.open:
     with starts, st.spinner("Running EM from every start…"):
-        runs = results.kept("starts", (cap, tol), lambda: em_lesson.grid_of_starts(sample, cap, tol))
-        st.markdown(show.plain(em_lesson.starts_status(runs, analysis.fit)))
+        runs = results.kept("starts", (results.view, cap, tol), lambda: course.runs(em_lesson.GRID_OF_STARTS, cap, tol))
+        st.markdown(show.plain(em_lesson.starts_status(runs, course.fit)))
         show.chart(starts_chart(em_widgets.likelihood_surface(results, whole=True), runs))
-        show.note("That EM finds the same maximum wherever it starts is the paper's central claim.")
+        show.note(
+            "That EM finds the same maximum wherever it starts is the paper's central claim.",
+            "Within a design there can be more than one peak." if analysis.within else None,
+        )

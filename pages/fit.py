@@ -3,16 +3,18 @@ import streamlit as st
 from cbcore import text
 from cbcore.charts import likelihood
 from cbcore.charts.counts import frequency_chart
+from cbcore.inference.within_design import WithinDesign
 from cbcore.lessons.em_lesson import run_status
 from cbcore.report import captions
 from cbcore.ui import em_widgets, page, show
+from cbcore.ui.fit_choices import group_box
 from cbcore.ui.navigation import link
 
-results = page.start_with_data("fit")
-analysis = results.analysis
+results = page.start_with_data("fit", can_pool=True)
+analysis, course = results.shown, results.course
 with st.spinner("Fitting and checking the model…"):
     verdict, fit, overall = analysis.verdict, analysis.fit, analysis.proportion
-    p_interval, rho_interval = analysis.p_interval, analysis.rho_interval
+    rho_interval = analysis.rho_interval
 
 headline, *rest = map(show.plain, verdict.sentences)
 if verdict.warns:
@@ -37,7 +39,16 @@ with first:
     )
 with second:
     meaning = f"The chance for one {trial} under the correlated binomial (CB).{doubt}"
-    show.card("Chance of success, p", text.share_within(fit.p, p_interval), interval(text.span(p_interval)), meaning)
+    if isinstance(analysis, WithinDesign):
+        p = (
+            text.span((min(analysis.group_p), max(analysis.group_p)), 2)
+            if len(course.groups) > 1
+            else text.share(fit.p)
+        )
+        detail = f"Across the {len(course.groups)} treatments" if len(course.groups) > 1 else "Averaged over the blocks"
+    else:
+        p, detail = text.share_within(fit.p, analysis.p_interval), interval(text.span(analysis.p_interval))
+    show.card("Chance of success, p", p, detail, meaning)
 with third:
     meaning = fit.note or f"The share of {text.plural(unit)} that succeed or fail as one. 0 is independence.{doubt}"
     show.card(
@@ -47,12 +58,14 @@ with third:
         meaning,
     )
 
-st.header("Observed and fitted counts", anchor=False)
-show.chart(frequency_chart(analysis))
+with st.container(horizontal=True, vertical_alignment="center"):
+    st.header("Observed and fitted counts", anchor=False)
+    group_box(results)
+show.chart(frequency_chart(analysis, course.frequencies))
 with st.container(horizontal=True, vertical_alignment="center"):
     show.note(captions.COUNTS)
     link("model_check", "Check the model")
-    if analysis.pooled_over:
+    if results.analysis.pooled_over:
         link("compare")
 
 st.header("How EM found the estimates", anchor=False)
@@ -67,8 +80,11 @@ with st.spinner("Running EM…"):
     surface = em_widgets.likelihood_surface(results, extent != "Peak", start)
 left, right = st.columns(2, gap="large")
 with left:
-    show.chart(likelihood.convergence_chart(run, surface))
-    show.note(run_status(run, fit), f"The highest log-likelihood is {text.number(fit.loglik, 4)}.")
+    show.chart(likelihood.convergence_chart(run, surface, course.groups))
+    show.note(run_status(run, course.fit), f"The highest log-likelihood is {text.number(fit.loglik, 4)}.")
 with right:
     show.chart((likelihood.surface_chart_3d if view == "3-D" else likelihood.surface_chart)(surface, run))
-    show.note(captions.SURFACE, "Here it lies above the white ring." if view == "3-D" else None)
+    show.note(
+        captions.held(surface.group) or captions.SURFACE,
+        "The 95% region lies above the white ring." if view == "3-D" else None,
+    )

@@ -5,13 +5,14 @@ import streamlit as st
 from cbcore import text
 from cbcore.charts.counts import frequency_chart, rootogram
 from cbcore.charts.posterior import posterior_chart
+from cbcore.inference.analysis import Analysis
 from cbcore.inference.posterior import PRIOR_RANGE, UNIFORM
 from cbcore.report import analysis_sheets as sheets
 from cbcore.report import captions
 from cbcore.ui import page, show
 
-results = page.start_with_data("model_check")
-analysis = results.analysis
+results = page.start_with_data("model_check", can_pool=True)
+analysis = results.shown
 with st.spinner("Checking the model…"):
     verdict = analysis.verdict
 (st.warning if verdict.warns else st.success)(show.plain(" ".join(verdict.sentences[1:])))
@@ -29,10 +30,12 @@ if rivals.open:
     with rivals, st.spinner("Drawing the models…"):
         show.table(sheets.models(analysis))
         show.note(captions.MODELS, *sheets.caveats(analysis))
-        show.chart(frequency_chart(analysis, with_rivals=True))
+        show.chart(frequency_chart(analysis, analysis.rival_frequencies))
         show.note(
-            "In the beta-binomial, each unit has a chance of its own. The multiplicative binomial can also make "
-            "counts more even than chance (θ above 1), as competition does."
+            "In the beta-binomial, each unit has a chance of its own.",
+            "The multiplicative binomial can also make counts more even than chance (θ above 1), as competition does."
+            if "multiplicative" in analysis.models
+            else None,
         )
 
 if uncertainty.open:
@@ -43,8 +46,8 @@ if uncertainty.open:
         )
         show.table(sheets.estimates(analysis))
         show.note(
-            "The intervals for p and ρ come from the profile likelihood, and assume that CB holds.",
-            analysis.standard_errors.note,
+            "The intervals for CB's parameters come from the profile likelihood, and assume that CB holds.",
+            analysis.standard_errors.note if isinstance(analysis, Analysis) else "Compare treatments has each group's.",
         )
         st.subheader("What clustering costs", anchor=False)
         show.table(sheets.proportion(analysis))
@@ -62,7 +65,9 @@ if extremes.open:
         else:
             st.info(analysis.fit.note or "No unit is empty or full.")
 
-if bayes.open:
+if bayes.open and not isinstance(analysis, Analysis):
+    bayes.info("The posterior is for one p and one ρ. Pool the treatments, with the switch above, to see it.")
+elif bayes.open and isinstance(analysis, Analysis):
     with bayes:
         columns, priors = st.columns(2, gap="large"), []
         for column, symbol in zip(columns, text.SYMBOLS.values(), strict=True):
@@ -81,7 +86,9 @@ if bayes.open:
                 )
             priors.append((a, b))
         chosen = results.kept(
-            "priors", (*priors, results.level), lambda: replace(analysis, p_prior=priors[0], rho_prior=priors[1])
+            "priors",
+            (*priors, results.level),
+            lambda: replace(results.analysis, p_prior=priors[0], rho_prior=priors[1]),
         )
         with st.spinner("Integrating the posterior…"):
             for column, parameter in zip(columns, ("p", "rho"), strict=True):

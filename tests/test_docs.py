@@ -57,9 +57,9 @@ def test_the_demo_quotes_the_real_verdicts():
         for quote in re.findall("“(.+?)”", line):
             example = next(example for title, example in EXAMPLES.items() if f"*{title}*" in line)
             dataset = load(example.text, Roles(n=example.n)).worded(example.words)
-            assert quote in str(analyse_dataset(dataset, 0.95).verdict)
+            assert quote in str(analyse_dataset(dataset, 0.95).leading.verdict)
             quotes += 1
-    assert quotes == 4
+    assert quotes == 5
 
 
 def test_the_reference_is_complete(capsys):

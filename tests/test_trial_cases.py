@@ -12,3 +12,10 @@ def test_reading(case, capsys):
     else:
         assert code == 0, err
         check(json.loads(out), case)
+
+
+@cases("fit")
+def test_fit(case, capsys):
+    code, out, err = command(capsys, path_of(case), *case["args"], "--json")
+    assert code == 0, err
+    check(json.loads(out), case)

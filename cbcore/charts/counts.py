@@ -4,7 +4,7 @@ import numpy as np
 
 from cbcore import text
 from cbcore.charts.look import NEUTRAL, OBSERVED, Chart, Spec, axis, chart, labelled_axis, model_line
-from cbcore.inference.analysis import Analysis
+from cbcore.inference.analysis import AnyAnalysis
 from cbcore.inference.frequencies import Frequencies
 from cbcore.inference.rivals import NAMES
 from cbcore.model.arrays import Floats
@@ -12,13 +12,18 @@ from cbcore.model.arrays import Floats
 
 def class_labels(frequencies: Frequencies) -> list[str]:
     ends = zip(frequencies.lows.tolist(), frequencies.tops.tolist(), strict=True)
-    return [f"{low:,}" if low == top else f"{low:,}–{top:,}" for low, top in ends]
+    unit = "%" if frequencies.in_percent else ""
+    return [f"{low:,}{unit}" if low == top else f"{low:,}–{top:,}{unit}" for low, top in ends]
 
 
-def count_axis(analysis: Analysis, frequencies: Frequencies, most_ticks: int = 13) -> Spec:
+def count_axis(analysis: AnyAnalysis, frequencies: Frequencies, most_ticks: int = 13) -> Spec:
     """Ticks at both ends and at even steps between them."""
     labels, words, n = class_labels(frequencies), analysis.words, analysis.sample.common_n
     last = len(labels) - 1
+    if frequencies.in_percent:
+        ends = [0, *np.arange(2.5, last - 1, 2), last]
+        marks = ["None", *(f"{share}%" for share in range(20, 100, 20)), "All"]
+        return labelled_axis(f"Share of a {words.unit}'s {words.trials}", ends, marks, range=[-0.6, last + 0.6])
     ranges = last < frequencies.tops[-1]
     step = -(-last // (most_ticks // 2 - 1 if ranges else most_ticks - 1))
     places = [place for place in range(0, last, step) if place == 0 or last - place >= step * 0.7] + [last]
@@ -53,9 +58,20 @@ def expected_line(key: str, frequencies: Frequencies, expected: Floats, **more: 
     return model_line(key, np.arange(expected.size), expected, **hover | more)
 
 
-def frequency_chart(analysis: Analysis, with_rivals: bool = False, height: int = 340) -> Chart:
-    frequencies = analysis.rival_frequencies if with_rivals else analysis.frequencies
-    lines = [expected_line(key, frequencies, expected) for key, expected in frequencies.expected.items()]
+def _expected_lines(frequencies: Frequencies) -> list[Spec]:
+    expected = frequencies.expected
+    lines = {key: expected_line(key, frequencies, values) for key, values in expected.items()}
+    if np.allclose(expected["binomial"], expected["correlated_binomial"], atol=frequencies.observed.max() / 100):
+        # The binomial would vanish under CB, so its dashes go on top and its markers round CB's.
+        binomial = lines.pop("binomial")
+        marker = binomial["marker"] | {"symbol": "diamond-open", "size": binomial["marker"]["size"] + 6}
+        lines["binomial"] = binomial | {"marker": marker | {"line": {"width": 2}}}
+    return list(lines.values())
+
+
+def frequency_chart(analysis: AnyAnalysis, frequencies: Frequencies | None = None, height: int = 340) -> Chart:
+    frequencies = frequencies or analysis.frequencies
+    lines = _expected_lines(frequencies)
     commonest, unit = int(frequencies.observed.argmax()), analysis.words.unit
     alt = (
         f"Number of {text.plural(unit)} with each count, beside what is expected under the "
@@ -78,7 +94,7 @@ def frequency_chart(analysis: Analysis, with_rivals: bool = False, height: int =
     )
 
 
-def rootogram(analysis: Analysis) -> Chart:
+def rootogram(analysis: AnyAnalysis) -> Chart:
     frequencies = analysis.frequencies
     feet, labels = frequencies.hanging_feet, class_labels(frequencies)
     expected = frequencies.expected["correlated_binomial"]

@@ -2,9 +2,10 @@
 
 from cbcore import text
 from cbcore.charts.counts import count_axis, expected_line, observed_bars
-from cbcore.charts.likelihood import maximum_trace, path_trace, surface_axes, surface_traces
+from cbcore.charts.likelihood import maximum_trace, p_title, path_trace, surface_axes, surface_traces
 from cbcore.charts.look import ACCENT, BLUE, NEUTRAL, Chart, Spec, axis, chart, play_buttons, showing
-from cbcore.inference.analysis import Analysis
+from cbcore.inference.analysis import AnyAnalysis
+from cbcore.inference.frequencies import Frequencies
 from cbcore.inference.surface import Surface
 from cbcore.model.arrays import Floats
 from cbcore.model.em import EMFit
@@ -27,8 +28,10 @@ def _scrubber(steps: list[int]) -> Spec:
     }
 
 
-def em_film(analysis: Analysis, surface: Surface, run: EMFit, expected: dict[int, Floats]) -> Chart:
-    frequencies, path = analysis.frequencies, run.path
+def em_film(
+    analysis: AnyAnalysis, frequencies: Frequencies, surface: Surface, run: EMFit, expected: dict[int, Floats]
+) -> Chart:
+    path = run.path
 
     def moving(step: int) -> list[Spec]:
         shown = [earlier for earlier in expected if earlier <= step]
@@ -45,9 +48,9 @@ def em_film(analysis: Analysis, surface: Surface, run: EMFit, expected: dict[int
     frames = [{"name": str(step), "data": moving(step), "traces": places} for step in expected]
     tallest = max(frequencies.observed.max(), *(values.max() for values in expected.values()))
     xaxis, yaxis = surface_axes(surface)
-    xaxis["title"]["text"] = "Chance, p"
+    xaxis["title"]["text"] = p_title(surface, "Chance, p")
     counts = count_axis(analysis, frequencies, most_ticks=8)
-    counts["title"]["text"] = "Count"
+    counts["title"]["text"] = "Share" if frequencies.in_percent else "Count"
     alt = (
         f"An animation of {text.counted(run.iterations, 'EM step')} from p = {path.p[0]:g}, ρ = {path.rho[0]:g}: the "
         "estimate climbs the likelihood while the fitted counts move towards the observed ones."

@@ -1,17 +1,21 @@
 """The likelihood surface, and EM's way up it."""
 
+from collections.abc import Sequence
 from math import isnan
 
 import numpy as np
 
 from cbcore import text
-from cbcore.charts.look import ACCENT, BLUE, NEUTRAL, P_AXIS, RHO_AXIS, Chart, Spec, axis, chart
+from cbcore.charts.look import ACCENT, BLUE, NEUTRAL, P_AXIS, RHO_AXIS, Chart, Spec, axis, chart, plain
 from cbcore.inference.surface import JOINT_DROP, Surface
+from cbcore.lessons.em_lesson import film_steps
 from cbcore.model.em import EMFit
+from cbcore.model.grouped_em import GroupedRun
 
 _SHADES = [[0, "rgba(31,127,196,0.02)"], [1, "rgba(31,127,196,0.16)"]]
 _STAR = {"symbol": "star", "size": 16, "color": "#ffd43b", "line": {"color": "#343a40", "width": 1}}
 _FLOOR = -15.0
+_MOST_GROUPS = 100
 
 
 def surface_traces(surface: Surface) -> list[Spec]:
@@ -33,7 +37,7 @@ def surface_traces(surface: Surface) -> list[Spec]:
         "line": {"width": 0.5, "color": "rgba(31,127,196,0.45)"},
     }
     region = {
-        "name": "Joint 95% region",
+        "name": "Joint 95% region" if surface.group is None else "95% region, the rest held",
         "showlegend": True,
         "contours": {"start": edge, "end": edge, "size": 1, "coloring": "none"},
         "line": {"width": 2.5, "color": "#2589d6", "dash": "dash"},
@@ -64,10 +68,14 @@ def maximum_trace(surface: Surface) -> Spec:
     return {"type": "scatter", "name": "Maximum", "hovertemplate": "p = %{x:.4f}, ρ = %{y:.4f}"} | shape
 
 
+def p_title(surface: Surface, usual: str) -> str:
+    return usual if surface.group is None else f"p of {plain(surface.group, 30)}"
+
+
 def surface_axes(surface: Surface) -> tuple[Spec, Spec]:
     p, rho = (
         axis(title, range=[values[0], values[-1]], showgrid=False, nticks=6)
-        for title, values in ((P_AXIS, surface.p), (RHO_AXIS, surface.rho))
+        for title, values in ((p_title(surface, P_AXIS), surface.p), (RHO_AXIS, surface.rho))
     )
     return p, rho
 
@@ -128,7 +136,7 @@ def surface_chart_3d(surface: Surface, run: EMFit) -> Chart:
     climb = {"type": "scatter3d", "name": "EM path", "x": p, "y": rho, "z": np.maximum(heights, floor) + lift} | line
     top: Spec = {"type": "scatter3d", "name": "Maximum", "x": [fit.p], "y": [fit.rho], "z": [lift], "mode": "markers"}
     top["marker"] = {"symbol": "diamond", "size": 6, "color": _STAR["color"]}
-    titles = {"xaxis": "Chance, p", "yaxis": "All-or-nothing, ρ", "zaxis": "Log-likelihood less peak"}
+    titles = {"xaxis": p_title(surface, "Chance, p"), "yaxis": "All-or-nothing, ρ", "zaxis": "Log-likelihood less peak"}
     scene: Spec = {key: {"title": {"text": title, "font": {"size": 12}}, "nticks": 5} for key, title in titles.items()}
     scene |= {
         "aspectmode": "cube",
@@ -139,7 +147,22 @@ def surface_chart_3d(surface: Surface, run: EMFit) -> Chart:
     return chart("likelihood", alt, [hill, climb, top], 420, scene=scene)
 
 
-def convergence_chart(run: EMFit, surface: Surface) -> Chart:
+def _other_groups(run: EMFit, groups: Sequence[str]) -> list[Spec]:
+    """As one trace, however many there are."""
+    if not isinstance(run, GroupedRun) or len(groups) < 2:
+        return []
+    steps, drawn = np.array(film_steps(run)), slice(_MOST_GROUPS)
+    x, y = np.r_[steps, np.nan], np.vstack([run.group_p[steps], np.full(len(groups), np.nan)]).T[drawn]
+    names = np.repeat([plain(name) for name in groups[drawn]], x.size)
+    look = {
+        "mode": "lines",
+        "line": {"color": NEUTRAL, "width": 1},
+        "hovertemplate": "%{customdata}: %{y:.4f}<extra></extra>",
+    }
+    return [path_trace(np.tile(x, len(y)), y.ravel(), name="Other groups", customdata=names, **look)]
+
+
+def convergence_chart(run: EMFit, surface: Surface, groups: Sequence[str] = ()) -> Chart:
     """p, rho and the log-likelihood by step, each with a line at the maximum."""
     fit, steps = surface.fit, np.arange(len(run.path))
     panels = {
@@ -147,7 +170,10 @@ def convergence_chart(run: EMFit, surface: Surface) -> Chart:
         "All-or-nothing, ρ": ("rho", fit.rho),
         "Log-likelihood": ("loglik", fit.loglik),
     }
-    traces, layout = [], {"xaxis": axis("EM step", anchor="y3", showgrid=False, tickformat=",d")}
+    traces, layout = (
+        _other_groups(run, groups),
+        {"xaxis": axis("EM step", anchor="y3", showgrid=False, tickformat=",d")},
+    )
     if run.iterations < 8:
         layout["xaxis"]["dtick"] = 1
     for row, (title, (name, best)) in enumerate(panels.items()):

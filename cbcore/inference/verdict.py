@@ -169,7 +169,7 @@ def _with_enough(analysis: Evidence) -> tuple[Kind, list[str]]:
     if fails:
         misleads = abs(fit.p - analysis.proportion.estimate) > 0.02 * min(fit.p, 1 - fit.p)
         advice = f", so quote {_quote(analysis)}" + (f", not its p of {text.share(fit.p, 2)}" if misleads else "")
-        advice = ", so quote the plain proportions and not its p" if analysis.within else advice
+        advice = f", so quote {_quote(analysis)}, not its p" if analysis.within else advice
         problem = "does not fit" if rejected else "is not the best description"
         return Kind.CB_MISFITS, [spread, f"The correlated binomial {problem}{advice}; {instead}."]
     if clustered:

@@ -69,12 +69,15 @@ class Dataset:
         """A pandas DataFrame with a row a unit and date, whose counts are totals so far."""
         return tidy_frame(self.roles, self.series or Trial(self.y, self.design))
 
-    def lines_with(self, y: int, n: int, most: int = 8) -> str:
+    def lines_with(self, y: int, n: int, most: int = 8, group: str | None = None) -> str:
         """Where the units with this count are, if each has a line of its own."""
         lines = self.table.lines
         if self.weights is not None or (lines.size > 1 and lines[0] == lines[1]):
             return ""
-        return _lines(lines[self.rows[(self.y == y) & (self.n == n)]], most)
+        chosen, groups = (self.y == y) & (self.n == n), self.design.group
+        if group in groups.levels:
+            chosen &= groups.codes == groups.levels.index(group)
+        return _lines(lines[self.rows[chosen]], most)
 
     def remarks(self) -> list[str]:
         """All that the user should know about the reading, a sentence each."""

@@ -1,20 +1,20 @@
 """Plain EM laid open: one step's working, a grid of starts, and where a run stands."""
 
 from dataclasses import dataclass
+from itertools import product
 from math import isnan
+from typing import Any
 
 import numpy as np
 
 from cbcore import text
-from cbcore.inference.extremes import ExtremeUnits, extreme_units
-from cbcore.inference.frequencies import expected_under_cb
-from cbcore.model.arrays import Floats, Ints
-from cbcore.model.em import EMFit, Step, em_runs, em_step
+from cbcore.inference.extremes import ExtremeUnits
+from cbcore.model.em import EMFit, Step
 from cbcore.model.fitting import Fit
 from cbcore.model.pmf import binomial_logpmf
-from cbcore.model.sample import Sample
 
 _STARTS = (0.1, 0.3, 0.5, 0.7, 0.9)
+GRID_OF_STARTS = list(product(_STARTS, _STARTS))
 _MOST_FRAMES = 40
 # Distance from the maximum at which a run counts as having reached it.
 REACHED = 1e-4
@@ -28,37 +28,42 @@ class Term:
     side: float  # p for a full unit, 1 - p for an empty one
     binomial: float  # the binomial probability of the count
 
+    @classmethod
+    def of(cls, units: ExtremeUnits, p: float) -> "Term":
+        return cls(units, p if units.count else 1 - p, float(np.exp(binomial_logpmf(units.count, units.n, p))))
+
 
 @dataclass(frozen=True)
 class Working:
+    """Within a design, `p` and the sums of successes and trials are those of one `group`."""
+
     p: float
     rho: float
     terms: list[Term]  # those with the most units first
     sums: Step
+    group: str | None = None
+    has_blocks: bool = False
+
+    @classmethod
+    def of(cls, p: float, rho: float, terms: list[Term], sums: Step, *design: Any) -> "Working":
+        return cls(p, rho, sorted(terms, key=lambda term: -term.units.units), sums, *design)
 
 
-def working(sample: Sample, run: EMFit, step: int) -> Working:
-    """How step number `step`, from 1, gets from the estimates before it to the next."""
-    p, rho = float(run.path.p[step - 1]), float(run.path.rho[step - 1])
-    extremes = sorted(extreme_units(sample, p, rho), key=lambda units: -units.units)[:1000]
-    terms = [Term(e, p if e.count else 1 - p, float(np.exp(binomial_logpmf(e.count, e.n, p)))) for e in extremes]
-    return Working(p, rho, terms, em_step(sample, p, rho))
-
-
-def film(sample: Sample, run: EMFit, tops: Ints) -> dict[int, Floats]:
-    """Expected frequencies at each step shown: every early step, and ever fewer of the later ones."""
+def film_steps(run: EMFit) -> list[int]:
+    """Every early step, and ever fewer of the later ones."""
     steps = np.arange(run.iterations + 1)
     if steps.size > _MOST_FRAMES:
         steps = np.unique(np.r_[steps[:20], np.geomspace(20, run.iterations, _MOST_FRAMES - 20).round().astype(int)])
-    return {step: expected_under_cb(sample, run.path.p[step], run.path.rho[step], tops) for step in steps.tolist()}
-
-
-def grid_of_starts(sample: Sample, max_iter: int, tol: float) -> list[EMFit]:
-    return em_runs(sample, [(p, rho) for p in _STARTS for rho in _STARTS], max_iter, tol)
+    return steps.tolist()
 
 
 def distance(run: EMFit, fit: Fit) -> float:
     return max(abs(run.p - fit.p), 0 if isnan(fit.rho) else abs(run.rho - fit.rho))
+
+
+def _is_lower_peak(run: EMFit, fit: Fit) -> bool:
+    """Within a design there can be several. A run that has stopped moving, well below the maximum, is on one."""
+    return run.iterations > 1 and run.path.loglik[-1] - run.path.loglik[-2] < 1e-9 < 1e-3 < fit.loglik - run.loglik
 
 
 def run_status(run: EMFit, fit: Fit) -> str:
@@ -74,6 +79,8 @@ def run_status(run: EMFit, fit: Fit) -> str:
     if distance(run, fit) < REACHED:
         unsettled = "" if run.converged else " The cap stopped it before it met the tolerance."
         return f"EM climbs to the maximum, {at}, in {steps}.{unsettled}"
+    if run.converged and _is_lower_peak(run, fit):
+        return f"EM settles on a lower peak, at {at}, after {steps}. Another start may reach the maximum."
     cause = "its steps fell below the tolerance" if run.converged else "it hit the cap"
     maximum = f"p = {text.share(fit.p, 4)} and ρ = {text.share(fit.rho, 4)}"
     return f"EM stopped at {at} after {steps}, because {cause}. The maximum is further on, at {maximum}."
@@ -86,4 +93,5 @@ def starts_status(runs: list[EMFit], fit: Fit) -> str:
         taken = f"{min(steps):,} to {max(steps):,} steps" if min(steps) < max(steps) else text.counted(steps[0], "step")
         return f"All {len(runs)} starts reach the same maximum, to within {REACHED:g}, in {taken}."
     why = "are still creeping towards the boundary" if fit.rho in (0, 1) else "need more steps or a finer tolerance"
+    why = "settle on a lower peak" if any(_is_lower_peak(run, fit) for run in runs) else why
     return f"{reached} of {len(runs)} starts are within {REACHED:g} of the maximum. The others {why}."

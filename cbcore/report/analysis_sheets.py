@@ -3,9 +3,10 @@
 from math import isnan
 
 from cbcore import text
-from cbcore.inference.analysis import Analysis
+from cbcore.inference.analysis import Analysis, AnyAnalysis
 from cbcore.inference.rivals import NAMES
 from cbcore.inference.verdict import ALPHA
+from cbcore.inference.within_design import WithinDesign
 from cbcore.intake.dataset import Dataset
 from cbcore.report.sheet import Cell, Figure, Sheet, chance, number, p_value, percent_span, share, span, whole
 
@@ -13,7 +14,9 @@ _SYMBOLS = {"p": "p", "rho": "ρ", "psi": "ψ", "theta": "θ"}
 MOST_EXTREMES = 200
 
 
-def estimates(analysis: Analysis) -> Sheet:
+def estimates(analysis: AnyAnalysis) -> Sheet:
+    if isinstance(analysis, WithinDesign):
+        return _estimates_within(analysis)
     fit, errors, overall = analysis.fit, analysis.standard_errors, analysis.proportion
     parameters = (
         ("Chance of success, p", fit.p, analysis.p_interval, errors.p),
@@ -28,7 +31,19 @@ def estimates(analysis: Analysis) -> Sheet:
     )
 
 
-def proportion(analysis: Analysis) -> Sheet:
+def _estimates_within(analysis: WithinDesign) -> Sheet:
+    overall, rho = analysis.proportion, analysis.rho_interval
+    rows: list[tuple[Cell, ...]] = [
+        ("Overall proportion", share(overall.estimate, overall.interval), span(overall.interval)),
+        ("All-or-nothing share, ρ", share(analysis.rho, rho), span(rho)),
+    ]
+    rows += [(f"p of {name}", share(p), "") for name, p in zip(analysis.groups, analysis.group_p.tolist(), strict=True)]
+    return Sheet(
+        "Estimates within the design", ("Quantity", "Estimate", f"{text.level(analysis.level)} interval"), rows
+    )
+
+
+def proportion(analysis: AnyAnalysis) -> Sheet:
     overall, trial = analysis.proportion, analysis.words.trial
     columns = ("Method", f"{text.level(analysis.level)} interval", "Design effect", f"Independent {text.plural(trial)}")
     rows: list[tuple[Cell, ...]] = [
@@ -48,7 +63,7 @@ def proportion(analysis: Analysis) -> Sheet:
     return Sheet("Overall proportion", columns, rows)
 
 
-def tests(analysis: Analysis) -> Sheet:
+def tests(analysis: AnyAnalysis) -> Sheet:
     ratio, dispersion, fit = analysis.rho_test, analysis.dispersion, analysis.goodness_of_fit
     unit = analysis.words.unit
 
@@ -69,10 +84,11 @@ def tests(analysis: Analysis) -> Sheet:
     return Sheet("Tests", ("Question", "Answer", "P value", "Statistic", "Value"), rows)
 
 
-def models(analysis: Analysis) -> Sheet:
+def models(analysis: AnyAnalysis) -> Sheet:
     rows: list[tuple[Cell, ...]] = []
     for key, model in analysis.models.items():
-        values = (f"{_SYMBOLS[name]} = {_parameter(name, value)}" for name, value in model.parameters.items())
+        values = ["a p for each group"] * bool(analysis.within)
+        values += [f"{_SYMBOLS[name]} = {_parameter(name, value)}" for name, value in model.parameters.items()]
         scores = number(model.loglik), number(model.aic, 1), number(model.bic, 1)
         weight = number(model.weight)
         rows.append((NAMES[key].capitalize(), "Left out" if model.left_out else ", ".join(values), *scores, weight))
@@ -85,25 +101,29 @@ def _parameter(name: str, value: float) -> str:
     return "very large" if value > 1000 else text.number(value, 3 if abs(value - 1) > 0.01 else 5)
 
 
-def caveats(analysis: Analysis) -> list[str]:
+def caveats(analysis: AnyAnalysis) -> list[str]:
     """What was left out of the tests and the models, and why."""
     notes = [
         f"The {NAMES[key]} is left out. {model.left_out}" for key, model in analysis.models.items() if model.left_out
     ]
     tested = {test.units for test in (analysis.dispersion, analysis.goodness_of_fit)} - {0, analysis.sample.units}
     if tested:
-        notes.append(f"With so many different n, the simulated tests used {min(tested):,} units chosen at random.")
+        cause = "so large a design" if analysis.within else "so many different n"
+        notes.append(f"With {cause}, the simulated tests used {min(tested):,} units chosen at random.")
+    if isinstance(analysis, WithinDesign) and (ends := analysis.sample.units - analysis.grouped.free.units):
+        units = text.counted(ends, analysis.words.unit)
+        notes.append(f"In groups or blocks at 0% or 100% ({units}), p is exactly 0 or 1, which says nothing about ρ.")
     return notes
 
 
-def extreme_units(analysis: Analysis, dataset: Dataset) -> Sheet:
+def extreme_units(analysis: AnyAnalysis, dataset: Dataset) -> Sheet:
     likeliest = sorted(analysis.extreme_units, key=lambda units: -units.tau)[:MOST_EXTREMES]
     rows: list[tuple[Cell, ...]] = [
         (
-            f"{units.count:,} of {units.n:,}",
+            f"{units.count:,} of {units.n:,}" + (f" in {units.group}" if units.group else ""),
             whole(units.units),
             chance(units.tau),
-            dataset.lines_with(units.count, units.n),
+            dataset.lines_with(units.count, units.n, group=units.group),
         )
         for units in likeliest
     ]

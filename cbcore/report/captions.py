@@ -1,5 +1,7 @@
 """How to read a chart or table, worded once for the pages and the report."""
 
+from cbcore.text import quoted
+
 COUNTS = "Bars are the data. The lines are what each fitted model expects."
 ROOTOGRAM = (
     "Each bar hangs from CB's curve. If CB fits, the bars end near the zero line; a bar that passes it is a count "
@@ -14,3 +16,9 @@ LETTERS = (
 EXTREMES = "Only an empty or a full unit can have acted as one. τ is the chance that it did, if CB holds."
 POSTERIOR = "The shaded part is the credible interval. Like p and ρ themselves, it assumes that CB holds."
 GROUP_FITS = "These intervals assume that CB holds in each group. Quote the proportions, whose intervals do not."
+
+
+def held(group: str | None) -> str | None:
+    if group is None:
+        return None
+    return f"The p is that of {quoted(group)}. The other groups, and any blocks, are held at their estimates."

@@ -3,7 +3,7 @@
 import json
 from dataclasses import dataclass
 
-from cbcore.inference.analysis import DEFAULT_SEED, Analysis
+from cbcore.inference.analysis import DEFAULT_SEED, Analysis, on_design
 from cbcore.intake.dataset import Dataset
 from cbcore.studies.comparison import Comparison
 
@@ -29,14 +29,6 @@ class Findings:
 
 def analyse_dataset(dataset: Dataset, level: float, seed: int = DEFAULT_SEED) -> Analysis:
     design = dataset.design
-    varied = tuple(factor.name for factor in design.treatments if len(factor) > 1)
-    trial = dataset.trial if varied or design.plot is not None else None
-    return Analysis(
-        dataset.sample,
-        level,
-        seed,
-        words=design.words,
-        pooled_over=varied,
-        subsampled=dataset.has_subsamples,
-        trial=trial,
-    )
+    analysis = Analysis(dataset.sample, level, seed, words=design.words)
+    has_design = any(len(factor) > 1 for factor in design.treatments) or design.blocks > 1 or design.plot is not None
+    return on_design(analysis, dataset.trial) if has_design else analysis

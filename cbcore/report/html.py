@@ -12,9 +12,9 @@ from cbcore.charts.comparison import forest_chart, group_chart
 from cbcore.charts.counts import frequency_chart, rootogram
 from cbcore.charts.look import Chart, config
 from cbcore.charts.posterior import posterior_chart
-from cbcore.inference.analysis import Analysis
-from cbcore.inference.surface import surface
-from cbcore.model.em import DEFAULT_START, em_sample
+from cbcore.inference.analysis import Analysis, AnyAnalysis
+from cbcore.lessons.courses import course_of
+from cbcore.model.em import DEFAULT_MAX_ITER, DEFAULT_START, DEFAULT_TOLERANCE
 from cbcore.report import analysis_sheets as sheets
 from cbcore.report import captions, study_sheets
 from cbcore.report.findings import Findings
@@ -29,14 +29,16 @@ _MOST_GROUP_CHARTS = 12
 
 def to_html(findings: Findings) -> str:
     analysis, dataset = findings.analysis, findings.dataset
+    verdict = analysis.leading.verdict
     source = f" Source: {findings.credit}." if findings.credit else ""
     body = [
         _tag("h1", findings.name),
         _tag("p", dataset.design.description, "quiet"),
-        _tag("p", str(analysis.verdict), "verdict warns" if analysis.verdict.warns else "verdict"),
-        *_estimates(analysis),
+        _tag("p", str(verdict), "verdict warns" if verdict.warns else "verdict"),
+        *_estimates(analysis.leading),
         *(_comparison(findings.comparison) if findings.comparison else []),
         *_model_check(findings),
+        *_pooled(analysis),
         _tag("h2", "Data"),
         _tag(
             "p",
@@ -53,24 +55,25 @@ def to_html(findings: Findings) -> str:
     return template.substitute(title=escape(findings.name), body="\n".join(body), plotly=get_plotlyjs())
 
 
-def _estimates(analysis: Analysis) -> list[str]:
-    run = em_sample(analysis.sample)
-    grid = surface(analysis.sample, analysis.fit, including=DEFAULT_START)
+def _estimates(analysis: AnyAnalysis) -> list[str]:
+    course = course_of(analysis)
+    (run,) = course.runs([DEFAULT_START], DEFAULT_MAX_ITER, DEFAULT_TOLERANCE)
+    grid = course.surface(False, DEFAULT_START)
     return [
-        _tag("h2", "Fit"),
+        _tag("h2", f"Fit within {analysis.within}" if analysis.within else "Fit"),
         _table(sheets.estimates(analysis)),
-        *_notes(analysis.standard_errors.note),
+        *_notes(analysis.standard_errors.note if isinstance(analysis, Analysis) else None),
         _figure(frequency_chart(analysis), captions.COUNTS),
         _table(sheets.proportion(analysis)),
         _row(
-            _figure(likelihood.convergence_chart(run, grid)),
-            _figure(likelihood.surface_chart(grid, run), captions.SURFACE),
+            _figure(likelihood.convergence_chart(run, grid, course.groups)),
+            _figure(likelihood.surface_chart(grid, run), captions.held(grid.group) or captions.SURFACE),
         ),
     ]
 
 
 def _model_check(findings: Findings) -> list[str]:
-    analysis = findings.analysis
+    analysis = findings.analysis.leading
     extremes = _table(sheets.extreme_units(analysis, findings.dataset))
     return [
         _tag("h2", "Model check"),
@@ -79,6 +82,13 @@ def _model_check(findings: Findings) -> list[str]:
         *_notes(captions.MODELS, *sheets.caveats(analysis)),
         _figure(rootogram(analysis), captions.ROOTOGRAM),
         *([extremes, *_notes(captions.EXTREMES)] if extremes else []),
+    ]
+
+
+def _pooled(analysis: Analysis) -> list[str]:
+    pooled = [_tag("h2", "Pooled fit"), _tag("p", str(analysis.verdict)), _table(sheets.estimates(analysis))]
+    return [
+        *(pooled if analysis.within_design else []),
         _table(sheets.posterior(analysis)),
         _row(*(_figure(posterior_chart(analysis, parameter)) for parameter in ("p", "rho"))),
         *_notes(captions.POSTERIOR),

@@ -7,7 +7,7 @@ from cbcore.version import __version__
 
 
 def methods(findings: Findings) -> str:
-    analysis, comparison = findings.analysis, findings.comparison
+    analysis, comparison = findings.analysis.leading, findings.comparison
     level = text.level(analysis.level)
     rivals = [
         NAMES[key] for key, model in analysis.models.items() if key != "correlated_binomial" and not model.left_out
@@ -17,10 +17,15 @@ def methods(findings: Findings) -> str:
         "Luceño's (1995) correlated binomial was fitted by maximum likelihood, using an accelerated form of the EM "
         f"algorithm of Bennett and Wang, with {level} profile-likelihood intervals.",
     ]
+    if analysis.within:
+        sentences.append(
+            f"The log-odds of p had a fixed effect for each of the {analysis.within}, and all units shared one ρ; "
+            "the tests and rival models that follow had the same effects."
+        )
     if analysis.sample.units > 1:
         sentences.append(
             f"The overall proportion was given a {level} Wilson interval with a t quantile and an effective sample "
-            f"size estimated from the variance between {'plots' if analysis.subsampled else 'units'}."
+            f"size estimated from the variance between {'plots' if findings.analysis.subsampled else 'units'}."
         )
     if analysis.goodness_of_fit.replications:
         sentences += [

@@ -13,18 +13,20 @@ _MOST_PAIRS = 45
 
 def to_text(findings: Findings) -> str:
     analysis, comparison = findings.analysis, findings.comparison
-    fit = analysis.fit
-    parts: list[str | Sheet] = [
-        f"{findings.name}: {findings.dataset.design.description}",
-        str(analysis.verdict),
-        f"Correlated binomial: p = {text.share(fit.p, 7)}, ρ = {text.share(fit.rho, 7)}, "
-        f"log-likelihood = {fit.loglik:.5f}",
+    fit, leading = analysis.fit, analysis.leading
+    pooled: list[str | Sheet] = [
+        f"Correlated binomial{', pooled' if leading.within else ''}: p = {text.share(fit.p, 7)}, "
+        f"ρ = {text.share(fit.rho, 7)}, log-likelihood = {fit.loglik:.5f}",
         analysis_sheets.estimates(analysis),
         *filter(None, [analysis.standard_errors.note]),
-        analysis_sheets.tests(analysis),
-        analysis_sheets.models(analysis),
-        *analysis_sheets.caveats(analysis),
     ]
+    checks: list[str | Sheet] = [
+        analysis_sheets.tests(leading),
+        analysis_sheets.models(leading),
+        *analysis_sheets.caveats(leading),
+    ]
+    parts: list[str | Sheet] = [f"{findings.name}: {findings.dataset.design.description}", str(leading.verdict)]
+    parts += [analysis_sheets.estimates(leading), *checks, *pooled] if leading.within else [*pooled, *checks]
     if comparison:
         parts += [comparison.conclusion, study_sheets.groups(comparison), study_sheets.group_fits(comparison)]
         if 0 < len(comparison.pairs) <= _MOST_PAIRS:

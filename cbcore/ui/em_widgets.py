@@ -3,9 +3,9 @@
 import streamlit as st
 
 from cbcore import text
-from cbcore.inference.surface import Surface, surface
+from cbcore.inference.surface import Surface
 from cbcore.lessons.em_lesson import Working
-from cbcore.model.em import DEFAULT_MAX_ITER, DEFAULT_START, EMFit, em_sample
+from cbcore.model.em import DEFAULT_MAX_ITER, DEFAULT_START, EMFit
 from cbcore.ui import show
 from cbcore.ui.workspace import Results
 
@@ -19,14 +19,12 @@ def start_slider(parameter: str) -> float:
 
 
 def em_run(results: Results, start: tuple[float, float], cap: int = DEFAULT_MAX_ITER, tol: float = TOLERANCE) -> EMFit:
-    return results.kept("em", (start, cap, tol), lambda: em_sample(results.dataset.sample, start, cap, tol))
+    return results.kept("em", (results.view, start, cap, tol), lambda: results.course.runs([start], cap, tol)[0])
 
 
 def likelihood_surface(results: Results, whole: bool, start: tuple[float, float] | None = None) -> Surface:
     start = None if whole else start
-    return results.kept(
-        "surface", (whole, start), lambda: surface(results.dataset.sample, results.analysis.fit, whole, start)
-    )
+    return results.kept("surface", (results.view, whole, start), lambda: results.course.surface(whole, start))
 
 
 def _tex(value: float) -> str:
@@ -38,11 +36,13 @@ def _tex(value: float) -> str:
 
 def e_step(working: Working) -> None:
     st.subheader("E-step: which units acted as one?", anchor=False)
-    show.note(f"With p = {working.p:.4g} and ρ = {working.rho:.4g}. m is p for a full unit and 1 − p for an empty one.")
+    with_p = "each unit's own p" if working.group else f"p = {working.p:.4g}"
+    show.note(f"With {with_p} and ρ = {working.rho:.4g}. m is p for a full unit and 1 − p for an empty one.")
     st.latex(r"\tau = \frac{\rho\, m}{\rho\, m + (1-\rho)\,\mathrm{Binomial}(y; n, p)}")
     for term in working.terms[:_MOST_TERMS]:
         as_one, units = rf"{_tex(working.rho)} \times {_tex(term.side)}", term.units
-        st.markdown(f"For the {text.counted(units.units, 'unit')} with {units.count:,} of {units.n:,}:")
+        where = show.plain(f"in {text.quoted(units.group)}") + " " if units.group else ""
+        st.markdown(f"For the {text.counted(units.units, 'unit')} {where}with {units.count:,} of {units.n:,}:")
         st.latex(
             rf"\tau = \frac{{{as_one}}}{{{as_one} + {_tex(1 - working.rho)} \times {_tex(term.binomial)}}}"
             f" = {_tex(units.tau)}"
@@ -56,7 +56,17 @@ def m_step(working: Working) -> None:
     st.subheader("M-step: the best p and ρ, given τ", anchor=False)
     show.note("ρ is the average τ over the k units.")
     st.latex(rf"\rho = \frac{{\sum \tau}}{{k}} = \frac{{{_tex(sums.as_one)}}}{{{_tex(sums.units)}}} = {_tex(sums.rho)}")
-    show.note("p is successes over trials, where a unit that acted as one counts as a single trial.")
+    if working.has_blocks:
+        show.note(
+            "The p's come from a logistic regression on groups and blocks, in which a unit that acted as one counts "
+            "as a single trial."
+        )
+        st.latex(r"\mathrm{logit}\, p = \text{group} + \text{block}")
+        st.latex(r"\tau\, y/n + (1-\tau)\, y \ \text{ successes in }\ \tau + (1-\tau)\, n \ \text{ trials}")
+        show.note(f"For {text.quoted(str(working.group))} those add up to {sums.successes:.4g} in {sums.trials:.4g}.")
+        return
+    whose = f"The p of {text.quoted(working.group)} is its" if working.group else "p is"
+    show.note(f"{whose} successes over trials, where a unit that acted as one counts as a single trial.")
     st.latex(
         r"\begin{aligned} p &= \frac{\sum\, [\tau\, y/n + (1-\tau)\, y]}{\sum\, [\tau + (1-\tau)\, n]} \\[14pt]"
         rf"&= \frac{{{_tex(sums.successes)}}}{{{_tex(sums.trials)}}} = {_tex(sums.p)} \end{{aligned}}"

@@ -6,6 +6,7 @@ import streamlit as st
 
 from cbcore.report.html import to_html
 from cbcore.ui import data_panel
+from cbcore.ui.fit_choices import pooling_switch
 from cbcore.ui.navigation import PAGES, ensure_navigation
 from cbcore.ui.workspace import Results, workspace
 
@@ -18,13 +19,13 @@ def start(key: str) -> None:
     _heading(key, None)
 
 
-def start_with_data(key: str) -> Results:
+def start_with_data(key: str, can_pool: bool = False) -> Results:
     _prepare(key)
     space = workspace()
     with st.spinner("Reading the counts…"):
         space.settle()
     data_panel.sidebar(space)
-    _heading(key, space.results)
+    _heading(key, space.results, can_pool)
     with st.container():
         data_panel.notices(space, on_data_page=key == "data")
         st.container(key="phone-hint").caption("Tap » above for the other pages, or to enter your own counts.")
@@ -39,12 +40,14 @@ def _prepare(key: str) -> None:
     st.html(_HERE / "style.css")
 
 
-def _heading(key: str, results: Results | None) -> None:
+def _heading(key: str, results: Results | None, can_pool: bool = False) -> None:
     title, question = PAGES[key]
     with st.container(horizontal=True, vertical_alignment="center", key="heading"):
         st.title(title, anchor=False, width="content")
         st.caption(question, width="stretch")
-        with st.container(horizontal=True, width="content"):
+        with st.container(horizontal=True, width="content", vertical_alignment="center"):
+            if results and can_pool:
+                pooling_switch(results)
             _downloads(results)
 
 

@@ -7,10 +7,11 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from cbcore.errors import DataError
-from cbcore.inference.analysis import DEFAULT_LEVEL, Analysis
+from cbcore.inference.analysis import DEFAULT_LEVEL, Analysis, AnyAnalysis
 from cbcore.intake.dataset import Dataset
 from cbcore.intake.examples import EXAMPLES, SOYBEAN, Example
 from cbcore.intake.roles import Roles
+from cbcore.lessons.courses import Course, course_of
 from cbcore.report.findings import Findings, analyse_dataset
 from cbcore.studies.comparison import Comparison, compare_trial
 from cbcore.ui.draft import Draft
@@ -25,6 +26,8 @@ class Results:
     draft: Draft
     dataset: Dataset
     level: float
+    pooled: bool = False  # although there is a design
+    group: int | None = None  # the one that the charts of the fit show
     _kept: dict[str, tuple[Hashable, Any]] = field(default_factory=dict)
 
     def kept(self, slot: str, settings: Hashable, compute: Callable[[], T]) -> T:
@@ -36,6 +39,18 @@ class Results:
     @property
     def analysis(self) -> Analysis:
         return self.kept("analysis", self.level, lambda: analyse_dataset(self.dataset, self.level))
+
+    @property
+    def shown(self) -> AnyAnalysis:
+        return self.analysis if self.pooled else self.analysis.leading
+
+    @property
+    def course(self) -> Course:
+        return course_of(self.shown, self.group)
+
+    @property
+    def view(self) -> Hashable:
+        return self.pooled, self.group
 
     def comparison(self) -> Comparison:
         return self.kept("comparison", self.level, lambda: compare_trial(self.dataset.trial, self.level))

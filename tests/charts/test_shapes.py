@@ -1,11 +1,13 @@
 import numpy as np
+import pytest
 
 from cbcore import analyse, simulate
-from cbcore.charts.counts import rootogram
+from cbcore.charts.counts import frequency_chart, rootogram
 from cbcore.charts.simulation import box_percentile_chart
+from cbcore.lessons.courses import course_of
 from cbcore.lessons.paper import run_study
 from cbcore.studies.simulation import Scenario
-from tests.reference import SOYBEAN
+from tests.reference import SOYBEAN, row_loglik
 
 
 def test_box_percentile_width_is_the_share_of_estimates_beyond():
@@ -21,3 +23,28 @@ def test_rootogram_bars_hang_from_the_curve():
     bars, curve = rootogram(analyse(SOYBEAN, 6)).figure.data
     np.testing.assert_allclose(bars.base + bars.y, curve.y)
     np.testing.assert_allclose(bars.y**2, np.bincount(SOYBEAN))
+
+
+def test_the_binomial_stays_in_sight_when_rho_is_zero():
+    *_, under, over = frequency_chart(analyse([2, 3, 4, 3], 6)).figure.data
+    assert (over.name, over.line.dash) == ("Binomial", "dash")
+    assert over.marker.size > under.marker.size
+
+
+def test_unequal_n_within_a_design_is_drawn_as_shares():
+    within = analyse([0, 1, 40, 4, 9, 80], [4, 10, 81, 4, 10, 81], groups=list("aaabbb")).within_design
+    bars = frequency_chart(within, within.frequencies_of(1)).figure.data[0]
+    assert {label: units for label, units in zip(bars.customdata, bars.y, strict=True) if units} == {
+        "81–90%": 1,
+        "91–99%": 1,
+        "100%": 1,
+    }
+
+
+def test_a_groups_surface_is_the_likelihood_with_the_rest_held():
+    y, group = np.array([*SOYBEAN, 0, 1, 2, 6]), np.array([0] * 20 + [1] * 4)
+    within = analyse(y, 6, groups=group).within_design
+    surface = course_of(within, 1).surface(False, None)
+    p, rho = surface.p[30], surface.rho[40]
+    direct = row_loglik(y[:20], 6, within.group_p[0], rho) + row_loglik(y[20:], 6, p, rho)
+    assert surface.height[40, 30] == pytest.approx(direct - within.loglik, abs=1e-3)

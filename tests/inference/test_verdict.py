@@ -4,11 +4,14 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from cbcore import analyse, correlated_binomial
+from benchmarks.fit_rates import false_verdicts, rho_coverage
+from cbcore import analyse, correlated_binomial, read
 from cbcore.inference.analysis import Analysis
 from cbcore.inference.resampling import SUBSAMPLE_UNITS
+from cbcore.intake.examples import GERMINATION
 from cbcore.model.sample import tally
-from tests.reference import SOYBEAN, rows_of
+from cbcore.report.findings import analyse_dataset
+from tests.reference import SOYBEAN, field_file, rows_of
 
 DOGWOOD = (range(11), 10, np.add([92, 15, 16, 13, 6, 9, 9, 5, 2, 1, 0], [63, 20, 8, 9, 4, 12, 6, 13, 7, 12, 7]))
 CLUSTERED = (correlated_binomial.rvs(10, 0.5, 0.5, size=200, random_state=1), 10)
@@ -81,3 +84,31 @@ def test_huge_samples_are_tested_whole_unless_their_sizes_are_many():
     assert (many.units, many.p_value) == (64 * 10**9, 1)
     n = np.arange(10, 3000)
     assert analyse(n // 2, n).goodness_of_fit.units == SUBSAMPLE_UNITS
+
+
+def test_the_verdict_within_a_design():
+    mead = analyse_dataset(read(field_file("mead.germination.txt")), 0.95)
+    assert (mead.dispersion.ratio, mead.within_design.dispersion.ratio) == pytest.approx((17.3, 1.12), rel=0.005)
+    assert str(mead.within_design.verdict).startswith("About 37% of seeds germinated")
+
+
+def test_the_germination_example_recovers_its_rho():
+    within = analyse_dataset(read(GERMINATION.text.encode()), 0.95).within_design
+    assert within.verdict.kind == "cb_fits"
+    assert 0 < within.rho_interval[0] < 0.15 < within.rho_interval[1]
+    assert within.group_p == pytest.approx([0.40, 0.50, 0.72, 0.85], abs=0.05)
+    for expected in within.rival_frequencies.expected.values():
+        assert expected.sum() == pytest.approx(48)
+
+
+def test_a_large_design_is_tested_on_a_part():
+    group = np.arange(6000) // 20
+    y = stats.betabinom.rvs(50, 4, 4, size=6000, random_state=1)
+    within = analyse(y, 50, groups=group).within_design
+    assert (within.verdict.warns, within.goodness_of_fit.units) == (True, 400)
+
+
+def test_rates_within_a_design():
+    # Wider than the targets, which benchmarks/calibration.py measures closely.
+    assert false_verdicts(30, (20, "0% to 99%", False)) < 0.15
+    assert rho_coverage(40, ((25, 0.3), "20% to 80%", False)) > 0.84

@@ -205,3 +205,12 @@ def test_own_simulations_and_their_limit(app):
     app.number_input("study replications").set_value(1_000_000)
     healthy(button(app, "Run these").click().run())
     assert "above the limit" in app.error[0].value
+
+
+def test_pooling_is_one_switch_away_and_only_with_a_design(app):
+    assert not [toggle for toggle in app.toggle if "Pool" in toggle.label]
+    named(app.selectbox, "example").set_value("Simulated germination").run()
+    assert "Within treatments and blocks" in shown(app)
+    named(app.toggle, "pooled").set_value(True).run()
+    assert "pooled over 'treatment'" in shown(app)
+    assert "pooled over" in shown(app.switch_page("pages/model_check.py").run())

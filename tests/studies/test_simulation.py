@@ -4,7 +4,10 @@ import numpy as np
 import pytest
 
 from cbcore import DataError, analyse, correlated_binomial, em, fit, simulate
+from cbcore.inference.analysis import Analysis
 from cbcore.lessons import em_lesson, explore, paper
+from cbcore.lessons.courses import Pooled
+from cbcore.model.em import em_runs
 from cbcore.model.sample import tally
 from cbcore.studies.simulation import Scenario
 from tests.reference import SOYBEAN, rows_of
@@ -89,12 +92,14 @@ def test_a_field_keeps_its_random_numbers_and_follows_cb():
 
 def test_the_lesson_shows_the_real_step():
     sample, run = tally(SOYBEAN, 6), em(SOYBEAN, 6)
-    step = em_lesson.working(sample, run, 3)
+    step = Pooled(Analysis(sample)).working(run, 3)
     (term,) = step.terms
     as_one = step.rho * term.side
     assert term.units.tau == pytest.approx(as_one / (as_one + (1 - step.rho) * term.binomial))
     assert (step.sums.p, step.sums.rho) == pytest.approx((run.path.p[3], run.path.rho[3]))
-    assert "All 25 starts" in em_lesson.starts_status(em_lesson.grid_of_starts(sample, 1000, 1e-8), fit(SOYBEAN, 6))
+    assert "All 25 starts" in em_lesson.starts_status(
+        em_runs(sample, em_lesson.GRID_OF_STARTS, 1000, 1e-8), fit(SOYBEAN, 6)
+    )
     assert "hit the cap" in em_lesson.run_status(em(SOYBEAN, 6, max_iter=2), fit(SOYBEAN, 6))
     flat = rows_of("exactly binomial")
     assert "creeping towards ρ = 0" in em_lesson.run_status(em(*flat), fit(*flat))

@@ -1,0 +1,27 @@
+"""The two choices that a design adds to the pages of the fit: pooling, and which group to show."""
+
+import streamlit as st
+
+from cbcore.ui import show
+from cbcore.ui.workspace import Results
+
+
+def pooling_switch(results: Results) -> None:
+    if within := results.analysis.within_design:
+        pick = show.mirrored("pooled", results.pooled, lambda value: setattr(results, "pooled", value))
+        st.toggle(f"Pool the {within.within}", help="Fit one p to all the units, as if there were no design.", **pick)
+
+
+def group_box(results: Results) -> None:
+    if len(groups := results.course.groups) > 1:
+        pick = show.mirrored("shown group", results.group, lambda value: setattr(results, "group", value))
+        st.selectbox(
+            "Group shown",
+            range(len(groups)),
+            index=None,
+            format_func=groups.__getitem__,
+            placeholder="All groups",
+            label_visibility="collapsed",
+            width=200,
+            **pick,
+        )
