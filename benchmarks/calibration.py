@@ -8,7 +8,7 @@ from itertools import product
 
 import numpy as np
 
-from benchmarks import fit_rates
+from benchmarks import comparison_rates, fit_rates
 from benchmarks.generators import GENERATORS, Generator
 from benchmarks.targets import table
 from cbcore import analyse
@@ -76,7 +76,12 @@ def one_sample(pool: Executor, many: int) -> None:
 
 
 # Each part, and its number of samples in a cell.
-PARTS = {"one-sample": (one_sample, 20_000), "fit": (fit_rates.report, 1000)}
+PARTS = {
+    "one-sample": (one_sample, 20_000),
+    "fit": (fit_rates.report, 1000),
+    "pairs": (comparison_rates.report_pairs, 3000),
+    "terms": (comparison_rates.report_terms, 2000),
+}
 
 
 def main() -> None:

@@ -1,6 +1,7 @@
-"""Eight ways for counts to arise, from independent trials to strong clustering of both kinds."""
+"""Ways for counts to arise, from independent trials to strong clustering of both kinds."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -22,11 +23,13 @@ class Generator:
         """Unequal sizes are uniform from a third of n to five thirds."""
         return rng.integers(-(-self.n // 3), 5 * self.n // 3 + 1, k) if unequal else np.full(k, self.n)
 
-    def counts(self, rng: np.random.Generator, n: Ints) -> Ints:
+    def counts(self, rng: np.random.Generator, n: Ints, p: Any = None) -> Ints:
+        """`p`, if given, is each unit's own."""
+        p = self.p if p is None else p
         if self.model != "beta-binomial":
-            return draw(rng, n, self.p, self.rho, n.shape)
+            return draw(rng, n, p, self.rho, n.shape)
         size = 1 / self.rho - 1
-        return rng.binomial(n, rng.beta(self.p * size, (1 - self.p) * size, n.shape))
+        return rng.binomial(n, rng.beta(np.maximum(p * size, 1e-12), np.maximum((1 - p) * size, 1e-12), n.shape))
 
 
 GENERATORS = (
@@ -38,4 +41,13 @@ GENERATORS = (
     Generator("beta-binomial", 50, 0.5, 0.1),
     Generator("beta-binomial", 10, 0.25, 0.4),
     Generator("beta-binomial", 50, 0.05, 0.1),
+)
+# For designed trials, each with whether its n is unequal.
+TRIAL_GENERATORS = (
+    (Generator("binomial", 50, 0.5, 0), False),
+    (Generator("beta-binomial", 50, 0.5, 0.05), False),
+    (Generator("beta-binomial", 50, 0.5, 0.05), True),
+    (Generator("beta-binomial", 50, 0.5, 0.2), False),
+    (Generator("CB", 50, 0.5, 0.1), False),
+    (Generator("CB", 50, 0.5, 0.5), False),
 )

@@ -13,10 +13,11 @@ from scipy import optimize, special, stats
 from benchmarks.in_r import r_seconds
 from benchmarks.layouts import LAYOUTS
 from benchmarks.targets import HEADER, row
-from cbcore import analyse, correlated_binomial, fit, read, simulate
+from cbcore import analyse, compare, correlated_binomial, fit, read, simulate
 from cbcore.intake.examples import SOYBEAN
 from cbcore.intake.source import load
 from cbcore.lessons.paper import SCENARIOS
+from cbcore.studies.ranges import all_pairs
 
 Job = Callable[[], object]
 COUNTS = np.array(SOYBEAN.text.split(), dtype=int)
@@ -75,7 +76,18 @@ def _trials() -> None:
         return analyse(COUNTS, 6).to_dict()
 
     whole, base = seconds(lambda: analyse(y, 50, groups=group, blocks=block).to_dict(), soybean)
-    print(row("Whole analysis of those 96 plots / of the soybean", 1000 * whole, 1000 * base, "ms", "≤ 20"))
+    one_way = pd.DataFrame({"y": y[:24], "g": [f"g{g // 4}" for g in range(24)]})
+
+    def compared() -> object:
+        all_pairs.cache_clear()
+        return compare(y[:24], 50, one_way.g.to_numpy())
+
+    tukey = r_seconds("TukeyHSD(aov(y / 50 ~ g, d))", one_way, loops=20)
+    _beside_r("R's `TukeyHSD(aov())` / `compare`, 6 groups of 4", tukey, compared, "≥ 1")
+    many = rng.binomial(50, rng.uniform(0.1, 0.9, 200).repeat(4))
+    large, small = seconds(lambda: compare(many, 50, np.arange(800) // 4), compared)
+    print(row("`compare` of 200 groups / of 6", 1000 * large, 1000 * small, "ms", "≤ 100"))
+    print(row("Whole analysis of the 96 plots / of the soybean", 1000 * whole, 1000 * base, "ms", "≤ 20"))
 
 
 def main() -> None:

@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 from typing import NoReturn, get_args
 
+from cbcore.design.design import DIRECTIONS
 from cbcore.errors import DataError
 from cbcore.inference.analysis import DEFAULT_LEVEL, DEFAULT_SEED
 from cbcore.intake.flags import advice, request_from
@@ -18,7 +19,7 @@ from cbcore.intake.table import Shape
 from cbcore.launch import serve
 from cbcore.report.findings import Findings, analyse_dataset
 from cbcore.report.terminal import to_text
-from cbcore.studies.comparison import compare_trial
+from cbcore.studies.comparison import PAIRS, compare_trial
 from cbcore.version import __version__
 
 _LISTS = {
@@ -28,6 +29,7 @@ _LISTS = {
     "stack": "columns of counts, one for each replicate or treatment; A..B is a range",
     "ignore": "give these no role",
 }
+_COMPARING = ("block", "plot", "stack", "main_plot", "control", "good", "pairs")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -60,6 +62,10 @@ def build_parser() -> argparse.ArgumentParser:
     fit.add_argument("--over-time", choices=OVER_TIME, help="whether counts are totals so far, or new at each date")
     fit.add_argument("--at", metavar="DATE", help=f"the date to analyse, or {EACH_LAST} (default: the last)")
     fit.add_argument("--percent", action=argparse.BooleanOptionalAction, help="the counts are percentages of n")
+    fit.add_argument("--main-plot", metavar="COL", help="a split-plot's main-plot factor")
+    fit.add_argument("--control", metavar="LABEL", help="compare each group with this one (default: by its label)")
+    fit.add_argument("--good", choices=DIRECTIONS, help="which proportions are better, for the efficacy")
+    fit.add_argument("--pairs", choices=PAIRS, help="tukey gives Tukey's test on the proportions (default: scaled)")
     fit.add_argument("--sheet", metavar="NAME", help="the workbook's sheet")
     fit.add_argument(
         "--shape", choices=get_args(Shape), default="auto", help="whether there is a header, or only a list"
@@ -115,9 +121,9 @@ def _fit(options: argparse.Namespace) -> None:
     design = [f"Design: {dataset.design.description}."] if dataset.roles.labels else []
     notes = [f"Read {dataset.roles.describe()}.", *design, *dataset.remarks()]
     # Groups that were only guessed are not compared.
-    asked = options.group or options.block or options.stack or dataset.table.stated
+    asked = any(vars(options)[flag] for flag in _COMPARING) or dataset.table.stated
     compares = options.group or (asked and len(dataset.design.group) > 1)
-    comparison = compare_trial(dataset.trial, options.level) if compares else None
+    comparison = compare_trial(dataset.trial, options.level, dataset.roles.pairs) if compares else None
     findings = Findings(name, dataset, analyse_dataset(dataset, options.level, options.seed), comparison)
     if options.report:
         from cbcore.report.html import to_html  # loads Plotly

@@ -21,8 +21,20 @@ MAY_IMPORT = {
     "charts": BASE | {"model", "design", "inference", "studies", "lessons", "plotly"},
     "report": BASE | {"model", "design", "inference", "studies", "lessons", "intake", "charts", "plotly"},
     "ui": BASE
-    | {"model", "inference", "studies", "lessons", "intake", "charts", "report", "launch", "streamlit", "pandas"},
-    "cli": BASE | {"inference", "studies", "intake", "report", "launch"},
+    | {
+        "model",
+        "design",
+        "inference",
+        "studies",
+        "lessons",
+        "intake",
+        "charts",
+        "report",
+        "launch",
+        "streamlit",
+        "pandas",
+    },
+    "cli": BASE | {"design", "inference", "studies", "intake", "report", "launch"},
     "launch": set(),
     # Without NumPy or SciPy, a page cannot do statistics of its own.
     "pages": {

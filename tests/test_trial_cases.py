@@ -3,8 +3,8 @@ import json
 from tests.trials import cases, check, command, path_of
 
 
-@cases("reading")
-def test_reading(case, capsys):
+@cases("reading", "fit", "compare")
+def test_stated_cases(case, capsys):
     code, out, err = command(capsys, path_of(case), *case["args"], "--json")
     if code and case.get("may_ask"):
         assert "?" in err
@@ -12,10 +12,3 @@ def test_reading(case, capsys):
     else:
         assert code == 0, err
         check(json.loads(out), case)
-
-
-@cases("fit")
-def test_fit(case, capsys):
-    code, out, err = command(capsys, path_of(case), *case["args"], "--json")
-    assert code == 0, err
-    check(json.loads(out), case)

@@ -12,8 +12,8 @@ TRIALS = FIXTURES / "trials"
 CASES = json.loads((TRIALS / "cases.json").read_text())
 
 
-def cases(part):
-    chosen = [case for case in CASES if case["part"] == part]
+def cases(*parts):
+    chosen = [case for case in CASES if case["part"] in parts]
     return pytest.mark.parametrize("case", chosen, ids=lambda case: " ".join([case["file"], *case["args"]]))
 
 

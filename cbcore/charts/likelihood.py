@@ -192,4 +192,4 @@ def convergence_chart(run: EMFit, surface: Surface, groups: Sequence[str] = ()) 
     alt = (
         f"p, ρ and the log-likelihood over {text.counted(run.iterations, 'EM step')}. It rises from {first} to {last}."
     )
-    return chart("convergence", alt, traces, 420, None, **layout)
+    return chart("convergence", alt, traces, 420, None, "", **layout)

@@ -8,9 +8,11 @@ import html
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import plotly.graph_objects as go
 
 from cbcore.inference.rivals import NAMES
+from cbcore.text import Words
 
 Spec = dict[str, Any]
 
@@ -26,6 +28,10 @@ MODELS = {
     "beta_binomial": ("#009e73", "dot", "square"),
     "multiplicative": ("#b56bb0", "dashdot", "triangle-up"),
 }
+# For groups, which are no model: muted colours, each with a marker and in time a dash of its own.
+_GROUP_COLOURS = ("#3f77b5", "#cc6677", "#2e9e6b", "#c2962a", "#aa4499", "#44aab9", "#8c7a5b", "#7c6fd0")
+_GROUP_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "star", "triangle-down", "cross", "pentagon")
+_GROUP_DASHES = ("solid", "dash", "dot")
 P_AXIS = "Chance of success, p"
 RHO_AXIS = "All-or-nothing share, ρ (rho)"
 
@@ -47,15 +53,23 @@ class _Figure(go.Figure):
 
 
 def chart(
-    name: str, alt: str, traces: list[Spec], height: int, frames: list[Spec] | None = None, **layout: Any
+    name: str,
+    alt: str,
+    traces: list[Spec],
+    height: int,
+    frames: list[Spec] | None = None,
+    legend_title: str = "",
+    **layout: Any,
 ) -> Chart:
-    shared = {
+    shared: Spec = {
         "height": height,
         "margin": {"l": 8, "r": 12, "t": 28, "b": 8},
         "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "traceorder": "normal"},
         "dragmode": False,  # so that a finger on a chart scrolls the page
         "template": {},
     }
+    if legend_title:
+        shared["legend"]["title"] = {"text": f"{plain(legend_title)}:"}
     figure = _Figure(traces, shared | layout, _validate=False)
     figure._plain_frames = frames or []
     return Chart(name, figure, alt)
@@ -83,6 +97,11 @@ def axis(title: str = "", **more: Any) -> Spec:
     } | more
 
 
+def share_axis(words: Words, **more: Any) -> Spec:
+    things = "Share" if words.trial == Words().trial else words.trials.capitalize()
+    return axis(plain(f"{things} that {words.outcome}", 60), tickformat="~%", **more)
+
+
 def labelled_axis(title: str, places: Any, labels: list[str], **more: Any) -> Spec:
     """Numbered places with text on them, so that a label such as 2023 or 1-2 is never read as a number or date."""
     return axis(title, tickmode="array", tickvals=list(places), ticktext=labels, showgrid=False) | more
@@ -106,6 +125,30 @@ def model_line(key: str, x: Any, y: Any, **more: Any) -> Spec:
         "cliponaxis": False,
         "hovertemplate": "%{y:,.4~r}",
     } | more
+
+
+def group_colour(number: int) -> str:
+    return _GROUP_COLOURS[number % len(_GROUP_COLOURS)]
+
+
+def group_line(number: int, label: str, x: Any, y: Any, **more: Any) -> Spec:
+    colour, dash = group_colour(number), _GROUP_DASHES[number // len(_GROUP_COLOURS) % len(_GROUP_DASHES)]
+    return {
+        "type": "scatter",
+        "name": plain(label, 30),
+        "legendgroup": str(number),
+        "x": x,
+        "y": y,
+        "mode": "lines+markers",
+        "line": {"color": colour, "dash": dash, "width": 2.5},
+        "marker": {"color": colour, "symbol": _GROUP_SYMBOLS[number % len(_GROUP_SYMBOLS)], "size": 9},
+        "cliponaxis": False,
+    } | more
+
+
+def error_bars(values: Any, intervals: Any, **more: Any) -> Spec:
+    low, high = np.array(intervals, dtype=float).reshape(-1, 2).T
+    return {"array": high - values, "arrayminus": values - low, "thickness": 1.5, "width": 4} | more
 
 
 def showing(frames: list[str | None] | None, milliseconds: int = 0) -> Spec:

@@ -1,14 +1,19 @@
 """How a trial was laid out."""
 
+import re
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from cbcore.design.controls import match_controls
 from cbcore.design.factor import Factor, combined, count_of, crossed
+from cbcore.errors import DataError
 from cbcore.model.arrays import Floats, Ints
-from cbcore.text import Words, counted
+from cbcore.text import Words, counted, listed, quoted
+
+DIRECTIONS = ("higher", "lower")
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +30,33 @@ class Design:
     date: str | None = None
     date_phrase: str = field(default="", repr=False)  # "day 35"
     words: Words = field(default_factory=Words, repr=False)
+    main_plot: str | None = None  # a split-plot's main-plot factor
+    control: str | None = None  # a group's name, or a factor's level
+    good: str | None = None  # "higher" or "lower"; if not given, the way that the treatments go
+
+    def checked(self) -> "Design":
+        """With the control under its own spelling, once the choices are known to suit the design."""
+        if self.good not in (None, *DIRECTIONS):
+            raise DataError(f"What is good is 'higher' or 'lower', not {self.good!r}.")
+        if self.main_plot is not None:
+            if self.main_plot not in self.factors or len(self.factors) < 2:
+                raise DataError(
+                    f"The main-plot factor, {quoted(self.main_plot)}, must be one of two or more groups' columns."
+                )
+            if not self.block_labels and not self.plot_labels:
+                raise DataError("A split-plot needs its blocks, or a column of plots that names the main plots.")
+        if self.control is None:
+            return self
+        labels = [*self.group.levels, *(level for factor in self.treatments for level in factor.levels)]
+        alike = [label for label in labels if label.casefold() == self.control.strip().casefold()]
+        if not alike or not self.treatments:
+            known = (
+                f"The groups are {listed(map(quoted, self.group.levels), 20)}"
+                if self.treatments
+                else "There are no groups"
+            )
+            raise DataError(f"There is no group {quoted(self.control)} to be the control. {known}.")
+        return replace(self, control=self.control if self.control in alike else alike[0])
 
     @property
     def size(self) -> int:
@@ -47,6 +79,11 @@ class Design:
         return combined(self.treatments, self.size)
 
     @property
+    def group_noun(self) -> str:
+        name = self.group.name.lower()
+        return "year" if _are_years(self.treatments) else name if name in ("site", "location", "field") else "treatment"
+
+    @property
     def _ground(self) -> tuple[Factor, ...]:
         return self.sites if self.block_labels is None else (*self.sites, self.block_labels)
 
@@ -56,8 +93,47 @@ class Design:
 
         Where a site is itself a treatment, its blocks are its replicates and are not shared with other groups.
         """
-        outer = [site for site in self.sites if site.name not in self.factors]
-        return self._key(*(self._ground if len(outer) == len(self.sites) else outer))
+        return self._key(*(self._ground if len(self._outer) == len(self.sites) else self._outer))
+
+    @property
+    def _outer(self) -> list[Factor]:
+        return [site for site in self.sites if site.name not in self.factors]
+
+    @property
+    def site_names(self) -> tuple[str, ...]:
+        return tuple(site.name for site in self._outer)
+
+    @cached_property
+    def site(self) -> Factor | None:
+        """If the trial was repeated at several."""
+        site = combined(self._outer, self.size) if self._outer else None
+        return site if site and len(site) > 1 else None
+
+    @property
+    def main_factors(self) -> tuple[str, ...]:
+        """Those applied to main plots. A site that is a treatment is one, since its blocks belong to it alone."""
+        sites = [site.name for site in self.sites if self.block_labels]
+        main = tuple(name for name in self.factors if name == self.main_plot or name in sites)
+        return main if len(main) < sum(len(factor) > 1 for factor in self.treatments) else ()
+
+    @cached_property
+    def main_level(self) -> Ints:
+        return self._key(*(factor for factor in self.treatments if factor.name in self.main_factors))
+
+    @cached_property
+    def whole_plot(self) -> Ints | None:
+        """Each unit's main plot, in a split-plot."""
+        if not self.main_factors:
+            return None
+        ground = self._ground if self.block_labels else (*self._ground, *self.plot_labels)
+        return crossed((self.main_level, self._key(*ground)), self.size)
+
+    @cached_property
+    def controls(self) -> tuple[Ints, Ints]:
+        """The treated groups, and the control of each."""
+        if self.control is None:
+            return np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int64)
+        return match_controls(self.treatments, self.group, self.control)
 
     @property
     def blocks(self) -> int:
@@ -109,14 +185,17 @@ class Design:
         parts = []
         if self.treatments:
             levels = " × ".join(f"{len(factor)} {factor.name}" for factor in self.treatments)
-            parts.append(counted(len(self.group), "treatment") + (f" ({levels})" if len(self.treatments) > 1 else ""))
+            parts.append(
+                counted(len(self.group), self.group_noun) + (f" ({levels})" if len(self.treatments) > 1 else "")
+            )
         if self.blocks:
             parts.append(("in " if parts else "") + counted(self.blocks, "block"))
+        if self.main_plot:
+            parts[-1] += f", with {self.main_plot} on main plots"
         if self.sites:
-            years = all(level.isdecimal() and len(level) == 4 for site in self.sites for level in site.levels)
             number = count_of(self._key(*self.sites))
 
-            parts.append(("over " if parts else "") + counted(number, "year" if years else "site"))
+            parts.append(("over " if parts else "") + counted(number, "year" if _are_years(self.sites) else "site"))
         return " ".join(parts)
 
     def to_dict(self) -> dict[str, Any]:
@@ -126,7 +205,13 @@ class Design:
             "sites": [site.name for site in self.sites],
             "blocks": self.blocks,
             "plots": self.plots,
+            "main_plot": self.main_plot,
+            "control": self.control,
             "dates": list(self.dates),
             "date": self.date,
             "description": self.description,
         }
+
+
+def _are_years(factors: tuple[Factor, ...]) -> bool:
+    return all(re.fullmatch(r"(19|20)\d\d", level) for factor in factors for level in factor.levels)

@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cbcore.design.controls import guess_control
 from cbcore.design.design import Design
-from cbcore.design.factor import factors_from, first_rows
+from cbcore.design.factor import TIMES, combined, count_of, crossed, factors_from, first_rows
+from cbcore.errors import DataError
 from cbcore.model.arrays import Bools, Floats, Ints
 from cbcore.model.sample import Sample, checked_rows, tally
 
@@ -91,3 +93,28 @@ def trial_from(
         factors_from(plots, "plot", counts.size),
     )
     return Trial.of(counts.astype(np.int64), design)
+
+
+def with_choices(trial: Trial, main_plot: Any, control: Any, good: str | None) -> Trial:
+    """A caller's main-plot factor and control. A control that is not named is guessed from its label."""
+    design = trial.design
+    if isinstance(control, tuple | list):
+        control = TIMES.join(map(str, control))
+    label = guess_control(design.treatments) if control is None else str(control)
+    chosen = replace(_with_main_plot(design, main_plot), control=label, good=good)
+    return Trial(trial.y, chosen.checked())
+
+
+def _with_main_plot(design: Design, main_plot: Any) -> Design:
+    if main_plot is None or isinstance(main_plot, str):
+        return replace(design, main_plot=main_plot)
+    if isinstance(main_plot, int):
+        if not 0 <= main_plot < len(design.factors):
+            raise DataError(f"The groups have no column {main_plot}, counting from 0.")
+        return replace(design, main_plot=design.factors[main_plot])
+    labels = combined(factors_from(main_plot, "main plot", design.size), design.size)
+    same = [f.name for f in design.treatments if count_of(crossed((labels.codes, f.codes), design.size)) == len(labels)]
+    if len(same) != 1:
+        raise DataError("The main-plot labels must follow one of the groups' columns, and only one.")
+    plot_labels = design.plot_labels if design.block_labels else (*design.plot_labels, labels)
+    return replace(design, main_plot=same[0], plot_labels=plot_labels)

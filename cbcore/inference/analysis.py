@@ -121,7 +121,9 @@ class Analysis:
         if self.trial is None or not isinstance(self._grouped, Grouped):
             return None
         design = self.trial.design
-        within = text.listed(["treatments"] * bool(design.treatments) + ["blocks"] * bool(design.block.any()))
+        within = text.listed(
+            [text.plural(design.group_noun)] * bool(design.treatments) + ["blocks"] * bool(design.block.any())
+        )
         names = design.group.levels if design.treatments else (f"All {self.words.units}",)
         return WithinDesign(
             self._grouped, names, within, self.sample, self.proportion, self._classes, self.level, self.seed, self.words

@@ -22,7 +22,7 @@ class Proportion:
 def overall_proportion(sample: Sample, level: float) -> Proportion:
     """A Wilson interval on the number of independent trials that the variation between units implies."""
     p, tail = sample.proportion, (1 + level) / 2
-    binomial = _wilson(p, sample.trials, float(ndtri(tail)))
+    binomial = wilson(p, sample.trials, float(ndtri(tail)))
     if sample.units < 2:
         return Proportion(p, (nan, nan), binomial, nan, nan)
     # A large unit pulls the estimate towards itself, which shrinks its residual and costs degrees of freedom.
@@ -34,11 +34,11 @@ def overall_proportion(sample: Sample, level: float) -> Proportion:
         effective = float(sample.units)
     else:
         effective = float(np.clip(p * (1 - p) / max(variance, 1e-200), sample.units, sample.trials))
-    interval = _wilson(p, effective, float(stdtrit(freedom, tail)))
+    interval = wilson(p, effective, float(stdtrit(freedom, tail)))
     return Proportion(p, interval, binomial, sample.trials / effective, effective)
 
 
-def _wilson(p: float, trials: float, quantile: float) -> Interval:
+def wilson(p: float, trials: float, quantile: float) -> Interval:
     pull = quantile**2 / trials
     centre, half = p + pull / 2, sqrt(pull * p * (1 - p) + pull**2 / 4)
     return 0.0 if p == 0 else (centre - half) / (1 + pull), 1.0 if p == 1 else (centre + half) / (1 + pull)

@@ -47,6 +47,10 @@ class Roles:
     over_time: str | None = None  # a key of OVER_TIME
     at: str | None = None  # the date to analyse, or EACH_LAST
     percent: bool | None = None  # whether the counts are percentages of n
+    main_plot: str | None = None  # one of the groups
+    control: str | None = None  # a label
+    good: str | None = None  # "higher" or "lower"
+    pairs: str | None = None  # how they are compared
 
     @property
     def columns(self) -> list[tuple[str, str]]:
@@ -77,6 +81,7 @@ class Roles:
             return name
 
         found: dict[str, Any] = {role: find(name) for role, name in self.columns if role in COLUMN_ROLES}
+        found["main_plot"] = self.main_plot and find(self.main_plot)
         for role in ("groups", "sites", "plots"):
             found[role] = tuple(dict.fromkeys(map(find, getattr(self, role))))
         for role in ("dates", "stack", "ignored"):

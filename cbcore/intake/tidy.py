@@ -28,11 +28,11 @@ _TAGS = {
     "n": "trials",
     "frequency": "frequency",
 }
-_SETTINGS = ("at",)
+_SETTINGS = ("at", "main_plot", "control", "good", "pairs")
 _WORD = rf"(?:{'|'.join(_TAGS)}|(?:{'|'.join(_SETTINGS)})=[^;\]]*)"
 _TAGGED = re.compile(rf"(.+) \[({_WORD}(?:; {_WORD})*)\]")
 TAGS_KEY = "cbcore"
-EVERY_ROLE = frozenset({*COLUMN_ROLES, *LIST_ROLES})
+EVERY_ROLE = frozenset({*COLUMN_ROLES, *LIST_ROLES, *_SETTINGS})
 
 
 def tidy_frame(roles: Roles, counts: Series | Trial) -> Any:
@@ -63,6 +63,7 @@ def tidy_frame(roles: Roles, counts: Series | Trial) -> Any:
     if design.weights is not None:
         add(str(roles.frequency), design.weights, "frequency")
     settings = {key: getattr(roles, key) for key in _SETTINGS} | {"at": design.date if roles.at else None}
+    settings |= {"main_plot": design.main_plot, "control": design.control, "good": design.good}
     tags[next(iter(columns))] += [f"{key}={quote(value, safe=' /:')}" for key, value in settings.items() if value]
 
     frame = pd.DataFrame(columns)
@@ -109,6 +110,8 @@ def with_stated(table: Table, given: Roles, unused: frozenset[str]) -> tuple[Rol
         clashes = role in COLUMN_ROLES and value in taken and role in ("count", "trials", "frequency", "time")
         if not getattr(given, role) and role not in unused and not clashes:
             changes[role] = value
+    if given.groups or "groups" in unused:
+        changes = {role: value for role, value in changes.items() if role not in ("main_plot", "control")}
     if "time" not in changes and not given.time:
         changes = {role: value for role, value in changes.items() if role not in ("at", "over_time")}
     return replace(given, **changes), EVERY_ROLE

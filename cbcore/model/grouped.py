@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -61,12 +62,14 @@ class Grouped:
         return np.add.reduceat(values * self.rows.w, starts, axis=-1) / np.add.reduceat(self.rows.w, starts)
 
 
-def inside_rows(y: Ints, n: Ints, group: Ints, block: Ints) -> Bools:
+def inside_rows(y: Any, n: Any, group: Ints, block: Ints) -> Bools:
     """Which rows have a best p that is neither 0 nor 1.
 
     A success stops a group's log-odds from falling far below what its block allows, and a failure from rising far
     above. A row is held in both directions exactly when such limits form a loop through its group and its block.
     """
+    if not block.any():
+        return ((np.bincount(group, y > 0) > 0) & (np.bincount(group, y < n) > 0))[group]
     block = block + group.max() + 1
     start, end = np.r_[group[y > 0], block[y < n]], np.r_[block[y > 0], group[y < n]]
     limits = coo_array((np.ones(start.size), (start, end)), shape=(block.max() + 1,) * 2)

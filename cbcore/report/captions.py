@@ -1,5 +1,6 @@
 """How to read a chart or table, worded once for the pages and the report."""
 
+from cbcore.studies.outcome import Compared
 from cbcore.text import quoted
 
 COUNTS = "Bars are the data. The lines are what each fitted model expects."
@@ -9,10 +10,6 @@ ROOTOGRAM = (
 )
 MODELS = "Lower AIC is better, and a gap under 2 means little. The Akaike weight shares the support between the models."
 SURFACE = "Stronger colour is more likely. Every (p, ρ) inside the joint 95% region is compatible with the data."
-LETTERS = (
-    "Groups that share a letter do not clearly differ. The test compares the mean of the plots' proportions, "
-    "adjusted for any blocks; where plots differ in size, that is not quite the overall proportion."
-)
 EXTREMES = "Only an empty or a full unit can have acted as one. τ is the chance that it did, if CB holds."
 POSTERIOR = "The shaded part is the credible interval. Like p and ρ themselves, it assumes that CB holds."
 GROUP_FITS = "These intervals assume that CB holds in each group. Quote the proportions, whose intervals do not."
@@ -22,3 +19,28 @@ def held(group: str | None) -> str | None:
     if group is None:
         return None
     return f"The p is that of {quoted(group)}. The other groups, and any blocks, are held at their estimates."
+
+
+def letters(compared: Compared) -> str | None:
+    outcome = compared.outcome
+    if not outcome.groups.pairs:
+        return None
+    if not outcome.families:
+        return "Groups that share a letter do not clearly differ."
+    within = any(family.within for family in outcome.families)
+    scale = (
+        " Interactions are judged on the odds, so lines that converge near 0% or 100% need not mean one."
+        if compared.plots.scaled
+        else ""
+    )
+    return (
+        f"Levels that share a letter do not clearly differ{'; letters hold only within their own set' * within}.{scale}"
+    )
+
+
+def control(compared: Compared) -> str:
+    together = "The differences' intervals hold for all the treatments at once."
+    if compared.outcome.good is None:
+        return together
+    bad = "failures" if compared.outcome.good == "higher" else "affected proportion"
+    return f"{together} Abbott's efficacy is the share of the control's {bad} that a treatment removes."

@@ -8,7 +8,7 @@ from plotly.io.json import to_json_plotly
 from plotly.offline import get_plotlyjs
 
 from cbcore.charts import likelihood
-from cbcore.charts.comparison import forest_chart, group_chart
+from cbcore.charts.comparison import group_chart, leading_chart, sites_chart
 from cbcore.charts.counts import frequency_chart, rootogram
 from cbcore.charts.look import Chart, config
 from cbcore.charts.posterior import posterior_chart
@@ -16,15 +16,22 @@ from cbcore.inference.analysis import Analysis, AnyAnalysis
 from cbcore.lessons.courses import course_of
 from cbcore.model.em import DEFAULT_MAX_ITER, DEFAULT_START, DEFAULT_TOLERANCE
 from cbcore.report import analysis_sheets as sheets
-from cbcore.report import captions, study_sheets
+from cbcore.report import captions, comparison_sheets
 from cbcore.report.findings import Findings
-from cbcore.report.methods import methods
+from cbcore.report.methods import comparison_methods, methods
 from cbcore.report.sheet import Sheet
 from cbcore.studies.comparison import Comparison
+from cbcore.studies.outcome import Compared
 from cbcore.version import __version__
 
 _MOST_ROWS = 500
 _MOST_GROUP_CHARTS = 12
+_PAPER_STYLE = """<style>
+body { font: 11pt Georgia, serif; max-width: 17cm; margin: 2cm auto }
+table { border-collapse: collapse; border-block: 1pt solid; margin: 1em 0; width: 100% }
+caption { text-align: left; font-weight: bold } th { border-bottom: .5pt solid }
+th, td { text-align: left; padding: 2pt 6pt }
+</style>"""
 
 
 def to_html(findings: Findings) -> str:
@@ -95,20 +102,42 @@ def _pooled(analysis: Analysis) -> list[str]:
     ]
 
 
-def _comparison(comparison: Comparison) -> list[str]:
-    few = comparison.groups if len(comparison.groups) <= _MOST_GROUP_CHARTS else []
+def _comparison(compared: Compared, title: str = "Comparison of groups") -> list[str]:
+    outcome = compared.outcome
+    parts = [
+        _tag("h2", title),
+        _tag("p", " ".join(compared.sentences), "verdict"),
+        _figure(leading_chart(compared)),
+        *map(_table, comparison_sheets.main_tables(compared)),
+        *_notes(captions.letters(compared), captions.control(compared) if outcome.versus_control else None),
+        *_notes(*compared.notes),
+        _figure(sites_chart(compared)) if outcome.by_site else "",
+    ]
+    if not isinstance(compared, Comparison):
+        return parts
+    few = compared.groups if len(compared.groups) <= _MOST_GROUP_CHARTS else []
     small = [_figure(group_chart(group), group.name) for group in few]
     return [
-        _tag("h2", "Comparison of groups"),
-        _tag("p", comparison.conclusion, "verdict"),
-        _figure(forest_chart(comparison)),
-        _table(study_sheets.groups(comparison)),
-        *_notes(captions.LETTERS if comparison.pairs else None, *comparison.notes),
-        _table(study_sheets.pairs(comparison)),
-        _table(study_sheets.group_fits(comparison)),
+        *parts,
+        _table(comparison_sheets.family_pairs(compared) if outcome.families else comparison_sheets.pairs(compared)),
+        _table(comparison_sheets.group_fits(compared)),
         *_notes(captions.GROUP_FITS),
         *(_row(*small[start : start + 2]) for start in range(0, len(small), 2)),
     ]
+
+
+def tables_html(findings: Findings, compared: Compared) -> str:
+    """With no script, so that a word processor opens it."""
+    body = [
+        _tag("h1", findings.name),
+        _tag("p", findings.dataset.design.description),
+        _tag("p", " ".join(compared.sentences)),
+        *map(_table, comparison_sheets.main_tables(compared)),
+        *_notes(captions.letters(compared), *compared.notes),
+        _tag("h2", "Methods"),
+        _tag("p", " ".join(comparison_methods(compared))),
+    ]
+    return f'<!doctype html><html lang="en"><meta charset="utf-8"><title>Tables</title>{_PAPER_STYLE}{"".join(body)}'
 
 
 def _tag(name: str, content: str, style: str = "") -> str:

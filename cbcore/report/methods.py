@@ -3,6 +3,7 @@
 from cbcore import text
 from cbcore.inference.rivals import NAMES
 from cbcore.report.findings import Findings
+from cbcore.studies.outcome import Compared
 from cbcore.version import __version__
 
 
@@ -36,10 +37,50 @@ def methods(findings: Findings) -> str:
             f"({analysis.goodness_of_fit.replications:,} replications, seed {analysis.seed}).",
             f"The model was compared with the {text.listed(rivals)} by AIC.",
         ]
-    if comparison and comparison.pairs:
-        design = ", with blocks as fixed effects and any subsamples pooled within plots" if comparison.blocks else ""
+    return " ".join(sentences + (comparison_methods(comparison) if comparison else []))
+
+
+def comparison_methods(compared: Compared) -> list[str]:
+    outcome, plots = compared.outcome, compared.plots
+    design, level = plots.design, text.level(1 - plots.level)
+    if outcome.reason:
+        return []
+    if outcome.method == "exact":
+        return [
+            "No plot differed from the others of its group, so groups were compared by an exact "
+            "permutation test on the plots."
+        ]
+    blocks = ", with blocks as fixed effects" if design.block.any() else ""
+    blocks += " within sites or years" if design.site and design.blocks else ""
+    sentences = [
+        f"Any subsamples were added up within plots, and each plot's {plots.measure.name} was analysed, untransformed, "
+        f"by analysis of variance{blocks}{' (type II sums of squares)' * (len(outcome.terms) > 1)}."
+    ]
+    if design.whole_plot is not None:
         sentences.append(
-            f"Groups were compared by analysis of variance of the untransformed proportions{design}, followed by "
-            f"Tukey–Kramer comparisons at a family-wise level of {text.level(1 - comparison.level)}."
+            f"The trial was a split-plot, with {text.listed(design.main_factors)} tested against the variation between "
+            "main plots and the other terms against that within them; comparisons that span both used Satterthwaite's "
+            "degrees of freedom."
         )
-    return " ".join(sentences)
+    if any(term.on_odds for term in outcome.terms):
+        sentences.append(
+            "Interactions were tested on the log-odds, by Rao's score statistic over Pearson's dispersion, "
+            "referred to F."
+        )
+    if outcome.method == "scaled":
+        sentences.append(
+            "Means were estimated by quasi-binomial logistic regression with Williams's weights, with Wilson intervals "
+            "on the trial's dispersion. Pairs were compared by the studentized range at a family-wise level of "
+            f"{level}, with each difference's variance averaged between its value at the two means and at "
+            "their common mean."
+        )
+    else:
+        sentences.append(f"Means were compared by Tukey–Kramer tests at a family-wise level of {level}.")
+    if outcome.families:
+        sentences.append(
+            "Each factor was compared within the levels of any that it interacted with, and over the rest."
+        )
+    if outcome.versus_control:
+        efficacy = ", and Abbott's efficacy was given a Fieller-type interval" if outcome.good else ""
+        sentences.append(f"Treatments were compared with the control by Dunnett's method{efficacy}.")
+    return sentences

@@ -29,9 +29,12 @@ class Sheet:
     title: str
     columns: tuple[str, ...]
     rows: list[tuple[Cell, ...]]
+    saved: "Sheet | None" = None  # what its CSV holds, if that is more
 
     def to_csv(self, decimal_comma: bool = False) -> bytes:
         """With the byte-order mark that Excel needs for UTF-8. An interval takes two columns."""
+        if self.saved:
+            return self.saved.to_csv(decimal_comma)
         paired = [any(_is_interval(row[i]) for row in self.rows) for i in range(len(self.columns))]
         file = io.StringIO()
         writer = csv.writer(file, delimiter=";" if decimal_comma else ",")

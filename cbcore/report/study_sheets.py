@@ -1,65 +1,10 @@
-"""The tables of a comparison, a simulation and an explored distribution."""
+"""The tables of a simulation and an explored distribution."""
 
 from cbcore import text
 from cbcore.inference.rivals import NAMES
 from cbcore.lessons.explore import Distribution
 from cbcore.lessons.paper import TABLE, Study
-from cbcore.model.arrays import Interval
-from cbcore.report.sheet import Cell, Figure, Sheet, chance, number, p_value, percent, percent_span, share, span, whole
-from cbcore.studies.comparison import Comparison
-
-
-def groups(comparison: Comparison) -> Sheet:
-    interval_name = f"{text.level(comparison.level)} interval"
-    columns = ("Group", "Units", "Proportion", interval_name, "Letters", "Mean compared")
-    rows: list[tuple[Cell, ...]] = []
-    for group in comparison.groups:
-        estimate, interval = group.proportion.estimate, group.proportion.interval
-        overall = percent(estimate, interval), percent_span(interval)
-        mean = Figure(group.mean, f"{text.number(100 * group.mean, 1)}%")
-        rows.append((group.name, whole(group.units), *overall, group.letters, mean))
-    width = 6 if comparison.pairs else 4
-    return Sheet("Groups", columns[:width], [row[:width] for row in rows])
-
-
-def group_fits(comparison: Comparison) -> Sheet:
-    level = text.level(comparison.level)
-    rows: list[tuple[Cell, ...]] = []
-    for group in comparison.groups:
-        fit, p, rho = group.analysis.fit, group.analysis.p_interval, group.analysis.rho_interval
-        rows.append((group.name, share(fit.p, p), span(p), share(fit.rho, rho), span(rho)))
-    return Sheet(
-        "CB fit by group",
-        ("Group", "p", f"{level} interval for p", text.SYMBOLS["rho"], f"{level} interval for ρ"),
-        rows,
-    )
-
-
-def pairs(comparison: Comparison) -> Sheet:
-    def points(interval: Interval) -> Figure:
-        low, high = (100 * end for end in interval)
-        return Figure((low, high), f"{text.number(low, 1)} to {text.number(high, 1)}")
-
-    columns = (
-        "Group",
-        "Against",
-        "Difference, % points",
-        f"Simultaneous {text.level(comparison.level)} interval",
-        "P value",
-        "Differ",
-    )
-    rows: list[tuple[Cell, ...]] = [
-        (
-            pair.first,
-            pair.second,
-            number(100 * pair.difference, 1),
-            points(pair.interval),
-            p_value(pair.p_value),
-            "Yes" if pair.differs else "No",
-        )
-        for pair in comparison.pairs
-    ]
-    return Sheet("Pairs", columns, rows)
+from cbcore.report.sheet import Cell, Sheet, chance, number, span, whole
 
 
 def simulation(study: Study, parameter: str) -> Sheet:

@@ -3,7 +3,7 @@
 import textwrap
 
 from cbcore import text
-from cbcore.report import analysis_sheets, study_sheets
+from cbcore.report import analysis_sheets, comparison_sheets
 from cbcore.report.findings import Findings
 from cbcore.report.sheet import Sheet
 
@@ -28,9 +28,10 @@ def to_text(findings: Findings) -> str:
     parts: list[str | Sheet] = [f"{findings.name}: {findings.dataset.design.description}", str(leading.verdict)]
     parts += [analysis_sheets.estimates(leading), *checks, *pooled] if leading.within else [*pooled, *checks]
     if comparison:
-        parts += [comparison.conclusion, study_sheets.groups(comparison), study_sheets.group_fits(comparison)]
-        if 0 < len(comparison.pairs) <= _MOST_PAIRS:
-            parts.append(study_sheets.pairs(comparison))
+        parts += [comparison.conclusion, *comparison_sheets.main_tables(comparison)]
+        parts.append(comparison_sheets.group_fits(comparison))
+        if 0 < len(comparison.pairs) <= _MOST_PAIRS and not comparison.families:
+            parts.append(comparison_sheets.pairs(comparison))
         parts += comparison.notes
     return "\n\n".join(
         _table(part) if isinstance(part, Sheet) else textwrap.fill(text.printable(part), _WIDTH) for part in parts
@@ -40,4 +41,5 @@ def to_text(findings: Findings) -> str:
 def _table(sheet: Sheet) -> str:
     rows = [[text.printable(str(cell)) for cell in row] for row in (sheet.columns, *sheet.rows)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+    lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+    return "\n".join([text.printable(sheet.title), *lines])

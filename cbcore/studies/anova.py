@@ -3,15 +3,57 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 from scipy.special import fdtrc
 
 from cbcore.model.arrays import Floats, Ints
 
+_MOST_CELLS = 20_000_000
+
 
 class NoTestError(Exception):
     """The design or the data allow no test. The message says why."""
+
+
+class NoVariationError(NoTestError):
+    """The groups and blocks account for everything."""
+
+
+@dataclass(frozen=True, eq=False)
+class TwoWay:
+    """value = group + block, by weighted least squares."""
+
+    means: Floats  # each group's, averaged over all the blocks
+    block_effects: Floats  # about their mean
+    covariance: Floats  # times the error's, gives the variance of any difference of means
+    between: float  # the sum of squares of the groups, after blocks
+
+    @property
+    def apart(self) -> Floats:
+        """The variance of each difference, over the error's."""
+        own = np.diag(self.covariance)
+        return own[:, None] + own - 2 * self.covariance
+
+
+def two_way(values: Floats, weights: Floats, group: Ints, block: Ints) -> TwoWay:
+    """Groups and blocks are numbered from 0 with none unused. Without blocks, every unit is in block 0."""
+    groups, blocks = int(group.max()) + 1, int(block.max()) + 1
+    if groups * blocks > _MOST_CELLS:
+        raise NoTestError(f"There are too many blocks, {blocks:,}, for {groups} groups. Check the block column.")
+    counts = np.bincount(group * blocks + block, weights, groups * blocks).reshape(groups, blocks)
+    block_sizes = counts.sum(0)
+    block_means = np.bincount(block, weights * values) / block_sizes
+    totals = np.bincount(group, weights * (values - block_means[block]))
+    information = np.diag(counts.sum(1)) - (counts / block_sizes) @ counts.T
+    if not counts.all() and np.linalg.matrix_rank(information, tol=1e-9 * weights.min()) < groups - 1:
+        raise NoTestError(
+            "Groups are confounded with blocks: some groups never share a block, even through other groups, so a "
+            "difference between them cannot be told from one between blocks. Check the block column, or leave it out."
+        )
+    # Only differences are estimable. The added constant makes the matrix invertible and leaves them alone.
+    inverse = np.linalg.inv(information + np.trace(information) / groups**2)
+    effects = inverse @ totals
+    levels = block_means - effects @ counts / block_sizes
+    return TwoWay(effects + levels.mean(), levels - levels.mean(), inverse, max(0.0, float(effects @ totals)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,36 +61,19 @@ class Anova:
     f: float
     df: tuple[int, int]
     p_value: float
-    means: Floats  # adjusted for blocks
-    covariance: Floats  # gives the variance of any difference of means
 
 
 def anova(values: Floats, weights: Floats, group: Ints, block: Ints) -> Anova:
-    """Groups and blocks are numbered from 0 with none unused. Without blocks, every unit is in block 0."""
-    counts = coo_array((weights, (group, block))).tocsr()
-    groups, blocks = counts.shape
-    if connected_components(counts @ counts.T)[0] > 1:
-        raise NoTestError(
-            "Groups are confounded with blocks: some groups never share a block, even through other groups, so a "
-            "difference between them cannot be told from one between blocks. Check the block column, or leave it out."
-        )
-    df = groups - 1, int(weights.sum()) - groups - blocks + 1
+    fit = two_way(values, weights, group, block)
+    df = fit.means.size - 1, int(weights.sum()) - fit.means.size - fit.block_effects.size + 1
     if df[1] < 1:
         raise NoTestError(
             "There is no replication to measure chance variation by: groups need more than one plot each."
         )
-
-    block_sizes = counts.sum(0)
-    block_means = np.bincount(block, weights * values) / block_sizes
-    within = values - block_means[block]
-    totals = np.bincount(group, weights * within)
-    information = np.diag(counts.sum(1)) - ((counts / block_sizes) @ counts.T).toarray()
-    # Only differences are estimable. The added constant makes the matrix invertible and leaves them alone.
-    inverse = np.linalg.inv(information + np.trace(information) / groups**2)
-    effects = inverse @ totals
-    block_effects = effects @ counts / block_sizes
-    residual = float(weights @ (within - effects[group] + block_effects[block]) ** 2) / df[1]
-    if residual <= 1e-24:
-        raise NoTestError("The plots do not vary at all within their groups, so chance variation cannot be measured.")
-    f = max(0.0, float(effects @ totals)) / df[0] / residual
-    return Anova(f, df, float(fdtrc(*df, f)), effects + (block_means - block_effects).mean(), residual * inverse)
+    residual = float(weights @ (values - fit.means[group] - fit.block_effects[block]) ** 2) / df[1]
+    if residual <= 1e-24 * max(1, float(np.abs(values).max())) ** 2:
+        raise NoVariationError(
+            "The plots do not vary at all within their groups, so chance variation cannot be measured."
+        )
+    f = fit.between / df[0] / residual
+    return Anova(f, df, float(fdtrc(*df, f)))

@@ -1,6 +1,6 @@
-"""Do the groups differ? An F test on the units' proportions, which stays honest under clustering."""
+"""Do the groups differ? Tests on the plots' proportions, which stay honest under clustering."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field
 from math import nan
 from typing import Any
 
@@ -9,16 +9,21 @@ from numpy.typing import ArrayLike
 from cbcore import text
 from cbcore.design.design import Design
 from cbcore.design.factor import count_of
-from cbcore.design.trial import Trial, trial_from
+from cbcore.design.trial import Trial, trial_from, with_choices
 from cbcore.errors import DataError
 from cbcore.inference.analysis import DEFAULT_LEVEL, Analysis
 from cbcore.inference.proportion import Proportion, overall_proportion
 from cbcore.jsonable import jsonable
-from cbcore.model.arrays import probability
-from cbcore.studies.anova import NoTestError, anova
-from cbcore.studies.pairwise import Pair, pairwise
+from cbcore.model.arrays import Interval, probability
+from cbcore.studies.conclusion import conclusion
+from cbcore.studies.control import VersusControl
+from cbcore.studies.factorial import MAX_FACTORS, Term
+from cbcore.studies.outcome import Family, Mean, Measure, Outcome, Plots, compare_plots
+from cbcore.studies.pairwise import Pair
+from cbcore.studies.plot_models import Scaled
 
 MAX_GROUPS = 500
+PAIRS = ("scaled", "tukey")
 _UNEVEN = 2
 
 
@@ -26,10 +31,11 @@ _UNEVEN = 2
 class Group:
     name: str
     analysis: Analysis = field(repr=False)  # of the group's own units
-    plots: int  # its independent replicates: units, or blocks where units were pooled
-    proportion: Proportion  # with an interval from those replicates
-    mean: float = nan  # what the test compares: the mean of their proportions, adjusted for blocks
+    plots: int  # its independent replicates
+    proportion: Proportion  # successes over trials, with an interval from the group's own plots
+    mean: float = nan  # what the letters compare
     letters: str = ""
+    interval: Interval = (nan, nan)  # of the mean, drawing on the whole trial
 
     @property
     def units(self) -> int:
@@ -49,56 +55,90 @@ class Comparison:
     df: tuple[int, int] | None = None
     p_value: float = nan
     pairs: list[Pair] = field(default_factory=list, repr=False)
+    _: KW_ONLY
+    outcome: Outcome = field(repr=False)
+    plots: Plots = field(repr=False)
+    sentences: list[str] = field(repr=False)  # of the conclusion
+
+    @property
+    def terms(self) -> list[Term]:
+        return self.outcome.terms
+
+    @property
+    def families(self) -> list[Family]:
+        """A factorial's sets of means, each with its own letters."""
+        return self.outcome.families
+
+    @property
+    def versus_control(self) -> list[VersusControl]:
+        return self.outcome.versus_control
 
     def to_dict(self) -> dict[str, Any]:
-        own = ("name", "plots", "proportion", "mean", "letters")
+        own = ("name", "plots", "proportion", "mean", "interval", "letters")
         groups = [jsonable({key: getattr(g, key) for key in own}) | g.analysis.estimates() for g in self.groups]
-        overall = ("p_value", "f", "df", "level", "blocks", "conclusion", "notes", "pairs")
-        return jsonable({key: getattr(self, key) for key in overall}) | {"groups": groups}
+        overall = ("level", "blocks", "conclusion", "notes")
+        return self.outcome.to_dict() | jsonable({key: getattr(self, key) for key in overall}) | {"groups": groups}
 
 
 def compare(
     y: ArrayLike,
     n: ArrayLike,
-    groups: ArrayLike,
-    blocks: ArrayLike | None = None,
+    groups: Any,
+    blocks: Any = None,
     *,
     weights: ArrayLike | None = None,
     level: float = DEFAULT_LEVEL,
-    plots: ArrayLike | None = None,
+    plots: Any = None,
+    main_plot: Any = None,
+    control: Any = None,
+    good: str | None = None,
+    pairs: str | None = None,
 ) -> Comparison:
-    """Compare the groups' proportions. `groups` has a label, or a row of labels, for each count."""
-    return compare_trial(trial_from(y, n, weights, groups, blocks, plots), level)
+    """Compare the groups' proportions. `groups` has a label, or a row of labels, for each count.
+
+    `main_plot` is a split-plot's main-plot factor: its name, its column's index, or its labels. `control` is a label,
+    and `good` says whether "higher" or "lower" proportions are the better. `pairs` is "scaled" or "tukey".
+    """
+    trial = with_choices(trial_from(y, n, weights, groups, blocks, plots), main_plot, control, good)
+    return compare_trial(trial, level, pairs)
 
 
-def compare_trial(trial: Trial, level: float = DEFAULT_LEVEL) -> Comparison:
+def check_groups(design: Design) -> None:
+    if not 2 <= len(design.group) <= MAX_GROUPS:
+        raise DataError(f"A comparison needs from 2 to {MAX_GROUPS} groups, but these data have {len(design.group):,}.")
+
+
+def compare_trial(trial: Trial, level: float = DEFAULT_LEVEL, pairs: str | None = None) -> Comparison:
     probability(level, "The level", ends=False)
-    names, plots = list(trial.design.group.levels), trial.plots
-    if not 2 <= len(names) <= MAX_GROUPS:
-        raise DataError(f"A comparison needs from 2 to {MAX_GROUPS} groups, but these data have {len(names):,}.")
-    layout = plots.design
-    found = [
-        Group(name, Analysis(own, level, words=layout.words), replicates.units, overall_proportion(replicates, level))
-        for name, own, replicates in zip(names, trial.group_tallies(), plots.by_group(), strict=True)
+    if pairs not in (None, *PAIRS):
+        raise DataError(f"Pairs are compared by 'scaled' or 'tukey', not by {pairs!r}.")
+    check_groups(trial.design)
+    whole = trial.plots
+    design, replicates = whole.design, whole.by_group()
+    own = [overall_proportion(rows, level) for rows in replicates]
+    alone = [Mean(name, one.estimate, one.interval) for name, one in zip(design.group.levels, own, strict=True)]
+    plots = Plots(whole.y / whole.n, design, Measure(), level, Scaled.of(whole), pairs or PAIRS[0])
+    outcome = compare_plots(plots, alone)
+    groups = [
+        Group(
+            one.name, Analysis(units, level, words=design.words), rows.units, alone, one.mean, one.letters, one.interval
+        )
+        for one, units, rows, alone in zip(outcome.groups.means, trial.group_tallies(), replicates, own, strict=True)
     ]
-    notes = _layout_notes(trial.design, layout)
-    notes += _group_notes(found)
-    block_count = layout.blocks
-    try:
-        result = anova(plots.y / plots.n, layout.w, layout.group.codes, layout.block)
-    except NoTestError as reason:
-        return Comparison(found, level, block_count, f"No test is possible. {reason}", notes)
-
-    pairs, letters = pairwise(result, names, level)
-    if letters is None:
-        notes.append("There are too many distinct sets of groups for letters: use the table of pairs.")
-    found = [
-        replace(one, mean=mean, letters=letter)
-        for one, mean, letter in zip(found, result.means.tolist(), letters or [""] * len(names), strict=True)
-    ]
-    test = f"F({result.df[0]}, {result.df[1]}) = {text.number(result.f)}, {text.p_value(result.p_value)}"
-    conclusion = _conclusion(found, pairs, test, result.p_value < 1 - level)
-    return Comparison(found, level, block_count, conclusion, notes, result.f, result.df, result.p_value, pairs)
+    notes = _layout_notes(trial.design, design) + _group_notes(groups, outcome, plots)
+    sentences = conclusion(outcome, plots.measure, level)
+    overall = outcome.f, outcome.df, outcome.p_value, outcome.groups.pairs
+    return Comparison(
+        groups,
+        level,
+        design.blocks,
+        " ".join(sentences),
+        notes,
+        *overall,
+        outcome=outcome,
+        plots=plots,
+        sentences=sentences,
+    )
 
 
 def _layout_notes(units: Design, plots: Design) -> list[str]:
@@ -106,39 +146,37 @@ def _layout_notes(units: Design, plots: Design) -> list[str]:
     if units.plot is not None:
         notes.append(
             f"Subsamples of one plot are not replicates, so {units.units:,} units were pooled "
-            f"into {plots.size:,} plots for the test and the proportions' intervals. The CB fits use the units."
+            f"into {plots.size:,} plots for the comparison. The CB fits use the units."
         )
     if plots.blocks and (missing := len(plots.group) * count_of(plots.block) - plots.size) > 0:
-        notes.append(
-            f"The layout lacks {text.counted(missing, 'plot')}, so the means compared are adjusted for blocks."
-        )
+        notes.append(f"The layout lacks {text.counted(missing, 'plot')}, so the means are adjusted for blocks.")
+    if sum(len(factor) > 1 for factor in plots.treatments) > MAX_FACTORS:
+        notes.append(f"With more than {MAX_FACTORS} factors, their combinations are compared as one list.")
     return notes
 
 
-def _group_notes(groups: list[Group]) -> list[str]:
+def _group_notes(groups: list[Group], outcome: Outcome, plots: Plots) -> list[str]:
     notes = []
     if single := [text.quoted(group.name) for group in groups if group.plots == 1]:
         notes.append(f"One plot gives no interval of its own: {text.listed(single, 5)}.")
-    if flat := [text.quoted(group.name) for group in groups if group.proportion.estimate in (0, 1)]:
-        notes.append(
-            f"Every trial came out the same in {text.listed(flat, 5)}, so ρ cannot be estimated there. The test "
-            "assumes that groups vary alike: treat narrow differences between the other groups with caution."
-        )
+    flat = [text.quoted(group.name) for group in groups if group.proportion.estimate in (0, 1)]
+    if flat and outcome.method != "exact":
+        effect = {
+            "scaled": " Chance variation is measured in the other groups.",
+            "tukey": " Tukey's test assumes that groups vary alike: treat narrow differences with caution.",
+        }
+        notes.append(f"Every trial came out the same in {text.listed(flat, 5)}.{effect.get(outcome.method, '')}")
     sizes = [group.analysis.sample.trials / group.plots for group in groups]
     if max(sizes) > _UNEVEN * min(sizes):
-        notes.append("Some groups have much larger plots than others, which can make the test too eager.")
+        notes.append("Some groups have much larger plots than others, which can make the overall test too eager.")
+    if outcome.method == "tukey" and plots.pairs != "tukey":
+        notes.append("Too few plots lie between 0% and 100% to scale the variance by, so pairs use Tukey's test.")
+    if outcome.method == "tukey" and any(
+        group.mean in (0, 1) and 0 < group.proportion.estimate < 1 for group in groups
+    ):
+        notes.append("Adjusting for blocks took a mean beyond 0% or 100%. It is shown at that limit.")
+    if outcome.method == "exact":
+        notes.append("No plot differs from the others of its group, so to be safe each counts as a single trial.")
+    if outcome.groups.pairs and not groups[0].letters:
+        notes.append("There are too many distinct sets of groups for letters: use the table of pairs.")
     return notes
-
-
-def _conclusion(groups: list[Group], pairs: list[Pair], test: str, significant: bool) -> str:
-    differing = sum(pair.differs for pair in pairs)
-    if not significant:
-        hint = f", although Tukey's method separates {text.counted(differing, 'pair')}" if differing else ""
-        return f"There is no clear evidence that the {len(groups)} groups differ ({test}){hint}."
-    low, high = (extreme(groups, key=lambda group: group.mean) for extreme in (min, max))
-    places = 0 if high.mean - low.mean > 0.05 else 2
-    ends = [f"{text.quoted(group.name)} ({100 * group.mean:.{places}f}%)" for group in (high, low)]
-    if len(groups) == 2:
-        return f"The two groups differ ({test}): {ends[0]} has a higher mean than {ends[1]}."
-    which = f"{differing:,} of {len(pairs):,} pairs clearly apart" if differing else "no single pair clearly apart"
-    return f"The groups differ ({test}): {ends[0]} has the highest mean and {ends[1]} the lowest, with {which}."

@@ -1,17 +1,13 @@
-"""Tukey-Kramer comparisons of every pair, and the letters that summarise them."""
+"""Comparisons of every pair in a set of means, and the letters that summarise them."""
 
-import warnings
 from dataclasses import dataclass
 from string import ascii_letters
 
 import numpy as np
-from scipy.special import stdtr
 
-from cbcore.model.arrays import Bools, Floats, Interval
-from cbcore.studies.anova import Anova
-
-# Each tail probability is a double integral, so past this many they are interpolated.
-_MOST_INTEGRALS = 40
+from cbcore.model.arrays import Bools, Floats, Interval, Ints
+from cbcore.studies.means import Means
+from cbcore.studies.ranges import Largest, all_pairs
 
 
 @dataclass(frozen=True)
@@ -24,39 +20,43 @@ class Pair:
     differs: bool
 
 
-def pairwise(result: Anova, names: list[str], level: float) -> tuple[list[Pair], list[str] | None]:
-    """Every pair, and each group's letters, or None where there are too few letters."""
+@dataclass(frozen=True, eq=False)
+class Differences:
+    size: Floats
+    margin: Floats
+    p_value: Floats
+    differs: Bools
+
+    def rows(self, limit: float = np.inf) -> list[tuple[float, Interval, float, bool]]:
+        ends = ((self.size + sign * self.margin).clip(-limit, limit).tolist() for sign in (-1, 1))
+        intervals = zip(*ends, strict=True)
+        return list(zip(self.size.tolist(), intervals, self.p_value.tolist(), self.differs.tolist(), strict=True))
+
+
+def simultaneous(means: Means, first: Ints, second: Ints, largest: Largest, level: float) -> Differences:
+    size, error, df = means.differences(first, second)
+    t = np.abs(size) / np.maximum(error, 1e-300)
+    critical, p_value = np.empty((2, t.size))
+    for one in np.unique(df).tolist():
+        critical[df == one], p_value[df == one] = largest.critical(one, level), largest.tail(t[df == one], one)
+    return Differences(size, critical * error, p_value, t > critical)
+
+
+def every_pair(means: Means, sets: Ints, level: float) -> Differences:
+    """Each row of `sets` holds the groups that make one mean."""
+    first, second = np.triu_indices(len(sets), 1)
+    return simultaneous(means, sets[first], sets[second], all_pairs(len(sets)), level)
+
+
+def named_pairs(
+    found: Differences, names: list[str], values: Floats, limit: float
+) -> tuple[list[Pair], list[str] | None]:
+    """Every pair, and each mean's letters, or None where there are too few letters."""
     first, second = np.triu_indices(len(names), 1)
-    variances = np.diag(result.covariance)
-    difference = result.means[first] - result.means[second]
-    scale = np.sqrt((variances[first] + variances[second]) / 2 - result.covariance[first, second])
-    critical, p_values = _studentized_range(np.abs(difference) / scale, len(names), result.df[1], level)
-    margin = critical * scale
-    differs = np.abs(difference) > margin
-    intervals = zip((difference - margin).tolist(), (difference + margin).tolist(), strict=True)
-    columns = first.tolist(), second.tolist(), difference.tolist(), intervals, p_values.tolist(), differs.tolist()
-    pairs = [Pair(names[i], names[j], *rest) for i, j, *rest in zip(*columns, strict=True)]
+    rows = zip(first.tolist(), second.tolist(), found.rows(limit), strict=True)
     alike = np.eye(len(names), dtype=bool)
-    alike[first, second] = alike[second, first] = ~differs
-    return pairs, letters(alike, result.means)
-
-
-def _studentized_range(q: Floats, groups: int, df: int, level: float) -> tuple[float, Floats]:
-    from scipy.interpolate import PchipInterpolator
-    from scipy.stats import studentized_range  # slow to import, and needed only here
-
-    with warnings.catch_warnings():
-        # The integrator warns in the far tail, where the bounds below take over.
-        warnings.simplefilter("ignore")
-        critical = float(studentized_range.ppf(level, groups, df))
-        if q.size <= _MOST_INTEGRALS:
-            tail = studentized_range.sf(q, groups, df)
-        else:
-            nodes = critical * np.r_[np.linspace(0, 1.5, 31), np.geomspace(1.6, 100, 12)]
-            logs = np.log(np.maximum(studentized_range.sf(nodes, groups, df), 1e-300))
-            tail = np.exp(PchipInterpolator(nodes, logs)(np.minimum(q, nodes[-1])))
-    one_pair = 2 * stdtr(df, -q / np.sqrt(2))
-    return critical, np.clip(tail, one_pair, np.minimum(1, one_pair * q.size))
+    alike[first, second] = alike[second, first] = ~found.differs
+    return [Pair(names[i], names[j], *rest) for i, j, rest in rows], letters(alike, values)
 
 
 def letters(alike: Bools, means: Floats) -> list[str] | None:

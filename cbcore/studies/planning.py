@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from math import isnan, nan, sqrt
 
 import numpy as np
@@ -14,8 +15,12 @@ from cbcore.inference.proportion import intraclass_correlation
 from cbcore.model import pmf
 from cbcore.model.arrays import MAX_TRIALS, probability, whole_number
 from cbcore.model.sample import Sample
+from cbcore.studies.ranges import all_pairs
 
 MAX_UNITS = 10**9
+MAX_TREATMENTS = 500
+# The formula is a little hopeful for whole counts, so it is held to this share of the misses allowed.
+_RESERVE = 0.9
 _MOST_GROUPS = 5000
 
 
@@ -35,25 +40,68 @@ class Margin:
 
 @dataclass(frozen=True)
 class Difference:
-    """Tell p from `other` with a two-sided t test on the units' proportions. Units are counted per group."""
+    """Tell p from `other`. Units are counted per group.
+
+    Given the number of `treatments`, the two are to get different letters by the method `pairs`. Without it, the
+    plan is for a two-sided t test of two groups' proportions.
+    """
 
     other: float
     power: float = 0.8
     level: float = 0.95
+    treatments: int | None = None
+    pairs: str = "scaled"
 
     def units(self, n: int, p: float, correlation: float) -> int:
         probability(self.power, "The power", ends=False)
-        tail = (1 + probability(self.level, "The level", ends=False)) / 2
+        probability(self.level, "The level", ends=False)
+        groups = (
+            2 if self.treatments is None else whole_number(self.treatments, "number of treatments", 2, MAX_TREATMENTS)
+        )
         if self.other == p:
             raise DataError("The two proportions are equal, so there is no difference to detect. Change one of them.")
         variance = _unit_variance(n, p, correlation) + _unit_variance(n, self.other, correlation)
+        size, spread = abs(self.other - p) / sqrt(variance), 1.0
+        allowed, flat = 1 - self.power, 0.0
+        if self.treatments and self.pairs == "scaled":
+            size, spread = _scaled_statistic(n, p, self.other, correlation)
+            allowed *= _RESERVE
+            flat = max(p, self.other, 1 - p, 1 - self.other) ** (n / (1 + (n - 1) * correlation))
+
+        def miss(k: int, df: int) -> float:
+            chance = nctdtr(df, size * sqrt(k) / spread, _critical(groups, df, self.level) / spread)
+            return float(np.nan_to_num(chance))  # nan where it underflows
 
         def enough(k: int) -> bool:
-            shift = abs(self.other - p) / sqrt(variance / k)
-            # The chance of a miss is nan where it underflows.
-            return not nctdtr(2 * k - 2, shift, stdtrit(2 * k - 2, tail)) > 1 - self.power
+            # A group that comes out at 0% or 100% gives no degrees of freedom.
+            lost = flat**k
+            fewer = miss(k, (groups - 1) * (k - 1)) if lost > 1e-3 else 0.0
+            return (1 - lost) * miss(k, groups * (k - 1)) + lost * fewer <= allowed
 
         return _least_units(enough)
+
+
+def _scaled_statistic(n: int, p: float, other: float, correlation: float) -> tuple[float, float]:
+    """The pair's statistic with one plot a group, and its standard deviation, which is 1 for small differences."""
+    unit = _unit_variance(n, 0.5, correlation) * 4
+    pair = np.array([p, other])
+    common, difference = pair.mean(), other - p
+    variance = unit * (pair @ (1 - pair) / 2 + common * (1 - common))
+    slopes = (np.array([-1, 1]) - difference * unit * (1 - pair - common) / (2 * variance)) / sqrt(variance)
+    return abs(difference) / sqrt(variance), sqrt(slopes**2 @ (unit * pair * (1 - pair)))
+
+
+@lru_cache(maxsize=4096)
+def _exact_critical(groups: int, df: int, level: float) -> float:
+    return all_pairs(groups).critical(df, level)
+
+
+def _critical(groups: int, df: int, level: float) -> float:
+    """Past 100 degrees of freedom it is a straight line in their reciprocal, to three places."""
+    if df <= 100 or groups == 2:
+        return _exact_critical(groups, df, level)
+    near, far = (_exact_critical(groups, known, level) for known in (100, 10**7))
+    return far + (near - far) * 100 / df
 
 
 @dataclass(frozen=True)
@@ -80,6 +128,7 @@ class Pilot:
     other: float  # a second proportion to start from
     correlation: float
     note: str
+    treatments: int = 2
 
 
 def pilot(sample: Sample, groups: list[Sample]) -> Pilot:
@@ -102,7 +151,7 @@ def pilot_of(trial: Trial) -> Pilot:
     """From the whole plots, since those are what a plan counts."""
     plots = trial.plots
     found = pilot(plots.rows(), plots.by_group() if 1 < len(plots.design.group) <= _MOST_GROUPS else [])
-    return replace(found, n=min(found.n, MAX_TRIALS))
+    return replace(found, n=min(found.n, MAX_TRIALS), treatments=min(max(2, len(plots.design.group)), MAX_TREATMENTS))
 
 
 def plan(goal: Margin | Difference, n: int, p: float, correlation: float) -> Plan:

@@ -27,7 +27,7 @@ def test_against_scipy(groups):
     group = np.r_[np.arange(2 * groups) // 2, rng.integers(0, groups, 25)]
     n = rng.integers(10, 30, group.size)
     y = rng.binomial(n, 0.2 + 0.5 * group / groups)
-    result, shares = compare(y, n, group), [(y / n)[group == g] for g in range(groups)]
+    result, shares = compare(y, n, group, pairs="tukey"), [(y / n)[group == g] for g in range(groups)]
     assert result.p_value == pytest.approx(stats.f_oneway(*shares).pvalue)
     tukey = stats.tukey_hsd(*shares)
     ends = tukey.confidence_interval()
@@ -45,7 +45,7 @@ def test_a_missing_plot_matches_least_squares():
     design = np.c_[np.eye(4)[group], np.eye(5)[block][:, 1:]]
     effects, (full,), *_ = np.linalg.lstsq(design, y / 30)
     (reduced,) = np.linalg.lstsq(np.eye(5)[block], y / 30)[1]
-    result = compare(y, 30, group, block)
+    result = compare(y, 30, group, block, pairs="tukey")
     assert (result.f, *result.df) == pytest.approx(((reduced - full) / 3 / (full / 11), 3, 11))
     assert result.groups[0].mean == pytest.approx(effects[1] + effects[4:].sum() / 5)
     contrast = np.eye(8)[1] - np.eye(8)[0]
@@ -70,7 +70,8 @@ def test_frequencies_equal_repeated_rows():
         ([1, 2, 3, 5], "aabb", "wxyz", False, "confounded with blocks"),
         ([1, 2, 3, 5], "aabb", "xxxx", False, "no replication"),
         ([1, 2], "ab", None, False, "no replication"),
-        ([0, 0, 6, 6], "aabb", None, False, "do not vary"),
+        ([0, 0, 6, 6], "aabb", None, True, "exact test"),
+        ([0, 0, 0, 0], "aabb", None, False, "do not vary"),
     ],
 )
 def test_awkward_designs(y, groups, blocks, tested, phrase):

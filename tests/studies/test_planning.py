@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from benchmarks.generators import GENERATORS
-from cbcore import DataError, analyse
+from benchmarks.generators import GENERATORS, Generator
+from cbcore import DataError, analyse, compare
 from cbcore.inference.proportion import intraclass_correlation
 from cbcore.model.sample import tally
 from cbcore.studies.planning import Difference, Margin, plan
@@ -49,3 +49,26 @@ def test_the_correlation_needs_no_model(generator):
 def test_impossible_goals(goal, p):
     with pytest.raises(DataError):
         plan(goal, 10, p, 0.1)
+
+
+@pytest.mark.parametrize(
+    ("p", "other", "treatments", "generator"),
+    [
+        (0.5, 0.65, 6, Generator("beta-binomial", 50, 0.5, 0.05)),
+        (0.2, 0.6, 6, Generator("CB", 10, 0.5, 0.3)),
+        (0.01, 0.1, 6, Generator("binomial", 50, 0.5, 0)),
+        (0.999, 0.95, 2, Generator("binomial", 50, 0.5, 0)),
+    ],
+    ids=str,
+)
+def test_the_letters_have_the_promised_power(p, other, treatments, generator):
+    k = plan(Difference(other, 0.8, treatments=treatments), generator.n, p, generator.rho).units
+    group, rng = np.arange(treatments).repeat(k), np.random.default_rng(1)
+    means, n = np.r_[p, other, np.full(treatments - 2, (p + other) / 2)][group], np.full(group.size, generator.n)
+    pairs = (compare(generator.counts(rng, n, means), n, group).pairs for _ in range(150))
+    assert 0.74 < np.mean([bool(found) and found[0].differs for found in pairs]) < 0.97
+
+
+def test_more_treatments_need_more_plots():
+    plots = [Difference(0.65, treatments=count, pairs="tukey").units(50, 0.5, 0.05) for count in (None, 2, 6, 30)]
+    assert plots[0] == plots[1] < plots[2] < plots[3]

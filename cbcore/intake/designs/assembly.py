@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from cbcore.design.controls import guess_control
 from cbcore.design.design import Design
 from cbcore.design.trial import Series
 from cbcore.errors import DataError
@@ -11,13 +12,14 @@ from cbcore.intake.counts.units import as_units, n_question
 from cbcore.intake.counts.validation import Counts
 from cbcore.intake.dataset import Dataset
 from cbcore.intake.designs.columns import Columns
+from cbcore.intake.designs.factors import control_by_alias, treatment
 from cbcore.intake.designs.guess import guess_design
 from cbcore.intake.designs.nouns import own_words, plain_words
 from cbcore.intake.designs.over_time import chosen_date, totals_so_far
 from cbcore.intake.designs.time_column import guess_time
 from cbcore.intake.designs.visits import Visits, carried, follow, unit_columns
 from cbcore.intake.guessing.profile import profiles
-from cbcore.intake.meaning.column_names import Kind, is_plain_time, time_unit
+from cbcore.intake.meaning.column_names import Kind, is_harm, is_plain_time, time_unit
 from cbcore.intake.roles import EACH_LAST, Roles
 from cbcore.intake.tables.labels import case_note
 from cbcore.model.arrays import Ints
@@ -105,11 +107,14 @@ def _design(
     design = Design(
         n,
         weights,
-        treatments=tuple(map(columns.factor, roles.groups)),
+        treatments=tuple(treatment(columns, name, roles.groups) for name in roles.groups),
         sites=tuple(map(columns.factor, roles.sites)),
         block_labels=columns.factor(roles.block) if roles.block else None,
         plot_labels=tuple(map(columns.factor, roles.plots)),
     )
+    guessed = None if "control" in unused else guess_control(design.treatments) or control_by_alias(columns, roles)
+    good = roles.good or ("lower" if is_harm(str(roles.count)) else None)
+    design = replace(design, main_plot=roles.main_plot, control=roles.control or guessed, good=good).checked()
     slips = filter(None, (case_note(columns.table, name) for name in dict.fromkeys(roles.labels)))
     return roles, replace(design, words=_words(columns, roles, design)), (*slips, *cautions)
 

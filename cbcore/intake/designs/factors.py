@@ -5,9 +5,13 @@ from math import prod
 
 import numpy as np
 
+from cbcore.design.controls import guess_control, is_control_label
+from cbcore.design.factor import Factor
 from cbcore.intake.designs.columns import Columns
 from cbcore.intake.meaning.column_names import Kind, is_block, is_qualified, is_time, words_of
 from cbcore.intake.roles import Roles
+from cbcore.intake.tables.labels import levels as levels_of
+from cbcore.intake.tables.labels import unlabelled
 
 _MOST_LABELS = 50
 _MOST_NUMBERS = 20
@@ -85,3 +89,29 @@ def simplest(columns: Columns, names: list[str]) -> list[str]:
 def stands_alone(columns: Columns, name: str, treatments: list[str]) -> bool:
     """Whether each label belongs to one treatment, as P1 to P12 do, and does not start again in each."""
     return 1 < columns.count(*treatments) < columns.count(name) and columns.determine([name], *treatments)
+
+
+def treatment(columns: Columns, name: str, groups: tuple[str, ...]) -> Factor:
+    """Every unit needs a label, except that an untreated control has no depth or dose."""
+    others = [other for other in groups if other != name and not columns.has_gaps(other)]
+    if not others or not columns.has_gaps(name):
+        return columns.factor(name)
+    codes, labels = levels_of(columns.table, name)
+    lacking = unlabelled(labels)[codes[columns.rows]]
+    for factor in map(columns.factor, others):
+        if all(map(is_control_label, factor.take(lacking).levels)):
+            return Factor.of(name, np.where(lacking, len(labels), codes[columns.rows]), [*labels, "–"])
+    return columns.factor(name)
+
+
+def control_by_alias(columns: Columns, roles: Roles) -> str | None:
+    """Where the groups are codes such as T11, another column may say which is the control."""
+    if len(roles.groups) != 1:
+        return None
+    for name in columns.of_kind(Kind.TREATMENT, None):
+        if name != roles.groups[0] and columns.determine(roles.groups, name) and not columns.has_gaps(name):
+            alias = columns.factor(name)
+            if label := guess_control([alias]):
+                own = columns.factor(roles.groups[0]).take(alias.codes == alias.levels.index(label))
+                return own.levels[0] if len(own) == 1 else None
+    return None

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from cbcore.intake.designs.columns import Columns
 from cbcore.intake.designs.factors import candidate_blocks, candidate_factors, candidate_sites, simplest
-from cbcore.intake.designs.plots import plot_columns
+from cbcore.intake.designs.plots import plot_columns, with_main_plots
 from cbcore.intake.roles import Roles
 from cbcore.text import quoted
 
@@ -36,6 +36,8 @@ def guess_design(columns: Columns, roles: Roles, unused: frozenset[str]) -> tupl
     if "plots" not in unused:
         treatments, *ground = ([name for name in names if not columns.has_gaps(name)] for names in spare.values())
         roles = replace(roles, plots=plot_columns(columns, roles, treatments, [*ground[0], *ground[1]]))
+    if roles.main_plot is None and "main_plot" not in unused:
+        roles = with_main_plots(columns, roles)
     return roles, tuple(_caution(columns, name, what) for what, names in spare.items() for name in names)
 
 

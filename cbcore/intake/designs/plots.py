@@ -1,5 +1,7 @@
 """Find the units that are subsamples of one plot."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from cbcore.intake.designs.columns import Columns
@@ -60,3 +62,13 @@ def _within(columns: Columns, name: str, roles: Roles, plot: list[str]) -> bool:
     plots = columns.count(*roles.groups, *plot)
     in_every_plot = columns.count(*roles.groups, *plot, name) >= 0.9 * plots * columns.count(name)
     return in_every_plot and plots > columns.count(*roles.groups) and not name.lower().startswith("bl")
+
+
+def with_main_plots(columns: Columns, roles: Roles) -> Roles:
+    """A plot that has its own label, one level of one factor, and every level of the others, is a main plot."""
+    for name in columns.of_kind(Kind.UNIT) if len(roles.groups) > 1 else ():
+        fixed = [factor for factor in roles.groups if stands_alone(columns, name, [factor])]
+        rest = [factor for factor in roles.groups if factor not in fixed]
+        if len(fixed) == 1 and columns.count(name, *rest) >= 0.75 * columns.count(name) * columns.count(*rest):
+            return replace(roles, main_plot=fixed[0], plots=roles.plots or (() if roles.block else (name,)))
+    return roles

@@ -3,6 +3,7 @@
 import re
 from enum import Enum, auto
 
+from cbcore.design.controls import CONTROL_WORDS
 from cbcore.intake.meaning.cell_text import folded
 
 
@@ -29,7 +30,6 @@ DESIGN_KINDS = (Kind.BLOCK, Kind.TREATMENT, Kind.CONTEXT, Kind.UNIT)
 _ALIVE = r"surviv\w* sobreviv\w* uberleb\w* alive live living viv[ao]s vivante?s lebend\w*"
 _DEAD = r"dead deaths? died killed mort[aoe]?s muert[ao]s tote abgestorben\w*"
 _PLOT = "plot parcela parcelle parzelle placette"
-_CONTROL = "control controle ctrl untreated check testemunha testigo temoin kontrolle"
 _OUTCOME = rf"""germ(?!plas|oplas)\w* gekeimt\w* keimling\w* keimung diseas\w* infe[ck]t\w* infiziert\w* infest\w*
     emerg\w* aufgelaufen\w* levee?s select\w* selec+ion\w* ausgewahlt\w* suc+ess?\w* exitos? erfolg\w* reussi\w*
     doentes? enferm\w* malades? krank\w* erkrankt\w* befall\w* sick {_ALIVE}
@@ -57,7 +57,7 @@ _WORDS = {
     Kind.BLOCK: r"blocks? blk bk bloco blocs? bloque reps? replica\w* repet\w* wiederholung wdh",
     Kind.TREATMENT: rf"""treat\w* trt trat\w* traitement behandlung variante groups? grupo groupe gruppe variety
         variedade? variete sorte cultivar gen genot\w* germo?plas\w* dose dosis species especie espece
-        {_CONTROL} lote? seedlot accession strain isolate population factor fator conc concentra\w+ fungicide
+        {CONTROL_WORDS} lote? seedlot accession strain isolate population factor fator conc concentra\w+ fungicide
         insecticide herbicide""",
     Kind.CONTEXT: """years? yr ano annee jahr season safra site sitio local location lieu ort standort field farm trial
         experiment""",
@@ -132,6 +132,14 @@ def is_for_good(name: str) -> bool:
     return is_dead(name) or (kind_of(name) is Kind.OUTCOME and _has(r"germ\w* gekeimt\w* emerg\w* hatched", name))
 
 
+def is_harm(name: str) -> bool:
+    """Whether fewer is better, whatever the trial."""
+    words = (
+        r"diseas\w* infe[ck]t\w* infest\w* damaged attacked symptomatic doentes? enferm\w* malades? krank\w* befall\w*"
+    )
+    return kind_of(name) is Kind.OUTCOME and _has(words, name)
+
+
 def is_never(label: str) -> bool:
     """In a column of dates, the label of those to which it never happened."""
     return bool(re.fullmatch(r"\+?inf(inity)?|∞|never|censored|alive|survivors|(un|not |non.?)germ\w*", label.lower()))
@@ -142,7 +150,7 @@ def says_percent(name: str) -> bool:
 
 
 def is_control(label: str) -> bool:
-    return _has(_CONTROL, label)
+    return _has(CONTROL_WORDS, label)
 
 
 def is_block(name: str) -> bool:

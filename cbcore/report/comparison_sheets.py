@@ -1,0 +1,162 @@
+"""The tables of a comparison."""
+
+from dataclasses import replace
+from math import isnan
+
+from cbcore import text
+from cbcore.model.arrays import Interval
+from cbcore.report.sheet import Cell, Figure, Sheet, number, p_value, percent, percent_span, share, span, whole
+from cbcore.studies.comparison import Comparison
+from cbcore.studies.control import VersusControl
+from cbcore.studies.outcome import Compared, Mean, Measure
+from cbcore.studies.pairwise import Pair
+
+
+def _mean(one: Mean, measure: Measure) -> tuple[Figure, Figure]:
+    if measure.is_share:
+        return percent(one.mean, one.interval), percent_span(one.interval)
+    return number(one.mean), _span(one.interval, 1, 2)
+
+
+def _span(interval: Interval, scale: float, places: int) -> Figure:
+    low, high = (scale * end for end in interval)
+    shown = text.NOT_AVAILABLE if isnan(high) else f"{text.number(low, places)} to {text.number(high, places)}"
+    return Figure((low, high), shown)
+
+
+def groups(comparison: Compared) -> Sheet:
+    """The table shows one figure a group. Its CSV also has the plain proportion, with the interval of its own plots."""
+    if not isinstance(comparison, Comparison):
+        return _means(comparison)
+    level = text.level(comparison.level)
+    columns = (
+        "Group",
+        "Units",
+        "Proportion",
+        f"{level} interval",
+        "Letters",
+        "Mean compared",
+        f"{level} interval of the mean",
+    )
+    rows: list[tuple[Cell, ...]] = []
+    for group, mean in zip(comparison.groups, comparison.outcome.groups.means, strict=True):
+        own = share(group.proportion.estimate), span(group.proportion.interval)
+        rows.append((group.name, whole(group.units), *own, group.letters, *_mean(mean, Measure())))
+    width = len(columns) if comparison.pairs else 4
+    saved = Sheet("Groups", columns[:width], [row[:width] for row in rows])
+    return replace(_means(comparison), saved=saved)
+
+
+def _means(compared: Compared) -> Sheet:
+    outcome, plots = compared.outcome, compared.plots
+    counts = plots.replicates()
+    rows: list[tuple[Cell, ...]] = [
+        (one.name, whole(count), *_mean(one, plots.measure), one.letters)
+        for one, count in zip(outcome.groups.means, counts, strict=True)
+    ]
+    columns = ("Group", "Plots", "Mean", f"{text.level(plots.level)} interval", "Letters")
+    width = 5 if outcome.groups.pairs else 4
+    return Sheet("Groups", columns[:width], [row[:width] for row in rows])
+
+
+def families(compared: Compared, by_site: bool = False) -> list[Sheet]:
+    """A table for each factor, with its families one under another."""
+    plots, found = compared.plots, compared.outcome.by_site if by_site else compared.outcome.families
+    sheets = []
+    for factor in dict.fromkeys(family.factor for family in found):
+        own = [family for family in found if family.factor == factor]
+        rows: list[tuple[Cell, ...]] = [
+            (family.within, one.name, *_mean(one, plots.measure), one.letters) for family in own for one in family.means
+        ]
+        columns = ("Within", "Level", "Mean", f"{text.level(plots.level)} interval", "Letters")
+        skip = 0 if own[0].within else 1
+        title = "Means at each site" if by_site else f"Means of {factor}"
+        sheets.append(Sheet(title, columns[skip:], [row[skip:] for row in rows]))
+    return sheets
+
+
+def terms(compared: Compared) -> Sheet:
+    found = compared.outcome.terms
+    rows: list[tuple[Cell, ...]] = [
+        (
+            " × ".join(term.factors),
+            number(term.f),
+            whole(term.df[0]),
+            whole(term.df[1]),
+            p_value(term.p_value),
+            "Odds" if term.on_odds else compared.plots.measure.name.capitalize(),
+            term.error.capitalize(),
+        )
+        for term in found
+    ]
+    columns = ("Term", "F", "df", "Error df", "P value", "Judged on", "Error between")
+    width = 7 if compared.plots.design.whole_plot is not None else 6
+    return Sheet("Terms", columns[:width], [row[:width] for row in rows])
+
+
+def _difference_columns(compared: Compared) -> tuple[str, ...]:
+    difference = "Difference, % points" if compared.plots.measure.is_share else "Difference"
+    return (
+        "Group",
+        "Against",
+        difference,
+        f"Simultaneous {text.level(compared.plots.level)} interval",
+        "P value",
+        "Differ",
+    )
+
+
+def _difference(pair: Pair | VersusControl, measure: Measure) -> tuple[Cell, ...]:
+    scale, places = (100, 1) if measure.is_share else (1, 2)
+    size = number(scale * pair.difference, places)
+    return size, _span(pair.interval, scale, places), p_value(pair.p_value), "Yes" if pair.differs else "No"
+
+
+def pairs(compared: Compared) -> Sheet:
+    measure = compared.plots.measure
+    rows = [(pair.first, pair.second, *_difference(pair, measure)) for pair in compared.outcome.groups.pairs]
+    return Sheet("Pairs", _difference_columns(compared), rows)
+
+
+def family_pairs(compared: Compared) -> Sheet:
+    rows = [
+        (family.factor, family.within, pair.first, pair.second, *_difference(pair, compared.plots.measure))
+        for family in compared.outcome.families
+        for pair in family.pairs
+    ]
+    columns = ("Factor", "Within", "Level", *_difference_columns(compared)[1:])
+    return Sheet("Pairs of levels", columns, rows)
+
+
+def versus_control(compared: Compared) -> Sheet:
+    measure, rows = compared.plots.measure, []
+    for entry in compared.outcome.versus_control:
+        efficacy = number(100 * entry.efficacy, 1), _span(entry.efficacy_interval, 100, 1)
+        rows.append((entry.name, entry.control, *_difference(entry, measure), *efficacy))
+    columns = (*_difference_columns(compared), "Efficacy, %", f"{text.level(compared.plots.level)} interval")
+    width = len(columns) if compared.outcome.good else -2
+    return Sheet("Against the control", columns[:width], [row[:width] for row in rows])
+
+
+def leading_tables(compared: Compared) -> list[Sheet]:
+    """The terms, if there are several, and the means that the design calls for."""
+    return [*[terms(compared)] * (len(compared.outcome.terms) > 1), *(families(compared) or [groups(compared)])]
+
+
+def main_tables(compared: Compared) -> list[Sheet]:
+    """What a paper would print."""
+    found = (*leading_tables(compared), *families(compared, by_site=True), versus_control(compared))
+    return [sheet for sheet in found if sheet.rows]
+
+
+def group_fits(comparison: Comparison) -> Sheet:
+    level = text.level(comparison.level)
+    rows: list[tuple[Cell, ...]] = []
+    for group in comparison.groups:
+        fit, p, rho = group.analysis.fit, group.analysis.p_interval, group.analysis.rho_interval
+        rows.append((group.name, share(fit.p, p), span(p), share(fit.rho, rho), span(rho)))
+    return Sheet(
+        "CB fit by group",
+        ("Group", "p", f"{level} interval for p", text.SYMBOLS["rho"], f"{level} interval for ρ"),
+        rows,
+    )

@@ -1,0 +1,97 @@
+"""A test for each term of a design, and the sets of means that its interactions call for."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import combinations
+from math import prod
+
+import numpy as np
+
+from cbcore.design.design import Design
+from cbcore.design.factor import Factor, combined, count_of, crossed, first_rows
+from cbcore.model.arrays import Ints
+from cbcore.studies.plot_models import Errors, Model, Plain
+
+MAX_FACTORS = 3
+
+
+@dataclass(frozen=True)
+class Term:
+    factors: tuple[str, ...]
+    f: float
+    df: tuple[int, int]
+    p_value: float
+    error: str = "plots"  # or "main plots"
+    on_odds: bool = False
+    with_sites: bool = False
+
+
+def tested_factors(design: Design) -> list[Factor]:
+    """Too many factors are taken together, as one."""
+    varied = [factor for factor in design.treatments if len(factor) > 1]
+    return varied if len(varied) <= MAX_FACTORS else [design.group]
+
+
+def term_tests(design: Design, plain: Plain, on_odds: Model) -> list[Term]:
+    """Type II: each term after all those that do not contain it, against the error of its own size of plot.
+
+    Proportions that add up on the log-odds do not add up as they stand, so interactions are tested `on_odds`.
+    """
+    factors, site = tested_factors(design), design.site
+    found = list(_terms(design, factors, None, plain, on_odds))
+    return found + (list(_terms(design, factors, site, plain, on_odds)) if site else [])
+
+
+def _terms(design: Design, factors: list[Factor], site: Factor | None, plain: Plain, on_odds: Model) -> Iterator[Term]:
+    def codes(term: tuple[Factor, ...]) -> Ints:
+        return crossed((factor.codes for factor in term), design.size)
+
+    extra = (site,) if site else ()
+    subsets = [term for size in range(1, len(factors) + 1) for term in combinations(factors, size)]
+    every = subsets + [(*term, *extra) for term in subsets if site]
+    errors: dict[Model, Errors] = {}
+    for treatments in subsets:
+        term = (*treatments, *extra)
+        model = plain if len(term) == 1 else on_odds
+        if model not in errors:
+            errors[model] = Errors.of(model, design.block, codes((*factors, *extra)), design.whole_plot)
+        on_main = design.whole_plot is not None and all(factor.name in design.main_factors for factor in treatments)
+        ground = design.block if on_main or design.whole_plot is None else design.whole_plot
+        others = [other for other in every if not set(term) <= set(other)]
+        widest = [other for other in others if not any(set(other) < set(wider) for wider in others)]
+        gain = model.gain([ground, *map(codes, widest)], codes(term))
+        error = errors[model].main if on_main else errors[model].sub
+        if gain.df > 0 and error.df > 0:
+            f, p_value = gain.over(error)
+            names = (*(factor.name for factor in treatments), *(design.site_names if site else ()))
+            stratum = "main plots" if on_main else "plots"
+            yield Term(names, f, (int(gain.df), int(error.df)), p_value, stratum, model is not plain, bool(site))
+
+
+@dataclass(frozen=True, eq=False)
+class Slice:
+    """One factor's levels, at fixed levels of some others and averaged over the rest."""
+
+    factor: str
+    within: str
+    levels: list[str]
+    sets: Ints  # the groups of each level, matched column by column
+
+
+def slices(design: Design, terms: list[Term], alpha: float) -> Iterator[Slice]:
+    """Within the levels of each factor that clearly interacts. Averages need every combination to be there."""
+    first = first_rows(design.group.codes)
+    factors = [factor.take(first) for factor in tested_factors(design)]
+    complete = prod(map(len, factors)) == first.size
+    clear = [set(term.factors) for term in terms if term.p_value < alpha and not term.with_sites]
+    for factor in factors:
+        others = [other for other in factors if other is not factor]
+        held = [o for o in others if not complete or any({factor.name, o.name} <= term for term in clear)]
+        part = combined(held, first.size)
+        order = np.lexsort([*(other.codes for other in others), factor.codes])
+        for level in range(count_of(part.codes)):
+            groups = order[part.codes[order] == level]
+            present = np.unique(factor.codes[groups])
+            if present.size > 1:
+                names = [factor.levels[code] for code in present.tolist()]
+                yield Slice(factor.name, part.levels[level], names, groups.reshape(present.size, -1))

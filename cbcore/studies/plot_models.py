@@ -1,0 +1,123 @@
+"""Two ways to measure how plots vary: alike everywhere, or as their mean implies.
+
+Both say how much is left over by a set of factors, and how much one more factor explains. That is all that the
+tests of terms and the errors of a split-plot need.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import fdtrc
+
+from cbcore.design.trial import Trial
+from cbcore.model.arrays import Floats, Ints
+from cbcore.model.grouped import inside_rows
+from cbcore.model.logistic import Terms, logistic
+
+
+@dataclass(frozen=True)
+class MeanSquare:
+    value: float
+    df: float
+
+    @classmethod
+    def of(cls, total: float, df: float) -> "MeanSquare":
+        return cls(max(total, 0.0) / df if df > 0 else np.nan, df)
+
+    def over(self, error: "MeanSquare") -> tuple[float, float]:
+        """F and its P value."""
+        f = self.value / error.value if error.value > 1e-24 else np.nan
+        return f, float(fdtrc(self.df, error.df, f))
+
+
+@dataclass(frozen=True, eq=False)
+class Plain:
+    """Least squares, with the same variance for every plot."""
+
+    values: Floats
+    w: Floats
+
+    def _left(self, factors: list[Ints]) -> tuple[float, int]:
+        terms = Terms.of(*factors)
+        return float(self.w @ (self.values - terms.smooth(self.w, self.values)) ** 2), terms.rank
+
+    def residual(self, first: Ints, second: Ints) -> MeanSquare:
+        squares, rank = self._left([first, second])
+        return MeanSquare.of(squares, self.w.sum() - rank)
+
+    def gain(self, factors: list[Ints], added: Ints) -> MeanSquare:
+        (before, fewer), (after, more) = self._left(factors), self._left([*factors, added])
+        return MeanSquare.of(before - after, more - fewer)
+
+
+@dataclass(frozen=True, eq=False)
+class Scaled:
+    """Logistic regression, in which a plot's proportion has variance phi p (1 - p) / size."""
+
+    shares: Floats
+    w: Floats
+    size: Floats  # the independent trials that a plot is worth
+
+    @classmethod
+    def of(cls, plots: Trial) -> "Scaled":
+        """A plot of n is worth n / (1 + (n - 1) r) trials. With equal n the correlation r only rescales phi."""
+        design, n = plots.design, plots.n.astype(float)
+        binomial = cls(plots.y / n, design.w, n)
+        if n.min() == n.max():
+            return binomial
+        spread = binomial.residual(design.block if design.whole_plot is None else design.whole_plot, design.group.codes)
+        correlation = np.clip(np.nan_to_num((spread.value - 1) / (np.average(n, weights=design.w) - 1)), 0, 1)
+        return cls(binomial.shares, design.w, n / (1 + (n - 1) * correlation))
+
+    @cached_property
+    def weights(self) -> Floats:
+        return self.w * self.size
+
+    def log_odds(self, *factors: Ints) -> Floats:
+        return logistic(Terms.of(*factors), self.weights * self.shares, self.weights, tol=1e-10).log_odds
+
+    def residual(self, first: Ints, second: Ints) -> MeanSquare:
+        """Pearson's statistic. Plots that are fitted exactly, at 0% or 100%, add nothing and no degrees of freedom."""
+        free = inside_rows(self.shares, 1, second, first)
+        if not free.any():
+            return MeanSquare(np.nan, 0)
+        terms, shares, weights = Terms.of(first[free], second[free]), self.shares[free], self.weights[free]
+        p = logistic(terms, weights * shares, weights, tol=1e-7).p
+        return MeanSquare.of(float(weights @ ((shares - p) ** 2 / (p * (1 - p)))), self.w[free].sum() - terms.rank)
+
+    def gain(self, factors: list[Ints], added: Ints) -> MeanSquare:
+        """Rao's score statistic."""
+        p = 1 / (1 + np.exp(-self.log_odds(*factors).clip(-50, 50)))
+        free = p * (1 - p) * self.weights > 1e-8
+        if not free.any():
+            return MeanSquare(np.nan, 0)
+        fewer, more = (Terms.of(*(codes[free] for codes in some)) for some in (factors, [*factors, added]))
+        score, information = (self.weights * (self.shares - p))[free], (self.weights * p * (1 - p))[free]
+        return MeanSquare.of(float(score @ more.solve(information, score[None])[0]), more.rank - fewer.rank)
+
+
+Model = Plain | Scaled
+
+
+@dataclass(frozen=True)
+class Errors:
+    """Between the plots of one main plot, and between main plots. Without a split-plot they are the same."""
+
+    sub: MeanSquare
+    main: MeanSquare
+
+    @classmethod
+    def of(cls, model: Model, block: Ints, cells: Ints, main_plot: Ints | None) -> "Errors":
+        """What is left after the blocks and the `cells`, which are the groups or something finer."""
+        sub = model.residual(block if main_plot is None else main_plot, cells)
+        return cls(sub, sub if main_plot is None else model.gain([block, cells], main_plot))
+
+    def mixed(self, main_share: float) -> MeanSquare:
+        """With Satterthwaite's degrees of freedom."""
+        if self.main is self.sub or main_share == 0:
+            return self.sub
+        if main_share >= 1:
+            return self.main
+        main, sub = main_share * self.main.value, (1 - main_share) * self.sub.value
+        return MeanSquare(main + sub, (main + sub) ** 2 / (main**2 / self.main.df + sub**2 / self.sub.df))
