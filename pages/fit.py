@@ -45,7 +45,7 @@ with second:
             if len(course.groups) > 1
             else text.share(fit.p)
         )
-        detail = f"Across the {len(course.groups)} treatments" if len(course.groups) > 1 else "Averaged over the blocks"
+        detail = f"Across the {len(course.groups)} groups" if len(course.groups) > 1 else "Averaged over the blocks"
     else:
         p, detail = text.share_within(fit.p, analysis.p_interval), interval(text.span(analysis.p_interval))
     show.card("Chance of success, p", p, detail, meaning)

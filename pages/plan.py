@@ -5,7 +5,7 @@ import streamlit as st
 from cbcore import DataError, text
 from cbcore.charts.planning import plan_chart
 from cbcore.model.arrays import MAX_TRIALS
-from cbcore.studies.planning import Difference, Margin, pilot_of, plan
+from cbcore.studies.planning import MAX_TREATMENTS, Difference, Margin, pilot_of, plan
 from cbcore.ui import page, show
 
 results = page.start_with_data("plan")
@@ -26,7 +26,7 @@ def box(label: str, low: float, high: float, value: float, step: float, hint: st
     # With the value in its key, a box starts afresh when the data change.
     form = "%d" if isinstance(value, int) else "%g"
     return st.number_input(
-        label, low, high, value, step, form, f"plan {label} {value}", hint, width=170, persist_state="session"
+        label, low, high, value, step, form, f"plan {label} {value}", hint, width=150, persist_state="session"
     )
 
 
@@ -49,8 +49,11 @@ with st.container(horizontal=True):
         )
     else:
         other = box("Other treatment, %", 0.001, 99.999, round(100 * found.other, 3), 1.0) / 100
-        goal = Difference(other, box("Power, %", 50.0, 99.9, 80.0, 5.0) / 100, results.level)
+        power = box("Power, %", 50.0, 99.9, 80.0, 5.0) / 100
+        treatments = box("Treatments", 2, MAX_TREATMENTS, found.treatments, 1)
+        goal = Difference(other, power, results.level, treatments, dataset.roles.pairs or "scaled")
         test = f"with {text.level(goal.power)} power in a {text.level(1 - results.level)} test"
+        test += f" of every pair among {treatments} treatments" if treatments > 2 else ""
         promise = f"tell {100 * p:g}% from {100 * other:g}%, {test}"
 
 try:

@@ -14,12 +14,15 @@ from cbcore.intake.source import Request, Source, run_stages
 from cbcore.intake.table import Shape, Table
 
 _OF_DATES = ("over_time", "at")
+_OF_GROUPS = ("main_plot", "control")
 # The choices that a new choice of each role makes void.
 _OUTDATES = {
     "count": ("dates", "stack", "percent", *_OF_DATES),
     "dates": ("count", "stack", "time", *_OF_DATES),
     "stack": ("count", "dates", *_OF_DATES),
     "time": ("dates", *_OF_DATES),
+    "groups": _OF_GROUPS,
+    "block": ("main_plot",),
     "trials": ("n",),
     "failures": ("n",),
 }
@@ -60,7 +63,8 @@ class Draft:
         if setting in (*COLUMN_ROLES, *LIST_ROLES, "ignored"):
             return self._with_role(setting, value)
         spare_n = None if setting == "n" else self.spare_n
-        return replace(self, given=replace(self.given, **{setting: value}), spare_n=spare_n)
+        unused = self.unused | {setting} if setting in _OF_GROUPS and value is None else self.unused
+        return replace(self, given=replace(self.given, **{setting: value}), unused=unused, spare_n=spare_n)
 
     def _with_role(self, role: str, value: Any) -> "Draft":
         """A column has one role: choosing it here frees it from the others, and drops what no longer applies."""
@@ -69,7 +73,11 @@ class Draft:
         changes: dict[str, Any] = {other: None for other in COLUMN_ROLES if getattr(self.given, other) in names}
         for other in (*LIST_ROLES, "ignored"):
             changes[other] = tuple(name for name in getattr(self.given, other) if name not in names)
-        changes |= {other: getattr(Roles(), other) for other in _OUTDATES.get(role, ()) if value or other in _OF_DATES}
+        changes |= {
+            other: getattr(Roles(), other)
+            for other in _OUTDATES.get(role, ())
+            if value or other in _OF_DATES + _OF_GROUPS
+        }
         if self.roles.time in names:
             changes |= dict.fromkeys(_OF_DATES)
         unused = self.unused - {role} if value else self.unused | {role}

@@ -9,6 +9,7 @@ from cbcore.intake.roles import EACH_LAST, LIST_ROLES, OVER_TIME
 from cbcore.ui import show
 from cbcore.ui.workspace import Workspace
 
+_MOST_CONTROLS = 500
 _LABELS = {
     "count": ("Count of successes", None),
     "trials": ("Trials, n", "Leave empty to give one n in the sidebar."),
@@ -31,11 +32,11 @@ def role_box(space: Workspace, role: str, names: Sequence[str]) -> None:
     if role in LIST_ROLES:
         pick = show.mirrored(f"role {role}", list(chosen), choose)
         options = list(dict.fromkeys([*names, *chosen]))
-        width = 200 if len(chosen) < 2 and len(label) < 20 else 356
+        width = min(720, max(160, 8 * len(label), 90 + sum(8 * len(name) + 42 for name in chosen)))
         st.multiselect(label, options, placeholder="None", help=hint, width=width, select_all=False, **pick)
     else:
         pick = show.mirrored(f"role {role}", chosen if chosen in names else None, choose)
-        st.selectbox(label, names, index=None, placeholder="None", help=hint, width=170, **pick)
+        st.selectbox(label, names, index=None, placeholder="None", help=hint, width=160, **pick)
 
 
 def date_box(space: Workspace) -> None:
@@ -44,7 +45,37 @@ def date_box(space: Workspace) -> None:
         options = [*design.dates, *[EACH_LAST] * (design.date == EACH_LAST)]
         pick = show.mirrored("at", design.date, partial(space.choose, "at"))
         names = {EACH_LAST: "Each unit's last"}
-        st.selectbox("Date analysed", options, format_func=lambda date: names.get(date, date), width=170, **pick)
+        st.selectbox("Date analysed", options, format_func=lambda date: names.get(date, date), width=160, **pick)
+
+
+def _layout_boxes(space: Workspace) -> None:
+    """What no file can show: which factor is on the main plots, and which group is the control."""
+    dataset = space.draft.dataset
+    if dataset is None or not dataset.design.factors:
+        return
+    design = dataset.design
+    if len(design.factors) > 1 and (design.blocks or design.plot_labels):
+        pick = show.mirrored("main plot", design.main_plot, partial(space.choose, "main_plot"))
+        hint = "If one factor went on whole strips, which were then split for the others."
+        st.selectbox(
+            "Main-plot factor", design.factors, None, placeholder="Not a split-plot", help=hint, width=170, **pick
+        )
+    if len(design.group) <= _MOST_CONTROLS:
+        labels = dict.fromkeys(level for factor in (*design.treatments, design.group) for level in factor.levels)
+        pick = show.mirrored("control", design.control, partial(space.choose, "control"))
+        st.selectbox("Control", list(labels), None, placeholder="None", width=160, **pick)
+
+
+def design_choices(space: Workspace) -> None:
+    """The parts of the design that a comparison turns on."""
+    draft = space.draft
+    labels = [name for name in draft.names if name not in (*draft.roles.values.values(), draft.roles.time)]
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        role_box(space, "groups", labels)
+        if draft.roles.block or set(labels) - set(draft.roles.groups):
+            role_box(space, "block", labels)
+        _layout_boxes(space)
+        date_box(space)
 
 
 def role_choices(space: Workspace, written: list[str]) -> None:
@@ -73,6 +104,7 @@ def role_choices(space: Workspace, written: list[str]) -> None:
             pick = show.mirrored("over time", roles.over_time, partial(space.choose, "over_time"))
             st.selectbox("The counts are", OVER_TIME, index=None, format_func=OVER_TIME.__getitem__, width=230, **pick)
         date_box(space)
+        _layout_boxes(space)
         if roles.percent:
             _percent_switch(space)
     with st.expander("More roles"), st.container(horizontal=True, vertical_alignment="bottom"):

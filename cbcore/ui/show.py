@@ -31,7 +31,9 @@ def chart(shown: Chart, key: str | None = None) -> None:
     st.plotly_chart(shown.figure, config=config(shown.name, image_format), alt=shown.alt, key=key)
 
 
-def table(sheet: Sheet, to_save: bool = True) -> None:
+def table(sheet: Sheet, to_save: bool = True, titled: bool = False) -> None:
+    if titled:
+        st.markdown(f"**{plain(sheet.title)}**")
     columns = {name: [str(row[i]) for row in sheet.rows] for i, name in enumerate(sheet.columns)}
     if len(sheet.rows) > _MOST_PLAIN_ROWS:
         st.dataframe(columns, hide_index=True, alt=sheet.title)
@@ -40,7 +42,8 @@ def table(sheet: Sheet, to_save: bool = True) -> None:
         st.table(escaped, border="horizontal", hide_index=True, alt=sheet.title)
     if to_save:
         content = partial(sheet.to_csv, st.session_state.get("decimal_comma", False))
-        download(f"{sheet.title} as CSV", content, f"{sheet.title.lower().replace(' ', '-')}.csv", type="tertiary")
+        name = re.sub(r"\W+", "-", sheet.title.lower())
+        download(plain(f"{sheet.title} as CSV"), content, f"{name}.csv", type="tertiary")
 
 
 def download(label: str, content: Any, name: str, **more: Any) -> None:

@@ -53,7 +53,9 @@ class Results:
         return self.pooled, self.group
 
     def comparison(self) -> Comparison:
-        return self.kept("comparison", self.level, lambda: compare_trial(self.dataset.trial, self.level))
+        return self.kept(
+            "comparison", self.level, lambda: compare_trial(self.dataset.trial, self.level, self.dataset.roles.pairs)
+        )
 
     def findings(self) -> Findings:
         credit = self.draft.example.credit if self.draft.example else None

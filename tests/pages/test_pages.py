@@ -9,14 +9,16 @@ from streamlit.testing.v1 import AppTest
 
 from cbcore.intake.examples import EXAMPLES
 from cbcore.intake.source import Source
+from cbcore.report.html import to_html
 from cbcore.ui.draft import Draft
 from cbcore.ui.navigation import PAGES
 from tests.awkward import AWKWARD
 from tests.reference import ROOT
+from tests.trials import TRIALS
 
 TABS = {
     "model_check": ("check", ["Does CB fit?", "Other models", "Intervals", "All-or-nothing units", "Bayesian view"]),
-    "compare": ("comparison", ["Groups", "Pairs", "CB fit by group"]),
+    "compare": ("comparison", ["Groups", "Against the control", "Pairs", "CB fit by group"]),
     "explore": ("numbers", ["Means and chances", "Cumulative chance"]),
     "em": ("lesson", ["Watch it climb", "Inside one step", "From many starts"]),
     "simulation": ("results", ["Estimates of p", "Estimates of ρ (rho)", "Beside the paper"]),
@@ -214,3 +216,26 @@ def test_pooling_is_one_switch_away_and_only_with_a_design(app):
     named(app.toggle, "pooled").set_value(True).run()
     assert "pooled over 'treatment'" in shown(app)
     assert "pooled over" in shown(app.switch_page("pages/model_check.py").run())
+
+
+@pytest.mark.parametrize("name", ["factorial", "split_plot", "sites", "complete_kill", "zero_control", "y_and_n"])
+def test_every_view_of_a_design(app, name):
+    upload(app, (TRIALS / f"{name}.csv").read_text())
+    app.switch_page("pages/compare.py").run()
+    for label in [tab.label for tab in app.tabs]:
+        app.session_state["comparison"] = label
+        healthy(app.run())
+        assert all(go.Figure(json.loads(chart.proto.spec)).data for chart in app.get("plotly_chart"))
+    offered = [box.label for box in app.selectbox]
+    assert ("Main-plot factor" in offered) == (name in ("factorial", "split_plot"))
+    assert "Methods" in to_html(app.session_state["workspace"].results.findings())
+
+
+def test_the_choices_of_a_comparison(app):
+    upload(app, (TRIALS / "split_plot.csv").read_text())
+    named(app.switch_page("pages/compare.py").run().selectbox, "main plot").set_value("irrigation").run()
+    assert "no clear effect of 'irrigation' (P = 0.072)" in shown(app)
+    named(app.selectbox, "control").set_value("V1").run()
+    assert "Against the control" in [tab.label for tab in app.tabs]
+    named(app.multiselect, "role groups").set_value(["variety"]).run()
+    assert "'irrigation' looks like a treatment, but was not used" in shown(app)
