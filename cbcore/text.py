@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -39,6 +40,12 @@ def counted(number: int, noun: str) -> str:
 
 def printable(text: str) -> str:
     return "".join(char if char.isprintable() else " " for char in text)
+
+
+def folded(text: str) -> str:
+    """Lower case, without accents."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
 def guarded(label: str) -> str:

@@ -10,7 +10,7 @@ import pytest
 
 from tests.reference import ROOT
 
-BASE = {"errors", "text", "jsonable", "version", "numpy", "scipy"}
+BASE = {"errors", "text", "numerals", "jsonable", "version", "numpy", "scipy"}
 MAY_IMPORT = {
     "model": BASE,
     "design": BASE | {"model"},

@@ -1,23 +1,20 @@
 """Find the control among a design's groups."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
 
 from cbcore.design.factor import Factor, crossed, first_rows
 from cbcore.model.arrays import Ints
+from cbcore.text import folded
 
 CONTROL_WORDS = "control controle ctrl untreated nontreated check testemunha testigo temoin kontrolle unbehandelt"
 _WHOLE_LABELS = {"nil", "none", "ck", "utc", "non treated", "not treated"}
 
 
 def is_control_label(label: str) -> bool:
-    letters = "".join(
-        char for char in unicodedata.normalize("NFKD", label[:80].casefold()) if not unicodedata.combining(char)
-    )
-    words = re.findall(r"[^\W\d_]+", letters)
+    words = re.findall(r"[^\W\d_]+", folded(label[:80]))
     # A positive control is a standard treatment, and not the untreated one.
     is_standard = any(word.startswith(("pos", "standard")) for word in words)
     return " ".join(words) in _WHOLE_LABELS or (not is_standard and not set(CONTROL_WORDS.split()).isdisjoint(words))

@@ -11,9 +11,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cbcore.errors import DataError
-from cbcore.intake.meaning.cell_text import folded
 from cbcore.model.arrays import Bools, Floats, Ints
-from cbcore.text import listed, quoted
+from cbcore.text import folded, listed, quoted
 
 Column = Any  # an Arrow array of strings
 Shape = Literal["auto", "header", "headerless", "list"]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cbcore import numerals
 from cbcore.intake.meaning import cell_text
 from cbcore.intake.meaning.column_names import Kind, kind_of
 from cbcore.intake.table import Table, as_numbers, distinct
@@ -37,7 +38,7 @@ def read_values(table: Table, name: str, decimal: str, is_count: bool) -> Values
     rest = ~digits
     codes, texts = distinct(column.filter(rest))
     parts = [(cell_text.fraction_parts(text) if is_count else None) or (text, "") for text in texts]
-    read = np.array([cell_text.number(top, decimal) for top, _ in parts], dtype=float)
+    read = np.array([numerals.number(top, decimal) for top, _ in parts], dtype=float)
     answers = np.array([cell_text.answer(text) if is_count else None for text in texts], dtype=float)
     said = ~np.isnan(answers)
     states = np.array([text.lower() in (*cell_text.STATES, *cell_text.STATES.values()) for text in texts])
@@ -52,10 +53,10 @@ def read_values(table: Table, name: str, decimal: str, is_count: bool) -> Values
     out_of = None
     if any(bottom for _, bottom in parts):
         out_of = np.full(len(table), np.nan)
-        out_of[rest] = np.array([cell_text.number(bottom, decimal) for _, bottom in parts], dtype=float)[codes]
+        out_of[rest] = np.array([numerals.number(bottom, decimal) for _, bottom in parts], dtype=float)[codes]
     marked = [part for pair in parts for part in pair if "." in part or "," in part]
-    doubtful = next((part for part in marked if cell_text.doubtful_mark(part)), None)
-    decimals = frozenset(filter(None, map(cell_text.decimal_mark, marked[:10_000])))
+    doubtful = next((part for part in marked if numerals.doubtful_mark(part)), None)
+    decimals = frozenset(filter(None, map(numerals.decimal_mark, marked[:10_000])))
     return Values(numbers, missing, out_of, has_answers, doubtful, decimals, success if has_answers else None)
 
 

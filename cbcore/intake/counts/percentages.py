@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cbcore.intake.meaning import cell_text
+from cbcore import numerals
 from cbcore.intake.table import Column, distinct
 from cbcore.model.arrays import Bools, Floats
 
@@ -22,7 +22,7 @@ def to_counts(column: Column, n: Floats, decimal: str, used: Bools) -> Converted
     """A spreadsheet stores 92% as 0.92, so numbers up to 1 are tried that way if they fail as percentages."""
     codes, texts = distinct(column)
     bare = [text.removesuffix("%").rstrip() for text in texts]
-    numbers = np.array([cell_text.number(text, decimal) for text in bare], dtype=float)[codes].clip(-1e18, 1e18)
+    numbers = np.array([numerals.number(text, decimal) for text in bare], dtype=float)[codes].clip(-1e18, 1e18)
     last_digit = np.array([10.0 ** -_places(text) for text in bare])[codes]
     result = _converted(numbers, last_digit, n, 100)
     could_be_shares = not any(text.endswith("%") for text in texts) and not (numbers[used] > 1).any()

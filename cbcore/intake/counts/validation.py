@@ -6,11 +6,11 @@ from typing import NoReturn
 
 import numpy as np
 
+from cbcore import numerals
 from cbcore.errors import DataError
 from cbcore.intake.counts.numbers import fault, read_values
 from cbcore.intake.counts.percentages import to_counts
 from cbcore.intake.counts.summary_rows import other_rows
-from cbcore.intake.meaning import cell_text
 from cbcore.intake.question import Question
 from cbcore.intake.roles import Roles
 from cbcore.intake.table import LeftOut, Table
@@ -56,7 +56,7 @@ def validate(table: Table, roles: Roles, keep: Filter | None = None) -> Counts:
 
 def _settle_decimal(first: "_Reading", doubtful: str) -> Counts:
     """Read 1.200 as the other numbers or the file's form say, or else in the only way that gives valid counts."""
-    table, mark = first.table, cell_text.doubtful_mark(doubtful)
+    table, mark = first.table, numerals.doubtful_mark(doubtful)
     evident = frozenset().union(*(values.decimals for values in first.values.values()))
     marks = evident if len(evident) == 1 else {"."} if table.separator == "," or table.in_sheet else {".", ","}
     valid, errors = {}, {}
@@ -70,13 +70,13 @@ def _settle_decimal(first: "_Reading", doubtful: str) -> Counts:
         raise max(errors.values(), key=lambda error: error.row if isinstance(error, CellError) else len(table))
     if len(valid) > 1 and not (table.separator == ";" and mark == ","):
         raise Question(
-            f"{quoted(doubtful)} can be read in two ways: as {cell_text.number(doubtful, '.'):.0f} or as "
-            f"{cell_text.number(doubtful, ','):.0f}. Is the decimal mark a point or a comma?",
+            f"{quoted(doubtful)} can be read in two ways: as {numerals.number(doubtful, '.'):.0f} or as "
+            f"{numerals.number(doubtful, ','):.0f}. Is the decimal mark a point or a comma?",
             "decimal",
             ".,",
         )
     decimal, counts = min(valid.items())
-    note = f"Numbers like {quoted(doubtful)} were read as {cell_text.number(doubtful, decimal):.0f}."
+    note = f"Numbers like {quoted(doubtful)} were read as {numerals.number(doubtful, decimal):.0f}."
     return replace(counts, notes=(*counts.notes, note))
 
 

@@ -11,12 +11,11 @@ from cbcore.intake.counts.units import n_question
 from cbcore.intake.counts.validation import Counts
 from cbcore.intake.designs.visits import Visits, carried, steps
 from cbcore.intake.meaning import dates
-from cbcore.intake.meaning.cell_text import folded
 from cbcore.intake.meaning.column_names import is_for_good, words_of
 from cbcore.intake.question import Answer, Question
 from cbcore.intake.roles import EACH_LAST, OVER_TIME, Roles
 from cbcore.model.arrays import Floats
-from cbcore.text import counted, listed, quoted
+from cbcore.text import counted, folded, listed, quoted
 
 _SAYS_TOTAL = re.compile(r"\b(a?c?[ck]um\w*|so far|running)\b")
 _SAYS_NEW = re.compile(r"\b(new|newly|daily|nov[ao]s|nuev[ao]s|neue?|nouve\w+)\b")

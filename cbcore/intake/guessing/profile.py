@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from cbcore import numerals
 from cbcore.intake.meaning import cell_text
 from cbcore.intake.meaning.column_names import Kind, is_summary_label, kind_of, words_of
 from cbcore.intake.table import Table
@@ -134,7 +135,7 @@ def _profile(name: str, named: bool, column: list[str]) -> Profile:
         text: (cell_text.is_numeric(text), cell_text.fraction_parts(text), cell_text.answer(text))
         for text in set(texts)
     }
-    numbers = {text: cell_text.number(text) for text in known}
+    numbers = {text: numerals.number(text) for text in known}
     return Profile(
         name=name,
         kind=None if unnamed else kind_of(name),

@@ -4,7 +4,7 @@ import re
 from enum import Enum, auto
 
 from cbcore.design.controls import CONTROL_WORDS
-from cbcore.intake.meaning.cell_text import folded
+from cbcore.text import folded
 
 
 class Kind(Enum):

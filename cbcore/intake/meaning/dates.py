@@ -9,10 +9,9 @@ from typing import ClassVar
 import numpy as np
 from dateutil import parser
 
-from cbcore.intake.meaning.cell_text import folded
 from cbcore.intake.meaning.column_names import is_never, time_unit, words_of
 from cbcore.model.arrays import Floats
-from cbcore.text import quoted
+from cbcore.text import folded, quoted
 
 CALENDAR = "calendar"
 _MONTHS = """jan january janeiro ene enero janv janvier januar; feb february fev fevereiro febrero fevr fevrier februar;

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from cbcore import numerals
 from cbcore.errors import DataError
 from cbcore.intake import limits
 from cbcore.intake.grids.delimited import first_lines
@@ -118,7 +119,7 @@ def _has_columns(rows: list[list[str]]) -> bool:
     rows = [row for row in rows if len(row) == len(rows[0])]
     if len(rows) < 2 or len(rows[0]) < 2:
         return False
-    grid = np.array([[np.nan if (value := cell_text.number(cell)) is None else value for cell in row] for row in rows])
+    grid = np.array([[np.nan if (value := numerals.number(cell)) is None else value for cell in row] for row in rows])
     grid = grid.clip(-1e18, 1e18)
     steps, years = np.diff(grid, axis=0), ((grid >= 1900) & (grid <= 2100)).all(0)
     numbered = (steps[:, :2] == 1).all(0).any() and (len(rows) > 2 or (grid[0, 0] == 1 and grid.shape[1] < 8))

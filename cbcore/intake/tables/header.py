@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 
+from cbcore import numerals
 from cbcore.intake.meaning import cell_text, dates
 from cbcore.intake.meaning.column_names import is_summary_label, kind_of
 
@@ -91,7 +92,7 @@ def _could_be_header(row: Row, below: list[Row], body: Body, names: int) -> bool
     numbers = [row[i] for i in body.numbers if row[i]]
     # Numbers as names: years over smaller numbers, or the ",0,1" that pandas writes.
     if numbers and all(map(_is_year, numbers)) and len(numbers) > 1:
-        return all((cell_text.number(later[i]) or 0) < 1000 for later in below for i in body.numbers)
+        return all((numerals.number(later[i]) or 0) < 1000 for later in below for i in body.numbers)
     return unnamed == body.filled[:1] and [row[i] for i in body.filled[1:]] == [str(i) for i in range(len(numbers))]
 
 
@@ -108,7 +109,7 @@ def with_subheadings(names: Row, row: Row, body: Body) -> Row | None:
     completed, heading = list(names), ""
     for i in under:
         heading = names[i] or heading
-        completed[i] = f"{heading} {row[i]}" if cell_text.number(row[i]) is not None else row[i]
+        completed[i] = f"{heading} {row[i]}" if numerals.number(row[i]) is not None else row[i]
     return completed
 
 
