@@ -13,7 +13,7 @@ from scipy import optimize, special, stats
 from benchmarks.in_r import r_seconds
 from benchmarks.layouts import LAYOUTS
 from benchmarks.targets import HEADER, row
-from cbcore import analyse, compare, correlated_binomial, fit, read, simulate
+from cbcore import analyse, compare, correlated_binomial, dose_response, fit, read, simulate
 from cbcore.intake.examples import SOYBEAN
 from cbcore.intake.source import load
 from cbcore.lessons.paper import SCENARIOS
@@ -75,6 +75,10 @@ def _trials() -> None:
     def soybean() -> object:
         return analyse(COUNTS, 6).to_dict()
 
+    dose = np.r_[0, 2.0 ** np.arange(6)].repeat(4)
+    dead = rng.binomial(50, 0.1 + 0.9 * dose**1.5 / (dose**1.5 + 11))
+    curve, base = seconds(lambda: dose_response(dead, 50, dose).to_dict(), soybean)
+    print(row("A dose curve with natural response / whole soybean analysis", 1000 * curve, 1000 * base, "ms", "≤ 2"))
     whole, base = seconds(lambda: analyse(y, 50, groups=group, blocks=block).to_dict(), soybean)
     one_way = pd.DataFrame({"y": y[:24], "g": [f"g{g // 4}" for g in range(24)]})
 

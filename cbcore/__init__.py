@@ -13,15 +13,28 @@ if TYPE_CHECKING:
     from cbcore.model.em import em
     from cbcore.model.fitting import fit
     from cbcore.studies.comparison import compare
+    from cbcore.studies.dose_response import dose_response
     from cbcore.studies.simulation import simulate
 
-__all__ = ["DataError", "__version__", "analyse", "compare", "correlated_binomial", "em", "fit", "read", "simulate"]
+__all__ = [
+    "DataError",
+    "__version__",
+    "analyse",
+    "compare",
+    "correlated_binomial",
+    "dose_response",
+    "em",
+    "fit",
+    "read",
+    "simulate",
+]
 
 # Each is loaded on first use, because SciPy is slow to import.
 _HOMES = {
     "analyse": "inference.analysis",
     "compare": "studies.comparison",
     "correlated_binomial": "model.distribution",
+    "dose_response": "studies.dose_response",
     "em": "model.em",
     "fit": "model.fitting",
     "read": "intake.reader",

@@ -4,6 +4,7 @@ import argparse
 import io
 import os
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import NoReturn, get_args
 
@@ -19,7 +20,9 @@ from cbcore.intake.table import Shape
 from cbcore.launch import serve
 from cbcore.report.findings import Findings, analyse_dataset
 from cbcore.report.terminal import to_text
-from cbcore.studies.comparison import PAIRS, compare_trial
+from cbcore.studies.comparison import MAX_GROUPS, PAIRS, compare_trial
+from cbcore.studies.dose_response import MAX_CURVES, trial_dose_response
+from cbcore.studies.progress import Progress
 from cbcore.version import __version__
 
 _LISTS = {
@@ -66,6 +69,8 @@ def build_parser() -> argparse.ArgumentParser:
     fit.add_argument("--control", metavar="LABEL", help="compare each group with this one (default: by its label)")
     fit.add_argument("--good", choices=DIRECTIONS, help="which proportions are better, for the efficacy")
     fit.add_argument("--pairs", choices=PAIRS, help="tukey gives Tukey's test on the proportions (default: scaled)")
+    fit.add_argument("--dose", metavar="COL", help="fit a curve to these doses, for each of the other groups")
+    fit.add_argument("--ed", nargs="+", type=float, default=[], metavar="PERCENT", help="beside ED50 and ED90")
     fit.add_argument("--sheet", metavar="NAME", help="the workbook's sheet")
     fit.add_argument(
         "--shape", choices=get_args(Shape), default="auto", help="whether there is a header, or only a list"
@@ -125,6 +130,12 @@ def _fit(options: argparse.Namespace) -> None:
     compares = options.group or (asked and len(dataset.design.group) > 1)
     comparison = compare_trial(dataset.trial, options.level, dataset.roles.pairs) if compares else None
     findings = Findings(name, dataset, analyse_dataset(dataset, options.level, options.seed), comparison)
+    if options.ed and not dataset.design.doses:
+        raise DataError("--ed is for a response to dose: add --dose COL.")
+    if options.dose or (dataset.design.doses and len(dataset.design.group) <= MAX_CURVES):
+        findings = replace(findings, dose_response=trial_dose_response(dataset.trial, options.level, options.ed))
+    if dataset.series and len(dataset.series.design.group) <= MAX_GROUPS:
+        findings = replace(findings, progress=Progress(dataset.series, options.level, dataset.roles.pairs))
     if options.report:
         from cbcore.report.html import to_html  # loads Plotly
 

@@ -8,7 +8,7 @@ import numpy as np
 
 
 def jsonable(value: Any) -> Any:
-    """Dataclasses become dicts and tuples lists. nan and infinity become None, as does an interval of nan."""
+    """Dataclasses become dicts and tuples lists. nan and infinity become None, as does an interval of two nan."""
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, float):
@@ -19,5 +19,5 @@ def jsonable(value: Any) -> Any:
         return {key: jsonable(item) for key, item in value.items()}
     if isinstance(value, tuple | list):
         items = [jsonable(item) for item in value]
-        return None if items == [None, None] else items
+        return None if isinstance(value, tuple) and items == [None, None] else items
     return value

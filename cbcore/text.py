@@ -116,6 +116,18 @@ def number(value: float, places: int = 2) -> str:
     return f"{round(value, places) + 0.0:,.{places}f}".replace("-", "−")
 
 
+def significant(value: float) -> str:
+    """To three figures, for amounts of any size."""
+    if not math.isfinite(value):
+        return NOT_AVAILABLE
+    rounded = float(f"{value:.3g}")
+    return (f"{rounded:,.0f}" if 1000 <= abs(rounded) < 1e9 else f"{rounded:g}").replace("-", "−")
+
+
+def significant_span(interval: tuple[float, float]) -> str:
+    return NOT_AVAILABLE if math.isnan(interval[0]) else " to ".join(map(significant, interval))
+
+
 def p_value(value: float) -> str:
     """With a capital P, since p is a parameter here."""
     if math.isnan(value):

@@ -3,7 +3,7 @@ import json
 from tests.trials import cases, check, command, path_of
 
 
-@cases("reading", "fit", "compare")
+@cases("reading", "fit", "compare", "dose")
 def test_stated_cases(case, capsys):
     code, out, err = command(capsys, path_of(case), *case["args"], "--json")
     if code and case.get("may_ask"):

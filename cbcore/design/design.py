@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from cbcore.design.controls import match_controls
+from cbcore.design.doses import Doses
 from cbcore.design.factor import Factor, combined, count_of, crossed
 from cbcore.errors import DataError
 from cbcore.model.arrays import Floats, Ints
@@ -33,6 +34,7 @@ class Design:
     main_plot: str | None = None  # a split-plot's main-plot factor
     control: str | None = None  # a group's name, or a factor's level
     good: str | None = None  # "higher" or "lower"; if not given, the way that the treatments go
+    doses: Doses | None = field(default=None, repr=False)  # of one of the treatments
 
     def checked(self) -> "Design":
         """With the control under its own spelling, once the choices are known to suit the design."""
@@ -80,6 +82,8 @@ class Design:
 
     @property
     def group_noun(self) -> str:
+        if self.doses and len(self.treatments) == 1:
+            return "dose"
         name = self.group.name.lower()
         return "year" if _are_years(self.treatments) else name if name in ("site", "location", "field") else "treatment"
 
@@ -207,6 +211,7 @@ class Design:
             "plots": self.plots,
             "main_plot": self.main_plot,
             "control": self.control,
+            "dose": self.doses and self.doses.name,
             "dates": list(self.dates),
             "date": self.date,
             "description": self.description,

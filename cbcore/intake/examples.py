@@ -45,6 +45,25 @@ def _seed_laboratory() -> str:
     return "\n".join(rows) + "\n"
 
 
+def _bioassay() -> str:
+    rng, rows = np.random.default_rng(2), ["strain,dose (ppm),jar,dead,larvae"]
+    for strain, half in {"Laboratory": 1.5, "Field": 6.0}.items():
+        for dose in (0, 0.5, 1, 2, 4, 8, 16, 32):
+            p = 0.05 + 0.95 * dose**1.8 / (dose**1.8 + half**1.8)
+            rows += [
+                f"{strain},{dose or 'control'},{jar},{rng.binomial(25, rng.beta(24 * p, 24 * (1 - p)))},25"
+                for jar in (1, 2, 3, 4)
+            ]
+    return "\n".join(rows) + "\n"
+
+
+BIOASSAY = Example(
+    "Simulated bioassay",
+    "Two strains at seven doses and a control, in 4 jars each. Compare treatments gives their ED50s.",
+    "simulated, with ED50s of 1.5 and 6 ppm, 5% natural mortality and beta-binomial ρ = 0.04",
+    _bioassay(),
+    Words("jar", "larva", "died"),
+)
 SEED_LABORATORY = Example(
     "Simulated seed laboratory",
     "Three seed lots, primed or not, in 4 blocks, with a column for each date.",
@@ -92,6 +111,7 @@ EXAMPLES = {
         ),
         GERMINATION,
         SEED_LABORATORY,
+        BIOASSAY,
         Example(
             "Simulated CB field",
             "200 plots of 10 plants, half of them acting as one: what a good fit looks like.",

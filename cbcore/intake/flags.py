@@ -10,7 +10,7 @@ from cbcore.intake.roles import Roles
 from cbcore.intake.source import Request
 
 _SINGLE: tuple[str, ...] = ("count", "trials", "failures", "frequency", "unit", "time", "over_time", "at", "decimal")
-_SINGLE += ("main_plot", "control", "good", "pairs")
+_SINGLE += ("main_plot", "dose", "control", "good", "pairs")
 _SEVERAL = {"group": "groups", "plot": "plots", "dates": "dates", "stack": "stack", "ignore": "ignored"}
 FLAGS = (*_SINGLE, *_SEVERAL, "block", "n", "percent", "sheet", "shape")
 _FLAG_OF = {setting: flag for flag, setting in _SEVERAL.items()}

@@ -48,6 +48,7 @@ class Roles:
     at: str | None = None  # the date to analyse, or EACH_LAST
     percent: bool | None = None  # whether the counts are percentages of n
     main_plot: str | None = None  # one of the groups
+    dose: str | None = None  # joins the groups
     control: str | None = None  # a label
     good: str | None = None  # "higher" or "lower"
     pairs: str | None = None  # how they are compared
@@ -56,7 +57,8 @@ class Roles:
     def columns(self) -> list[tuple[str, str]]:
         """Each (role, column) that is set."""
         single = [(role, getattr(self, role)) for role in COLUMN_ROLES if getattr(self, role) is not None]
-        return single + [(one, name) for role, one in LIST_ROLES.items() for name in getattr(self, role)]
+        several = [(one, name) for role, one in LIST_ROLES.items() for name in getattr(self, role)]
+        return single + several + ([("group", self.dose)] if self.dose and self.dose not in self.groups else [])
 
     @property
     def values(self) -> dict[str, str]:
@@ -81,7 +83,7 @@ class Roles:
             return name
 
         found: dict[str, Any] = {role: find(name) for role, name in self.columns if role in COLUMN_ROLES}
-        found["main_plot"] = self.main_plot and find(self.main_plot)
+        found |= {"main_plot": self.main_plot and find(self.main_plot), "dose": self.dose and find(self.dose)}
         for role in ("groups", "sites", "plots"):
             found[role] = tuple(dict.fromkeys(map(find, getattr(self, role))))
         for role in ("dates", "stack", "ignored"):

@@ -28,7 +28,7 @@ _TAGS = {
     "n": "trials",
     "frequency": "frequency",
 }
-_SETTINGS = ("at", "main_plot", "control", "good", "pairs")
+_SETTINGS = ("at", "main_plot", "dose", "decimal", "control", "good", "pairs")
 _WORD = rf"(?:{'|'.join(_TAGS)}|(?:{'|'.join(_SETTINGS)})=[^;\]]*)"
 _TAGGED = re.compile(rf"(.+) \[({_WORD}(?:; {_WORD})*)\]")
 TAGS_KEY = "cbcore"
@@ -111,7 +111,7 @@ def with_stated(table: Table, given: Roles, unused: frozenset[str]) -> tuple[Rol
         if not getattr(given, role) and role not in unused and not clashes:
             changes[role] = value
     if given.groups or "groups" in unused:
-        changes = {role: value for role, value in changes.items() if role not in ("main_plot", "control")}
+        changes = {role: value for role, value in changes.items() if role not in ("main_plot", "control", "dose")}
     if "time" not in changes and not given.time:
         changes = {role: value for role, value in changes.items() if role not in ("at", "over_time")}
     return replace(given, **changes), EVERY_ROLE

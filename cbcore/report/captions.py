@@ -13,6 +13,17 @@ SURFACE = "Stronger colour is more likely. Every (p, ρ) inside the joint 95% re
 EXTREMES = "Only an empty or a full unit can have acted as one. τ is the chance that it did, if CB holds."
 POSTERIOR = "The shaded part is the credible interval. Like p and ρ themselves, it assumes that CB holds."
 GROUP_FITS = "These intervals assume that CB holds in each group. Quote the proportions, whose intervals do not."
+DOSE = "Each point is a plot. A dotted line marks the ED50, and a band the curve's interval."
+DOSE_CURVES = (
+    "An effective dose affects that share of those which the control leaves unaffected. The slope is in log-odds for "
+    "each natural log of dose. Dispersion is the variance over the binomial's, and the intervals allow for it."
+)
+PROGRESS = "Thin lines are the plots. Thick lines are the groups' means, with their intervals at each date."
+FIGURES = {
+    "area": "The area under each plot's curve from the first date to the last, which grows with both speed and amount.",
+    "mean_time": "The average date on which a plot's successes were first counted.",
+    "half_time": "When a plot reached half of its own final count, by a straight line between dates.",
+}
 
 
 def held(group: str | None) -> str | None:

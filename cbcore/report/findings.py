@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from cbcore.inference.analysis import DEFAULT_SEED, Analysis, on_design
 from cbcore.intake.dataset import Dataset
 from cbcore.studies.comparison import Comparison
+from cbcore.studies.dose_response import DoseResponse
+from cbcore.studies.progress import Progress
 
 
 @dataclass(frozen=True)
@@ -16,14 +18,17 @@ class Findings:
     comparison: Comparison | None = None
     credit: str | None = None
     not_compared: str | None = None  # why groups that were chosen have no comparison
+    dose_response: DoseResponse | None = None
+    progress: Progress | None = None
 
     def to_json(self) -> str:
         left_out = [{"reason": part.reason, "lines": part.lines.tolist()} for part in self.dataset.left_out]
         data = {"name": self.name, "read_as": self.dataset.roles.describe(), "notes": self.dataset.notes}
         result = self.analysis.to_dict() | {"data": data | {"left_out": left_out}}
         result["design"] = self.dataset.design.to_dict()
-        if self.comparison:
-            result["comparison"] = self.comparison.to_dict()
+        for key in ("comparison", "dose_response", "progress"):
+            if study := getattr(self, key):
+                result[key] = study.to_dict()
         return json.dumps(result, indent=2, allow_nan=False)
 
 

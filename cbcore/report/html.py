@@ -10,18 +10,21 @@ from plotly.offline import get_plotlyjs
 from cbcore.charts import likelihood
 from cbcore.charts.comparison import group_chart, leading_chart, sites_chart
 from cbcore.charts.counts import frequency_chart, rootogram
+from cbcore.charts.curves import dose_chart, progress_chart
 from cbcore.charts.look import Chart, config
 from cbcore.charts.posterior import posterior_chart
 from cbcore.inference.analysis import Analysis, AnyAnalysis
 from cbcore.lessons.courses import course_of
 from cbcore.model.em import DEFAULT_MAX_ITER, DEFAULT_START, DEFAULT_TOLERANCE
 from cbcore.report import analysis_sheets as sheets
-from cbcore.report import captions, comparison_sheets
+from cbcore.report import captions, comparison_sheets, curve_sheets
 from cbcore.report.findings import Findings
 from cbcore.report.methods import comparison_methods, methods
 from cbcore.report.sheet import Sheet
 from cbcore.studies.comparison import Comparison
+from cbcore.studies.dose_response import DoseResponse
 from cbcore.studies.outcome import Compared
+from cbcore.studies.progress import FIGURES, Progress
 from cbcore.version import __version__
 
 _MOST_ROWS = 500
@@ -43,7 +46,9 @@ def to_html(findings: Findings) -> str:
         _tag("p", dataset.design.description, "quiet"),
         _tag("p", str(verdict), "verdict warns" if verdict.warns else "verdict"),
         *_estimates(analysis.leading),
+        *(_doses(findings.dose_response) if findings.dose_response else []),
         *(_comparison(findings.comparison) if findings.comparison else []),
+        *(_progress(findings.progress) if findings.progress else []),
         *_model_check(findings),
         *_pooled(analysis),
         _tag("h2", "Data"),
@@ -124,6 +129,23 @@ def _comparison(compared: Compared, title: str = "Comparison of groups") -> list
         *_notes(captions.GROUP_FITS),
         *(_row(*small[start : start + 2]) for start in range(0, len(small), 2)),
     ]
+
+
+def _doses(result: DoseResponse) -> list[str]:
+    return [
+        _tag("h2", "Response to dose"),
+        _tag("p", " ".join(result.sentences), "verdict"),
+        _figure(dose_chart(result), captions.DOSE),
+        *map(_table, curve_sheets.dose_tables(result)),
+        *_notes(*result.notes, captions.DOSE_CURVES),
+    ]
+
+
+def _progress(progress: Progress) -> list[str]:
+    parts = [_tag("h2", "Progress over time"), _figure(progress_chart(progress), captions.PROGRESS)]
+    for key in progress.figures:
+        parts += [*_comparison(progress.compared(key), FIGURES[key].capitalize()), *_notes(captions.FIGURES[key])]
+    return parts
 
 
 def tables_html(findings: Findings, compared: Compared) -> str:

@@ -4,6 +4,7 @@ from cbcore import text
 from cbcore.inference.rivals import NAMES
 from cbcore.report.findings import Findings
 from cbcore.studies.outcome import Compared
+from cbcore.studies.progress import FIGURES
 from cbcore.version import __version__
 
 
@@ -37,7 +38,20 @@ def methods(findings: Findings) -> str:
             f"({analysis.goodness_of_fit.replications:,} replications, seed {analysis.seed}).",
             f"The model was compared with the {text.listed(rivals)} by AIC.",
         ]
-    return " ".join(sentences + (comparison_methods(comparison) if comparison else []))
+    sentences += comparison_methods(comparison) if comparison else []
+    if findings.dose_response:
+        sentences.append(
+            "Log-logistic curves were fitted to the plots by binomial maximum likelihood, with a natural response "
+            f"where the control showed one. Effective doses were given {level} Fieller intervals, with a t quantile "
+            "and the variance scaled by Pearson's dispersion. Trend was tested by regression on the log dose."
+        )
+    if findings.progress and findings.progress.figures:
+        names = text.listed(FIGURES[key] for key in findings.progress.figures)
+        sentences.append(
+            f"Dates were not treated as replicates: each plot's {names} were worked out from its own counts, and "
+            "compared by analysis of variance on the same design, with Tukey–Kramer tests."
+        )
+    return " ".join(sentences)
 
 
 def comparison_methods(compared: Compared) -> list[str]:

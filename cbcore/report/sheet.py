@@ -31,6 +31,12 @@ class Sheet:
     rows: list[tuple[Cell, ...]]
     saved: "Sheet | None" = None  # what its CSV holds, if that is more
 
+    def without(self, *names: str) -> "Sheet":
+        kept = [at for at, name in enumerate(self.columns) if name not in names]
+        return Sheet(
+            self.title, tuple(self.columns[at] for at in kept), [tuple(row[at] for at in kept) for row in self.rows]
+        )
+
     def to_csv(self, decimal_comma: bool = False) -> bytes:
         """With the byte-order mark that Excel needs for UTF-8. An interval takes two columns."""
         if self.saved:

@@ -3,7 +3,7 @@
 import textwrap
 
 from cbcore import text
-from cbcore.report import analysis_sheets, comparison_sheets
+from cbcore.report import analysis_sheets, comparison_sheets, curve_sheets
 from cbcore.report.findings import Findings
 from cbcore.report.sheet import Sheet
 
@@ -27,12 +27,18 @@ def to_text(findings: Findings) -> str:
     ]
     parts: list[str | Sheet] = [f"{findings.name}: {findings.dataset.design.description}", str(leading.verdict)]
     parts += [analysis_sheets.estimates(leading), *checks, *pooled] if leading.within else [*pooled, *checks]
+    if doses := findings.dose_response:
+        parts += [" ".join(doses.sentences), *curve_sheets.dose_tables(doses), *doses.notes]
     if comparison:
         parts += [comparison.conclusion, *comparison_sheets.main_tables(comparison)]
         parts.append(comparison_sheets.group_fits(comparison))
         if 0 < len(comparison.pairs) <= _MOST_PAIRS and not comparison.families:
             parts.append(comparison_sheets.pairs(comparison))
         parts += comparison.notes
+    if progress := findings.progress:
+        parts.append(curve_sheets.progress_means(progress))
+        for compared in map(progress.compared, progress.figures):
+            parts += [" ".join(compared.sentences), *comparison_sheets.leading_tables(compared), *compared.notes]
     return "\n\n".join(
         _table(part) if isinstance(part, Sheet) else textwrap.fill(text.printable(part), _WIDTH) for part in parts
     )

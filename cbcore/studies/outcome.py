@@ -7,7 +7,7 @@ from math import inf, nan
 from typing import Any, Protocol
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtri, stdtrit
 
 from cbcore import text
 from cbcore.design.design import Design
@@ -130,6 +130,17 @@ class Compared(Protocol):
     def sentences(self) -> Sequence[str]: ...
     @property
     def notes(self) -> list[str]: ...
+
+
+def own_means(plots: Plots) -> list[Mean]:
+    """Each group's plain mean, with a t interval from its own plots."""
+    group, w = plots.design.group, plots.design.w
+    sizes = np.bincount(group.codes, w)
+    means = np.bincount(group.codes, w * plots.values) / sizes
+    df = np.where(sizes > 1, sizes - 1, nan)
+    errors = np.sqrt(np.bincount(group.codes, w * (plots.values - means[group.codes]) ** 2) / df / sizes)
+    rows = zip(group.levels, means.tolist(), (stdtrit(df, (1 + plots.level) / 2) * errors).tolist(), strict=True)
+    return [Mean(name or "All", mean, (max(mean - margin, 0.0), mean + margin)) for name, mean, margin in rows]
 
 
 def compare_plots(plots: Plots, alone: list[Mean]) -> Outcome:

@@ -6,6 +6,7 @@ import numpy as np
 
 from cbcore.design.controls import guess_control
 from cbcore.design.design import Design
+from cbcore.design.doses import read_doses
 from cbcore.design.trial import Series
 from cbcore.errors import DataError
 from cbcore.intake.counts.units import as_units, n_question
@@ -115,6 +116,8 @@ def _design(
     guessed = None if "control" in unused else guess_control(design.treatments) or control_by_alias(columns, roles)
     good = roles.good or ("lower" if is_harm(str(roles.count)) else None)
     design = replace(design, main_plot=roles.main_plot, control=roles.control or guessed, good=good).checked()
+    if roles.dose:
+        design = replace(design, doses=read_doses(design.treatments[roles.groups.index(roles.dose)], roles.decimal))
     slips = filter(None, (case_note(columns.table, name) for name in dict.fromkeys(roles.labels)))
     return roles, replace(design, words=_words(columns, roles, design)), (*slips, *cautions)
 

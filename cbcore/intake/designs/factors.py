@@ -1,14 +1,18 @@
 """Find the treatments, sites and blocks, by their names and by their pattern."""
 
 import re
+from collections.abc import Iterable
+from contextlib import suppress
 from math import prod
 
 import numpy as np
 
 from cbcore.design.controls import guess_control, is_control_label
+from cbcore.design.doses import NO_LEVEL, read_doses
 from cbcore.design.factor import Factor
+from cbcore.errors import DataError
 from cbcore.intake.designs.columns import Columns
-from cbcore.intake.meaning.column_names import Kind, is_block, is_qualified, is_time, words_of
+from cbcore.intake.meaning.column_names import Kind, is_block, is_dose, is_qualified, is_time, kind_of, words_of
 from cbcore.intake.roles import Roles
 from cbcore.intake.tables.labels import levels as levels_of
 from cbcore.intake.tables.labels import unlabelled
@@ -16,6 +20,7 @@ from cbcore.intake.tables.labels import unlabelled
 _MOST_LABELS = 50
 _MOST_NUMBERS = 20
 _MOST_FACTORS = 4
+_UNIT_OF_DOSE = re.compile(r"\d ?(pp[mb]|[mµμu]m(ol)?|k?gy|([kmµμu]?g|m?l) ?(a\.?[ie]\.? ?)?/ ?\w+)$", re.IGNORECASE)
 
 
 def candidate_blocks(columns: Columns) -> list[str]:
@@ -32,14 +37,37 @@ def candidate_factors(columns: Columns, roles: Roles) -> list[str]:
     """Every column that looks like a treatment, in the file's order."""
     taken = {name for role, name in roles.columns if role not in ("group", "unit")} | set(candidate_sites(columns))
     found = [name for name in columns.of_kind(Kind.TREATMENT) if name not in taken]
+    found += [name for name in dose_columns(columns, columns.of_kind(None, Kind.PROPORTION)) if name not in taken]
+    found += [roles.dose] if roles.dose else []
     ground = columns.of_kind(Kind.BLOCK, Kind.CONTEXT)
     for name in columns.of_kind(None, Kind.OTHER, Kind.PROPORTION, Kind.POSITION):
-        if name in taken or not _repeats(columns, name):
+        if name in taken or name in found or not _repeats(columns, name):
             continue
         # What goes with the block, such as the observer, is no treatment.
         if _has_pattern(columns, name, found) and not (ground and columns.determine(ground, name)):
             found.append(name)
     return [name for name in columns.profiles if name in found]
+
+
+def dose_columns(columns: Columns, names: Iterable[str]) -> list[str]:
+    """Those with three or more amounts above 0, and a dose's name or unit."""
+    found = []
+    for name in names:
+        has_units = any(_UNIT_OF_DOSE.search(text) for text in columns.profiles[name].texts[:50])
+        # A "germination rate" is no dose.
+        is_rate_of = "rate" in words_of(name) and any(
+            kind_of(word) in (Kind.OUTCOME, Kind.FAILURES) or word == "mortality" for word in words_of(name)
+        )
+        if (is_dose(name) or has_units) and not is_rate_of and 3 <= columns.count(name) <= _MOST_LABELS:
+            codes, labels = levels_of(columns.table, name)
+            factor = Factor.of(
+                name,
+                codes[columns.rows],
+                [NO_LEVEL if gap else label for label, gap in zip(labels, unlabelled(labels), strict=True)],
+            )
+            with suppress(DataError):
+                found += [name] * (len(set(read_doses(factor).amounts.values()) - {0}) >= 3)
+    return found
 
 
 def _repeats(columns: Columns, name: str) -> bool:
@@ -100,7 +128,7 @@ def treatment(columns: Columns, name: str, groups: tuple[str, ...]) -> Factor:
     lacking = unlabelled(labels)[codes[columns.rows]]
     for factor in map(columns.factor, others):
         if all(map(is_control_label, factor.take(lacking).levels)):
-            return Factor.of(name, np.where(lacking, len(labels), codes[columns.rows]), [*labels, "–"])
+            return Factor.of(name, np.where(lacking, len(labels), codes[columns.rows]), [*labels, NO_LEVEL])
     return columns.factor(name)
 
 

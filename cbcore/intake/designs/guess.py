@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from cbcore.intake.designs.columns import Columns
-from cbcore.intake.designs.factors import candidate_blocks, candidate_factors, candidate_sites, simplest
+from cbcore.intake.designs.factors import candidate_blocks, candidate_factors, candidate_sites, dose_columns, simplest
 from cbcore.intake.designs.plots import plot_columns, with_main_plots
 from cbcore.intake.roles import Roles
 from cbcore.text import quoted
@@ -18,7 +18,12 @@ def guess_design(columns: Columns, roles: Roles, unused: frozenset[str]) -> tupl
 
     if not roles.groups and "groups" not in unused:
         free_sites = [name for name in sites if name not in roles.sites]
-        roles = replace(roles, groups=tuple(simplest(columns, factors) or simplest(columns, free_sites)))
+        roles = replace(roles, groups=tuple(_groups(columns, factors, roles, unused) or simplest(columns, free_sites)))
+    if roles.dose is None and "dose" not in unused:
+        doses = dose_columns(columns, roles.groups)
+        roles = replace(roles, dose=doses[0] if len(doses) == 1 else None)
+    if roles.dose and roles.dose not in roles.groups:
+        roles = replace(roles, groups=(*roles.groups, roles.dose))
     if roles.block is None and "block" not in unused:
         roles = replace(roles, block=next((name for name in blocks if name in whole), None))
     if not roles.sites and "sites" not in unused:
@@ -39,6 +44,21 @@ def guess_design(columns: Columns, roles: Roles, unused: frozenset[str]) -> tupl
     if roles.main_plot is None and "main_plot" not in unused:
         roles = with_main_plots(columns, roles)
     return roles, tuple(_caution(columns, name, what) for what, names in spare.items() for name in names)
+
+
+def _groups(columns: Columns, factors: list[str], roles: Roles, unused: frozenset[str]) -> list[str]:
+    """A dose is kept, in place of any column that only codes it together with the other factors."""
+    guessed = (
+        [] if "dose" in unused else [name for name in dose_columns(columns, factors) if not columns.has_gaps(name)]
+    )
+    dose = roles.dose or (guessed[0] if len(guessed) == 1 else None)
+    if dose is None:
+        return simplest(columns, factors)
+    rest = [name for name in factors if name != dose and not columns.determine([name], dose)]
+    kept = simplest(columns, rest)
+    if roles.dose is None and columns.count(*kept, dose) < columns.count(*simplest(columns, factors)):
+        return simplest(columns, factors)
+    return [name for name in factors if name in (*kept, dose)]
 
 
 def _is_site(columns: Columns, name: str, roles: Roles) -> bool:

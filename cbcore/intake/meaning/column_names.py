@@ -53,7 +53,7 @@ _WORDS = {
         examined assessed tested sampled inspected semead[ao]s sembrad[ao]s plantad[ao]s avaliad[ao]s evaluad[ao]s
         semee?s (aus)?gesa\w*t\w* untersucht\w* denominator ntrials ntotal outof""",
     Kind.THINGS: """plants seeds trees leaves fruits plantas sementes semillas arvores arboles plantes graines
-        semences arbres pflanzen samen baume stand""",
+        semences arbres pflanzen samen baume stand larvae insects""",
     Kind.BLOCK: r"blocks? blk bk bloco blocs? bloque reps? replica\w* repet\w* wiederholung wdh",
     Kind.TREATMENT: rf"""treat\w* trt trat\w* traitement behandlung variante groups? grupo groupe gruppe variety
         variedade? variete sorte cultivar gen genot\w* germo?plas\w* dose dosis species especie espece
@@ -138,6 +138,12 @@ def is_harm(name: str) -> bool:
         r"diseas\w* infe[ck]t\w* infest\w* damaged attacked symptomatic doentes? enferm\w* malades? krank\w* befall\w*"
     )
     return kind_of(name) is Kind.OUTCOME and _has(words, name)
+
+
+def is_dose(name: str) -> bool:
+    return _has(r"doses? dosis dosage dosagem conc concentra\w+ konzentration rate ppm", name) and not _has(
+        "log\\w*", name
+    )
 
 
 def is_never(label: str) -> bool:

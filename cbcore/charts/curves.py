@@ -1,0 +1,133 @@
+"""Response to dose, and progress over time."""
+
+import numpy as np
+
+from cbcore import text
+from cbcore.charts.look import (
+    NEUTRAL,
+    Chart,
+    Spec,
+    chart,
+    error_bars,
+    group_colour,
+    group_line,
+    labelled_axis,
+    plain,
+    share_axis,
+)
+from cbcore.model.arrays import Floats
+from cbcore.studies.dose_response import Curve, DoseResponse
+from cbcore.studies.progress import Progress
+
+_MOST_DOTS = 3000
+_MOST_LINES = 400
+_MOST_BANDS = 6
+_MOST_TICKS = 10
+_SHARES = {"range": [-0.03, 1.03]}
+
+
+def _faint(number: int, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(group_colour(number)[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def dose_chart(result: DoseResponse) -> Chart:
+    """Places are logs of the dose, so that the control can have one of its own beyond a break."""
+    tried = np.unique(np.concatenate([curve.data.dose for curve in result.curves]))
+    logs = np.log10(tried[tried > 0])
+    gap = 0.18 * max(np.ptp(logs), 0.5)
+    control = logs[0] - 1.3 * gap
+    along = np.linspace(logs[0] - gap / 3, logs[-1] + gap / 3, 80)
+    traces = []
+    for number, curve in enumerate(result.curves):
+        traces += _dose_traces(result, number, curve, along, control)
+
+    ticks = (
+        tried[tried > 0] if logs.size <= _MOST_TICKS and np.diff(logs).min(initial=1) > gap / 4 else _round_doses(logs)
+    )
+    places, labels, marks = np.log10(ticks).tolist(), list(map(text.significant, ticks.tolist())), []
+    if tried[0] == 0:
+        places, labels = [control, *places], ["Control", *labels]
+        marks = [
+            {"text": "//", "x": control + gap / 2, "y": 0, "yref": "paper", "yanchor": "middle", "showarrow": False}
+        ]
+    name = result.dose if result.unit in result.dose else f"{result.dose} ({result.unit})"
+    return chart(
+        "dose-response",
+        f"Response against dose on a log axis, with each plot as a point. {' '.join(result.sentences)}",
+        traces,
+        400,
+        legend_title=result.by if len(result.curves) > 1 else "",
+        showlegend=len(result.curves) > 1,
+        annotations=marks,
+        xaxis=labelled_axis(plain(f"{name}, on a log scale", 70), places, labels),
+        yaxis=share_axis(result.words, **_SHARES),
+    )
+
+
+def _round_doses(logs: Floats) -> Floats:
+    steps = (1, 2, 5) if np.ptp(logs) < 3 else (1,)
+    powers = np.unique(np.linspace(np.floor(logs[0]), np.ceil(logs[-1]), 12).round())
+    ticks = np.outer(10.0**powers, steps).ravel()
+    return ticks[(ticks >= 10 ** (logs[0] - 0.3)) & (ticks <= 10 ** (logs[-1] + 0.3))]
+
+
+def _dose_traces(result: DoseResponse, number: int, curve: Curve, along: Floats, control: float) -> list[Spec]:
+    data, name = curve.data, curve.name
+    shown = slice(None, None, 1 + data.dose.size * len(result.curves) // _MOST_DOTS)
+    x = np.log10(np.where(data.treated, data.dose, 10**control))[shown]
+    hover = {"customdata": data.dose[shown], "hovertemplate": "%{customdata}: %{y:.1%}"}
+    dots = group_line(number, name, x, curve.as_counted(data.y / data.n)[shown], mode="markers", opacity=0.7, **hover)
+    if curve.sigmoid is None:
+        return [dots]
+    quiet = {"mode": "lines", "showlegend": False, "hoverinfo": "skip"}
+    middle, low, high = map(curve.as_counted, curve.sigmoid.band(10**along, result.level))
+    fill = {"fill": "toself", "fillcolor": _faint(number, 0.16), "line": {"width": 0}}
+    band = group_line(number, name, np.r_[along, along[::-1]], np.r_[low, high[::-1]], **quiet | fill)
+    traces = [*[band] * (len(result.curves) <= _MOST_BANDS), group_line(number, name, along, middle, **quiet), dots]
+    half = curve.ed(50)
+    if not curve.reason and not half.extrapolated:
+        height = curve.as_counted(np.array([(1 + curve.natural) / 2]))[0]
+        drop = {"line": {"color": group_colour(number), "dash": "dot", "width": 1.5}}
+        traces.append(group_line(number, name, [np.log10(half.dose)] * 2, [0, height], **quiet | drop))
+    return traces
+
+
+def progress_chart(progress: Progress) -> Chart:
+    series, design = progress.series, progress.design
+    times, group = series.times, design.group
+    shown = np.arange(design.size) % (1 + design.size // _MOST_LINES) == 0
+    own_lines, means = [], []
+    for number, (name, (mean, low, high)) in enumerate(progress.curves.items()):
+        rows = progress.shares[shown & (group.codes == number)]
+        scored = ~np.isnan(rows)
+        x, y = (
+            np.concatenate([[], *(np.r_[row[ok], np.nan] for row, ok in zip(values, scored, strict=True))])
+            for values in (times + 0 * rows, rows)
+        )
+        thin = {
+            "mode": "lines",
+            "showlegend": False,
+            "hoverinfo": "skip",
+            "line": {"color": _faint(number, 0.3), "width": 1},
+        }
+        own_lines.append(group_line(number, name, x, y, **thin))
+        bars = error_bars(mean, np.column_stack([low, high]))
+        hover = {"customdata": [plain(date) for date in design.dates], "hovertemplate": "%{customdata}: %{y:.1%}"}
+        means.append(group_line(number, name or "Mean", times, mean, error_y=bars, connectgaps=True, **hover))
+
+    title = "Date" if series.from_first_date else text.plural(series.time_unit or "date").capitalize()
+    step = 1 + (times.size - 1) // _MOST_TICKS
+    xaxis = labelled_axis(title, times[::step], [plain(date, 12) for date in design.dates[::step]])
+    chosen = [times[at] for at, date in enumerate(design.dates[:-1]) if date == design.date]
+    line = {"type": "line", "yref": "paper", "y0": 0, "y1": 1, "line": {"color": NEUTRAL, "dash": "dot", "width": 1}}
+    return chart(
+        "progress",
+        f"Each group's mean and interval over {text.counted(times.size, 'date')}, with a thin line for each plot.",
+        own_lines + means,
+        400,
+        legend_title=group.name,
+        shapes=[line | {"x0": time, "x1": time} for time in chosen],
+        xaxis=xaxis,
+        yaxis=share_axis(design.words, **_SHARES),
+    )

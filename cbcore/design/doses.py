@@ -1,0 +1,75 @@
+"""The doses that a factor's labels stand for."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from cbcore import numerals
+from cbcore.design.controls import is_control_label
+from cbcore.design.factor import Factor
+from cbcore.errors import DataError
+from cbcore.model.arrays import Floats
+from cbcore.text import quoted
+
+NO_LEVEL = "–"  # an untreated control's level of a factor that does not apply to it
+_DOSE = re.compile(r"(?P<number>[+\-−]?[\d.,][\d.,\s]*?(?:[eE][+-]?\d+)?)\s*(?P<unit>(?:[^\W\d]|%)[^=<>]{0,24})?")
+_BRACKETED = re.compile(r"[(\[]([^)\]]{1,25})[)\]]")
+
+
+@dataclass(frozen=True, eq=False)
+class Doses:
+    name: str  # the factor's
+    amounts: Mapping[str, float]  # by label
+    unit: str
+
+    def of(self, factor: Factor) -> Floats:
+        return np.array([self.amounts[level] for level in factor.levels])[factor.codes]
+
+
+def read_doses(factor: Factor, decimal: str | None = None) -> Doses:
+    """Labels such as "0,5", "10 ppm" and "control". The unit is theirs, or the one in brackets in the name."""
+    parts = {}
+    for label in factor.levels:
+        if match := _DOSE.fullmatch(label.strip()):
+            parts[label] = match["number"].strip(), (match["unit"] or "").strip()
+        elif label == NO_LEVEL or is_control_label(label):
+            parts[label] = "0", ""
+        else:
+            raise DataError(f"The dose {quoted(label)} in {quoted(factor.name)} is not a number, nor a control.")
+    mark = _decimal_mark([number for number, _ in parts.values()], decimal)
+    amounts: dict[str, float] = {}
+    units: dict[str, str] = {}
+    for label, (number, unit) in parts.items():
+        amount = numerals.number(number, mark)
+        if amount is None or not 0 <= amount < 1e100:
+            raise DataError(
+                f"The dose {quoted(label)} in {quoted(factor.name)} is not an amount. Give doses, not their logs."
+            )
+        amounts[label] = amount
+        if unit and amount:
+            units.setdefault(unit.replace(" ", "").lower(), unit)
+    if len(units) > 1:
+        raise DataError(
+            f"The doses in {quoted(factor.name)} mix units: {' and '.join(map(quoted, units.values()))}. Use one."
+        )
+    named = _BRACKETED.search(factor.name)
+    return Doses(factor.name, amounts, next(iter(units.values()), named[1] if named else ""))
+
+
+def _decimal_mark(numbers: list[str], given: str | None) -> str:
+    """1,000 may be one or a thousand. The other doses often tell. If not, 1.125 is a decimal and 1,000 a thousand."""
+    evident = set(filter(None, map(numerals.decimal_mark, numbers)))
+    if given or len(evident) == 1:
+        return given or evident.pop()
+    doubtful = [number for number in numbers if numerals.doubtful_mark(number)]
+    if not doubtful or all("." in number and not number.endswith("00") for number in doubtful):
+        return "."
+    # Beside whole hundreds, and written only from 1,000 up, the mark is for thousands.
+    plain = [numerals.number(number) or 0 for number in numbers if number not in doubtful]
+    if max(plain, default=0) >= 100:
+        return "," if "." in doubtful[0] else "."
+    if any(plain) or "," in doubtful[0]:
+        raise DataError(f"The dose {quoted(doubtful[0])} can be read in two ways. Say which mark is the decimal one.")
+    return "."
