@@ -1,34 +1,43 @@
+from functools import partial
+
 import streamlit as st
 
 from cbcore import DataError
 from cbcore.intake.examples import GERMINATION
-from cbcore.ui import comparison_view, page, show
+from cbcore.ui import page, show
+from cbcore.ui.comparison_view import groups_view
+from cbcore.ui.curve_views import dose_view, progress_view
 from cbcore.ui.role_choices import design_choices
 from cbcore.ui.workspace import workspace
+
+VIEWS = {"dose": dose_view, "groups": groups_view, "progress": progress_view}
+NAMES = {"dose": "Response to dose", "groups": "Groups", "progress": "Progress over time"}
 
 results = page.start_with_data("compare")
 space, dataset = workspace(), results.dataset
 has_labels = len(dataset.table.columns) > len(dataset.roles.values)
 
+called_for = {"dose": dataset.design.doses, "groups": dataset.roles.groups, "progress": dataset.series}
+studies = [study for study in VIEWS if called_for[study]] or ["groups"]
+study = results.view.study if results.view.study in studies else studies[0]
+if len(studies) > 1:
+    pick = show.mirrored("study", study, partial(space.set_view, "study"))
+    st.segmented_control(
+        "View", studies, format_func=NAMES.__getitem__, required=True, label_visibility="collapsed", **pick
+    )
+
 headline = st.container()
 if has_labels and space.draft.dataset:
-    design_choices(space)
+    design_choices(space, study)
 
-if not dataset.roles.groups:
+if called_for[study]:
+    try:
+        VIEWS[study](space, headline)
+    except DataError as problem:
+        headline.warning(show.plain(str(problem)))
+else:
     if has_labels:
         headline.info("Choose the column that names the treatments.")
     else:
         headline.info("These data have no treatment column. Upload a table with one, or try an example that has one.")
     st.button("Open the simulated germination trial", on_click=space.choose_example, args=(GERMINATION,))
-    st.stop()
-
-try:
-    with headline, st.spinner("Comparing the groups…"):
-        comparison = results.comparison()
-except DataError as problem:
-    headline.warning(show.plain(str(problem)))
-    st.stop()
-
-with headline:
-    comparison_view.conclusion(comparison)
-comparison_view.tabs(space, comparison)

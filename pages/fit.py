@@ -16,11 +16,7 @@ with st.spinner("Fitting and checking the model…"):
     verdict, fit, overall = analysis.verdict, analysis.fit, analysis.proportion
     rho_interval = analysis.rho_interval
 
-headline, *rest = map(show.plain, verdict.sentences)
-if verdict.warns:
-    st.warning(f"**{headline}** {' '.join(rest)}", icon=":material/warning:")
-else:
-    st.success(f"**{headline}** {' '.join(rest)}")
+show.conclusion(verdict.sentences, verdict.warns, ":material/warning:")
 
 
 def interval(span: str) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from cbcore.charts.comparison import forest_chart, group_chart, leading_chart, sites_chart
 from cbcore.design.design import DIRECTIONS
@@ -19,9 +20,11 @@ _CHARTS_AT_ONCE = 12
 _PAIRS = {"scaled": "Variance follows the mean", "tukey": "Tukey's test"}
 
 
-def conclusion(compared: Compared) -> None:
-    first, *rest = map(show.plain, compared.sentences)
-    (st.success if compared.outcome.groups.pairs else st.warning)(f"**{first}** {' '.join(rest)}")
+def groups_view(space: Workspace, headline: DeltaGenerator) -> None:
+    with headline, st.spinner("Comparing the groups…"):
+        comparison = space.results.comparison()
+        show.conclusion(comparison.sentences, warns=not comparison.pairs)
+    tabs(space, comparison)
 
 
 def tabs(space: Workspace, compared: Compared) -> None:
@@ -72,7 +75,7 @@ def _sites(compared: Compared) -> None:
 
 
 def _control(space: Workspace, compared: Compared) -> None:
-    if good := compared.outcome.good:
+    if (good := compared.outcome.good) and space.draft.dataset:
         pick = show.mirrored("good", good, partial(space.choose, "good"))
         st.segmented_control(
             "Which is better?", DIRECTIONS, format_func="A {} proportion".format, required=True, **pick
@@ -85,7 +88,7 @@ def _pairs(space: Workspace, compared: Compared) -> None:
     if not compared.outcome.groups.pairs:
         st.info("Without a test there are no pairwise differences.")
         return
-    if compared.plots.scaled and compared.outcome.method != "exact":
+    if compared.plots.scaled and compared.outcome.method != "exact" and space.draft.dataset:
         pick = show.mirrored("pairs", compared.plots.pairs, partial(space.choose, "pairs"))
         hint = (
             "Tukey's test takes every group to vary alike, which fails near 0% and 100%. Use it if you must report it."

@@ -14,7 +14,7 @@ from cbcore.intake.source import Request, Source, run_stages
 from cbcore.intake.table import Shape, Table
 
 _OF_DATES = ("over_time", "at")
-_OF_GROUPS = ("main_plot", "control")
+_OF_GROUPS = ("main_plot", "control", "dose")
 # The choices that a new choice of each role makes void.
 _OUTDATES = {
     "count": ("dates", "stack", "percent", *_OF_DATES),

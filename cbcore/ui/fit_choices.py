@@ -1,20 +1,22 @@
 """The two choices that a design adds to the pages of the fit: pooling, and which group to show."""
 
+from functools import partial
+
 import streamlit as st
 
 from cbcore.ui import show
-from cbcore.ui.workspace import Results
+from cbcore.ui.workspace import Results, workspace
 
 
 def pooling_switch(results: Results) -> None:
     if within := results.analysis.within_design:
-        pick = show.mirrored("pooled", results.pooled, lambda value: setattr(results, "pooled", value))
+        pick = show.mirrored("pooled", results.view.pooled, partial(workspace().set_view, "pooled"))
         st.toggle(f"Pool the {within.within}", help="Fit one p to all the units, as if there were no design.", **pick)
 
 
 def group_box(results: Results) -> None:
     if len(groups := results.course.groups) > 1:
-        pick = show.mirrored("shown group", results.group, lambda value: setattr(results, "group", value))
+        pick = show.mirrored("shown group", results.view.group, partial(workspace().set_view, "group"))
         st.selectbox(
             "Group shown",
             range(len(groups)),

@@ -19,6 +19,7 @@ _LABELS = {
     "dates": ("A column for each date", None),
     "stack": ("A column for each replicate or treatment", None),
     "groups": ("Treatments", None),
+    "dose": ("Dose", "A treatment that is an amount."),
     "block": ("Blocks", None),
     "sites": ("Sites or years", "Blocks lie within these."),
     "plots": ("Plots", "Rows that share these labels, and their treatment and block, are subsamples of one plot."),
@@ -66,16 +67,20 @@ def _layout_boxes(space: Workspace) -> None:
         st.selectbox("Control", list(labels), None, placeholder="None", width=160, **pick)
 
 
-def design_choices(space: Workspace) -> None:
+def design_choices(space: Workspace, study: str) -> None:
     """The parts of the design that a comparison turns on."""
     draft = space.draft
     labels = [name for name in draft.names if name not in (*draft.roles.values.values(), draft.roles.time)]
     with st.container(horizontal=True, vertical_alignment="bottom"):
         role_box(space, "groups", labels)
-        if draft.roles.block or set(labels) - set(draft.roles.groups):
-            role_box(space, "block", labels)
-        _layout_boxes(space)
-        date_box(space)
+        if study == "dose":
+            role_box(space, "dose", labels)
+        else:
+            if draft.roles.block or set(labels) - set(draft.roles.groups):
+                role_box(space, "block", labels)
+            _layout_boxes(space)
+        if study != "progress":
+            date_box(space)
 
 
 def role_choices(space: Workspace, written: list[str]) -> None:

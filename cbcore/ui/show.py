@@ -1,7 +1,7 @@
 """Put text, charts and tables on the page, with users' text kept as text."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -24,6 +24,11 @@ def plain(text: str) -> str:
 def note(*sentences: str | None) -> None:
     if any(sentences):
         st.caption(plain(" ".join(filter(None, sentences))))
+
+
+def conclusion(sentences: Sequence[str], warns: bool, icon: str | None = None) -> None:
+    first, *rest = map(plain, sentences)
+    (st.warning if warns else st.success)(f"**{first}** {' '.join(rest)}", icon=icon if warns else None)
 
 
 def chart(shown: Chart, key: str | None = None) -> None:

@@ -14,9 +14,22 @@ from cbcore.intake.roles import Roles
 from cbcore.lessons.courses import Course, course_of
 from cbcore.report.findings import Findings, analyse_dataset
 from cbcore.studies.comparison import Comparison, compare_trial
+from cbcore.studies.dose_response import DoseResponse, trial_dose_response
+from cbcore.studies.progress import Progress
 from cbcore.ui.draft import Draft
 
 T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class View:
+    """What the pages show of one data set."""
+
+    pooled: bool = False  # although there is a design
+    group: int | None = None  # the one that the charts of the fit show
+    study: str | None = None  # on Compare treatments
+    figure: str | None = None  # of a plot's progress
+    ed: float | None = None  # another effective dose
 
 
 @dataclass(eq=False)
@@ -26,8 +39,7 @@ class Results:
     draft: Draft
     dataset: Dataset
     level: float
-    pooled: bool = False  # although there is a design
-    group: int | None = None  # the one that the charts of the fit show
+    view: View = field(default_factory=View)
     _kept: dict[str, tuple[Hashable, Any]] = field(default_factory=dict)
 
     def kept(self, slot: str, settings: Hashable, compute: Callable[[], T]) -> T:
@@ -42,28 +54,42 @@ class Results:
 
     @property
     def shown(self) -> AnyAnalysis:
-        return self.analysis if self.pooled else self.analysis.leading
+        return self.analysis if self.view.pooled else self.analysis.leading
 
     @property
     def course(self) -> Course:
-        return course_of(self.shown, self.group)
-
-    @property
-    def view(self) -> Hashable:
-        return self.pooled, self.group
+        return course_of(self.shown, self.view.group)
 
     def comparison(self) -> Comparison:
         return self.kept(
             "comparison", self.level, lambda: compare_trial(self.dataset.trial, self.level, self.dataset.roles.pairs)
         )
 
+    def dose_response(self) -> DoseResponse:
+        more = [self.view.ed] if self.view.ed else []
+        return self.kept(
+            "doses", (self.level, *more), lambda: trial_dose_response(self.dataset.trial, self.level, more)
+        )
+
+    def progress(self) -> Progress:
+        series = self.dataset.series
+        assert series is not None
+        return self.kept("progress", self.level, lambda: Progress(series, self.level, self.dataset.roles.pairs))
+
     def findings(self) -> Findings:
-        credit = self.draft.example.credit if self.draft.example else None
-        findings = Findings(self.draft.name, self.dataset, self.analysis, credit=credit)
-        try:
-            return replace(findings, comparison=self.comparison()) if self.dataset.roles.groups else findings
-        except DataError as problem:
-            return replace(findings, not_compared=f"The groups were not compared. {problem}")
+        credit, dataset = self.draft.example.credit if self.draft.example else None, self.dataset
+        findings = Findings(self.draft.name, dataset, self.analysis, credit=credit)
+        called_for = {
+            "comparison": dataset.roles.groups,
+            "dose_response": dataset.design.doses,
+            "progress": dataset.series,
+        }
+        for study in filter(called_for.get, called_for):
+            try:
+                findings = replace(findings, **{study: getattr(self, study)()})
+            except DataError as problem:
+                findings = replace(findings, not_compared=f"The groups were not compared. {problem}")
+        return findings
 
 
 class Workspace:
@@ -90,6 +116,9 @@ class Workspace:
     def answer(self, settings: Mapping[str, Any]) -> None:
         for setting, value in settings.items():
             self.choose(setting, value)
+
+    def set_view(self, setting: str, value: Any) -> None:
+        self.results.view = replace(self.results.view, **{setting: value})
 
     def choose_example(self, example: Example) -> None:
         self.text, self.n_is_new = example.text, False
@@ -127,7 +156,10 @@ class Workspace:
         self.draft = draft.read() if draft.source or draft.content is not None else draft
         self._unread = False
         if self.draft.dataset:
-            self.results = Results(self.draft, self.draft.dataset, level)
+            earlier = getattr(self, "results", None)
+            same_input = earlier is not None and earlier.draft.source is self.draft.source
+            view = replace(earlier.view, group=None) if earlier and same_input else View()
+            self.results = Results(self.draft, self.draft.dataset, level, view)
             if self.draft.uploaded and any(self.text == example.text for example in EXAMPLES.values()):
                 self.text = ""
 

@@ -231,6 +231,26 @@ def test_every_view_of_a_design(app, name):
     assert "Methods" in to_html(app.session_state["workspace"].results.findings())
 
 
+@pytest.mark.parametrize(
+    ("name", "studies"),
+    [
+        ("two_strains", ["dose", "groups"]),
+        ("shallow_dose", ["dose", "groups"]),
+        ("dates_in_rows", ["groups", "progress"]),
+        ("near_zero", []),
+    ],
+)
+def test_curves_appear_only_with_a_dose_or_dates(app, name, studies):
+    upload(app, (TRIALS / f"{name}.csv").read_text())
+    app.switch_page("pages/compare.py").run()
+    assert len([control for control in app.segmented_control if control.label == "View"]) == bool(studies)
+    for study in studies:
+        healthy(named(app.segmented_control, "study").set_value(study).run())
+        assert all(go.Figure(json.loads(chart.proto.spec)).data for chart in app.get("plotly_chart"))
+    report = to_html(app.session_state["workspace"].results.findings())
+    assert ("Response to dose" in report, "Progress over time" in report) == ("dose" in studies, "progress" in studies)
+
+
 def test_the_choices_of_a_comparison(app):
     upload(app, (TRIALS / "split_plot.csv").read_text())
     named(app.switch_page("pages/compare.py").run().selectbox, "main plot").set_value("irrigation").run()

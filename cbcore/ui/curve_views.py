@@ -1,0 +1,52 @@
+"""The views that a dose, or dates, add to Compare treatments."""
+
+from functools import partial
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from cbcore.charts.curves import dose_chart, progress_chart
+from cbcore.report import captions, curve_sheets
+from cbcore.studies.progress import FIGURES
+from cbcore.ui import comparison_view, show
+from cbcore.ui.workspace import Workspace
+
+
+def dose_view(space: Workspace, headline: DeltaGenerator) -> None:
+    with headline, st.spinner("Fitting the curves…"):
+        result = space.results.dose_response()
+        show.conclusion(result.sentences, warns=all(curve.reason for curve in result.curves))
+    show.chart(dose_chart(result))
+    show.note(captions.DOSE, *result.notes)
+    if not all(curve.reason for curve in result.curves):
+        pick = show.mirrored("ed", space.results.view.ed, partial(space.set_view, "ed"))
+        st.number_input(
+            "Another effective dose, %", 0.01, 99.99, None, 5.0, "%g", placeholder="Such as 95", width=200, **pick
+        )
+    for sheet in curve_sheets.dose_tables(result):
+        show.table(sheet, titled=True)
+    show.note(captions.DOSE_CURVES)
+
+
+def progress_view(space: Workspace, headline: DeltaGenerator) -> None:
+    results = space.results
+    with st.spinner("Following the plots…"):
+        progress = results.progress()
+        show.chart(progress_chart(progress))
+    show.note(captions.PROGRESS)
+    if not progress.figures:
+        headline.info("No plot was scored at both the first and the last of two or more dates, so there is no figure.")
+        return
+    key = results.view.figure if results.view.figure in progress.figures else next(iter(progress.figures))
+    pick = show.mirrored("figure", key, partial(space.set_view, "figure"))
+    names = {key: name.capitalize() for key, name in FIGURES.items()}
+    st.segmented_control(
+        "One figure a plot", list(progress.figures), format_func=names.__getitem__, required=True, **pick
+    )
+    show.note(captions.FIGURES[key])
+    compared = results.kept("figure", (results.level, key), lambda: progress.compared(key))
+    with headline:
+        show.conclusion(compared.sentences, warns=False)
+    comparison_view.tabs(space, compared)
+    with st.expander("The curves as a table"):
+        show.table(curve_sheets.progress_means(progress))
