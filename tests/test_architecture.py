@@ -3,14 +3,17 @@
 import ast
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from graphlib import TopologicalSorter
 from importlib import import_module
+from threading import Event
 
 import pytest
 
+from cbcore import analyse
 from tests.reference import ROOT
 
-BASE = {"errors", "text", "numerals", "jsonable", "version", "numpy", "scipy"}
+BASE = {"errors", "text", "numerals", "lazy", "jsonable", "version", "numpy", "scipy"}
 MAY_IMPORT = {
     "model": BASE,
     "design": BASE | {"model"},
@@ -126,3 +129,23 @@ def test_no_import_runs_in_a_circle():
 )
 def test_released_names_stay_where_they_are(module, names):
     assert set(names.split()) <= set(dir(import_module(f"cbcore.{module}")))
+
+
+def test_no_visitor_waits_on_anothers_lock(monkeypatch):
+    started, release = Event(), Event()
+    slow, quick = analyse([1, 2], 6), analyse([3, 4], 6)
+
+    def fit(sample):
+        if sample is slow.sample:
+            started.set()
+            assert release.wait(20)
+        return sample.successes
+
+    monkeypatch.setattr("cbcore.inference.analysis.fit_sample", fit)
+    with ThreadPoolExecutor() as pool:
+        waiting = pool.submit(lambda: slow.fit)
+        assert started.wait(20)
+        assert quick.fit == 7
+        release.set()
+        assert waiting.result() == 3
+    assert not [path for path in ROOT.glob("cbcore/**/*.py") if "@cached_property" in path.read_text("utf-8")]

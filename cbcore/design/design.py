@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from cbcore.design.controls import match_controls
 from cbcore.design.doses import Doses
 from cbcore.design.factor import Factor, combined, count_of, crossed
 from cbcore.errors import DataError
+from cbcore.lazy import lazy
 from cbcore.model.arrays import Floats, Ints
 from cbcore.text import Words, counted, listed, quoted
 
@@ -76,7 +76,7 @@ class Design:
     def factors(self) -> tuple[str, ...]:
         return tuple(factor.name for factor in self.treatments)
 
-    @cached_property
+    @lazy
     def group(self) -> Factor:
         return combined(self.treatments, self.size)
 
@@ -91,7 +91,7 @@ class Design:
     def _ground(self) -> tuple[Factor, ...]:
         return self.sites if self.block_labels is None else (*self.sites, self.block_labels)
 
-    @cached_property
+    @lazy
     def block(self) -> Ints:
         """The blocks that the groups are compared in: all 0 if there are none.
 
@@ -107,7 +107,7 @@ class Design:
     def site_names(self) -> tuple[str, ...]:
         return tuple(site.name for site in self._outer)
 
-    @cached_property
+    @lazy
     def site(self) -> Factor | None:
         """If the trial was repeated at several."""
         site = combined(self._outer, self.size) if self._outer else None
@@ -120,11 +120,11 @@ class Design:
         main = tuple(name for name in self.factors if name == self.main_plot or name in sites)
         return main if len(main) < sum(len(factor) > 1 for factor in self.treatments) else ()
 
-    @cached_property
+    @lazy
     def main_level(self) -> Ints:
         return self._key(*(factor for factor in self.treatments if factor.name in self.main_factors))
 
-    @cached_property
+    @lazy
     def whole_plot(self) -> Ints | None:
         """Each unit's main plot, in a split-plot."""
         if not self.main_factors:
@@ -132,7 +132,7 @@ class Design:
         ground = self._ground if self.block_labels else (*self._ground, *self.plot_labels)
         return crossed((self.main_level, self._key(*ground)), self.size)
 
-    @cached_property
+    @lazy
     def controls(self) -> tuple[Ints, Ints]:
         """The treated groups, and the control of each."""
         if self.control is None:
@@ -143,7 +143,7 @@ class Design:
     def blocks(self) -> int:
         return 0 if self.block_labels is None else count_of(self._key(*self._ground))
 
-    @cached_property
+    @lazy
     def plot(self) -> Ints | None:
         """Each unit's plot, or None if every unit is its own. Without plot labels, a group has one plot in a block."""
         if not self.plot_labels and not (self.treatments and self.block_labels):
@@ -172,7 +172,7 @@ class Design:
             plot_labels=taken(self.plot_labels),
         )
 
-    @cached_property
+    @lazy
     def description(self) -> str:
         """As in "3 treatments in 4 blocks; 12 plots of 50 plants, scored on 5 dates; showing day 35"."""
         used = self.n if self.weights is None else self.n[self.weights > 0]

@@ -1,7 +1,6 @@
 """Counts on a design, at one date or at all of them."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from cbcore.design.controls import guess_control
 from cbcore.design.design import Design
 from cbcore.design.factor import TIMES, combined, count_of, crossed, factors_from, first_rows
 from cbcore.errors import DataError
+from cbcore.lazy import lazy
 from cbcore.model.arrays import Bools, Floats, Ints
 from cbcore.model.sample import Sample, checked_rows, tally
 
@@ -34,7 +34,7 @@ class Trial:
     def take(self, rows: Any) -> "Trial":
         return Trial(self.y[rows], self.design.take(rows))
 
-    @cached_property
+    @lazy
     def plots(self) -> "Trial":
         """The independent replicates: the units of each plot added up."""
         design = self.design

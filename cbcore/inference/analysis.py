@@ -1,7 +1,6 @@
 """Everything that one sample shows. Each part is computed when first asked for, and then kept."""
 
 from dataclasses import asdict, dataclass, field, replace
-from functools import cached_property
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -17,6 +16,7 @@ from cbcore.inference.rivals import ModelFit, fit_models
 from cbcore.inference.verdict import Pooling, Verdict, verdict
 from cbcore.inference.within_design import WithinDesign, tallied
 from cbcore.jsonable import jsonable
+from cbcore.lazy import lazy
 from cbcore.model.arrays import MAX_TOTAL, Interval, probability, whole_number
 from cbcore.model.fitting import Fit, fit_sample
 from cbcore.model.grouped import Grouped
@@ -46,76 +46,76 @@ class Analysis:
         checked_prior(self.p_prior)
         checked_prior(self.rho_prior)
 
-    @cached_property
+    @lazy
     def fit(self) -> Fit:
         return fit_sample(self.sample)
 
-    @cached_property
+    @lazy
     def p_interval(self) -> Interval:
         return intervals.p_interval(self.sample.kernel, self.fit, intervals.allowed_drop(self.level))
 
-    @cached_property
+    @lazy
     def rho_interval(self) -> Interval:
         return intervals.rho_interval(self.sample.kernel, self.fit, intervals.allowed_drop(self.level))
 
-    @cached_property
+    @lazy
     def standard_errors(self) -> intervals.StandardErrors:
         return intervals.standard_errors(self.sample.kernel, self.fit)
 
-    @cached_property
+    @lazy
     def proportion(self) -> Proportion:
         """From the plots, where units are subsamples of them."""
         shares_plots = self.trial is not None and self.trial.design.plot is not None
         return overall_proportion(self.trial.plots.rows() if self.trial and shares_plots else self.sample, self.level)
 
-    @cached_property
+    @lazy
     def correlation(self) -> float:
         """Between two trials of one unit, whether or not CB fits."""
         return intraclass_correlation([self.sample])
 
-    @cached_property
+    @lazy
     def rho_test(self) -> clustering.RatioTest:
         return clustering.ratio_test(self.fit, float(self.sample.loglik(self.sample.proportion, 0.0)))
 
-    @cached_property
+    @lazy
     def dispersion(self) -> clustering.DispersionTest:
         return clustering.dispersion_test(self.sample, self.seed)
 
-    @cached_property
+    @lazy
     def goodness_of_fit(self) -> goodness.GoodnessOfFit:
         return goodness.goodness_of_fit(self.sample, self.seed)
 
-    @cached_property
+    @lazy
     def models(self) -> dict[str, ModelFit]:
         return fit_models(self.sample, self.fit)
 
-    @cached_property
+    @lazy
     def _classes(self) -> Frequencies:
         return classes_of(self.sample, self.fit, in_percent=self.trial is not None and not self.sample.common_n)
 
-    @cached_property
+    @lazy
     def frequencies(self) -> Frequencies:
         return frequencies(self.sample, self.fit, self._classes)
 
-    @cached_property
+    @lazy
     def rival_frequencies(self) -> Frequencies:
         rivals = {key: model.distribution for key, model in self.models.items() if model.distribution}
         return frequencies(self.sample, self.fit, self._classes, rivals)
 
-    @cached_property
+    @lazy
     def extreme_units(self) -> list[ExtremeUnits]:
         return extreme_units(self.sample, self.fit.p, self.fit.rho)
 
-    @cached_property
+    @lazy
     def posterior(self) -> Posterior:
         return posterior(self.sample, self.fit, self.p_prior, self.rho_prior, self.level)
 
-    @cached_property
+    @lazy
     def _grouped(self) -> Grouped | str | None:
         has_design = self.trial is not None and (self.trial.design.treatments or self.trial.design.block.any())
         return tallied(self.trial) if self.trial and has_design else None
 
-    @cached_property
+    @lazy
     def within_design(self) -> WithinDesign | None:
         """None if there is no design, or for the reason in `why_pooled`."""
         if self.trial is None or not isinstance(self._grouped, Grouped):
@@ -146,7 +146,7 @@ class Analysis:
     def pooling(self) -> Pooling | None:
         return Pooling(self.pooled_over, self.why_pooled, self.subsampled) if self.pooled_over else None
 
-    @cached_property
+    @lazy
     def verdict(self) -> Verdict:
         return verdict(self)
 

@@ -1,7 +1,6 @@
 """What the units show once their groups and blocks are allowed for. Each part is computed on first use."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from math import sqrt
 from typing import Any
 
@@ -20,6 +19,7 @@ from cbcore.inference.proportion import Proportion
 from cbcore.inference.rivals import ModelFit, scored
 from cbcore.inference.verdict import Verdict, verdict
 from cbcore.jsonable import jsonable
+from cbcore.lazy import lazy
 from cbcore.model.arrays import Floats, Interval
 from cbcore.model.grouped import Grouped
 from cbcore.model.grouped_fit import GroupedFit, as_one_chance, climb, corner_starts, fit_grouped, odds_of
@@ -68,7 +68,7 @@ class WithinDesign:
     seed: int
     words: Words = field(repr=False)
 
-    @cached_property
+    @lazy
     def fit(self) -> GroupedFit:
         return fit_grouped(self.grouped)
 
@@ -80,16 +80,16 @@ class WithinDesign:
     def loglik(self) -> float:
         return self.fit.loglik
 
-    @cached_property
+    @lazy
     def row_p(self) -> Floats:
         return self.grouped.p(self.fit.log_odds)
 
-    @cached_property
+    @lazy
     def group_p(self) -> Floats:
         """Each group's p, averaged over its units."""
         return self.grouped.group_means(self.row_p)
 
-    @cached_property
+    @lazy
     def rho_interval(self) -> Interval:
         grouped, fit = self.grouped, self.fit
         starts = np.vstack([fit.log_odds, corner_starts(grouped)[[0, -1]]])
@@ -101,15 +101,15 @@ class WithinDesign:
         step = sqrt(1 / (1 + grouped.free.units * fit.rho) + 1 / (1 + grouped.free.units * (1 - fit.rho)))
         return intervals.profile_interval(profile, fit.rho, peak, intervals.allowed_drop(self.level), step, 1e-6)
 
-    @cached_property
+    @lazy
     def _binomial(self) -> grouped_rivals.Rival:
         return grouped_rivals.binomial(self.grouped)
 
-    @cached_property
+    @lazy
     def _beta_binomial(self) -> grouped_rivals.Rival:
         return grouped_rivals.beta_binomial(self.grouped, self._binomial, self.fit)
 
-    @cached_property
+    @lazy
     def models(self) -> dict[str, ModelFit]:
         models = {
             "binomial": ModelFit({}, self._binomial.loglik),
@@ -118,15 +118,15 @@ class WithinDesign:
         }
         return scored(models, self.sample.units, self.grouped.parameters)
 
-    @cached_property
+    @lazy
     def rho_test(self) -> RatioTest:
         return ratio_test(self.fit, self._binomial.loglik)
 
-    @cached_property
+    @lazy
     def dispersion(self) -> DispersionTest:
         return grouped_tests.dispersion_test(self.grouped, self._binomial.log_odds, self.seed)
 
-    @cached_property
+    @lazy
     def goodness_of_fit(self) -> GoodnessOfFit:
         return grouped_tests.goodness_of_fit(self.grouped, self.fit, self.seed)
 
@@ -140,11 +140,11 @@ class WithinDesign:
     def pooling(self) -> None:
         return None
 
-    @cached_property
+    @lazy
     def verdict(self) -> Verdict:
         return verdict(self)
 
-    @cached_property
+    @lazy
     def extreme_units(self) -> list[ExtremeUnits]:
         """In groups at 0% or 100%, every unit is extreme whatever rho is, so those are left out."""
         rows, group = self.grouped.free, self.grouped.group[self.grouped.inside]
@@ -173,11 +173,11 @@ class WithinDesign:
             expected["beta_binomial"] = np.diff(rows.w @ np.array(below), prepend=0)
         return Frequencies(self.classes.tops, observed_in(self.classes, rows), expected, self.classes.in_percent)
 
-    @cached_property
+    @lazy
     def frequencies(self) -> Frequencies:
         return self.frequencies_of(None)
 
-    @cached_property
+    @lazy
     def rival_frequencies(self) -> Frequencies:
         return self.frequencies_of(None, with_rivals=True)
 

@@ -1,7 +1,6 @@
 """Validated counts and their design, with an account of how they were read."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from cbcore.intake.roles import Roles
 from cbcore.intake.table import LeftOut, Table
 from cbcore.intake.tables.labels import labels_in, required_levels
 from cbcore.intake.tidy import tidy_frame
+from cbcore.lazy import lazy
 from cbcore.model.arrays import Ints
 from cbcore.model.sample import Sample, tally
 from cbcore.text import Words, counted, listed
@@ -33,11 +33,11 @@ class Dataset:
     design: Design
     series: Series | None = field(default=None, repr=False)
 
-    @cached_property
+    @lazy
     def sample(self) -> Sample:
         return tally(self.y, self.n, self.weights)
 
-    @cached_property
+    @lazy
     def trial(self) -> Trial:
         return Trial.of(self.y, self.design)
 

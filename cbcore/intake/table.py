@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from itertools import count
 from typing import Any, Literal, TypeVar
 
@@ -11,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cbcore.errors import DataError
+from cbcore.lazy import lazy
 from cbcore.model.arrays import Bools, Floats, Ints
 from cbcore.text import folded, listed, quoted
 
@@ -100,7 +100,7 @@ class Table:
         first, last = sorted(names.index(self.find(end)) for end in ends)
         return names[first : last + 1]
 
-    @cached_property
+    @lazy
     def _kept(self) -> dict[tuple[str, str], Any]:
         return {}
 

@@ -1,7 +1,6 @@
 """Units tallied within their groups and blocks."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.special import expit
 
+from cbcore.lazy import lazy
 from cbcore.model.arrays import Bools, Floats, Ints
 from cbcore.model.logistic import Terms
 from cbcore.model.sample import Sample
@@ -29,16 +29,16 @@ class Grouped:
         _, first, index = np.unique((cell * base + n) * base + y, return_index=True, return_inverse=True)
         return cls(Sample(y[first], n[first], np.bincount(index, w).astype(float)), group[first], block[first])
 
-    @cached_property
+    @lazy
     def inside(self) -> Bools:
         return inside_rows(self.rows.y, self.rows.n, self.group, self.block)
 
-    @cached_property
+    @lazy
     def free(self) -> Sample:
         """The rows whose p lies strictly between 0 and 1. The others fit exactly, and say nothing of rho."""
         return Sample(self.rows.y[self.inside], self.rows.n[self.inside], self.rows.w[self.inside])
 
-    @cached_property
+    @lazy
     def terms(self) -> Terms:
         """Of the free rows."""
         return Terms.of(self.block[self.inside], self.group[self.inside])

@@ -6,12 +6,12 @@ need no special care. Leading axes hold many fits of one layout.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy.special import expit, log_expit
 
+from cbcore.lazy import lazy
 from cbcore.model.arrays import Floats, Ints
 
 _LONGEST_STEP = 4.0
@@ -32,7 +32,7 @@ class Terms:
         columns = [codes == level for codes in smaller for level in range(1, codes.max() + 1)]
         return cls(largest, np.array(columns, dtype=float).reshape(-1, largest.size))
 
-    @cached_property
+    @lazy
     def _runs(self) -> tuple[Any, Ints]:
         sizes = np.bincount(self.level)
         in_order = (np.diff(self.level) >= 0).all()
@@ -47,7 +47,7 @@ class Terms:
         means = self.totals(weights[..., None, :] * self.columns) / (self.totals(weights)[..., None, :] + _TINY)
         return self.columns - means[..., self.level]
 
-    @cached_property
+    @lazy
     def rank(self) -> int:
         centred = self.centred(np.ones(self.level.size))
         slopes = np.linalg.matrix_rank(centred @ centred.T, tol=1e-7) if len(centred) else 0

@@ -1,13 +1,13 @@
 """Validate rows of counts and tally them. Nothing after this touches the rows."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cbcore.errors import DataError
+from cbcore.lazy import lazy
 from cbcore.model.arrays import CHUNK, MAX_TOTAL, MAX_TRIALS, Floats, Ints, check_whole, numeric, whole_numbers
 from cbcore.model.likelihood import Kernel
 from cbcore.model.pmf import log_choose
@@ -23,15 +23,15 @@ class Sample:
     n: Ints
     w: Floats
 
-    @cached_property
+    @lazy
     def units(self) -> int:
         return int(self.w.sum())
 
-    @cached_property
+    @lazy
     def successes(self) -> int:
         return int(self.w @ self.y)
 
-    @cached_property
+    @lazy
     def trials(self) -> int:
         return int(self.w @ self.n)
 
@@ -48,18 +48,18 @@ class Sample:
     def typical_n(self) -> int:
         return round(self.trials / self.units)
 
-    @cached_property
+    @lazy
     def sizes(self) -> tuple[Ints, Floats]:
         """Each distinct n, and the number of units that have it."""
         sizes, first = np.unique(self.n, return_index=True)
         return sizes, np.add.reduceat(self.w, first)
 
-    @cached_property
+    @lazy
     def log_coefficient(self) -> float:
         """The binomial coefficients' share of every model's log-likelihood."""
         return float(self.w @ log_choose(self.n, self.y))
 
-    @cached_property
+    @lazy
     def kernel(self) -> Kernel:
         full = self.y == self.n
         at_end = (full | (self.y == 0)) & (self.n > 1)

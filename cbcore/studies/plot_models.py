@@ -5,12 +5,12 @@ tests of terms and the errors of a split-plot need.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy.special import fdtrc
 
 from cbcore.design.trial import Trial
+from cbcore.lazy import lazy
 from cbcore.model.arrays import Floats, Ints
 from cbcore.model.grouped import inside_rows
 from cbcore.model.logistic import Terms, logistic
@@ -70,7 +70,7 @@ class Scaled:
         correlation = np.clip(np.nan_to_num((spread.value - 1) / (np.average(n, weights=design.w) - 1)), 0, 1)
         return cls(binomial.shares, design.w, n / (1 + (n - 1) * correlation))
 
-    @cached_property
+    @lazy
     def weights(self) -> Floats:
         return self.w * self.size
 

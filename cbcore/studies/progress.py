@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from math import nan
 from typing import Any
 
@@ -15,6 +14,7 @@ from cbcore.design.trial import Series, Trial
 from cbcore.errors import DataError
 from cbcore.inference.proportion import overall_proportion
 from cbcore.jsonable import jsonable
+from cbcore.lazy import lazy
 from cbcore.model.arrays import Floats
 from cbcore.studies.anova import NoTestError, anova
 from cbcore.studies.comparison import MAX_GROUPS
@@ -48,7 +48,7 @@ class Progress:
         if len(self.series.design.group) > MAX_GROUPS:
             raise DataError(f"There can be {MAX_GROUPS} progress curves, but these data have more groups.")
 
-    @cached_property
+    @lazy
     def _plots(self) -> tuple[Design, Floats]:
         series = self.series
         design, plot = series.design, series.design.plot
@@ -69,7 +69,7 @@ class Progress:
         """With a row a plot and a column a date."""
         return self._plots[1]
 
-    @cached_property
+    @lazy
     def curves(self) -> dict[str, Floats]:
         """Each group's mean, lower limit and upper limit, with a column a date. They are the comparison's own."""
         curves = {name: np.full((3, self.series.times.size), nan) for name in self.design.group.levels}
@@ -78,7 +78,7 @@ class Progress:
                 curves[one.name][:, date] = one.mean, *one.interval
         return curves
 
-    @cached_property
+    @lazy
     def figures(self) -> dict[str, Floats]:
         """Each plot's, or nan. The two times are for counts that only rise, as germination's do."""
         times, shares = self.series.times, _filled(self.series.times, self.shares)

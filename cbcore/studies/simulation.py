@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
 from math import nan, sqrt
 
 import numpy as np
 
 from cbcore.errors import DataError
 from cbcore.inference.intervals import allowed_drop, profile_p, profile_rho
+from cbcore.lazy import lazy
 from cbcore.model import pmf
 from cbcore.model.arrays import MAX_TOTAL, MAX_TRIALS, Floats, Interval, Ints, probability, whole_number
 from cbcore.model.likelihood import Kernel
@@ -63,11 +63,11 @@ class Simulation:
     _estimates: Floats = field(repr=False)  # p and rho for each of them
     _index: Ints = field(repr=False)  # each replication's tally
 
-    @cached_property
+    @lazy
     def p_hat(self) -> Floats:
         return self._estimates[0, self._index]
 
-    @cached_property
+    @lazy
     def rho_hat(self) -> Floats:
         return self._estimates[1, self._index]
 
@@ -76,12 +76,12 @@ class Simulation:
         """Samples that say nothing about rho. They are left out of its summary."""
         return int(np.isnan(self.rho_hat).sum())
 
-    @cached_property
+    @lazy
     def p_summary(self) -> Summary:
         truth = self.scenario.p
         return self._summary(truth, self._estimates[0], lambda part, _: profile_p(part, truth))
 
-    @cached_property
+    @lazy
     def rho_summary(self) -> Summary:
         truth = self.scenario.rho
         return self._summary(truth, self._estimates[1], lambda part, p: profile_rho(part, truth, p))
