@@ -3,7 +3,9 @@
 from typing import Any
 
 import numpy as np
+from scipy.special import logsumexp
 from scipy.stats import binom, rv_discrete
+from scipy.stats._distn_infrastructure import _ShapeInfo
 
 from cbcore.model import pmf
 from cbcore.model.arrays import Bools, Floats, Ints
@@ -23,7 +25,15 @@ class CorrelatedBinomial(rv_discrete):
     """
 
     def _argcheck(self, n: Any, p: Any, rho: Any) -> Bools:
-        return (n >= 1) & np.isfinite(n) & (n == np.floor(n)) & (p >= 0) & (p <= 1) & (rho >= 0) & (rho <= 1)
+        return (n >= 0) & np.isfinite(n) & (n == np.floor(n)) & (p >= 0) & (p <= 1) & (rho >= 0) & (rho <= 1)
+
+    def _shape_info(self) -> list[Any]:
+        chance = {"integrality": False, "domain": (0, 1), "inclusive": (True, True)}
+        return [
+            _ShapeInfo("n", True, (0, np.inf), (True, False)),
+            _ShapeInfo("p", **chance),
+            _ShapeInfo("rho", **chance),
+        ]
 
     def _get_support(self, n: Any, p: Any, rho: Any) -> tuple[int, Any]:
         return self.a, n
@@ -44,6 +54,22 @@ class CorrelatedBinomial(rv_discrete):
     def _sf(self, y: Any, n: Any, p: Any, rho: Any) -> Floats:
         return (1 - rho) * binom.sf(y, n, p) + rho * p * (y < n)
 
+    def _logcdf(self, y: Any, n: Any, p: Any, rho: Any) -> Floats:
+        return self._log_tail(self._cdf(y, n, p, rho), self._sf(y, n, p, rho), 0, np.floor(y), n, p, rho)
+
+    def _logsf(self, y: Any, n: Any, p: Any, rho: Any) -> Floats:
+        return self._log_tail(self._sf(y, n, p, rho), self._cdf(y, n, p, rho), np.floor(y) + 1, n, n, p, rho)
+
+    def _log_tail(self, tail: Floats, rest: Floats, *ends_and_shapes: Any) -> Floats:
+        """From the rest where the tail is near 1, and term by term where it underflows."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            logs = np.atleast_1d(np.where(tail > 0.5, np.log1p(-rest), np.log(tail)))
+            each = np.broadcast_arrays(*ends_and_shapes, logs)[:-1]
+            for at in zip(*np.nonzero(logs < -650), strict=True):
+                first, last, *shapes = (values[at] for values in each)
+                logs[at] = logsumexp(self._logpmf(np.arange(first, last + 1), *shapes))
+        return logs
+
     def _ppf(self, q: Any, n: Any, p: Any, rho: Any) -> Floats:
         return _first_count(lambda y: self._cdf(y, n, p, rho) >= q, n + 0.0 * q)
 
@@ -61,6 +87,40 @@ class CorrelatedBinomial(rv_discrete):
         fourth = spread * ((1 - rho) * n * (1 + 3 * (n - 2) * spread) + rho * n**4 * (1 - 3 * spread))
         with np.errstate(divide="ignore", invalid="ignore"):
             return n * p, second, third / second**1.5, fourth / second**2 - 3
+
+    def moment(self, order: int, *args: Any, **kwds: Any) -> Any:
+        """By summing. SciPy's goes through the skewness, which a distribution with one value lacks."""
+        if order < 0 or order != int(order):
+            raise ValueError("The order of a moment must be a whole number of 0 or more.")
+        shapes, loc, _ = self._parse_args(*args, **kwds)
+
+        def one(loc: float, *shapes: float) -> float:
+            return self.expect(lambda y: y ** float(order), shapes, loc)
+
+        return np.vectorize(one, otypes=[float])(loc, *shapes)[()]
+
+    def expect(
+        self,
+        func: Any = None,
+        args: tuple[float, ...] = (),
+        loc: float = 0,
+        lb: float | None = None,
+        ub: float | None = None,
+        conditional: bool = False,
+        *_: Any,
+        **__: Any,
+    ) -> float:
+        """As SciPy's, but summed over every count. SciPy's stops where the terms are small, short of 0 and n."""
+        n, p, rho = args
+        if not self._argcheck(n, p, rho):
+            return np.nan
+        y = np.arange(int(n) + 1)
+        y = y[(y + loc >= (-np.inf if lb is None else lb)) & (y + loc <= (np.inf if ub is None else ub))]
+        mass = self._pmf(y, n, p, rho)
+        y, mass = y[mass > 0], mass[mass > 0]
+        values = y + loc if func is None else func(y + loc)
+        total = float(np.sum(values * mass))
+        return (total / float(mass.sum()) if mass.size else np.nan) if conditional else total
 
     def _entropy(self, n: Any, p: Any, rho: Any) -> float:
         log_mass = self._logpmf(np.arange(n + 1), n, p, rho)

@@ -18,7 +18,7 @@ def binomial_logpmf(y: Any, n: Any, p: Any) -> Floats:
 
 
 def binomial_cdf(y: Any, n: Any, p: Any) -> Floats:
-    inside = np.clip(y, 0, n - 1)
+    inside = np.clip(y, 0, np.maximum(n - 1, 0))
     return np.where(y < 0, 0.0, np.where(y >= n, 1.0, betainc(n - inside, inside + 1, 1 - p)))
 
 

@@ -1,11 +1,13 @@
 import math
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import optimize, stats
 
 from cbcore import correlated_binomial as cb
+from tests.reference import SOYBEAN
 
 
 def exact_pmf(n, p, rho):
@@ -58,3 +60,44 @@ def test_broadcasting_and_bad_shapes():
 def test_draws_follow_the_pmf():
     counts = np.bincount(cb.rvs(6, 0.3, 0.4, size=50_000, random_state=np.random.default_rng(1)))
     assert stats.chisquare(counts, 50_000 * exact_pmf(6, 0.3, 0.4)).pvalue > 0.01
+
+
+SHAPES = [(0, 0.3, 0.2), (1, 0.3, 0.5), (40, 0.5, 1), (100, 0.1, 0.3), (1000, 0.01, 0), (1000, 0.7, 0.05), (9, 1, 0.4)]
+
+
+@pytest.mark.parametrize(("n", "p", "rho"), SHAPES)
+def test_every_inherited_method_by_brute_force(n, p, rho):
+    y, frozen = np.arange(n + 1), cb(n, p, rho)
+    with np.errstate(divide="ignore"):
+        ends = np.log(rho * ((y == 0) * (1 - p) + (y == n) * p))
+        logs = np.logaddexp(np.log1p(-rho) + stats.binom.logpmf(y, n, p), ends)
+    mass = np.exp(logs)
+    np.testing.assert_allclose(frozen.pmf(y), mass, rtol=1e-9, atol=1e-300)
+    np.testing.assert_allclose(frozen.logcdf(y), np.logaddexp.accumulate(logs), atol=1e-9)
+    np.testing.assert_allclose(frozen.logsf(y - 1), np.logaddexp.accumulate(logs[::-1])[::-1], atol=1e-9)
+    assert (frozen.mean(), frozen.expect(), frozen.std() ** 2) == pytest.approx(
+        (n * p, n * p, mass @ (y - n * p) ** 2), abs=1e-7
+    )
+    for order in range(9):
+        assert frozen.moment(order) == pytest.approx(mass @ y.astype(float) ** order)
+    assert cb.moment(6, n, p, rho, loc=2) == pytest.approx(mass @ (y + 2.0) ** 6)
+    assert frozen.expect(np.cos) == pytest.approx(mass @ np.cos(y))
+    inside = y >= n // 3
+    assert cb.expect(args=(n, p, rho), loc=5, lb=5 + n // 3) == pytest.approx(mass[inside] @ (y[inside] + 5))
+    assert frozen.expect(lb=n, conditional=True) == pytest.approx(n) or mass[-1] == 0
+    quantiles = [np.argmax(mass.cumsum() >= q - 1e-12) for q in (0.5, 0.045, 0.955)]
+    assert [frozen.median(), *frozen.interval(0.91)] == quantiles
+    assert frozen.support() == (0, n)
+    assert frozen.entropy() == pytest.approx(stats.entropy(mass), abs=1e-9)
+    draws = frozen.rvs(5, random_state=1)
+    assert cb.nnlf((n, p, rho, 0), draws) == pytest.approx(-logs[draws].sum(), abs=1e-9)
+
+
+def test_moments_broadcast():
+    assert cb.moment(5, [1, 2], 0.5, 1).tolist() == pytest.approx([0.5, 16])
+
+
+def test_scipys_own_fit():
+    optimizer = partial(optimize.differential_evolution, seed=1, tol=1e-8)
+    found = stats.fit(cb, SOYBEAN, {"n": (6, 6)}, optimizer=optimizer).params
+    assert (found.p, found.rho) == pytest.approx((0.5869412, 0.0863572), abs=1e-4)
