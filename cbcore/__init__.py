@@ -42,11 +42,14 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'cbcore' has no attribute {name!r}")
-    globals()[name] = getattr(import_module(f"cbcore.{_HOMES[name]}"), name)
-    return globals()[name]
+# Hidden from type checkers, which would otherwise take any misspelt name for a real one.
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'cbcore' has no attribute {name!r}")
+        globals()[name] = getattr(import_module(f"cbcore.{_HOMES[name]}"), name)
+        return globals()[name]
 
 
 def __dir__() -> list[str]:

@@ -87,6 +87,10 @@ def factors_from(labels: Any, what: str, size: int) -> tuple[Factor, ...]:
 
 
 def _objects(labels: Any, what: str, size: int) -> Any:
+    if isinstance(labels, np.ndarray) and labels.dtype.kind in "Mm":
+        # As objects, the finer kinds of date would turn into whole numbers.
+        texts = np.datetime_as_string(labels, unit="auto") if labels.dtype.kind == "M" else labels.astype(str)
+        labels = np.where(np.isnat(labels), None, texts)  # type: ignore[call-overload]
     table = np.asarray(labels, dtype=object)
     if table.ndim not in (1, 2) or len(table) != size or not table.size:
         raise DataError(f"The lengths differ: {size} counts but {what} labels of shape {table.shape}.")
@@ -105,5 +109,5 @@ def _encoded(name: str, column: Any, what: str) -> Factor:
         parts = label if isinstance(label, tuple) else (label,)
         if any(not isinstance(part, str) and str(part) in ("None", "nan", "<NA>", "NaT") for part in parts):
             raise DataError(f"The {what} label at position {int((codes == number).argmax())} is missing.")
-        levels.append(TIMES.join(map(str, parts)))
+        levels.append(TIMES.join(str(part).removesuffix(" 00:00:00") for part in parts))
     return Factor(name, codes, tuple(levels))

@@ -76,10 +76,24 @@ def numeric(values: ArrayLike, name: str) -> NDArray[Any]:
     if array.ndim > 1:
         raise DataError(f"Give each {name} as one number in a flat list, not in an array of shape {array.shape}.")
     if array.dtype.kind in "biuf":
-        return array
+        return _without_rounding_error(array) if array.dtype.kind == "f" else array
     for position, value in enumerate(np.asarray(values, dtype=object).reshape(-1)):
         if not isinstance(value, Real):
             raise DataError(f"The {name} {value!r} at position {position} is not a number.")
         if isinstance(value, int) and abs(value) > 1e300:
             raise DataError(f"The {name} at position {position} is too large.")
-    return array.astype(float)
+    return _without_rounding_error(array.astype(float))
+
+
+def _without_rounding_error(array: NDArray[Any]) -> NDArray[Any]:
+    """0.57 * 100 is 57. The array is copied only if it holds such a number."""
+    flat = array.reshape(-1)
+    if all(
+        (flat[start : start + CHUNK] == np.rint(flat[start : start + CHUNK])).all()
+        for start in range(0, flat.size, CHUNK)
+    ):
+        return array
+    whole = np.rint(array)
+    with np.errstate(invalid="ignore"):
+        near = np.abs(array - whole) <= np.clip(4 * np.finfo(array.dtype).eps * np.abs(array), 1e-9, 1e-3)
+    return np.where(near, whole, array)
