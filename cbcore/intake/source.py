@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import astuple, dataclass, field, replace
 
 from cbcore.errors import DataError
 from cbcore.intake import limits
@@ -11,7 +11,7 @@ from cbcore.intake.counts.validation import Filter, validate
 from cbcore.intake.dataset import Dataset
 from cbcore.intake.designs.assembly import assemble
 from cbcore.intake.files.decoding import count_lines, decode, plain_lines
-from cbcore.intake.files.workbook import is_workbook, read_workbook
+from cbcore.intake.files.workbook import SheetNotes, is_workbook, read_workbook
 from cbcore.intake.grids.delimited import EDGE, read_grid
 from cbcore.intake.guessing.value_columns import guess_roles
 from cbcore.intake.guessing.wide import guess_wide
@@ -30,6 +30,7 @@ class Source:
 
     sheets: Mapping[str, str]
     hidden: frozenset[str] = frozenset()
+    sheet_notes: Mapping[str, SheetNotes] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
 
     @property
@@ -72,7 +73,8 @@ class Source:
         if table is None:
             table = find_table(read_grid(text, "\t" if self.is_workbook else None), shape)
         chosen = (f"Read from sheet {quoted(sheet)}.",) if len(self.sheets) > 1 else ()
-        return replace(untagged(table), in_sheet=self.is_workbook, notes=self.notes + chosen + table.notes)
+        unseen = filter(None, astuple(self.sheet_notes.get(sheet, SheetNotes())))
+        return replace(untagged(table), in_sheet=self.is_workbook, notes=(*self.notes, *chosen, *unseen, *table.notes))
 
 
 def open_source(content: bytes | str) -> Source:
@@ -126,6 +128,9 @@ def run_stages(content: bytes | str | Source, request: Request, original: Table 
         found.table = found.original.edited(request.edits)
         _interpret(found, found.table, request)
     except DataError as problem:
+        notes = found.source and found.source.sheet_notes.get(found.sheet or "")
+        if notes and notes.unsaved:
+            problem.args = (f"{problem} {notes.unsaved}",)
         # Without the frames that it passed through, which would keep their arrays alive.
         problem.__context__ = None
         found.problem = problem.with_traceback(None)

@@ -301,3 +301,10 @@ def test_examples_and_template():
             if re.match(example.title.split()[0], case["name"], re.IGNORECASE):
                 assert fit(data.y, data.n, data.weights).loglik == pytest.approx(case["loglik"])
     assert load(TEMPLATE).roles == Roles("count", "n", groups=("treatment",), block="block")
+
+
+@pytest.mark.parametrize("row", [' "A",3,6', 'A,  "3",6', 'A, "3",6'])
+def test_a_space_before_a_quote_reads_alike_at_any_size(row):
+    for half in (10, 20_000):
+        data = load("trt,count,n\n" + "A,1,6\n" * half + row + "\nB,1,6" * half)
+        assert (data.design.group.levels, data.y.sum()) == (("A", "B"), 2 * half + 3)

@@ -1,5 +1,6 @@
 import datetime
 import io
+import re
 import zipfile
 
 import numpy as np
@@ -7,6 +8,7 @@ import openpyxl
 import pandas as pd
 import pytest
 import xlwt
+from msoffcrypto.format.ooxml import OOXMLFile
 
 from cbcore import DataError
 from cbcore.intake.files.workbook_size import is_too_large
@@ -113,3 +115,71 @@ def test_damage_gives_the_same_counts_or_a_data_error():
             assert load(bytes(damaged)).y.tolist() == [7, 0, 5]
         except DataError as error:
             assert "workbook" in str(error) or "no data" in str(error)
+
+
+def open_document(rows):
+    """From the XML of its rows."""
+    book, file = io.BytesIO(), io.BytesIO()
+    pd.DataFrame([["x"]]).to_excel(book, engine="odf", header=False, index=False)
+    with zipfile.ZipFile(book) as old, zipfile.ZipFile(file, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, re.sub(b"<table:table-row.*</table:table-row>", rows.encode(), old.read(name)))
+    return file.getvalue()
+
+
+def ods_row(*cells, more=""):
+    def xml(cell):
+        if isinstance(cell, int):
+            return f'<table:table-cell office:value-type="float" office:value="{cell}"/>'
+        return cell if cell.startswith("<") else ODS_TEXT.format("", cell)
+
+    return f"<table:table-row {more}>{''.join(map(xml, cells))}</table:table-row>"
+
+
+ODS_TEXT = '<table:table-cell {} office:value-type="string"><text:p>{}</text:p></table:table-cell>'
+
+
+def test_what_an_ods_file_marks():
+    share = '<table:table-cell office:value-type="percentage" office:value="0.01"/>'
+    rows = [
+        ods_row("treatment", "germination", "n"),
+        ods_row(ODS_TEXT.format('table:number-rows-spanned="2"', "A"), share, 100),
+        ods_row("<table:covered-table-cell/>", share, 200, more='table:visibility="filter"'),
+        ods_row("B", share, 300),
+        ods_row("B", '<table:table-cell table:formula="of:=1+1"/>', 300),
+    ]
+    data = load(open_document("".join(rows)))
+    assert (data.labels("treatment").tolist(), data.y.tolist()) == (["A", "A", "B"], [1, 2, 3])
+    assert "hides 1 row (3)" in data.notes[0]
+    assert "1 formula with no saved value, from row 5" in data.notes[1]
+
+
+def test_hidden_rows_have_a_note():
+    book = workbook(data=ROWS)
+    book["data"].row_dimensions[5].hidden = book["data"].row_dimensions[40].hidden = True
+    data = load(saved(book))
+    assert data.y.tolist() == [7, 0, 5]
+    assert "hides 1 row (5)" in data.notes[0]
+
+
+def test_formulas_with_no_saved_value_get_advice():
+    assert "save it again" in load(saved(workbook(data=[*ROWS, [4, "=2+2", 9]]))).notes[0]
+    with pytest.raises(DataError, match="save it again"):
+        load(saved(workbook(data=[["count", "n"], ["=1+1", 6], ["=1+2", 6]])))
+
+
+def test_a_password_is_named_as_the_cause():
+    modern = io.BytesIO()
+    OOXMLFile(io.BytesIO(saved(workbook(data=ROWS * 200)))).encrypt("secret", modern)
+    old = xlwt.Workbook()
+    old.add_sheet("data").write(0, 0, 1)
+    # The record after the first becomes the one that holds the key.
+    locked_xls = re.sub(rb"(?s)(\x09\x08\x10\x00\x00\x06\x05\x00.{12})..", rb"\1/\0", saved(old), count=1)
+    locked_ods = io.BytesIO()
+    with zipfile.ZipFile(locked_ods, "w") as archive:
+        archive.writestr(
+            "META-INF/manifest.xml", "<manifest:file-entry><manifest:encryption-data/></manifest:file-entry>"
+        )
+    for content in (modern.getvalue(), locked_xls, locked_ods.getvalue()):
+        with pytest.raises(DataError, match="has a password"):
+            load(content)

@@ -14,6 +14,12 @@ _BUILT_IN_PERCENT = {"9", "10"}
 _CELL = re.compile(rb"<(?:\w+:)?c ([^>]*)>")
 _PLACE = re.compile(rb'\br="([A-Z]{1,3})(\d{1,7})"')
 _STYLE = re.compile(rb'\bs="(\d+)"')
+_HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row (?=[^>]*\bhidden="(?:1|true)")[^>]*?\br="(\d+)"')
+# A formula and then no value, or an empty one. Empty is a true result only for text.
+_UNSAVED = re.compile(rb'<c (?![^>]*t="str")([^>]*)><f(?:[^>]*/>|[^>]*>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>')
+# A workbook's first record, perhaps one that protects it from writing, and then the one that holds its key.
+_XLS_PASSWORD = re.compile(rb"\x09\x08\x10\x00\x00\x06\x05\x00.{12}(\x86\x00\x00\x00)?\x2f\x00", re.DOTALL)
+_MANIFEST = "META-INF/manifest.xml"
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 _MOST_REPEATS = 10_000
@@ -22,6 +28,17 @@ _MOST_REPEATS = 10_000
 @dataclass
 class Marks:
     percent: list[Cell] = field(default_factory=list)  # shown as 92%, stored as 0.92
+    merged: list[tuple[Cell, Cell]] = field(default_factory=list)  # the reader gives these for the other formats
+    hidden_rows: list[int] = field(default_factory=list)
+    unsaved_rows: list[int] = field(default_factory=list)  # one for each formula that has no saved value
+
+
+def has_password(data: bytes) -> bool:
+    """The reader tells only when it is given a path, and from bytes calls the file unknown."""
+    if not zipfile.is_zipfile(io.BytesIO(data)):
+        return "EncryptedPackage".encode("utf-16-le") in data or bool(_XLS_PASSWORD.search(data))
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return _MANIFEST in archive.namelist() and b"encryption-data" in archive.read(_MANIFEST)
 
 
 def read_marks(data: bytes) -> dict[str, Marks]:
@@ -61,6 +78,10 @@ def _percent_styles(styles: ElementTree.Element) -> set[bytes]:
 
 def _excel_sheet(xml: bytes, percent_styles: set[bytes]) -> Marks:
     marks = Marks()
+    if b"hidden=" in xml:
+        marks.hidden_rows = [int(row) - 1 for row in _HIDDEN_ROW.findall(xml)]
+    if b"<f" in xml:
+        marks.unsaved_rows = [int(place[2]) - 1 for cell in _UNSAVED.findall(xml) if (place := _PLACE.search(cell))]
     for cell in _CELL.finditer(xml) if percent_styles else ():
         style, place = _STYLE.search(cell[1]), _PLACE.search(cell[1])
         if style and place and style[1] in percent_styles:
@@ -84,8 +105,15 @@ def _open_document(archive: zipfile.ZipFile) -> Iterator[tuple[str, Marks]]:
 
 def _mark_row(marks: Marks, element: ElementTree.Element, rows: range) -> None:
     column = 0
+    if element.get(f"{_TABLE}visibility") in ("filter", "collapse"):
+        marks.hidden_rows += rows
     for cell in element:
         columns = range(column, column + int(cell.get(f"{_TABLE}number-columns-repeated", 1)))
         if cell.get(f"{_OFFICE}value-type") == "percentage":
             marks.percent += [(row, at) for row in rows for at in columns[:_MOST_REPEATS]]
+        if cell.get(f"{_TABLE}formula") and cell.get(f"{_OFFICE}value-type") is None and not len(cell):
+            marks.unsaved_rows.append(rows[0])
+        height, width = (int(cell.get(f"{_TABLE}number-{way}-spanned", 1)) for way in ("rows", "columns"))
+        if height > 1:
+            marks.merged.append(((rows[0], column), (rows[0] + height - 1, column + width - 1)))
         column = columns.stop

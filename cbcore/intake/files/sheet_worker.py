@@ -11,9 +11,9 @@ import io
 import json
 import sys
 
-from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from cbcore.intake.files.sheet_marks import Marks, read_marks
+from cbcore.intake.files.sheet_marks import Marks, has_password, read_marks
 
 MEMORY_BYTES = 900 * 2**20
 
@@ -34,7 +34,7 @@ def sheet_text(sheet: CalamineSheet, marks: Marks) -> str:
             share = rows[at - top][column - left]
             if isinstance(share, float | int):
                 rows[at - top][column - left] = f"{100 * share:.12g}%"
-    for (first, column), (last, last_column) in sheet.merged_cell_ranges or []:
+    for (first, column), (last, last_column) in sheet.merged_cell_ranges or marks.merged:
         if column == last_column and top <= first < top + len(rows) and 0 <= column - left < sheet.width:
             label = rows[first - top][column - left]
             # A label merged down a column belongs to every row. A number might be a count, which does not.
@@ -49,8 +49,10 @@ def sheet_text(sheet: CalamineSheet, marks: Marks) -> str:
 
 def read(data: bytes, max_cells: int, max_text: int) -> dict[str, object]:
     try:
+        if has_password(data):
+            return {"fault": "password"}
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        sheets, hidden, marks = {}, [], read_marks(data)
+        sheets, hidden, rows, marks = {}, [], {}, read_marks(data)
         for about in book.sheets_metadata:
             if about.typ != SheetTypeEnum.WorkSheet:
                 continue
@@ -58,15 +60,19 @@ def read(data: bytes, max_cells: int, max_text: int) -> dict[str, object]:
             max_cells -= sheet.height * sheet.width
             if max_cells < 0:
                 return {"fault": "size"}
-            sheets[about.name] = sheet_text(sheet, marks.get(about.name, Marks()))
+            own = marks.get(about.name, Marks())
+            sheets[about.name] = sheet_text(sheet, own)
+            last = (sheet.end or (-1, 0))[0]
+            rows[about.name] = (
+                [row + 1 for row in own.hidden_rows if row <= last],
+                [row + 1 for row in own.unsaved_rows],
+            )
             max_text -= len(sheets[about.name])
             if max_text < 0:
                 return {"fault": "text"}
             if about.visible != SheetVisibleEnum.Visible:
                 hidden.append(about.name)
-        return {"sheets": sheets, "hidden": hidden}
-    except PasswordError:
-        return {"fault": "password"}
+        return {"sheets": sheets, "hidden": hidden, "rows": rows}
     except MemoryError:
         return {"fault": "size"}
     except BaseException as error:  # A panic in the reader is not an Exception.

@@ -3,11 +3,13 @@
 import json
 import subprocess
 import sys
+from dataclasses import dataclass
 from pathlib import Path
 
 from cbcore.errors import DataError
 from cbcore.intake.files.workbook_size import is_too_large
 from cbcore.intake.limits import MAX_BYTES, MAX_MEGABYTES, MAX_SHEET_CELLS, MAX_UNPACKED_BYTES
+from cbcore.text import counted, listed
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _SECONDS = 60
@@ -29,8 +31,29 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, _OLD_OFFICE))
 
 
-def read_workbook(data: bytes) -> tuple[dict[str, str], frozenset[str]]:
-    """Each sheet as tab-separated text, and the names of the hidden ones."""
+@dataclass(frozen=True)
+class SheetNotes:
+    """What a sheet's text cannot show."""
+
+    hidden: str | None = None
+    unsaved: str | None = None
+
+    @classmethod
+    def of(cls, hidden_rows: list[int], unsaved_rows: list[int]) -> "SheetNotes":
+        hidden = unsaved = None
+        if hidden_rows:
+            rows = f"{counted(len(hidden_rows), 'row')} ({listed(map(str, hidden_rows[:5]), 5, len(hidden_rows))})"
+            hidden = f"The sheet hides {rows}, perhaps by a filter. Hidden rows are read like any others."
+        if unsaved_rows:
+            unsaved = (
+                f"The sheet has {counted(len(unsaved_rows), 'formula')} with no saved value, from row "
+                f"{unsaved_rows[0]}, read as empty. Open the workbook in a spreadsheet program and save it again."
+            )
+        return cls(hidden, unsaved)
+
+
+def read_workbook(data: bytes) -> tuple[dict[str, str], frozenset[str], dict[str, SheetNotes]]:
+    """Each sheet as tab-separated text, the names of the hidden ones, and each one's notes."""
     if data.startswith(_ZIP):
         try:
             too_large = is_too_large(data)
@@ -47,4 +70,8 @@ def read_workbook(data: bytes) -> tuple[dict[str, str], frozenset[str]]:
         raise DataError(_FAULTS["size"]) from None
     if not result.get("sheets"):
         raise DataError(_FAULTS[result.get("fault", "damaged")])
-    return result["sheets"], frozenset(result["hidden"])
+    return (
+        result["sheets"],
+        frozenset(result["hidden"]),
+        {name: SheetNotes.of(*rows) for name, rows in result["rows"].items()},
+    )

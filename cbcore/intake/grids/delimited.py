@@ -148,11 +148,10 @@ def _swallows_rows(row: list[str], delimiter: str) -> bool:
 
 def _split_large(text: str, delimiter: str) -> list[tuple[list[Column], Ints]] | None:
     """Give the regular middle of a large text to Arrow's parser. None if the text is small or irregular."""
-    if (
-        len(text) < 1 << 17
-        or not delimiter.isascii()
-        or ('"' in text and delimiter != " " and f'{delimiter} "' in text)
-    ):
+    if len(text) < 1 << 17 or not delimiter.isascii():
+        return None
+    # The csv module skips blanks before an opening quotation mark. Arrow takes the mark as text.
+    if delimiter != " " and '"' in text and ' "' in text and re.search(f'[\n{re.escape(delimiter)}] +"', text):
         return None
     start, end = 0, len(text)
     for _ in range(EDGE):
