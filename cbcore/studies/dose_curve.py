@@ -114,9 +114,7 @@ def fit_sigmoid(data: Dosed) -> Sigmoid:
 
     p, gradient = _curve(np.where(treated, intercept + slope * x, -np.inf), x, natural)
     spread, count = np.maximum(p * (1 - p), 1e-300), 2 + has_natural
-    df = w.sum() - count
-    # Plots that happen to agree do not make the curve surer than its independent trials would.
-    dispersion = max(1.0, float(w @ np.minimum((y - n * p) ** 2 / (n * spread), 1e100)) / df)
+    dispersion, df = _dispersion((y - n * p) ** 2, n * spread, w, count)
     covariance = np.zeros((3, 3))
     information = (gradient[:count] * w * n / spread) @ gradient[:count].T
     covariance[:count, :count] = dispersion * np.linalg.inv(
@@ -124,6 +122,18 @@ def fit_sigmoid(data: Dosed) -> Sigmoid:
     )
     shape = _shape_test(Dosed(dose, y, n, w), p, count)
     return Sigmoid(centre, float(intercept), float(slope), natural, covariance, dispersion, df, shape)
+
+
+def _dispersion(squares: Floats, variances: Floats, w: Floats, parameters: int) -> tuple[float, float]:
+    """The variance over the binomial's, and its degrees of freedom.
+
+    Plots near 0% or 100% mostly lie close to the curve whatever the dispersion is. So Pearson's estimate gives way
+    to one weighted by the variances if that is higher, and on a steep curve fewer of the plots count.
+    """
+    df, counting = w.sum() - parameters, (w @ variances) ** 2 / max(w @ variances**2, 1e-300)
+    pearson = w @ np.minimum(squares / variances, 1e100) / df
+    weighted = (w @ squares) / (w @ variances) * counting / max(counting - parameters, counting / 2)
+    return float(max(1.0, pearson, weighted)), float(min(df, max(4.0, df * counting / w.sum())))
 
 
 def _slope(log_odds: Floats, treated: np.ndarray, y: Floats, n: Floats) -> Slope:

@@ -25,16 +25,18 @@ DEAD = np.array([2, 6, 1, 9, 4, 12, 14, 22, 17, 33, 25, 30, 38, 35, 39])
 def test_fieller_against_statsmodels():
     (curve,) = dose_response(DEAD, 40, DOSE).curves
     model = sm.GLM(np.c_[DEAD, 40 - DEAD], sm.add_constant(np.log(DOSE)), sm.families.Binomial()).fit(tol=1e-12)
-    covariance = model.cov_params() * model.pearson_chi2 / 13
-    assert (curve.slope, curve.dispersion, curve.natural) == pytest.approx(
-        (model.params[1], model.pearson_chi2 / 13, 0)
-    )
+    variances = 40 * model.mu * (1 - model.mu)
+    counting = variances.sum() ** 2 / (variances @ variances)
+    weighted = ((DEAD - 40 * model.mu) ** 2).sum() / variances.sum() * counting / (counting - 2)
+    dispersion = max(model.pearson_chi2 / 13, weighted)
+    covariance, quantile = model.cov_params() * dispersion, stats.t.ppf(0.975, 13 * counting / 15)
+    assert (curve.slope, curve.dispersion, curve.natural) == pytest.approx((model.params[1], dispersion, 0))
     for percent in (50, 90, 12.5):
         found, target = curve.ed(percent), special.logit(percent / 100)
         assert model.params @ [1, np.log(found.dose)] == pytest.approx(target, abs=1e-7)
         for end in found.interval:
             x = np.array([1, np.log(end)])
-            assert abs(model.params @ x - target) / np.sqrt(x @ covariance @ x) == pytest.approx(stats.t.ppf(0.975, 13))
+            assert abs(model.params @ x - target) / np.sqrt(x @ covariance @ x) == pytest.approx(quantile)
     assert curve.trend_p_value == pytest.approx(stats.linregress(np.log(DOSE), DEAD).pvalue)
     assert (curve.ed(50).extrapolated, curve.ed(99).extrapolated) == (False, True)
 
