@@ -114,7 +114,7 @@ def fit_sigmoid(data: Dosed) -> Sigmoid:
 
     p, gradient = _curve(np.where(treated, intercept + slope * x, -np.inf), x, natural)
     spread, count = np.maximum(p * (1 - p), 1e-300), 2 + has_natural
-    dispersion, df = _dispersion((y - n * p) ** 2, n * spread, w, count)
+    dispersion, df = _dispersion((y - n * p) ** 2, n * spread, w, count), w.sum() - count
     covariance = np.zeros((3, 3))
     information = (gradient[:count] * w * n / spread) @ gradient[:count].T
     covariance[:count, :count] = dispersion * np.linalg.inv(
@@ -124,16 +124,17 @@ def fit_sigmoid(data: Dosed) -> Sigmoid:
     return Sigmoid(centre, float(intercept), float(slope), natural, covariance, dispersion, df, shape)
 
 
-def _dispersion(squares: Floats, variances: Floats, w: Floats, parameters: int) -> tuple[float, float]:
-    """The variance over the binomial's, and its degrees of freedom.
+def _dispersion(squares: Floats, variances: Floats, w: Floats, parameters: int) -> float:
+    """The variance over the binomial's.
 
-    Plots near 0% or 100% mostly lie close to the curve whatever the dispersion is. So Pearson's estimate gives way
-    to one weighted by the variances if that is higher, and on a steep curve fewer of the plots count.
+    Plots near 0% or 100% mostly lie close to the curve whatever the dispersion is, which pulls Pearson's estimate
+    down on a steep curve. So it gives way to one weighted by the variances, if that is higher.
     """
-    df, counting = w.sum() - parameters, (w @ variances) ** 2 / max(w @ variances**2, 1e-300)
-    pearson = w @ np.minimum(squares / variances, 1e100) / df
-    weighted = (w @ squares) / (w @ variances) * counting / max(counting - parameters, counting / 2)
-    return float(max(1.0, pearson, weighted)), float(min(df, max(4.0, df * counting / w.sum())))
+    pearson = float(w @ np.minimum(squares / variances, 1e100)) / (w.sum() - parameters)
+    total = float(w @ variances)
+    counting = total**2 / max(float(w @ variances**2), 1e-300)  # the plots that carry the weight
+    weighted = float(w @ squares) / total * counting / max(counting - parameters, counting / 2)
+    return max(1.0, pearson, weighted)
 
 
 def _slope(log_odds: Floats, treated: np.ndarray, y: Floats, n: Floats) -> Slope:

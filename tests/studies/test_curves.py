@@ -29,7 +29,7 @@ def test_fieller_against_statsmodels():
     counting = variances.sum() ** 2 / (variances @ variances)
     weighted = ((DEAD - 40 * model.mu) ** 2).sum() / variances.sum() * counting / (counting - 2)
     dispersion = max(model.pearson_chi2 / 13, weighted)
-    covariance, quantile = model.cov_params() * dispersion, stats.t.ppf(0.975, 13 * counting / 15)
+    covariance, quantile = model.cov_params() * dispersion, stats.t.ppf(0.975, 13)
     assert (curve.slope, curve.dispersion, curve.natural) == pytest.approx((model.params[1], dispersion, 0))
     for percent in (50, 90, 12.5):
         found, target = curve.ed(percent), special.logit(percent / 100)
