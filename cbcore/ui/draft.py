@@ -1,5 +1,7 @@
 """An input and the user's choices about reading it."""
 
+import zlib
+from base64 import b64encode
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -13,6 +15,9 @@ from cbcore.intake.roles import COLUMN_ROLES, LIST_ROLES, Roles
 from cbcore.intake.source import Request, Source, run_stages
 from cbcore.intake.table import Shape, Table
 
+# Browsers give a tab about 5 MB, and some count two bytes a character.
+MOST_PACKED = 2_000_000
+_MOST_TO_PACK = 5 * 2**20
 _OF_DATES = ("over_time", "at")
 _OF_GROUPS = ("main_plot", "control", "dose")
 # The choices that a new choice of each role makes void.
@@ -36,6 +41,7 @@ class Draft:
     content: bytes | str | None  # until it has been opened
     example: Example | None = None
     uploaded: bool = False
+    packed: str | None = None  # the content as the browser keeps it, unless it is too large
     source: Source | None = None
     sheet: str | None = None
     shape: Shape = "auto"
@@ -52,6 +58,14 @@ class Draft:
     roles: Roles = field(default_factory=Roles)
     dataset: Dataset | None = None
     problem: DataError | None = None
+
+    @classmethod
+    def of(cls, name: str, content: bytes | str, spare_n: int | None) -> "Draft":
+        """A visitor's upload or paste."""
+        data = content.encode(errors="replace") if isinstance(content, str) else content
+        packed = b64encode(zlib.compress(data, 1)).decode() if len(data) <= _MOST_TO_PACK else None
+        packed = packed if packed and len(packed) <= MOST_PACKED else None
+        return cls(name, content, uploaded=isinstance(content, bytes), packed=packed, spare_n=spare_n)
 
     @property
     def n(self) -> int | None:
@@ -87,8 +101,10 @@ class Draft:
         """Other columns need other choices. Those made so far wait for the user's return."""
         choices = replace(self, shelved={}, original=None, table=None, dataset=None, problem=None)
         shelved = {**self.shelved, (self.sheet, self.shape): choices}
-        fresh = Draft(self.name, None, self.example, self.uploaded, self.source, sheet, shape, spare_n=self.n)
-        return replace(shelved.get((sheet, shape), fresh), shelved=shelved)
+        fresh = Draft(
+            self.name, None, self.example, self.uploaded, self.packed, sheet=sheet, shape=shape, spare_n=self.n
+        )
+        return replace(shelved.pop((sheet, shape), fresh), shelved=shelved, source=self.source, content=self.content)
 
     def read(self) -> "Draft":
         request = Request(self.given, self.unused, self.sheet, self.shape, self.edits, self.keep)

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
+from cbcore.design.design import Design
 from cbcore.errors import DataError
 from cbcore.inference.analysis import DEFAULT_LEVEL, Analysis, AnyAnalysis
 from cbcore.intake.dataset import Dataset
@@ -30,6 +31,11 @@ class View:
     study: str | None = None  # on Compare treatments
     figure: str | None = None  # of a plot's progress
     ed: float | None = None  # another effective dose
+
+    def within(self, design: Design) -> "View":
+        """Without any choice that the design or the pages do not offer."""
+        group = self.group if self.group in range(len(design.group)) else None
+        return replace(self, group=group, ed=self.ed if self.ed and 0.01 <= self.ed <= 99.99 else None)
 
 
 @dataclass(eq=False)
@@ -126,7 +132,7 @@ class Workspace:
 
     def paste(self, text: str, n: int | None, name: str = "Pasted counts") -> None:
         self.text, self.n_is_new = text, False
-        self.propose(Draft(name, text, spare_n=n))
+        self.propose(Draft.of(name, text, n))
         self.own_paste = self.draft
 
     def restore_paste(self) -> None:
@@ -141,7 +147,7 @@ class Workspace:
 
     def upload(self, name: str, content: bytes) -> None:
         # The n of the earlier data says nothing about a new file.
-        self.propose(Draft(name, content, uploaded=True, spare_n=self.draft.n if self.n_is_new else None))
+        self.propose(Draft.of(name, content, self.draft.n if self.n_is_new else None))
         self.uploads, self.n_is_new = self.uploads + 1, False
 
     def discard_draft(self) -> None:

@@ -1,0 +1,139 @@
+"""A visitor's data and choices as text for the browser to keep, and back again.
+
+What comes back is an input like any other: its shape is checked here, and its data go through the whole intake.
+"""
+
+import json
+import zlib
+from base64 import b64decode
+from dataclasses import asdict, fields, replace
+from types import UnionType
+from typing import Any, TypeVar, get_args, get_origin
+
+from cbcore.errors import DataError
+from cbcore.intake.examples import EXAMPLES
+from cbcore.intake.limits import MAX_BYTES
+from cbcore.intake.roles import Roles
+from cbcore.intake.table import Shape
+from cbcore.model.arrays import probability
+from cbcore.ui.draft import MOST_PACKED, Draft
+from cbcore.ui.workspace import View, Workspace
+
+VERSION = 1
+T = TypeVar("T", Roles, View)
+_TOO_LARGE = "It was too large for this browser tab to keep, and the server no longer has it. Give it again."
+
+
+def snapshot(space: Workspace, widgets: dict[str, Any]) -> tuple[str, list[str]]:
+    """The text, and the names of any inputs that are too large to be in it."""
+    drafts = {"results": space.results.draft, "own_paste": space.own_paste}
+    if space.draft is not space.results.draft:
+        drafts["pending"] = space.draft
+    contents: list[str] = []
+    saved = {key: _saved(draft, contents) for key, draft in drafts.items() if draft}
+    box = space.text if len(space.text) <= 100_000 else ""
+    state = {"level": space.results.level, "view": asdict(space.results.view), "text": box, "widgets": widgets}
+    lacking = [
+        one["name"]
+        for key, one in saved.items()
+        if key != "own_paste" and not (one["example"] or one["content"] is not None)
+    ]
+    return json.dumps({"version": VERSION, "contents": contents} | saved | state, separators=(",", ":")), lacking
+
+
+def _saved(draft: Draft, contents: list[str]) -> dict[str, Any]:
+    packed = None if draft.example else draft.packed
+    if packed is not None and packed not in contents and sum(map(len, contents)) + len(packed) <= MOST_PACKED:
+        contents.append(packed)
+    return {
+        "name": draft.name,
+        "example": draft.example is not None,
+        "uploaded": draft.uploaded,
+        "content": contents.index(packed) if packed in contents else None,
+        "choices": [_choices(one) for one in (draft, *draft.shelved.values())],
+    }
+
+
+def _choices(draft: Draft) -> dict[str, Any]:
+    return {
+        "sheet": draft.sheet,
+        "shape": draft.shape,
+        "given": {role: value for role, value in asdict(draft.given).items() if value not in (None, ())},
+        "unused": sorted(draft.unused),
+        "spare_n": draft.spare_n,
+        "keep": {name: list(values) for name, values in draft.keep.items()},
+        "edits": [[row, name, text] for (row, name), text in draft.edits.items()],
+    }
+
+
+def restored(text: str) -> tuple[Workspace, dict[str, Any]]:
+    """The workspace, and the values of the pages' own widgets."""
+    try:
+        state = json.loads(text)
+        if state["version"] != VERSION:
+            raise DataError("It was kept by another version of cbcore.")
+        return _workspace(state), _typed(state["widgets"], dict)
+    except DataError:
+        raise
+    except (LookupError, TypeError, ValueError, AttributeError, RecursionError, zlib.error):
+        raise DataError("It is damaged.") from None
+
+
+def _workspace(state: dict[str, Any]) -> Workspace:
+    space = Workspace()
+    space.results.level = probability(state["level"], "The level", ends=False)
+    for key in ("results", "pending"):
+        if key in state and (key == "results" or space.draft.dataset):
+            space.propose(_draft(state[key], state["contents"]))
+            space.settle()
+        if key == "results" and space.draft.dataset:
+            space.results.view = _built(View, state["view"]).within(space.results.dataset.design)
+    if "own_paste" in state and state["own_paste"]["content"] is not None:
+        space.own_paste = _draft(state["own_paste"], state["contents"])
+    space.text = _typed(state["text"], str)
+    return space
+
+
+def _draft(saved: dict[str, Any], contents: list[str]) -> Draft:
+    name, uploaded = _typed(saved["name"], str), _typed(saved["uploaded"], bool)
+    if saved["example"]:
+        blank = Draft(name, EXAMPLES[name].text, EXAMPLES[name])
+    elif saved["content"] is None:
+        return Draft(name, None, uploaded=uploaded, problem=DataError(_TOO_LARGE))
+    else:
+        packed = contents[saved["content"]]
+        unpacker = zlib.decompressobj()
+        content = unpacker.decompress(b64decode(packed, validate=True), MAX_BYTES + 1)
+        if not unpacker.eof:
+            raise ValueError("cut short, or too large")
+        blank = Draft(name, content if uploaded else content.decode(), uploaded=uploaded, packed=packed)
+    current, *others = (_with_choices(blank, choices) for choices in saved["choices"])
+    return replace(current, shelved={(other.sheet, other.shape): other for other in others})
+
+
+def _with_choices(draft: Draft, choices: dict[str, Any]) -> Draft:
+    if choices["shape"] not in get_args(Shape):
+        raise ValueError("no such shape")
+    return replace(
+        draft,
+        sheet=_typed(choices["sheet"], str | None),
+        shape=choices["shape"],
+        given=_built(Roles, choices["given"]),
+        unused=frozenset(_typed(choices["unused"], tuple[str, ...])),
+        spare_n=_typed(choices["spare_n"], int | None),
+        keep={name: _typed(values, tuple[str, ...]) for name, values in choices["keep"].items()},
+        edits={(_typed(row, int), _typed(name, str)): _typed(text, str) for row, name, text in choices["edits"]},
+    )
+
+
+def _built(kind: type[T], values: dict[str, Any]) -> T:
+    types = {field.name: field.type for field in fields(kind)}
+    return kind(**{name: _typed(value, types[name]) for name, value in values.items()})
+
+
+def _typed(value: Any, kind: Any) -> Any:
+    if get_origin(kind) is tuple:
+        return tuple(_typed(item, str) for item in _typed(value, list))
+    if type(value) not in (get_args(kind) if isinstance(kind, UnionType) else (kind,)):
+        raise TypeError(f"not {kind}")
+    return value

@@ -1,0 +1,88 @@
+"""What a browser tab keeps, and what is made of it on its return."""
+
+import json
+import zlib
+from base64 import b64encode
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from cbcore import DataError
+from cbcore.ui.snapshot import restored, snapshot
+from cbcore.ui.workspace import Workspace
+from tests.reference import FIXTURES
+
+TABLE = b"""year,lot,dish,D1,D2,D3,sown
+2023,a,1,1,4o,2,50
+2023,a,2,3,5,1,50
+2023,b,1,9,9,0,50
+2023,b,2,7,2,2,50
+2024,b,2,7,2,2,50"""
+# As the first version wrote it. Every later release must open this file whole.
+VERSION_1 = (FIXTURES / "snapshot-1.json").read_text()
+
+
+def busy_workspace():
+    space = Workspace()
+    space.paste("1 2 3", 9)
+    space.settle()
+    space.upload("mine.csv", TABLE)
+    space.settle()
+    space.choose("shape", "headerless")
+    space.choose("shape", "auto")
+    space.propose(replace(space.draft, edits={(0, "D2"): "40"}, keep={"year": ["2023"]}))
+    space.answer({"over_time": "new", "at": "D2", "control": "b", "pairs": "tukey"})
+    space.settle()
+    space.results.level = 0.9
+    space.set_view("group", 1)
+    space.upload("next.csv", b"1 2 5")
+    space.settle()
+    return space
+
+
+@pytest.mark.parametrize("text", [VERSION_1, snapshot(busy_workspace(), {"cap": 7})[0]], ids=["version 1", "today's"])
+def test_everything_comes_back(text):
+    space, widgets = restored(text)
+    dataset = space.results.dataset
+    assert (dataset.y.tolist(), dataset.design.date, dataset.design.control) == ([41, 8, 18, 9], "D2", "b")
+    assert (space.results.level, space.results.view.group, dataset.roles.pairs, widgets) == (
+        0.9,
+        1,
+        "tukey",
+        {"cap": 7},
+    )
+    assert (space.draft.name, space.draft.problem.setting, space.text) == ("next.csv", "n", "1 2 3")
+    assert space.results.draft.with_choice("shape", "headerless").with_choice("shape", "auto").read().dataset.y[0] == 41
+    space.restore_paste()
+    space.settle()
+    assert space.results.dataset.n.tolist() == [9, 9, 9]
+
+
+def test_another_version_and_a_bomb_are_refused():
+    state = json.loads(VERSION_1)
+    with pytest.raises(DataError, match="another version"):
+        restored(json.dumps(state | {"version": 2}))
+    with pytest.raises(DataError, match="damaged"):
+        restored(json.dumps(state | {"contents": [b64encode(zlib.compress(bytes(60 * 2**20), 1)).decode()] * 3}))
+
+
+def test_any_damage_gives_a_workspace_or_a_data_error():
+    rng, refused = np.random.default_rng(1), 0
+    junk = [None, -1, 10**30, 0.5, "x", "D1", [], [[]], {}, True, ["lot"]]
+    for _ in range(150):
+        node = state = json.loads(VERSION_1)
+        while True:
+            key = list(node)[rng.integers(len(node))] if isinstance(node, dict) else int(rng.integers(len(node)))
+            if not isinstance(node[key], dict | list) or not node[key] or rng.random() < 0.1:
+                break
+            node = node[key]
+        node[key] = junk[rng.integers(len(junk))]
+        try:
+            space, widgets = restored(json.dumps(state))
+        except DataError:
+            refused += 1
+        else:
+            assert space.results.course.fit.p > 0
+            assert snapshot(space, widgets)
+    assert 30 < refused < 140
