@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: run test quick lint bench
 
 run: .venv/run-installed
-	$(BIN)/python -m streamlit run app.py
+	$(BIN)/python -m cbcore app
 
 test: .venv/dev-installed
 	$(BIN)/python -m pytest
