@@ -18,7 +18,7 @@ BARE = ROOT / "benchmarks" / "bare"
 _FIRST_CHART = "document.querySelector('.js-plotly-plot .cartesianlayer .point path')"
 # Milliseconds from the key press to the first frame after the bars have changed.
 _WATCH_REDRAW = """() => {
-    const bars = () => [...document.querySelectorAll('.js-plotly-plot .barlayer .point path')]
+    const bars = () => [...document.querySelectorAll('.js-plotly-plot .barlayer .point path, .explore g path')]
         .map(bar => bar.getAttribute('d')).join();
     const before = bars();
     window.redrawn = new Promise(done => document.addEventListener('keydown', () => {
@@ -58,6 +58,8 @@ def redraw(page: Page, key: str) -> float:
 
 
 def upload_time(page: Page, file: Path, done: str) -> float:
+    page.evaluate("sessionStorage.clear()")
+    page.context.clear_cookies()
     page.reload()
     settle(page)
     start = time.perf_counter()
@@ -90,7 +92,12 @@ def main() -> None:
                 pages = [_open(browser, url) for url in (f"{app.url}/explore", plain.url)]
                 moves = [[redraw(page, "ArrowRight") for page in pages] for _ in range(25)]
                 ours, bare = map(median, zip(*moves, strict=True))
-                print(row("Slider to redrawn chart on Explore / bare page", ours, bare, "ms", "≤ 1.5"), flush=True)
+                print(row("Key press to redrawn chart on Explore / bare page", ours, bare, "ms", "≤ 0.3"), flush=True)
+                pages[0].goto(f"{app.url}/explore?n=100&beta=true")
+                slowest = median(redraw(pages[0], "ArrowRight") for _ in range(25))
+                print(
+                    row("The same at n = 100 with the beta-binomial / allowance", slowest, 50, "ms", "≤ 1"), flush=True
+                )
 
             file = Path(folder) / "million.csv"
             file.write_bytes(_table(1_000_000, 1))

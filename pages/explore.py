@@ -2,12 +2,12 @@ from math import isnan
 
 import streamlit as st
 
-from cbcore import text
-from cbcore.charts.explore import cdf_chart, explore_chart
+from cbcore.charts.explore import cdf_chart
 from cbcore.lessons import explore
 from cbcore.report import study_sheets
 from cbcore.studies.simulation import Scenario
 from cbcore.ui import page, show
+from cbcore.ui.explore_picture import explore_picture
 from cbcore.ui.navigation import go_to
 from cbcore.ui.workspace import workspace
 
@@ -42,11 +42,7 @@ def explorer() -> None:
             "Add the beta-binomial with the same mean and variance", key="beta", wrap=True, bind="query-params"
         )
     with picture:
-        st.markdown(
-            f"Both fields expect **{text.percent(p)}** of plants to succeed (green). "
-            "On the right, a share ρ of the plots act as one (outlined)."
-        )
-        show.chart(explore_chart(scenario, seed, with_beta))
+        explore_picture(scenario, seed, with_beta)
     if send:
         counts = " ".join(map(str, explore.draw_field(n, p, rho, seed).counts))
         workspace().paste(counts, n, f"Simulated field from {scenario}")

@@ -56,32 +56,16 @@ class Field:
         return self.plants.sum(1)
 
 
-@dataclass(frozen=True, eq=False)
-class Moment:
-    """One rho of a sweep."""
+def field_numbers(seed: int) -> Floats:
+    """A row a plot: one uniform number for whether it acts as one, then one for each plant.
 
-    field: Field
-    free: Floats  # CB's pmf is this binomial part
-    at_ends: Floats  # plus this all-or-nothing part
-    rivals: list[Floats]  # the beta-binomial's pmf, if asked for
-
-
-def sweep(n: int, p: float, rhos: list[float], seed: int, with_beta_binomial: bool = False) -> list[Moment]:
-    """The seed alone fixes the random numbers, so a field changes only as the settings require.
-
-    A plot that acts as one follows its first plant.
+    The seed alone fixes them, so a field changes only as the settings require.
     """
-    uniform = np.random.default_rng(seed).random((PLOTS, MAX_PLANTS + 1))
-    plants, y = uniform[:, 1 : n + 1] < p, np.arange(n + 1)
-    binomial, at_ends = pmf.pmf(y, n, p, 0.0), pmf.as_one_pmf(y, n, p)
-    moments = []
-    for rho in rhos:
-        as_one = uniform[:, 0] < rho
-        field = Field(np.where(as_one[:, None], plants[:, :1], plants), as_one)
-        rivals = [beta_binomial.distribution(n, p, rho)] if with_beta_binomial else []
-        moments.append(Moment(field, (1 - rho) * binomial, rho * at_ends, rivals))
-    return moments
+    return np.random.default_rng(seed).random((PLOTS, MAX_PLANTS + 1))
 
 
 def draw_field(n: int, p: float, rho: float, seed: int) -> Field:
-    return sweep(n, p, [rho], seed)[0].field
+    """A plot that acts as one follows its first plant."""
+    uniform = field_numbers(seed)
+    plants, as_one = uniform[:, 1 : n + 1] < p, uniform[:, 0] < rho
+    return Field(np.where(as_one[:, None], plants[:, :1], plants), as_one)

@@ -2,13 +2,16 @@
 
 import re
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import cache, partial
+from pathlib import Path
+from secrets import randbelow
 from typing import Any
 
 import streamlit as st
 
 from cbcore.charts.look import Chart, config
 from cbcore.report.sheet import Sheet
+from cbcore.ui.widget_memory import recalled
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Streamlit makes icons, arrows and links of these even when they are escaped. An invisible joiner breaks them up.
@@ -31,9 +34,19 @@ def conclusion(sentences: Sequence[str], warns: bool, icon: str | None = None) -
     (st.warning if warns else st.success)(f"**{first}** {' '.join(rest)}", icon=icon if warns else None)
 
 
-def chart(shown: Chart, key: str | None = None) -> None:
+def component(name: str) -> Any:
+    """The script of that name beside this file, ready to mount."""
+    return st.components.v2.component(name, js=_script(name), isolate_styles=False)
+
+
+@cache
+def _script(name: str) -> str:
+    return Path(__file__).with_name(f"{name}.js").read_text("utf-8")
+
+
+def chart(shown: Chart, key: str | None = None, **more: Any) -> None:
     image_format = st.session_state.get("image_format", "PNG").lower()
-    st.plotly_chart(shown.figure, config=config(shown.name, image_format), alt=shown.alt, key=key)
+    st.plotly_chart(shown.figure, config=config(shown.name, image_format), alt=shown.alt, key=key, **more)
 
 
 def table(sheet: Sheet, to_save: bool = True, titled: bool = False) -> None:
@@ -56,9 +69,10 @@ def download(label: str, content: Any, name: str, **more: Any) -> None:
 
 
 def card(label: str, value: str, detail: str, meaning: str | None = None) -> None:
-    with st.container(border=True, gap="xxsmall", height="stretch"):
-        st.metric(label, value)
-        st.markdown(plain(detail))
+    with st.container(border=True, gap=None, height="stretch", key=f"card {label}"):
+        with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
+            st.metric(label, value, width="content")
+            st.markdown(plain(detail), width="content")
         note(meaning)
 
 
@@ -67,11 +81,12 @@ def mirrored(name: str, value: Any, on_change: Callable[[Any], object]) -> dict[
 
     When the value changes from this side, the widget gets a new key. Otherwise a browser that had not caught up
     would send its old value back, and that would pass for something the user had typed. It gets one on each new
-    page too, where Streamlit would keep the value but show an empty widget.
+    page too, where Streamlit would keep the value but show an empty widget. The numbering starts anywhere, so that a
+    browser which rejoins as a new session sends no value that fits.
     """
     state = st.session_state
     versions = state.setdefault("widget versions", {})
-    version, page = versions.get(name, (0, None))
+    version, page = versions.get(name, (randbelow(10**9), None))
     key = f"{name} #{version}"
     if page != state["page"] or key not in state or state[key] != value:
         state.pop(key, None)
@@ -82,4 +97,9 @@ def mirrored(name: str, value: Any, on_change: Callable[[Any], object]) -> dict[
 
 def tabs(key: str, *labels: str) -> list[Any]:
     """Tabs that say which is `.open`, so that a page computes only that one."""
-    return list(st.tabs(labels, key=key, on_change="rerun"))
+    return list(st.tabs(labels, default=recalled(key, labels[0], labels), key=key, on_change="rerun"))
+
+
+def segments(label: str, options: Sequence[str], key: str) -> str:
+    start = recalled(key, options[0], options)
+    return st.segmented_control(label, options, default=start, required=True, key=key, persist_state="session")

@@ -75,8 +75,7 @@ def test_bad_requests_are_refused(setting):
 def test_explored_distributions():
     scenario = Scenario(12, 0.3, 0.4)
     found, exact = explore.distributions(scenario, True), correlated_binomial(12, 0.3, 0.4)
-    (parts,) = explore.sweep(12, 0.3, [0.4], 1)
-    np.testing.assert_allclose(parts.free + parts.at_ends, exact.pmf(range(13)))
+    np.testing.assert_allclose(found["correlated_binomial"].mass, exact.pmf(range(13)))
     assert found["correlated_binomial"].at_least(5) == pytest.approx(exact.sf(4))
     for key in ("correlated_binomial", "beta_binomial"):
         assert (found[key].mean, found[key].variance) == pytest.approx((exact.mean(), exact.var()))
