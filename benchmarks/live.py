@@ -58,10 +58,11 @@ def streamlit_command(script: Path = ROOT / "app.py") -> list[str]:
 
 
 @contextmanager
-def serve(command: Sequence[str], folder: Path = ROOT) -> Iterator[Server]:
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+def serve(command: Sequence[str], folder: Path = ROOT, port: int | None = None) -> Iterator[Server]:
+    if port is None:
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            port = probe.getsockname()[1]
     environment = os.environ | {"STREAMLIT_SERVER_HEADLESS": "true"}
     with tempfile.TemporaryFile("a+b") as output:
         process = subprocess.Popen([*command, str(port)], cwd=folder, env=environment, stdout=output, stderr=output)

@@ -8,6 +8,7 @@ from cbcore.model.em import DEFAULT_MAX_ITER
 from cbcore.report import captions
 from cbcore.ui import em_widgets, page, show
 from cbcore.ui.fit_choices import group_box
+from cbcore.ui.widget_memory import between, recalled
 
 results = page.start_with_data("em", can_pool=True)
 analysis, course = results.shown, results.course
@@ -22,8 +23,11 @@ tolerances = {
     for power, value in {"²": 1e-2, "⁴": 1e-4, "⁶": 1e-6, "⁸": 1e-8, "¹²": 1e-12, "¹⁵": 1e-15}.items()
 }
 hint = "EM stops when p and ρ both move by less than this in one step."
-tol = tolerances[third.selectbox("Tolerance", list(tolerances), 3, help=hint, key="tolerance", persist_state="session")]
-cap = fourth.number_input("Most steps", 1, 5000, DEFAULT_MAX_ITER, 50, key="cap", persist_state="session")
+names = list(tolerances)
+chosen = names.index(recalled("tolerance", names[3], names))
+tol = tolerances[third.selectbox("Tolerance", names, chosen, help=hint, key="tolerance", persist_state="session")]
+most = recalled("cap", DEFAULT_MAX_ITER, between(1, 5000))
+cap = fourth.number_input("Most steps", 1, 5000, most, 50, key="cap", persist_state="session")
 
 with st.spinner("Running EM…"):
     run = em_widgets.em_run(results, start, cap, tol)
@@ -37,7 +41,7 @@ watch, inside, starts = show.tabs("lesson", "Watch it climb", "Inside one step",
 if watch.open:
     with watch, st.spinner("Preparing the steps…"):
         film = course.film(run)
-        peak = st.session_state.get("film zoom", False)
+        peak = st.session_state.get("film zoom", recalled("film zoom", False))
         show.chart(
             em_film(analysis, course.frequencies, em_widgets.likelihood_surface(results, not peak, start), run, film)
         )
@@ -47,7 +51,7 @@ if watch.open:
                 "Each step climbs the likelihood (left), and so brings the fitted counts nearer the data (right).",
                 skips,
             )
-            st.toggle("Zoom to the peak", key="film zoom")
+            st.toggle("Zoom to the peak", recalled("film zoom", False), key="film zoom")
 
 if inside.open:
     with inside:

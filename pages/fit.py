@@ -34,7 +34,7 @@ with first:
         f"{analysis.sample.successes:,} of {text.counted(analysis.sample.trials, trial)}. This needs no model.",
     )
 with second:
-    meaning = f"The chance for one {trial} under the correlated binomial (CB).{doubt}"
+    meaning = f"From the correlated binomial (CB).{doubt}"
     if isinstance(analysis, WithinDesign):
         p = (
             text.span((min(analysis.group_p), max(analysis.group_p)), 2)
@@ -46,7 +46,7 @@ with second:
         p, detail = text.share_within(fit.p, analysis.p_interval), interval(text.span(analysis.p_interval))
     show.card("Chance of success, p", p, detail, meaning)
 with third:
-    meaning = fit.note or f"The share of {text.plural(unit)} that succeed or fail as one. 0 is independence.{doubt}"
+    meaning = fit.note or f"The share of {text.plural(unit)} that act as one.{doubt}"
     show.card(
         "All-or-nothing share, ρ (rho)",
         text.share_within(fit.rho, rho_interval),
@@ -54,33 +54,43 @@ with third:
         meaning,
     )
 
-with st.container(horizontal=True, vertical_alignment="center"):
-    st.header("Observed and fitted counts", anchor=False)
-    group_box(results)
-show.chart(frequency_chart(analysis, course.frequencies))
-with st.container(horizontal=True, vertical_alignment="center"):
-    show.note(captions.COUNTS)
-    link("model_check", "Check the model")
-    if results.analysis.pooled_over:
-        link("compare")
+# Three in a row on a wide screen; style.css gives the first a row of its own on a narrower one.
+with st.container(horizontal=True, gap="medium", key="three-charts"):
+    counts, climb, hill = (st.container(key=f"chart-{name}", gap="xsmall") for name in ("counts", "climb", "hill"))
 
-st.header("How EM found the estimates", anchor=False)
-left, right = st.columns(2, gap="large")
-with left, st.container(horizontal=True, gap="medium"):
-    start = em_widgets.start_slider("p"), em_widgets.start_slider("rho")
-with right, st.container(horizontal=True):
-    view = st.segmented_control("View", ["Contours", "3-D"], default="Contours", required=True)
-    extent = st.segmented_control("Zoom", ["Peak", "Whole range"], default="Peak", required=True)
-with st.spinner("Running EM…"):
-    run = em_widgets.em_run(results, start)
-    surface = em_widgets.likelihood_surface(results, extent != "Peak", start)
-left, right = st.columns(2, gap="large")
-with left:
+with counts:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.header("Observed and fitted counts", anchor=False)
+        group_box(results)
+    show.chart(frequency_chart(analysis, course.frequencies, height=290))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        show.note(captions.COUNTS)
+        link("model_check", "Check the model")
+        if results.analysis.pooled_over:
+            link("compare")
+
+with climb:
+    st.header("How EM found the estimates", anchor=False)
+    path_slot = st.container(gap="xsmall")
+    with st.container(horizontal=True, gap="medium"):
+        start = em_widgets.start_slider("p"), em_widgets.start_slider("rho")
+with hill:
+    st.header("The likelihood that it climbed", anchor=False)
+    surface_slot = st.container(gap="xsmall")
+    with st.container(horizontal=True):
+        view = show.segments("View", ["Contours", "3-D"], "surface view")
+        extent = show.segments("Zoom", ["Peak", "Whole range"], "surface zoom")
+
+with path_slot:
+    with st.spinner("Running EM…"):
+        run = em_widgets.em_run(results, start)
+        surface = em_widgets.likelihood_surface(results, extent != "Peak", start)
     show.chart(likelihood.convergence_chart(run, surface, course.groups))
     show.note(run_status(run, course.fit), f"The highest log-likelihood is {text.number(fit.loglik, 4)}.")
-with right:
-    show.chart((likelihood.surface_chart_3d if view == "3-D" else likelihood.surface_chart)(surface, run))
-    show.note(
-        captions.held(surface.group) or captions.SURFACE,
-        "The 95% region lies above the white ring." if view == "3-D" else None,
-    )
+with surface_slot:
+    if view == "3-D":
+        show.chart(likelihood.surface_chart_3d(surface, run))
+    else:
+        em_widgets.clickable_surface(surface, run)
+    hint = "The 95% region lies above the white ring." if view == "3-D" else "Click anywhere to start EM from there."
+    show.note(captions.held(surface.group) or captions.SURFACE, hint)

@@ -10,6 +10,7 @@ from cbcore.inference.posterior import PRIOR_RANGE, UNIFORM
 from cbcore.report import analysis_sheets as sheets
 from cbcore.report import captions
 from cbcore.ui import page, show
+from cbcore.ui.widget_memory import between, recalled
 
 results = page.start_with_data("model_check", can_pool=True)
 analysis = results.shown
@@ -76,7 +77,7 @@ elif bayes.open and isinstance(analysis, Analysis):
                     st.number_input(
                         f"Prior for {symbol}: Beta's {name}",
                         *PRIOR_RANGE,
-                        1.0,
+                        recalled(f"prior {symbol} {name}", 1.0, between(*PRIOR_RANGE)),
                         0.5,
                         "%g",
                         f"prior {symbol} {name}",

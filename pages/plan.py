@@ -7,6 +7,7 @@ from cbcore.charts.planning import plan_chart
 from cbcore.model.arrays import MAX_TRIALS
 from cbcore.studies.planning import MAX_TREATMENTS, Difference, Margin, pilot_of, plan
 from cbcore.ui import page, show
+from cbcore.ui.widget_memory import between, recalled
 
 results = page.start_with_data("plan")
 dataset = results.dataset
@@ -17,7 +18,7 @@ with st.spinner("Estimating the correlation…"):
 
 with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
     aims = ["Estimate a proportion", "Detect a difference"]
-    aim = st.segmented_control("Aim", aims, default=aims[0], required=True, key="aim", persist_state="session")
+    aim = show.segments("Aim", aims, "aim")
     subsamples = "A plot here is a whole plot, with its subsamples added up."
     show.note(found.note, subsamples if dataset.has_subsamples else None)
 
@@ -25,9 +26,9 @@ with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
 def box(label: str, low: float, high: float, value: float, step: float, hint: str | None = None) -> Any:
     # With the value in its key, a box starts afresh when the data change.
     form = "%d" if isinstance(value, int) else "%g"
-    return st.number_input(
-        label, low, high, value, step, form, f"plan {label} {value}", hint, width=150, persist_state="session"
-    )
+    key = f"plan {label} {value}"
+    start = recalled(key, value, between(low, high))
+    return st.number_input(label, low, high, start, step, form, key, hint, width=150, persist_state="session")
 
 
 with st.container(horizontal=True):

@@ -86,11 +86,32 @@ def _describe(surface: Surface) -> str:
     return f"The log-likelihood over p and ρ, highest at p = {text.share(fit.p)} {at}"
 
 
-def surface_chart(surface: Surface, run: EMFit) -> Chart:
+def _click_targets(surface: Surface) -> Spec:
+    """Plotly reports clicks on points only, so unseen ones cover the surface."""
+    p, rho = np.meshgrid(*(np.linspace(values[0], values[-1], 25)[1:-1] for values in (surface.p, surface.rho)))
+    unseen = {"marker": {"opacity": 0}}
+    look = {
+        "type": "scatter",
+        "mode": "markers",
+        "showlegend": False,
+        "selected": unseen,
+        "unselected": unseen,
+    } | unseen
+    return look | {
+        "x": p.ravel(),
+        "y": rho.ravel(),
+        "hovertemplate": "Start at p = %{x:.3f}, ρ = %{y:.3f}<extra></extra>",
+    }
+
+
+def surface_chart(surface: Surface, run: EMFit, clickable: bool = False) -> Chart:
     xaxis, yaxis = surface_axes(surface)
     traces = [*surface_traces(surface), path_trace(run.path.p, run.path.rho), maximum_trace(surface)]
+    if clickable:
+        undimmed = {"unselected": {"marker": {"opacity": 1}}}
+        traces = [*traces[:2], _click_targets(surface), *(trace | undimmed for trace in traces[2:])]
     alt = f"{_describe(surface)}, with EM's path and the joint 95% region."
-    return chart("likelihood", alt, traces, 420, xaxis=xaxis, yaxis=yaxis)
+    return chart("likelihood", alt, traces, 420, xaxis=xaxis, yaxis=yaxis, hovermode="closest", hoverdistance=40)
 
 
 def starts_chart(surface: Surface, runs: list[EMFit]) -> Chart:

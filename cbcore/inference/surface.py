@@ -28,6 +28,9 @@ class Surface:
     fit: Fit
     group: str | None = None  # whose p it is, within a design
 
+    def holds(self, p: float, rho: float) -> bool:
+        return bool(self.p[0] <= p <= self.p[-1] and self.rho[0] <= rho <= self.rho[-1])
+
     def draped(self, p: Floats, rho: Floats) -> tuple[Floats, Floats, Floats]:
         """A path laid over the surface in short pieces."""
         from scipy.interpolate import interpn  # slow to import, and needed only for the 3-D view
@@ -78,7 +81,7 @@ def group_surface(
 
 
 def _axes(p: Interval, rho: Interval, whole: bool, including: tuple[float, float] | None) -> tuple[Floats, Floats]:
-    if including:
+    if including and not whole:
         wider = _reaching(p, including[0]), _reaching(rho, including[1])
         if np.ptp(wider[0]) < 2 * np.ptp(p) and np.ptp(wider[1]) < 2 * np.ptp(rho):
             p, rho = wider

@@ -2,6 +2,7 @@
 
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from cbcore import text
 from cbcore.intake.examples import EXAMPLES
@@ -9,7 +10,7 @@ from cbcore.intake.limits import MAX_MEGABYTES
 from cbcore.intake.question import Question
 from cbcore.model.arrays import MAX_TRIALS
 from cbcore.report.sheet import Sheet
-from cbcore.ui import show
+from cbcore.ui import keeper, show
 from cbcore.ui.navigation import link
 from cbcore.ui.workspace import Workspace
 
@@ -68,11 +69,15 @@ def sidebar(space: Workspace) -> None:
             st.button(
                 "Bring back my pasted counts", type="tertiary", icon=":material/undo:", on_click=space.restore_paste
             )
+        if keeper.has_own_data(space):
+            hint = "They are kept in this browser tab until you close it, so that a reload loses nothing."
+            st.button("Forget my data", type="tertiary", icon=":material/delete:", help=hint, on_click=keeper.forget)
 
 
 def _take_upload(space: Workspace, key: str) -> None:
     """Take the file out of the widget, which then makes way for an empty one."""
-    if (file := st.session_state[key]) is None:
+    # A quick second run may still name the file that the first one took.
+    if not isinstance(file := st.session_state.get(key), UploadedFile):
         return
     space.upload(file.name, file.getvalue())
     # Streamlit would otherwise hold every uploaded file until the session ends.

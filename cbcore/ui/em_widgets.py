@@ -3,19 +3,32 @@
 import streamlit as st
 
 from cbcore import text
+from cbcore.charts.likelihood import surface_chart
 from cbcore.inference.surface import Surface
 from cbcore.lessons.em_lesson import Working
 from cbcore.model.em import DEFAULT_MAX_ITER, DEFAULT_START, EMFit
 from cbcore.ui import show
+from cbcore.ui.widget_memory import between, recalled
 from cbcore.ui.workspace import Results
 
 TOLERANCE = 1e-8
 _MOST_TERMS = 6
+_STARTS = (0.01, 0.99)
 
 
 def start_slider(parameter: str) -> float:
-    label, default = f"Start at {text.SYMBOLS[parameter]}", DEFAULT_START[parameter == "rho"]
-    return st.slider(label, 0.01, 0.99, default, 0.01, key=f"start {parameter}", persist_state="session")
+    key = f"start {parameter}"
+    st.session_state.setdefault(key, recalled(key, DEFAULT_START[parameter == "rho"], between(*_STARTS)))
+    return st.slider(f"Start at {text.SYMBOLS[parameter]}", *_STARTS, step=0.01, key=key, persist_state="session")
+
+
+def clickable_surface(surface: Surface, run: EMFit) -> None:
+    def start_there() -> None:
+        for point in st.session_state["surface"]["selection"]["points"][:1]:
+            for parameter, axis in (("p", "x"), ("rho", "y")):
+                st.session_state[f"start {parameter}"] = min(max(round(float(point[axis]), 3), _STARTS[0]), _STARTS[1])
+
+    show.chart(surface_chart(surface, run, clickable=True), "surface", on_select=start_there, selection_mode="points")
 
 
 def em_run(results: Results, start: tuple[float, float], cap: int = DEFAULT_MAX_ITER, tol: float = TOLERANCE) -> EMFit:
@@ -23,8 +36,11 @@ def em_run(results: Results, start: tuple[float, float], cap: int = DEFAULT_MAX_
 
 
 def likelihood_surface(results: Results, whole: bool, start: tuple[float, float] | None = None) -> Surface:
-    start = None if whole else start
-    return results.kept("surface", (results.view, whole, start), lambda: results.course.surface(whole, start))
+    """The view stays put while the start is within it."""
+    usual = results.kept("surface", (results.view, whole), lambda: results.course.surface(whole, DEFAULT_START))
+    if start in (None, DEFAULT_START) or (start and usual.holds(*start)):
+        return usual
+    return results.kept("wider surface", (results.view, start), lambda: results.course.surface(False, start))
 
 
 def _tex(value: float) -> str:

@@ -9,21 +9,16 @@ import streamlit as st
 from cbcore.launch import APP_FOLDER
 
 # A page's file name is its URL.
-SECTIONS = {
-    "Analyse": {
-        "fit": ("Fit", "What do my counts say?"),
-        "data": ("Data", "Was my file read as I meant?"),
-        "model_check": ("Model check", "Can I trust this model here?"),
-        "compare": ("Compare treatments", "Do my treatments differ?"),
-        "plan": ("Plan a trial", "How many plots do I need?"),
-    },
-    "Learn": {
-        "explore": ("Explore", "What do n, p and ρ do?"),
-        "em": ("EM step by step", "How is the estimate found?"),
-        "simulation": ("Simulation", "How good is the estimate?"),
-    },
+PAGES = {
+    "fit": ("Fit", "What do my counts say?"),
+    "data": ("Data", "Was my file read as I meant?"),
+    "model_check": ("Model check", "Can I trust this model here?"),
+    "compare": ("Compare treatments", "Do my treatments differ?"),
+    "plan": ("Plan a trial", "How many plots do I need?"),
+    "explore": ("Explore", "What do n, p and ρ do?"),
+    "em": ("EM step by step", "How is the estimate found?"),
+    "simulation": ("Simulation", "How good is the estimate?"),
 }
-PAGES = {key: about for section in SECTIONS.values() for key, about in section.items()}
 _HOME = "fit"
 _SLOW_IMPORT = "cbcore.report.html"  # brings in SciPy and every chart
 
@@ -40,9 +35,9 @@ def _page(key: str) -> st.Page:
 
 def navigate() -> st.Page:
     st.session_state["navigated"] = True
-    menu = {name: [_page(key) for key in section] for name, section in SECTIONS.items()}
+    menu = [_page(key) for key in PAGES]
     # The home page lives at /, and this makes /fit lead there too.
-    menu["Analyse"].append(st.Page(lambda: go_to(_HOME), title="Fit", url_path=_HOME, visibility="hidden"))
+    menu.append(st.Page(lambda: go_to(_HOME), title="Fit", url_path=_HOME, visibility="hidden"))
     page = st.navigation(menu, position="top")
     _warm_up()
     return page

@@ -5,28 +5,31 @@ from pathlib import Path
 import streamlit as st
 
 from cbcore.report.html import to_html
-from cbcore.ui import data_panel
+from cbcore.ui import data_panel, keeper, show
 from cbcore.ui.fit_choices import pooling_switch
 from cbcore.ui.navigation import PAGES, ensure_navigation
+from cbcore.ui.widget_memory import recalled
 from cbcore.ui.workspace import Results, workspace
 
+_FORMATS = ("PNG", "SVG")
 _HERE = Path(__file__).parent
 
 
 def start(key: str) -> None:
     """For a page that does not use the visitor's data."""
     _prepare(key)
+    keeper.keep()
     _heading(key, None)
 
 
 def start_with_data(key: str, can_pool: bool = False) -> Results:
     _prepare(key)
-    space = workspace()
-    with st.spinner("Reading the counts…"):
-        space.settle()
+    warnings, space = keeper.keep(), workspace()
     data_panel.sidebar(space)
     _heading(key, space.results, can_pool)
     with st.container():
+        for warning in warnings:
+            st.warning(show.plain(warning), icon=":material/warning:")
         data_panel.notices(space, on_data_page=key == "data")
         st.container(key="phone-hint").caption("Tap » above for the other pages, or to enter your own counts.")
     return space.results
@@ -73,9 +76,15 @@ def _downloads(results: Results | None) -> None:
             )
         st.radio(
             "A chart's camera button saves",
-            ["PNG", "SVG"],
+            _FORMATS,
+            _FORMATS.index(recalled("image_format", "PNG", _FORMATS)),
             horizontal=True,
             key="image_format",
             persist_state="session",
         )
-        st.toggle("CSV with semicolons and decimal commas", key="decimal_comma", persist_state="session")
+        st.toggle(
+            "CSV with semicolons and decimal commas",
+            recalled("decimal_comma", False),
+            key="decimal_comma",
+            persist_state="session",
+        )

@@ -1,6 +1,9 @@
 """The Simulation page's controls, and the study that they last ran."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import astuple
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -8,8 +11,10 @@ import streamlit as st
 from cbcore import text
 from cbcore.errors import DataError
 from cbcore.lessons import paper
+from cbcore.model.arrays import whole_number
 from cbcore.studies.simulation import MAX_REPLICATIONS, MAX_UNITS, Scenario
 from cbcore.ui import show
+from cbcore.ui.widget_memory import recalled, remember
 
 _MAX_SEED = 10**9
 
@@ -22,7 +27,12 @@ def current_study() -> paper.Study:
             icon=":material/replay:",
             help="With new random numbers.",
         )
-        own = st.toggle("Set my own scenarios", key="own study", persist_state="session")
+        own = st.toggle("Set my own scenarios", recalled("own study", False), key="own study", persist_state="session")
+    earlier: list[Any] = recalled("study settings", [])
+    if earlier and "study" not in st.session_state:
+        with suppress(DataError, TypeError, ValueError):
+            scenarios, k, replications, seed = earlier
+            _run([Scenario(*one) for one in scenarios], k, replications, whole_number(seed, "seed", 0, _MAX_SEED))
     if rerun or "study" not in st.session_state:
         last = st.session_state.get("study")
         seed = (last.seed + len(last.outcomes)) % _MAX_SEED if last else 1
@@ -82,3 +92,8 @@ def _run(scenarios: Sequence[Scenario], k: int, replications: int, seed: int) ->
         scenarios, k, replications, seed, lambda share: bar.progress(share, "Simulating…")
     )
     bar.empty()
+    if (tuple(scenarios), k, replications, seed) != (paper.SCENARIOS, paper.UNITS, paper.REPLICATIONS, 1):
+        settings = [[list(astuple(one)) for one in scenarios], k, replications, seed]
+        if settings != recalled("study settings", []):
+            remember("study settings", settings)
+            st.rerun()  # the tab's copy is made at the top of the page

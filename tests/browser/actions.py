@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from benchmarks.live import settle
-from cbcore.ui.navigation import PAGES, SECTIONS
+from cbcore.ui.navigation import PAGES
 
 expect.set_options(timeout=30_000)
 
@@ -14,8 +14,7 @@ def sees(page, text):
 
 
 def go(page, key):
-    page.get_by_role("button", name=next(name for name, keys in SECTIONS.items() if key in keys)).click()
-    page.get_by_role("menuitem", name=PAGES[key][0]).click()
+    page.get_by_test_id("stHeader").get_by_role("link", name=PAGES[key][0], exact=True).click()
     expect(page.locator("h1")).to_have_text(PAGES[key][0])
     settle(page)
 

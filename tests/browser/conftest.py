@@ -30,9 +30,11 @@ def visit(browser):
         faults.append(route.request.url)
         route.abort()
 
-    def visit(url, size=(1366, 768), scheme="light"):
+    def visit(url, size=(1366, 768), scheme="light", script=None):
         contexts.append(browser.new_context(viewport={"width": size[0], "height": size[1]}, color_scheme=scheme))
         page = contexts[-1].new_page()
+        if script:
+            page.add_init_script(script)
         page.route(lambda to: to.startswith("http") and urlparse(to).netloc != urlparse(url).netloc, leaves)
         page.on("pageerror", lambda error: faults.append(error))
         page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from benchmarks.live import serve, settle, streamlit_command
 from cbcore.ui.navigation import PAGES
-from tests.browser.actions import go, sees
+from tests.browser.actions import choose, go, sees
 
 
 @pytest.mark.parametrize("key", PAGES)
@@ -13,7 +13,7 @@ def test_each_url_from_a_cold_start(key, visit):
     with serve(streamlit_command()) as server:
         page = visit(f"{server.url}/{key}")
         expect(page.locator("h1")).to_have_text(PAGES[key][0])
-        expect(page.get_by_role("button", name="Learn")).to_be_visible()
+        expect(page.get_by_role("link", name="Simulation", exact=True)).to_be_visible()
         assert page.locator("[data-testid=stException], [role=dialog]").count() == 0
         assert "Traceback" not in server.log
 
@@ -37,16 +37,44 @@ def test_axe_finds_nothing_serious(scheme, server, visit):
     assert not found
 
 
-@pytest.mark.parametrize(("key", "play", "later"), [("explore", "Sweep ρ", "ρ = 0.80"), ("em", "Play", "Step 5")])
-def test_animations_need_no_server(key, play, later, visit):
+def test_the_film_needs_no_server(visit):
     with serve(streamlit_command()) as server:
-        page = visit(f"{server.url}/{key}")
+        page = visit(f"{server.url}/em")
         plotted = "JSON.stringify(document.querySelector('.js-plotly-plot').calcdata.map(t => t.map(point => point.y)))"
         before = page.evaluate(plotted)
         psutil.Process(server.pid).suspend()
-        page.locator(".updatemenu-button", has_text=play).click()
-        page.wait_for_function(f"document.querySelector('.js-plotly-plot').textContent.includes('{later}')")
+        page.locator(".updatemenu-button", has_text="Play").click()
+        page.wait_for_function("document.querySelector('.js-plotly-plot').textContent.includes('Step 5')")
         assert page.evaluate(plotted) != before
+
+
+def test_the_first_screen(server, visit):
+    for (width, height), whole in (((1366, 768), 1), ((1920, 1080), 3)):
+        page = visit(server.url, (width, height))
+        for example in ("Soybean", "Dogwood", "seed laboratory"):
+            choose(page, "Choose an example", example)
+            boxes = [chart.bounding_box() for chart in page.locator(".js-plotly-plot").all()]
+            assert (
+                sum(box["y"] + box["height"] <= height and box["x"] + box["width"] <= width for box in boxes) == whole
+            )
+        for title, _ in PAGES.values():
+            expect(page.get_by_test_id("stHeader").get_by_role("link", name=title, exact=True)).to_be_in_viewport()
+
+
+def test_a_click_on_the_surface_starts_em_there(server, visit):
+    page = visit(server.url, (1920, 1080))
+    chart = page.locator(".js-plotly-plot").last
+    for p, rho in ((0.7, 0.3), (0.45, 0.1)):
+        x, y = chart.evaluate(
+            "(c, [p, rho]) => [c._fullLayout.xaxis, c._fullLayout.yaxis].map((a, i) => a._offset + a.d2p([p, rho][i]))",
+            [p, rho],
+        )
+        chart.hover(position={"x": x, "y": y}, force=True)
+        page.wait_for_timeout(200)
+        chart.click(position={"x": x, "y": y}, force=True)
+        settle(page)
+        start = chart.evaluate("c => c._fullData.filter(t => t.name === 'EM path').map(t => [t.x[0], t.y[0]])[0]")
+        assert start == pytest.approx([p, rho], abs=0.02)
 
 
 def test_settings_survive_a_visit_to_another_page(server, visit):

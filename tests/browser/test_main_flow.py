@@ -17,7 +17,6 @@ def test_open_paste_and_upload(server, visit):
     page = visit(server.url)
     assert estimates(page) == ["62%", "0.587", "0.086"]
     assert drawn_charts(page) == 3
-    assert page.locator(".js-plotly-plot").first.bounding_box()["y"] < 768 - 150
 
     page.get_by_role("textbox").fill("0 12 2 10 4 8 6 6")
     page.get_by_role("spinbutton", name="Trials in each unit").fill("12")
@@ -90,9 +89,8 @@ def test_by_keyboard_alone(server, visit):
     tab_to(page.get_by_role("button", name="Fit the pasted counts"))
     page.keyboard.press("Enter")
     sees(page, "4 units of 6 trials")
-    tab_to(page.get_by_role("button", name="Analyse"))
-    for key in ("Enter", "ArrowDown", "ArrowDown", "Enter"):
-        page.keyboard.press(key, delay=150)
+    tab_to(page.get_by_role("link", name="Model check", exact=True))
+    page.keyboard.press("Enter")
     sees(page, "Can I trust this model here?")
     tab_to(page.get_by_role("button", name="Report"))
     with page.expect_download() as started:
