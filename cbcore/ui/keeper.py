@@ -53,7 +53,7 @@ def keep() -> list[str]:
     """Bring the workspace up to date, from the tab if need be, and give the tab a copy. Returns any warnings."""
     link, slot = _link(), st.container(key="keeper-slot")
     link.runs += 1
-    if not link.restored and _COOKIE in st.context.cookies:
+    if not link.restored and st.context.cookies.get(_COOKIE) == "1":
         with slot:
             _mount({"session": link.session, "waiting": link.runs})
         st.caption("Bringing back your data…")
