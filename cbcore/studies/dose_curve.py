@@ -1,169 +1,140 @@
-"""One curve, p = c + (1 - c) expit(a + b log dose), by maximum likelihood, with errors from how its plots vary."""
+"""One group's response to dose: its effective doses, or the reason why it has none."""
 
-from dataclasses import dataclass
-from math import nan, sqrt
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from math import exp, nan
+from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq
-from scipy.special import expit, fdtrc, logit, stdtr, stdtrit, xlogy
+from scipy.special import expit
 
+from cbcore import text
+from cbcore.errors import DataError
+from cbcore.jsonable import jsonable
 from cbcore.model.arrays import Floats, Interval
-from cbcore.model.logistic import Slope, Terms, ascend, logistic
+from cbcore.studies.sigmoid import Dosed, Sigmoid, fit_sigmoid
 
-# Log-odds beyond this are no response, or a full one.
-_SATURATED = 7.0
+LARGEST_LOG = 200.0
+_NONE = (nan, nan)
 
 
-@dataclass(frozen=True, eq=False)
-class Dosed:
-    """Plots, with `y` the number that responded."""
-
-    dose: Floats
-    y: Floats
-    n: Floats
-    w: Floats
-
-    @property
-    def treated(self) -> np.ndarray:
-        return self.dose > 0
-
-    @property
-    def logs(self) -> Floats:
-        """With a control one usual step below the lowest dose."""
-        levels = np.log(np.unique(self.dose[self.treated]))
-        step = np.median(np.diff(levels)) if levels.size > 1 else 1.0
-        return np.log(np.where(self.treated, self.dose, np.exp(levels[0] - step)))
-
-    def trend(self) -> tuple[float, float]:
-        """The slope of the plots' proportions on the log dose, and its two-sided P value."""
-        df, shares = self.w.sum() - 2, self.y / self.n
-        if np.ptp(self.dose) == 0 or np.ptp(shares) == 0:
-            return 0.0, nan if np.ptp(self.dose) == 0 else 1.0
-        x, z = (values - np.average(values, weights=self.w) for values in (self.logs, shares))
-        slope = float(self.w @ (x * z) / (self.w @ x**2))
-        if df < 1:
-            return slope, nan
-        # A line that happens to run through the plots is no surer than their independent trials allow.
-        least = np.average(shares * (1 - shares) / self.n, weights=self.w)
-        variance = max(float(self.w @ (z - slope * x) ** 2) / df, float(least), 1e-300)
-        return slope, float(2 * stdtr(df, -abs(slope) * sqrt(self.w @ x**2 / variance)))
+@dataclass(frozen=True)
+class EffectiveDose:
+    percent: float
+    dose: float = nan
+    interval: Interval = _NONE
+    extrapolated: bool = False  # it lies outside the doses tried
 
 
 @dataclass(frozen=True, eq=False)
-class Sigmoid:
-    centre: float  # the log dose that the intercept is at
-    intercept: float
-    slope: float
-    natural: float
-    covariance: Floats  # of those three, allowing for the dispersion
-    dispersion: float
-    df: float
-    shape_p_value: float
+class Curve:
+    """Where the data cannot give an effective dose, the figures are nan and `reason` says why."""
 
-    def log_odds(self, dose: Floats) -> Floats:
-        return self.intercept + self.slope * (np.log(dose) - self.centre)
+    name: str
+    data: Dosed = field(repr=False)  # mirrored, if the response falls
+    falls: bool
+    trend_p_value: float
+    level: float
+    sigmoid: Sigmoid | None = field(default=None, repr=False)
+    reason: str | None = None
 
-    def partial_doses(self, doses: Floats) -> int:
-        return int((np.abs(self.log_odds(doses)) < _SATURATED).sum())
+    def ed(self, percent: float) -> EffectiveDose:
+        """The dose at which this percentage respond, of those that would not have responded anyway."""
+        if not 0 < percent < 100:
+            raise DataError(f"An effective dose is for a percentage strictly between 0 and 100, not {percent}.")
+        if self.reason or self.sigmoid is None:
+            return EffectiveDose(percent)
+        estimate, ends = self.sigmoid.log_dose(percent / 100, self.level)
+        dose, low, high = (exp(min(max(value, -LARGEST_LOG), LARGEST_LOG)) for value in (estimate, *ends))
+        tried = self.data.dose[self.data.treated]
+        return EffectiveDose(percent, dose, (low, high), not tried.min() <= dose <= tried.max())
 
-    def _quantile(self, level: float) -> float:
-        return float(stdtrit(self.df, (1 + level) / 2))
+    @property
+    def ed50(self) -> float:
+        return self.ed(50).dose
 
-    def slope_interval(self, level: float) -> Interval:
-        margin = self._quantile(level) * sqrt(self.covariance[1, 1])
-        return self.slope - margin, self.slope + margin
+    @property
+    def ed50_interval(self) -> Interval:
+        return self.ed(50).interval
 
-    def log_dose(self, share: float, level: float) -> tuple[float, Interval]:
-        """At which that share of the rest respond, with Fieller's interval. The slope must be clearly above 0."""
-        (aa, ab), (_, bb) = self._quantile(level) ** 2 * self.covariance[:2, :2]
-        rise = float(logit(share)) - self.intercept
-        square, half, constant = self.slope**2 - bb, rise * self.slope + ab, rise**2 - aa
-        reach = sqrt(max(half**2 - square * constant, 0.0))
-        ends = self.centre + (half - reach) / square, self.centre + (half + reach) / square
-        return self.centre + rise / self.slope, ends
+    @property
+    def ed90(self) -> float:
+        return self.ed(90).dose
 
-    def band(self, dose: Floats, level: float) -> tuple[Floats, Floats, Floats]:
-        """The curve and its limits, which are symmetric on the log-odds."""
-        p, gradient = _curve(self.log_odds(dose), np.log(dose) - self.centre, self.natural)
-        p = p.clip(1e-12, 1 - 1e-12)
-        margin = self._quantile(level) * np.sqrt(((self.covariance @ gradient) * gradient).sum(0)) / (p * (1 - p))
-        return p, expit(logit(p) - margin), expit(logit(p) + margin)
+    @property
+    def ed90_interval(self) -> Interval:
+        return self.ed(90).interval
+
+    @property
+    def slope(self) -> float:
+        """Of the log-odds on the natural log of the dose; negative if the response falls."""
+        return nan if self.sigmoid is None else -self.sigmoid.slope if self.falls else self.sigmoid.slope
+
+    @property
+    def slope_interval(self) -> Interval:
+        low, high = self.sigmoid.slope_interval(self.level) if self.sigmoid else _NONE
+        return (-high, -low) if self.falls else (low, high)
+
+    @property
+    def natural(self) -> float:
+        """The share that respond with no dose: successes if the curve rises, failures if it falls."""
+        return self.sigmoid.natural if self.sigmoid else nan
+
+    @property
+    def dispersion(self) -> float:
+        return self.sigmoid.dispersion if self.sigmoid else nan
+
+    @property
+    def shape_p_value(self) -> float:
+        return self.sigmoid.shape_p_value if self.sigmoid else nan
+
+    def as_counted(self, shares: Floats) -> Floats:
+        return 1 - shares if self.falls else shares
+
+    def to_dict(self, percents: Sequence[float]) -> dict[str, Any]:
+        keys = "name ed50 ed50_interval ed90 ed90_interval slope slope_interval natural falls trend_p_value"
+        keys += " shape_p_value dispersion reason"
+        own = {key: getattr(self, key) for key in keys.split()}
+        return jsonable(own | {"extrapolated": self.ed(50).extrapolated, "doses": list(map(self.ed, percents))})
 
 
-def _curve(log_odds: Floats, x: Floats, natural: float) -> tuple[Floats, Floats]:
-    """p, and its derivatives in the intercept, the slope and the natural response."""
-    rest = expit(-log_odds)
-    rise = (1 - natural) * rest * expit(log_odds)
-    return natural + (1 - natural) * expit(log_odds), np.array([rise, rise * x, rest])
-
-
-def fit_sigmoid(data: Dosed) -> Sigmoid:
-    """The natural response is estimated if the control shows any. If not it is 0, and the control says no more."""
-    has_natural = bool(data.y[~data.treated].any())
-    used = data.treated | has_natural
-    dose, y, n, w = (values[used] for values in (data.dose, data.y, data.n, data.w))
-    treated = dose > 0
-    centre = float(np.log(dose[treated]).mean())
-    x = np.log(np.where(treated, dose, np.exp(centre))) - centre
-    terms = Terms(np.zeros(treated.sum(), dtype=np.int64), x[None, treated])
-    fitted, natural = logistic(terms, (w * y)[treated], (w * n)[treated], most=60).log_odds, 0.0
-    if has_natural:
-        peak = ascend(terms, lambda log_odds: _slope(log_odds, treated, w * y, w * n), fitted.clip(-1e3, 1e3), most=60)
-        fitted, natural = peak.log_odds, float(peak.at.shared)
-    slope, intercept = np.polyfit(x[treated], fitted, 1)
-
-    p, gradient = _curve(np.where(treated, intercept + slope * x, -np.inf), x, natural)
-    spread, count = np.maximum(p * (1 - p), 1e-300), 2 + has_natural
-    dispersion, df = _dispersion((y - n * p) ** 2, n * spread, w, count), w.sum() - count
-    covariance = np.zeros((3, 3))
-    information = (gradient[:count] * w * n / spread) @ gradient[:count].T
-    covariance[:count, :count] = dispersion * np.linalg.inv(
-        information + 1e-12 * (np.diag(np.diag(information)) + 1e-100 * np.eye(count))
+def fit_curve(name: str, data: Dosed, level: float, unit: str) -> Curve:
+    trend, p_value = data.trend()
+    data = replace(data, y=data.n - data.y) if trend < 0 else data
+    curve, tried = Curve(name, data, trend < 0, p_value, level), np.unique(data.dose[data.treated])
+    flat = "There is no clear response to dose, so there is no ED50."
+    if tried.size < 3:
+        return replace(
+            curve,
+            reason=f"A curve needs three doses above 0, but there {'is' if tried.size == 1 else 'are'} {tried.size}.",
+        )
+    if trend == 0:
+        return replace(curve, reason=flat)
+    sigmoid = fit_sigmoid(data)
+    if sigmoid.partial_doses(tried) < 2:
+        return replace(curve, reason=_too_abrupt(curve, sigmoid, tried, unit) or flat)
+    if sigmoid.slope_interval(level)[0] > 0:
+        return replace(curve, sigmoid=sigmoid)
+    if not p_value < 1 - level:
+        return replace(curve, reason=flat)
+    reason = (
+        "The slope is too uncertain for the ED50's interval to have ends. More doses or replicates would give them."
     )
-    shape = _shape_test(Dosed(dose, y, n, w), p, count)
-    return Sigmoid(centre, float(intercept), float(slope), natural, covariance, dispersion, df, shape)
+    return replace(curve, sigmoid=sigmoid if sigmoid.slope > 0 else None, reason=reason)
 
 
-def _dispersion(squares: Floats, variances: Floats, w: Floats, parameters: int) -> float:
-    """The variance over the binomial's.
-
-    Plots near 0% or 100% mostly lie close to the curve whatever the dispersion is, which pulls Pearson's estimate
-    down on a steep curve. So it gives way to one weighted by the variances, if that is higher.
-    """
-    pearson = float(w @ np.minimum(squares / variances, 1e100)) / (w.sum() - parameters)
-    total = float(w @ variances)
-    counting = total**2 / max(float(w @ variances**2), 1e-300)  # the plots that carry the weight
-    weighted = float(w @ squares) / total * counting / max(counting - parameters, counting / 2)
-    return max(1.0, pearson, weighted)
-
-
-def _slope(log_odds: Floats, treated: np.ndarray, y: Floats, n: Floats) -> Slope:
-    """With the natural response at its best for these log-odds, where the likelihood is concave in it."""
-    own = np.full(y.size, -np.inf)
-    own[treated] = log_odds
-    hit, rest, failures = expit(own), expit(-own), (n - y).sum()
-
-    def score(natural: float) -> float:
-        return float(y @ (rest / (natural + (1 - natural) * hit))) - failures / (1 - natural)
-
-    natural = brentq(score, 1e-30, 1 - 1e-15, xtol=1e-15) if score(1 - 1e-15) < 0 else 1 - 1e-15
-    p, q = natural + (1 - natural) * hit, np.maximum((1 - natural) * rest, 1e-300)
-    loglik = np.asarray(xlogy(y, p).sum() + xlogy(n - y, q).sum())
-    pull, weight = ((y - n * p) * hit / p)[treated], n * hit / p
-    cross = -(weight * rest)[treated]
-    return Slope(loglik, pull, (weight * hit * q)[treated], natural, cross, (n * rest**2 / (p * q)).sum())
-
-
-def _shape_test(data: Dosed, p: Floats, parameters: int) -> float:
-    """The doses' departures from the curve, against the plots' from their own dose. It needs replicates."""
-    _, first, level = np.unique(data.dose, return_index=True, return_inverse=True)
-    trials = np.bincount(level, data.w * data.n)
-    own = np.bincount(level, data.w * data.y) / trials
-    varies = ((own > 0) & (own < 1))[level]
-    between_df, within_df = first.size - parameters, data.w[varies].sum() - np.unique(level[varies]).size
-    if min(between_df, within_df) < 1:
-        return nan
-    between = trials @ ((own - p[first]) ** 2 / np.maximum(p * (1 - p), 1e-100)[first])
-    share, n = own[level][varies], data.n[varies]
-    within = data.w[varies] @ ((data.y[varies] - n * share) ** 2 / (n * share * (1 - share)))
-    return float(fdtrc(between_df, within_df, between / between_df / max(1.0, within / within_df)))
+def _too_abrupt(curve: Curve, sigmoid: Sigmoid, tried: Floats, unit: str) -> str | None:
+    """With fewer than two partial responses, any steeper curve fits better, and none can be trusted."""
+    reached = expit(sigmoid.log_odds(tried))
+    none, full = tried[reached < 0.001], tried[reached > 0.999]
+    if not full.size:
+        clear = curve.trend_p_value < 1 - curve.level and sigmoid.slope > 0
+        return (
+            "Only the highest dose has an effect, which is too little for a curve. Try higher doses." if clear else None
+        )
+    if sigmoid.slope < 0 and none.size:
+        return None
+    low = text.significant(float(none.max())) if none.size else "0"
+    between = f"between {low} and {text.significant(float(full.min()))} {unit}".strip()
+    end = "0%" if curve.falls else "100%"
+    return f"The response jumps to {end} {between}. The ED50 lies there; doses in between would place it."
