@@ -55,7 +55,7 @@ class DoseResponse:
         if len(self.curves) == 1:
             return _one_curve(self, self.curves[0])
         if not known:
-            return [f"None of the {len(self.curves)} curves gives an ED50.", "The reasons are under the chart."]
+            return [f"None of the {len(self.curves)} curves gives an ED50.", "Each comes with its reason."]
         ends = [
             f"{self.amount(curve.ed50)}{' (extrapolated)' * curve.ed(50).extrapolated} for {text.quoted(curve.name)}"
             for curve in dict.fromkeys((known[0], known[-1]))
@@ -109,7 +109,7 @@ def dose_response(
     weights: ArrayLike | None = None,
     plots: Any = None,
     level: float = DEFAULT_LEVEL,
-    ed: Sequence[float] = (),
+    ed: float | Sequence[float] = (),
 ) -> DoseResponse:
     """A curve for each group. Doses are numbers, or labels such as "10 ppm" and "control".
 
@@ -125,7 +125,7 @@ def dose_response(
     trial = trial_from(y, n, weights, columns | {amounts.name: amounts.labels()}, None, plots)
     written = np.asarray(dose).dtype.kind not in "iuf"
     design = replace(trial.design, doses=read_doses(amounts, None if written else "."))
-    return trial_dose_response(Trial(trial.y, design), level, ed)
+    return trial_dose_response(Trial(trial.y, design), level, np.ravel(ed).tolist())
 
 
 def trial_dose_response(trial: Trial, level: float = DEFAULT_LEVEL, ed: Sequence[float] = ()) -> DoseResponse:

@@ -195,3 +195,8 @@ def test_both_reach_the_terminal_and_the_json(capsys):
     assert "Mean time (days)" in command(capsys, TRIALS / "dates_in_rows.csv")[1]
     progress = json.loads(command(capsys, TRIALS / "dates_in_rows.csv", "--json")[1])["progress"]
     assert (progress["times"], progress["curves"][0]["means"][-1]) == ([3, 7, 14], pytest.approx(35 / 40))
+
+
+def test_one_more_percentage_needs_no_list():
+    one, listed = (dose_response([1, 3, 6, 9], 10, [1, 2, 4, 8], ed=ed).to_dict() for ed in (25, [25]))
+    assert one == listed
