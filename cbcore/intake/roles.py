@@ -82,12 +82,16 @@ class Roles:
                 return table.find(name)
             return name
 
+        def find_all(item: str, role: str) -> list[str]:
+            is_added = role == "ignored" and self.stack and find(item) not in table.columns and ".." not in item
+            return [item] if is_added else table.find_range(item)
+
         found: dict[str, Any] = {role: find(name) for role, name in self.columns if role in COLUMN_ROLES}
         found |= {"main_plot": self.main_plot and find(self.main_plot), "dose": self.dose and find(self.dose)}
         for role in ("groups", "sites", "plots"):
             found[role] = tuple(dict.fromkeys(map(find, getattr(self, role))))
         for role in ("dates", "stack", "ignored"):
-            found[role] = tuple(dict.fromkeys(name for item in getattr(self, role) for name in table.find_range(item)))
+            found[role] = tuple(dict.fromkeys(name for item in getattr(self, role) for name in find_all(item, role)))
         return replace(self, **found)
 
     def check_distinct(self) -> None:

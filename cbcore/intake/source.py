@@ -143,7 +143,8 @@ def _interpret(found: Reading, table: Table, request: Request) -> None:
     if found.roles.wide:
         table, found.roles = stacked(table, found.roles)
     found.names = tuple(table.columns)
-    for name in (*found.roles.values.values(), *found.roles.labels):
+    unseen = [name for name in found.roles.ignored if found.table and name not in found.table.columns]
+    for name in (*found.roles.values.values(), *found.roles.labels, *unseen):
         if name not in table.columns:
             raise table.no_column(name)
     guess = guess_roles(table, found.roles, unused)

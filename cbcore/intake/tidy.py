@@ -95,7 +95,8 @@ def untagged(table: Table) -> Table:
                 roles[role] = (*roles.get(role, ()), name) if role in LIST_ROLES else name
     if "count" not in roles:
         raise DataError("The columns have tags such as [n], but none has [count]. Put that column back.")
-    return replace(table, columns=columns, stated=roles | ({"over_time": "total"} if "time" in roles else {}))
+    roles |= {"percent": False} | ({"over_time": "total"} if "time" in roles else {})
+    return replace(table, columns=columns, stated=roles)
 
 
 def with_stated(table: Table, given: Roles, unused: frozenset[str]) -> tuple[Roles, frozenset[str]]:

@@ -10,9 +10,9 @@ import pyarrow.compute as pc
 from cbcore.errors import DataError
 from cbcore.intake.counts.numbers import read_values
 from cbcore.intake.counts.summary_rows import other_rows
-from cbcore.intake.guessing.wide import is_replicate
 from cbcore.intake.meaning import dates
-from cbcore.intake.meaning.column_names import Kind, is_block, kind_of, words_of
+from cbcore.intake.meaning.column_names import Kind, kind_of, words_of
+from cbcore.intake.meaning.series import companions, what_they_are
 from cbcore.intake.roles import Roles
 from cbcore.intake.table import Origin, Table, flags, strings, unique_name
 from cbcore.intake.tables.labels import with_labels_filled
@@ -32,10 +32,17 @@ def stacked(table: Table, roles: Roles) -> tuple[Table, Roles]:
         table = _with_leading_zeros(table, names)
     origin, column = rows.repeat(len(names)), np.tile(np.arange(len(names)), rows.size)
     columns = {name: cells.take(origin) for name, cells in table.columns.items() if name not in names}
-    label = unique_name("date" if roles.dates else _what_they_are(names), columns)
+    label = unique_name("date" if roles.dates else what_they_are(names, columns), columns)
     columns[label] = strings(_dates_of(names) if roles.dates else names).take(column)
     count = unique_name(_what_was_counted(names), columns)
-    columns[count] = pa.concat_arrays([table.columns[name] for name in names]).take(column * len(table) + origin)
+    series = {count: list(names)}
+    unused = [name for name in columns if name not in (*roles.values.values(), *roles.ignored)]
+    for kind, word in {Kind.TRIALS: "total", **({} if roles.dates else {Kind.FAILURES: "failures"})}.items():
+        if own := companions(names, unused, kind):
+            series[unique_name(word, {*columns, *series})] = own
+    for merged, parts in series.items():
+        columns = {name: cells for name, cells in columns.items() if name not in parts}
+        columns[merged] = pa.concat_arrays([table.columns[name] for name in parts]).take(column * len(table) + origin)
     long = replace(
         table, columns=columns, lines=table.lines[origin], origin=Origin(origin, column, names, label, count)
     )
@@ -61,7 +68,7 @@ def _data_rows(table: Table, roles: Roles) -> tuple[Table, np.ndarray]:
 def _with_leading_zeros(table: Table, names: tuple[str, ...]) -> Table:
     """Some people write nothing until a unit has its first count. Such a sheet starts with blanks, and has no 0."""
     times = dates.read_dates(_dates_of(names)).times
-    nearly_sorted = (np.diff(times) > 0).mean() >= 0.8  # but for a mistyped date
+    nearly_sorted = (np.diff(times) > 0).sum() >= 0.8 * (times.size - 1)  # but for a mistyped date
     in_order = names if nearly_sorted else [names[at] for at in times.argsort()]
     blank = np.array([flags(pc.equal(table.columns[name], "")) for name in in_order])
     waiting = np.logical_and.accumulate(blank)
@@ -82,15 +89,6 @@ def _dates_of(names: tuple[str, ...]) -> list[str]:
     outcome = re.escape(_what_was_counted(names))
     short = [re.sub(rf"(?i)^{outcome}[ _.]*(?=\D)|[ _.]+{outcome}$", "", name) for name in names]
     return short if len(set(short)) == len(names) and all(short) else list(names)
-
-
-def _what_they_are(names: tuple[str, ...]) -> str:
-    if all(map(is_replicate, names)):
-        return "block" if all(map(is_block, names)) else "replicate"
-    stems = {dates.family(name) for name in names}
-    if len(stems) == 1 and kind_of(stem := str(stems.pop())) in (Kind.UNIT, Kind.POSITION):
-        return stem
-    return "treatment"
 
 
 def _what_was_counted(names: tuple[str, ...]) -> str:

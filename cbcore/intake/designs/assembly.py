@@ -14,7 +14,7 @@ from cbcore.intake.counts.validation import Counts
 from cbcore.intake.dataset import Dataset
 from cbcore.intake.designs.columns import Columns
 from cbcore.intake.designs.factors import control_by_alias, treatment
-from cbcore.intake.designs.guess import guess_design
+from cbcore.intake.designs.guess import guess_design, subsample_cautions
 from cbcore.intake.designs.nouns import own_words, plain_words
 from cbcore.intake.designs.over_time import chosen_date, totals_so_far
 from cbcore.intake.designs.time_column import guess_time
@@ -87,11 +87,12 @@ def _over_dates(counts: Counts, columns: Columns, roles: Roles, unused: frozense
 
 
 def _reordered(visits: Visits, roles: Roles) -> str | None:
-    """Columns that are out of order may hide a mistyped date."""
+    """Dates that are out of order may hide a mistyped one."""
     steps = np.diff(visits.date[visits.unit == 0])
-    if not roles.dates or (steps > 0).all() or (steps < 0).all():
+    if (steps > 0).all() or (steps < 0).all():
         return None
-    return f"The columns were put in order of date, from {quoted(visits.labels[0])} to {quoted(visits.labels[-1])}."
+    span = f"from {quoted(visits.labels[0])} to {quoted(visits.labels[-1])}"
+    return f"The {'columns' if roles.dates else 'rows'} were put in order of date, {span}."
 
 
 def _phrase(visits: Visits, date: int, time: str) -> str:
@@ -119,6 +120,8 @@ def _design(
     if roles.dose:
         design = replace(design, doses=read_doses(design.treatments[roles.groups.index(roles.dose)], roles.decimal))
     slips = filter(None, (case_note(columns.table, name) for name in dict.fromkeys(roles.labels)))
+    if design.plot is not None:
+        cautions += subsample_cautions(columns, roles, design.plot)
     return roles, replace(design, words=_words(columns, roles, design)), (*slips, *cautions)
 
 

@@ -12,7 +12,20 @@ from cbcore.design.doses import NO_LEVEL, read_doses
 from cbcore.design.factor import Factor
 from cbcore.errors import DataError
 from cbcore.intake.designs.columns import Columns
-from cbcore.intake.meaning.column_names import Kind, is_block, is_dose, is_qualified, is_time, kind_of, words_of
+from cbcore.intake.meaning.column_names import (
+    Kind,
+    is_block,
+    is_control,
+    is_dose,
+    is_main_plot,
+    is_plot,
+    is_qualified,
+    is_strength,
+    is_subplot,
+    is_time,
+    kind_of,
+    words_of,
+)
 from cbcore.intake.roles import Roles
 from cbcore.intake.tables.labels import levels as levels_of
 from cbcore.intake.tables.labels import unlabelled
@@ -38,15 +51,50 @@ def candidate_factors(columns: Columns, roles: Roles) -> list[str]:
     taken = {name for role, name in roles.columns if role not in ("group", "unit")} | set(candidate_sites(columns))
     found = [name for name in columns.of_kind(Kind.TREATMENT) if name not in taken]
     found += [name for name in dose_columns(columns, columns.of_kind(None, Kind.PROPORTION)) if name not in taken]
-    found += [roles.dose] if roles.dose else []
-    ground = columns.of_kind(Kind.BLOCK, Kind.CONTEXT)
-    for name in columns.of_kind(None, Kind.OTHER, Kind.PROPORTION, Kind.POSITION):
+    found += filter(None, [roles.dose, roles.main_plot])
+    found += [name for name in columns.of_kind(Kind.UNIT) if name not in taken and _names_treatments(columns, name)]
+    for name in columns.of_kind(None, Kind.OTHER, Kind.PROPORTION, Kind.POSITION, Kind.TRIALS):
         if name in taken or name in found or not _repeats(columns, name):
             continue
-        # What goes with the block, such as the observer, is no treatment.
-        if _has_pattern(columns, name, found) and not (ground and columns.determine(ground, name)):
+        if _has_pattern(columns, name, found) and not _is_circumstance(columns, name, found):
             found.append(name)
     return [name for name in columns.profiles if name in found]
+
+
+def _names_treatments(columns: Columns, name: str) -> bool:
+    """Under 'Main plot' and 'Subplot', textbooks write the treatments, which come again in every block."""
+    column, blocks = columns.profiles[name], columns.of_kind(Kind.BLOCK)
+    if not blocks or not (is_plot(name) or is_subplot(name)) or column.is_numeric:
+        return False
+    in_words = all(_words(text) for text in column.texts) and len(set(map(_words, column.texts))) > 1
+    in_codes = (is_main_plot(name) or is_subplot(name)) and not columns.of_kind(Kind.TREATMENT)
+    in_every_block = columns.count(name, blocks[0]) >= 0.75 * columns.count(name) * columns.count(blocks[0])
+    return (in_words or in_codes) and in_every_block
+
+
+def _words(label: str) -> tuple[str, ...]:
+    """Without the letters and numbers of a code."""
+    return tuple(word for word in words_of(label) if len(word) > 2)
+
+
+def names_products(columns: Columns, name: str, dose: str) -> bool:
+    """Whether a column names different products, each at a rate of its own, and does not just code the doses."""
+    labels = [text for text in columns.profiles[name].texts if not is_control(text) and not is_strength(text)]
+    return name != dose and columns.determine([name], dose) and len(set(map(_words, labels)) - {()}) > 1
+
+
+def _is_circumstance(columns: Columns, name: str, factors: list[str]) -> bool:
+    """What goes with the block, such as the observer, or befell some plots, such as lodging, is no treatment."""
+    replicates = columns.of_kind(Kind.BLOCK)
+    ground = replicates + (columns.of_kind(Kind.CONTEXT) if factors or replicates else [])
+    if ground and columns.determine(ground, name):
+        return True
+    if not factors or not replicates or columns.count(*factors, *ground) < columns.size:
+        return False
+    sizes = np.bincount(columns.key(*factors, name))
+    is_balanced = sizes.size == columns.count(*factors) * columns.count(name) and np.ptp(sizes) <= 1
+    is_remark = columns.profiles[name].kind is Kind.OTHER and not columns.profiles[name].is_value
+    return not columns.determine(factors, name) and (is_remark or not is_balanced)
 
 
 def dose_columns(columns: Columns, names: Iterable[str]) -> list[str]:

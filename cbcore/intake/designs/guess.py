@@ -2,10 +2,23 @@
 
 from dataclasses import replace
 
+import numpy as np
+
+from cbcore.design.factor import count_of, crossed
 from cbcore.intake.designs.columns import Columns
-from cbcore.intake.designs.factors import candidate_blocks, candidate_factors, candidate_sites, dose_columns, simplest
+from cbcore.intake.designs.factors import (
+    candidate_blocks,
+    candidate_factors,
+    candidate_sites,
+    dose_columns,
+    names_products,
+    simplest,
+    stands_alone,
+)
 from cbcore.intake.designs.plots import plot_columns, with_main_plots
+from cbcore.intake.meaning.column_names import Kind, is_qualified
 from cbcore.intake.roles import Roles
+from cbcore.model.arrays import Ints
 from cbcore.text import quoted
 
 
@@ -26,6 +39,11 @@ def guess_design(columns: Columns, roles: Roles, unused: frozenset[str]) -> tupl
         roles = replace(roles, groups=(*roles.groups, roles.dose))
     if roles.block is None and "block" not in unused:
         roles = replace(roles, block=next((name for name in blocks if name in whole), None))
+    if not roles.plots and not roles.block and "plots" not in unused:
+        # Fields or farms that each have one treatment are its replicates.
+        nested = [name for name in sites if name in whole and stands_alone(columns, name, list(roles.groups))]
+        roles = replace(roles, plots=tuple(name for name in nested if name not in roles.sites))
+        sites = [name for name in sites if name not in roles.plots]
     if not roles.sites and "sites" not in unused:
         roles = replace(roles, sites=tuple(name for name in sites if name in whole and _is_site(columns, name, roles)))
 
@@ -54,6 +72,8 @@ def _groups(columns: Columns, factors: list[str], roles: Roles, unused: frozense
     dose = roles.dose or (guessed[0] if len(guessed) == 1 else None)
     if dose is None:
         return simplest(columns, factors)
+    if roles.dose is None and any(names_products(columns, name, dose) for name in factors):
+        return simplest(columns, [name for name in factors if name != dose])
     rest = [name for name in factors if name != dose and not columns.determine([name], dose)]
     kept = simplest(columns, rest)
     if roles.dose is None and columns.count(*kept, dose) < columns.count(*simplest(columns, factors)):
@@ -70,3 +90,20 @@ def _is_site(columns: Columns, name: str, roles: Roles) -> bool:
 def _caution(columns: Columns, name: str, what: str) -> str:
     why = "some rows have no label in it" if columns.has_gaps(name) else "the differences that it makes count as chance"
     return f"Column {quoted(name)} looks like {what}, but was not used: {why}."
+
+
+def subsample_cautions(columns: Columns, roles: Roles, plot: Ints) -> tuple[str, ...]:
+    """What tells a plot's rows apart may be a treatment, unless its name says that it numbers samples."""
+    known = (*roles.labels, *candidate_factors(columns, roles), *candidate_sites(columns))
+    samples = [name for name in columns.of_kind(Kind.UNIT, Kind.POSITION, Kind.BLOCK) if not is_qualified(name)]
+    apart = [
+        name
+        for name in columns.profiles
+        if name not in known
+        and columns.count(name) <= np.bincount(plot).max()
+        and count_of(crossed((plot, columns.codes(name)), columns.size)) == columns.size
+    ]
+    if not apart or set(apart) & set(samples):
+        return ()
+    taken = f"Rows that differ only in {quoted(apart[0])} were taken as subsamples of one plot."
+    return (f"{taken} If it is a treatment or a block, give it that role.",)

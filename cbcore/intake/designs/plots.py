@@ -6,7 +6,15 @@ import numpy as np
 
 from cbcore.intake.designs.columns import Columns
 from cbcore.intake.designs.factors import stands_alone
-from cbcore.intake.meaning.column_names import Kind, is_grid_line, is_plot, is_stand
+from cbcore.intake.meaning.column_names import (
+    Kind,
+    is_grid_line,
+    is_main_plot,
+    is_plot,
+    is_quadrat,
+    is_stand,
+    is_subplot,
+)
 from cbcore.intake.roles import Roles
 
 
@@ -18,6 +26,8 @@ def plot_columns(columns: Columns, roles: Roles, left_out: list[str], ground: li
     if roles.groups and roles.block and not roles.plots:
         return ()
     own = list(roles.plots) or _identifiers(columns, roles)
+    if not own and roles.groups and roles.sites and any(map(is_quadrat, columns.of_kind(Kind.UNIT))):
+        return roles.sites  # quadrats sample the one strip that a treatment has at a site
     if not own:
         return ()
     if not any(stands_alone(columns, name, list(roles.groups)) for name in own if name not in ground):
@@ -39,7 +49,8 @@ def _identifiers(columns: Columns, roles: Roles) -> list[str]:
     best = max(names, key=ranks.__getitem__, default=None)
     if best is None or not ranks[best] or columns.count(best) == columns.size:
         return []
-    if ranks[best] == 1 and best == names[-1]:
+    after = list(columns.profiles)[list(columns.profiles).index(best) + 1 :]
+    if ranks[best] == 1 and not any(_numbers_samples(columns, name, roles) for name in after):
         return []  # a quadrat or a tree is itself the sample, unless something smaller is numbered within it
     replicates = [name for name in names if columns.profiles[name].kind is Kind.BLOCK]
     if best in replicates and not roles.groups and len(names) == 1:
@@ -48,6 +59,12 @@ def _identifiers(columns: Columns, roles: Roles) -> list[str]:
         return [best]
     own = [*(name for name in names[: names.index(best)] if name in replicates or is_grid_line(name)), best]
     return own + [name for name in replicates if name not in own and not _within(columns, name, roles, own)]
+
+
+def _numbers_samples(columns: Columns, name: str, roles: Roles) -> bool:
+    column = columns.profiles[name]
+    is_label = column.kind in (Kind.UNIT, Kind.POSITION) or (column.kind is None and column.is_numbering)
+    return is_label and columns.count(name) > 1 and name not in roles.groups and not is_grid_line(name)
 
 
 def _rank(columns: Columns, name: str) -> int:
@@ -65,7 +82,14 @@ def _within(columns: Columns, name: str, roles: Roles, plot: list[str]) -> bool:
 
 
 def with_main_plots(columns: Columns, roles: Roles) -> Roles:
-    """A plot that has its own label, one level of one factor, and every level of the others, is a main plot."""
+    """A plot that has its own label, one level of one factor, and every level of the others, is a main plot.
+
+    So is a factor whose name calls it a plot.
+    """
+    named = [name for name in roles.groups if is_main_plot(name) or (is_plot(name) and not is_subplot(name))]
+    replicates = () if roles.block else tuple(columns.of_kind(Kind.BLOCK)[:1])
+    if named and len(roles.groups) > 1 and (roles.block or replicates):
+        return replace(roles, main_plot=named[0], plots=roles.plots or replicates)
     for name in columns.of_kind(Kind.UNIT) if len(roles.groups) > 1 else ():
         fixed = [factor for factor in roles.groups if stands_alone(columns, name, [factor])]
         rest = [factor for factor in roles.groups if factor not in fixed]

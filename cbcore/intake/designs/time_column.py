@@ -8,7 +8,7 @@ from cbcore.intake.designs.factors import candidate_factors, stands_alone
 from cbcore.intake.designs.visits import MOST_DATES, Visits, follow, steps, unit_columns
 from cbcore.intake.guessing.profile import Profile
 from cbcore.intake.meaning import dates
-from cbcore.intake.meaning.column_names import Kind, is_never, is_plain_time, is_plot, is_time
+from cbcore.intake.meaning.column_names import Kind, is_block, is_never, is_plain_time, is_plot, is_sowing_time, is_time
 from cbcore.intake.question import Answer, Question
 from cbcore.intake.roles import Roles
 from cbcore.model.arrays import Floats, Ints
@@ -20,6 +20,7 @@ _BEYOND_CHANCE = 0.01
 
 def guess_time(columns: Columns, roles: Roles, shares: Floats) -> str | None:
     free = [column for name, column in columns.profiles.items() if name not in roles.labels and not column.is_year]
+    free = [column for column in free if not is_sowing_time(column.name)]
     named = sorted(
         filter(_says_time, free), key=lambda c: (not _has_never(c), not is_plain_time(c.name), not c.is_numeric)
     )
@@ -58,6 +59,8 @@ def _is_followed(columns: Columns, time: str, roles: Roles) -> bool:
 def _is_time(columns: Columns, column: Profile, named: bool, roles: Roles, shares: Floats) -> bool:
     """Weigh the signs that the rows follow the same units. Ask if there are some, but not enough."""
     time = column.name
+    if any(is_block(name) and columns.count(name, time) == columns.count(name) for name in columns.of_kind(Kind.BLOCK)):
+        return False  # each block was scored on one day
     key = unit_columns(columns, time, roles)
     cells, keys = columns.count(*key, time), columns.count(*key)
     holders = columns.of_kind(Kind.UNIT)

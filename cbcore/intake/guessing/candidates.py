@@ -6,10 +6,11 @@ from typing import Any, NoReturn
 
 from cbcore.intake.guessing.profile import Profile, profiles
 from cbcore.intake.meaning.column_names import Kind, is_time
+from cbcore.intake.meaning.series import may_be_samples, what_they_are
 from cbcore.intake.question import Answer, Question
 from cbcore.intake.roles import Roles, span_of
-from cbcore.intake.table import Table
-from cbcore.text import listed, quoted
+from cbcore.intake.table import Table, unique_name
+from cbcore.text import listed, plural, quoted
 
 
 class Candidates:
@@ -41,7 +42,8 @@ class Candidates:
     def unnamed(self) -> list[Profile]:
         """Columns of values whose names say nothing, and that are neither years nor a numbering."""
         columns = [c for c in self.free(None) if c.is_value and not c.is_year and not c.is_numbering]
-        columns = [c for c in columns if not is_time(c.name) or any(map(str.isdigit, c.name))] or columns
+        lettered = {"a", "b", "c"} <= {name.lower() for name in self.columns}  # so d is no day
+        columns = [c for c in columns if not is_time(c.name) or lettered or any(map(str.isdigit, c.name))] or columns
         return [column for column in columns if column.is_whole] or columns
 
 
@@ -51,6 +53,14 @@ def ask(what: str, setting: str, columns: list[Profile], remark: str = "", answe
     raise Question(f"Which column holds {what}{options}? {remark}".strip(), setting, names, answers)
 
 
-def stack_answer(pool: Candidates, columns: list[Profile]) -> Answer:
+def stack_answers(pool: Candidates, columns: list[Profile]) -> list[Answer]:
+    """Numbered columns may be a factor, or may only repeat each row's treatment."""
     names = tuple(column.name for column in columns)
-    return Answer(f"{span_of(names)} are treatments or replicates", {"stack": pool.as_range(names)})
+    stack, label = {"stack": pool.as_range(names)}, what_they_are(names, pool.columns)
+    if label != "treatment":
+        return [Answer(f"{span_of(names)} are {plural(label)}", stack)]
+    treatments = Answer(f"{span_of(names)} are treatments", stack)
+    if not may_be_samples(names):
+        return [treatments]
+    repeats = stack | {"ignored": (*pool.given.ignored, unique_name(label, pool.columns))}
+    return [treatments, Answer("They are replicates or subsamples", repeats)]

@@ -1,8 +1,18 @@
 """Which column holds the counts."""
 
-from cbcore.intake.guessing.candidates import Candidates, ask, stack_answer
+from cbcore.intake.guessing.candidates import Candidates, ask, stack_answers
 from cbcore.intake.guessing.profile import Profile
-from cbcore.intake.meaning.column_names import Kind, is_alive, is_control, is_dead, says_percent, words_of
+from cbcore.intake.meaning.column_names import (
+    DESIGN_KINDS,
+    Kind,
+    is_alive,
+    is_control,
+    is_dead,
+    is_time,
+    kind_of,
+    says_percent,
+    words_of,
+)
 from cbcore.intake.question import Answer
 from cbcore.text import quoted
 
@@ -10,7 +20,7 @@ from cbcore.text import quoted
 def guess_count(pool: Candidates) -> None:
     if pool.roles.count is not None:
         return
-    found = _percentages(pool) or _by_name(pool) or _by_values(pool)
+    found = _percentages(pool) or _tallied(pool) or _by_name(pool) or _by_values(pool)
     if len(found) == 1 and found[0].kind is None:
         # A percentage that does not go with the supposed counts may be the only outcome in the file.
         found += [c for c in _shares(pool) if c is not found[0] and not c.rises_with(found[0])]
@@ -21,7 +31,7 @@ def guess_count(pool: Candidates) -> None:
         stem = words_of(found[0].name)
         found = [c for c in pool.free() if c is found[0] or (c.is_value and words_of(c.name) == stem)]
     if len(found) != 1:
-        choices = found or [c for c in pool.free() if c.is_value]
+        choices = found or [c for c in pool.free() if c.is_value and not (c.kind in DESIGN_KINDS and c.is_numbering)]
         ask("the counts", "count", choices, _advice(pool, found), _other_readings(pool, found))
     pool.assign("count", found[0].name)
 
@@ -35,6 +45,14 @@ def _percentages(pool: Candidates) -> list[Profile]:
     return [] if pool.roles.percent is False or pool.numeric(Kind.OUTCOME, Kind.COUNT) or pool.unnamed() else marked
 
 
+def _tallied(pool: Candidates) -> list[Profile]:
+    """Rows of 'diseased' and 'healthy', beside a column that only says how many."""
+    if not pool.numeric(Kind.COUNT) or pool.numeric(Kind.OUTCOME, Kind.TRIALS) or pool.roles.trials:
+        return []
+    in_words = [c for c in pool.free() if c.is_answer and all(len(text) > 3 for text in c.texts)]
+    return [c for c in in_words if set(map(kind_of, c.texts)) == {Kind.OUTCOME, Kind.FAILURES}]
+
+
 def _shares(pool: Candidates) -> list[Profile]:
     return [column for column in pool.numeric(Kind.PROPORTION) if words_of(column.name) != ["rate"]]
 
@@ -45,17 +63,17 @@ def _other_readings(pool: Candidates, found: list[Profile]) -> list[Answer]:
     side_by_side = found or [c for c in pool.numeric(Kind.TREATMENT, Kind.BLOCK) if not c.is_numbering]
     says_what = any(column.kind in (Kind.OUTCOME, Kind.FAILURES, Kind.LETTER) for column in side_by_side)
     in_order = [column for column in pool.columns.values() if column in side_by_side]
-    return [stack_answer(pool, in_order)] if len(in_order) > 1 and not says_what else []
+    return stack_answers(pool, in_order) if len(in_order) > 1 and not says_what else []
 
 
 def _advice(pool: Candidates, found: list[Profile]) -> str:
     if not pool.table.has_header:
         return "If every number is a count, put them all on one line."
     if not found and (shares := pool.numeric(Kind.PROPORTION)):
-        return f"If {quoted(shares[0].name)} holds proportions or percentages, n is needed to turn them into counts."
+        return f"If {quoted(shares[0].name)} holds proportions or percentages, they can be turned into counts of n."
     if len(pool.table) <= 3 and len(pool.columns) > 6:
         return "If the table runs sideways, turn it so that each unit has a row."
-    if any(is_dead(column.name) for column in found):
+    if len(found) == 2 and any(is_dead(c.name) for c in found) and any(is_alive(c.name) for c in found):
         return "The other is then part of n."
     if len(found or pool.numeric(Kind.TREATMENT, Kind.BLOCK)) > 1:
         return "Only one is analysed, unless each is a treatment or replicate."
@@ -87,7 +105,8 @@ def _by_values(pool: Candidates) -> list[Profile]:
         ladders = [column for column in pool.numeric(None, Kind.THINGS) if column.is_ladder]
         if ladders and not any(column.is_ladder for column in pool.numeric(Kind.UNITS)):
             return ladders
-    found = pool.unnamed() + [column for column in pool.free(Kind.FAILURES) if column.is_value]
+    failures = [column for column in pool.free(Kind.FAILURES) if column.is_value]
+    found = [column for column in pool.unnamed() if not (failures and is_time(column.name))] + failures
     if found:
         sizes = pool.numeric(Kind.THINGS, Kind.TRIALS)
         found += [

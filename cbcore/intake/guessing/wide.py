@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cbcore.intake.guessing.candidates import Candidates, stack_answer
+from cbcore.intake.guessing.candidates import Candidates, stack_answers
 from cbcore.intake.guessing.profile import Profile
 from cbcore.intake.meaning import dates
 from cbcore.intake.meaning.column_names import (
@@ -14,15 +14,14 @@ from cbcore.intake.meaning.column_names import (
     is_plain_time,
     is_summary_label,
     is_time,
-    kind_of,
     words_of,
 )
+from cbcore.intake.meaning.series import is_replicate
 from cbcore.intake.question import Answer, Question
 from cbcore.intake.roles import Roles, span_of
 from cbcore.intake.table import Table
 from cbcore.text import listed, quoted
 
-_REPLICATE = re.compile(r"r ?_?\d+|[ivx]{1,4}", re.IGNORECASE)
 _COUNTS = (Kind.OUTCOME, Kind.COUNT, Kind.LETTER)
 
 
@@ -42,10 +41,6 @@ def guess_wide(table: Table, given: Roles, unused: frozenset[str]) -> Roles:
     if roles.dates and not roles.over_time and "new" in summaries.values():
         roles = replace(roles, over_time="new")
     return roles
-
-
-def is_replicate(name: str) -> bool:
-    return kind_of(name) is Kind.BLOCK or bool(_REPLICATE.fullmatch(name))
 
 
 def _holds_counts(column: Profile) -> bool:
@@ -147,4 +142,4 @@ def _question(pool: Candidates, families: list[list[Profile]], rivals: list[Prof
     )
     choices = names if len(columns) <= 3 else [column.name for column in rivals]
     side_by_side = [c for c in pool.numeric() if c in columns or (is_control(c.name) and not c.is_binary)]
-    return Question(message, "count", choices, [*answers, stack_answer(pool, side_by_side)])
+    return Question(message, "count", choices, answers + stack_answers(pool, side_by_side))

@@ -58,14 +58,14 @@ _WORDS = {
     Kind.TREATMENT: rf"""treat\w* trt trat\w* traitement behandlung variante groups? grupo groupe gruppe variety
         variedade? variete sorte cultivar gen genot\w* germo?plas\w* dose dosis species especie espece
         {CONTROL_WORDS} lote? seedlot accession strain isolate population factor fator conc concentra\w+ fungicide
-        insecticide herbicide""",
+        insecticide herbicide entry hybrid clone tmt prue?fglied vg cepa system sistema""",
     Kind.CONTEXT: """years? yr ano annee jahr season safra site sitio local location lieu ort standort field farm trial
-        experiment""",
+        experiment run ensaio ensayo essai versuch""",
     Kind.UNIT: rf"""{_PLOT} pot tray unit quadrat plate dish petri petridish cluster cage tube jar vial tank box bag
         cell well flask vaso maceta bandeja placa gerbox unidade? boite unite topf schale einheit""",
     Kind.POSITION: """id rownames? index code no nr obs row col column line linha fila ligne reihe sample amostra
         muestra echantillon probe plant planta plante pflanze seed semente semilla graine tree vine shoot leaf
-        subsample""",
+        subsample branch ramo rama rameau zweig arvore arbol arbre baum""",
     Kind.COUNT: """counts? final contagem conteo recuento comptage compte nombre anzahl number numero quantidade
         cantidad""",
 }
@@ -89,7 +89,7 @@ _TIME_UNITS = {
     "week": r"w wks? weeks? semanas? semaines? wochen? wap wat wai",
     "month": r"months? mes meses mois monate?",
     "": r"""t date data fecha datum times? tempo tiempo temps zeit timepoint assessment evaluation avaliacao evaluacion
-        census visit""",
+        census visit gs bbch""",
 }
 # Words that leave a time a date of assessment. With any other, as in "days of storage", it may be a treatment.
 _OF_ASSESSMENT = """of after post since the no nr number obs observation observed count counted counting scoring
@@ -155,6 +155,10 @@ def says_percent(name: str) -> bool:
     return _has(r"% pct percent\w* perc porcent\w* pourcent\w* prozent\w*", name)
 
 
+def is_strength(label: str) -> bool:
+    return _has(r"low\w* medium mid high\w* half full double quarter bai?x?j?a media alta", label)
+
+
 def is_control(label: str) -> bool:
     return _has(CONTROL_WORDS, label)
 
@@ -167,9 +171,21 @@ def is_plot(name: str) -> bool:
     return kind_of(name) is Kind.UNIT and _has(_PLOT, name) and not _has("sub", name)
 
 
+def is_subplot(name: str) -> bool:
+    return _has(r"sub(plot|parcela)? split(plot)? chica pequena sous", name)
+
+
+def is_main_plot(name: str) -> bool:
+    return _has("mainplot wholeplot", name) or (is_plot(name) and _has("main whole principal grande", name))
+
+
 def is_stand(name: str) -> bool:
     """A large plant or a quadrat, which may hold several samples."""
-    return _has("tree vine quadrat", name)
+    return _has("tree vine quadrat plant planta plante pflanze arvore arbol arbre baum", name)
+
+
+def is_quadrat(name: str) -> bool:
+    return _has("quadrat", name)
 
 
 def is_grid_line(name: str) -> bool:
@@ -187,10 +203,22 @@ def is_time(name: str) -> bool:
     return _has(" ".join(_TIME_UNITS.values()), " ".join(lone))
 
 
+def is_sowing_time(name: str) -> bool:
+    """A sowing date is a treatment, though days after sowing are not."""
+    return (
+        _has("sowing planting semeadura plantio siembra semis", name)
+        and _has("date data fecha time epoca", name)
+        and not _is_since(name)
+    )
+
+
+def _is_since(name: str) -> bool:
+    return _has("after post since from apos despues apres", name)
+
+
 def is_plain_time(name: str) -> bool:
     words = words_of(name)
-    # "Sowing date" is a treatment, though "days after sowing" are not.
-    if _has("sowing planting inoculation semeadura siembra", name) and not _has("after post since apos despues", name):
+    if _has("sowing planting inoculation semeadura siembra", name) and not _is_since(name):
         return False
     known = f"{' '.join(_TIME_UNITS.values())} {_OF_ASSESSMENT} {_OUTCOME} {_DEAD}"
     return is_time(name) and all(_has(known, word) for word in words)

@@ -22,10 +22,20 @@ _MONTHS = """jan january janeiro ene enero janv janvier januar; feb february fev
 _MONTH = "|".join(_MONTHS.replace(";", "").split())
 _CLOCK = r"(?:[ t]\d\d?:\d\d(?::\d\d)?z?)?"
 _YEAR_FIRST = re.compile(rf"x?((?:19|20)\d\d(?:[-/._]\d\d?[-/._]\d\d?|[01]\d[0-3]\d){_CLOCK})")
-_EITHER_FIRST = re.compile(rf"x?((\d\d?)(?:[-/._](\d\d?)[-/._](\d\d|\d{{4}})|/(\d\d?)){_CLOCK})")
+_EITHER_FIRST = re.compile(rf"x?((\d\d?)(?:[-/._](\d\d?)[-/._](\d\d|\d{{4}})|(?:/|\.(?=\d\d?\.))(\d\d?)){_CLOCK})\.?")
 _NAMED_MONTH = re.compile(rf"x?((?:\d\d?[-/._ ]*)?(?:{_MONTH})(?:[-/._, ]*\d{{1,4}}){{0,2}})\.?")
 _NUMBERED = re.compile(r"(\D*?)(?:\d+ ?- ?)?((?<![^\s(])-)?(\d{1,9}(?:[.,]\d+)?)(\D*)")
-_DAYS = {"hour": 1 / 24, "day": 1.0, "week": 7.0, "month": 30.44}
+_DAY_AND_MONTH = re.compile(r"([0-3]?[1-9]|[1-3]0)\.(0[1-9]|1[0-2])")
+_ORDINALS = {"", "st", "nd", "rd", "th", "o", "a", "e", "er", "eme"}
+_DAYS = {
+    "second": 1 / 86_400,
+    "minute": 1 / 1440,
+    "year": 365.25,
+    "hour": 1 / 24,
+    "day": 1.0,
+    "week": 7.0,
+    "month": 30.44,
+}
 _NO_YEAR = 1904  # a leap year that no trial is from
 
 
@@ -48,7 +58,9 @@ def family(label: str) -> str | None:
     if _calendar_text(label):
         return CALENDAR
     match = _NUMBERED.fullmatch(label) if len(label) <= 60 else None
-    return " ".join(word.removesuffix("s") or word for word in words_of(f"{match[1]} {match[4]}")) if match else None
+    if not match:
+        return None
+    return " ".join(word.removesuffix("s") if len(word) > 2 else word for word in words_of(f"{match[1]} {match[4]}"))
 
 
 def read_dates(labels: Sequence[str], name: str = "") -> Dates:
@@ -61,19 +73,43 @@ def read_dates(labels: Sequence[str], name: str = "") -> Dates:
         return replace(dates, times=times)
     if all(map(_calendar_text, labels)) and (calendar := _calendar(labels)):
         return calendar
-    numbers = np.array([_number(label) for label in labels])
-    units = [time_unit(label) for label, number in zip(labels, numbers, strict=True) if not np.isnan(number)]
-    unit = units[0] if units else ""
-    if len(set(units)) > 1 and all(units):
-        numbers[~np.isnan(numbers)] *= [_DAYS[one] for one in units]
-        unit = "day"
+    if all(map(_DAY_AND_MONTH.fullmatch, labels)) and (calendar := _calendar([f"{label}." for label in labels])):
+        return replace(calendar, note=f"Dates like {quoted(labels[0])} were read as day.month.")
+    numbers, unit = _on_one_scale(labels)
     # A first count such as "during chilling" comes before the numbered ones.
     if np.isnan(numbers[0]) and numbers.size > 2 and (numbers[1:] > 0).all():
         numbers[0] = 0
     if np.isnan(numbers).any() or np.unique(numbers).size < numbers.size:
         note = f"The dates were taken in the order in which they come, ending with {quoted(labels[-1])}."
         return Dates(np.arange(1.0, len(labels) + 1), "", note, is_known=False)
-    return Dates(numbers, unit or time_unit(name))
+    unit = unit or time_unit(name)
+    return Dates(_past_new_year(numbers) if unit == "week" else numbers, unit)
+
+
+def _on_one_scale(labels: Sequence[str]) -> tuple[Floats, str]:
+    """The labels' numbers and their unit. V6 and R1 are on no one scale, and give nan."""
+    numbers = np.array([_number(label) for label in labels])
+    wordings = [family(label) or "" for label in labels]
+    units = {wording: _unit(wording) for wording in wordings if wording not in _ORDINALS}
+    if len(units) > 1 and not all(units.values()):
+        return np.full(len(labels), np.nan), ""
+    if len(set(units.values())) > 1:
+        return numbers * [_DAYS.get(units.get(wording, ""), 1.0) for wording in wordings], "day"
+    return numbers, next(iter(units.values()), "")
+
+
+def _unit(wording: str) -> str:
+    """Beside a number, 'min' and 'yr' are times. As a column's name they are not."""
+    short = {"second": r"s|se[cgk]\w*", "minute": r"min(ut\w*)?", "year": r"yr|year|ano|jahre?"}
+    return next((unit for unit, words in short.items() if re.fullmatch(words, wording)), time_unit(wording))
+
+
+def _past_new_year(weeks: Floats) -> Floats:
+    """Weeks of the calendar that come as 50, 52, 2 and 4."""
+    falls = np.flatnonzero(np.diff(weeks) < 0)
+    if falls.size != 1 or not 44 <= weeks.max() <= 53 or weeks[0] - weeks[-1] < 13:
+        return weeks
+    return weeks + max(52, weeks.max()) * (np.arange(weeks.size) > falls[0])
 
 
 def _number(label: str) -> float:
@@ -107,9 +143,11 @@ def _days(labels: Sequence[str], day_first: bool) -> Floats | None:
         # The parser would quietly swap a month above 12 with the day.
         if either and int((either[3] or either[5]) if day_first else either[2]) > 12:
             return None
+        text = str(_calendar_text(label))
+        text = text.replace(".", "/") if either else text
         try:
             options = {"dayfirst": day_first and bool(either), "default": datetime(_NO_YEAR, 1, 1), "ignoretz": True}
-            moments.append(parser.parse(str(_calendar_text(label)), _Languages(), **options))
+            moments.append(parser.parse(text, _Languages(), **options))
         except (ValueError, OverflowError):
             return None
     days = np.array([(moment - min(moments)).total_seconds() / 86_400 for moment in moments])

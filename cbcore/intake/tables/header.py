@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from cbcore import numerals
 from cbcore.intake.meaning import cell_text, dates
-from cbcore.intake.meaning.column_names import is_summary_label, kind_of
+from cbcore.intake.meaning.column_names import is_control, is_summary_label, kind_of
 
 Row = list[str]
 _MOST_TITLES = 60
@@ -75,7 +75,10 @@ def find_header(rows: list[Row], body: Body) -> int | None:
 def _is_name(cell: str, below: Row) -> bool:
     """A known column name, and not a label such as 'Plot 1' above 'Plot 2'."""
     kind = kind_of(cell) if len(cell.split()) <= 6 else None
-    return kind is not None and sum(kind_of(other) is kind for other in below) < max(1, min(2, len(below)))
+    if kind is None or (is_control(cell) and any(map(cell_text.is_word, below))):
+        return False
+    alike = sum(kind_of(other) is kind and not is_control(other) for other in below)
+    return alike < max(1, min(2, len(below)))
 
 
 def _could_be_header(row: Row, below: list[Row], body: Body, names: int) -> bool:
