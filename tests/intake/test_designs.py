@@ -331,3 +331,9 @@ def test_a_row_of_blanks_is_never_lost_unseen():
 
 def test_other_things_that_were_counted_are_not_n():
     assert read("germinated,leaves_final / 1,0 / 0,0 / 1,3", count="germinated", n=1).n.tolist() == [1, 1, 1]
+
+
+def test_units_with_few_dates_reopen_as_the_same_units():
+    text = "lot,D7,D14 / A,1,NA / A,2,NA / A,NA,9 / A,3,7 / B,4,NA / B,NA,6 / B,5,NA"
+    data = read(text, dates=["D7", "D14"], n=20, over_time="total", at="each-last")
+    assert cbcore.read(tidy_csv(data)).y.tolist() == data.y.tolist() == [1, 2, 9, 7, 4, 6, 5]
