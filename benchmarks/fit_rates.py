@@ -23,7 +23,7 @@ def chances(means: tuple[float, ...], blocked: bool) -> np.ndarray:
 
 
 def _fits(samples: int, means: str, blocked: bool, n: int, rho: float) -> Iterator[WithinDesign]:
-    rng = np.random.default_rng(1)
+    rng = np.random.default_rng(2)
     for seed in range(samples):
         y = draw(rng, n, chances(MEANS[means], blocked), rho, GROUP.shape)
         if fit := analyse(y, n, seed=seed, groups=GROUP, blocks=BLOCK if blocked else None).within_design:

@@ -44,13 +44,21 @@ def rho_interval(kernel: Kernel, fit: Fit, drop: float) -> Interval:
 
 
 def profile_interval(
-    profile: Callable[[float], Floats], estimate: float, peak: float, drop: float, step: float, xtol: float = 1e-9
+    profile: Callable[[float], Floats],
+    estimate: float,
+    peak: float,
+    drop: float,
+    step: float,
+    xtol: float = 1e-9,
+    shortfall: float = 0.0,
 ) -> Interval:
-    def excess(log_odds: float) -> float:
-        # The root of the drop is close to linear in the log-odds, so few evaluations are needed.
-        return sqrt(max(peak - float(profile(expit(log_odds))), 0)) - sqrt(drop)
+    """`shortfall` is how many standard errors the estimate runs low. The upper end is moved out by as many."""
 
-    def edge(bound: float) -> float:
+    def edge(bound: float, drop: float) -> float:
+        def excess(log_odds: float) -> float:
+            # The root of the drop is close to linear in the log-odds, so few evaluations are needed.
+            return sqrt(max(peak - float(profile(expit(log_odds))), 0)) - sqrt(drop)
+
         far = _FAR if bound else -_FAR
         inner = float(np.clip(logit(estimate), -_FAR, _FAR))
         if estimate == bound or excess(far) <= 0:
@@ -62,7 +70,7 @@ def profile_interval(
             inner, reach = outer, 3 * reach
         return float(expit(brentq(excess, inner, outer, xtol=xtol)))
 
-    return edge(0.0), edge(1.0)
+    return edge(0.0, drop), edge(1.0, (sqrt(drop) + shortfall / sqrt(2)) ** 2)
 
 
 @dataclass(frozen=True)

@@ -30,6 +30,9 @@ MAX_DISTINCT = 20_000
 MAX_GROUPS = 500
 # Of the groups or of the blocks, whichever are fewer.
 MAX_CROSSED = 50
+# Each effect of a group or block takes up some of the variation, so rho runs low: by up to this many standard errors
+# over the root of the number of trials. Found by simulation; see docs/methods.md.
+_SHORTFALL = 1.5
 
 
 def tallied(trial: Trial) -> Grouped | str:
@@ -99,7 +102,9 @@ class WithinDesign:
 
         peak = fit.loglik - grouped.rows.log_coefficient
         step = sqrt(1 / (1 + grouped.free.units * fit.rho) + 1 / (1 + grouped.free.units * (1 - fit.rho)))
-        return intervals.profile_interval(profile, fit.rho, peak, intervals.allowed_drop(self.level), step, 1e-6)
+        shortfall = _SHORTFALL * (grouped.terms.rank - 1) / sqrt(grouped.free.trials)
+        drop = intervals.allowed_drop(self.level)
+        return intervals.profile_interval(profile, fit.rho, peak, drop, step, 1e-6, shortfall)
 
     @lazy
     def _binomial(self) -> grouped_rivals.Rival:

@@ -22,7 +22,8 @@ def methods(findings: Findings) -> str:
     if analysis.within:
         sentences.append(
             f"The log-odds of p had a fixed effect for each of the {analysis.within}, and all units shared one ρ; "
-            "the tests and rival models that follow had the same effects."
+            "the tests and rival models that follow had the same effects. The upper limit for ρ was widened to "
+            "allow for estimating them."
         )
     if analysis.sample.units > 1:
         sentences.append(

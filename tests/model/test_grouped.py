@@ -8,6 +8,7 @@ import statsmodels.api as sm
 from scipy import optimize, special, stats
 
 import cbcore
+from benchmarks.fit_rates import rho_coverage
 from cbcore.model.grouped_em import grouped_runs
 from cbcore.model.logistic import Terms, logistic
 from cbcore.model.pmf import draw, log_choose
@@ -107,11 +108,17 @@ def test_no_step_goes_down_and_no_search_beats_the_fit(seed):
 def test_the_interval_ends_lie_on_the_profile():
     y, n, group, block = random_trial(7)
     within = cbcore.analyse(y, n, groups=group, blocks=block).within_design
-    ends = [end for end in within.rho_interval if 0 < end < 1]
+    x, z = dummies(group, block), stats.norm.ppf(0.975)
+    allowance = 1.5 * (np.linalg.matrix_rank(x) - 1) / np.sqrt(np.sum(n + 0 * y))
+    ends = [(end, root) for end, root in zip(within.rho_interval, (z, z + allowance), strict=True) if 0 < end < 1]
     assert ends
-    for end in ends:
-        height = searched(cb_loglik, y, n, dummies(group, block), np.random.default_rng(1), 4, end)
-        assert 2 * (within.loglik - height) == pytest.approx(stats.chi2.ppf(0.95, 1), abs=1e-3)
+    for end, root in ends:
+        height = searched(cb_loglik, y, n, x, np.random.default_rng(1), 4, end)
+        assert 2 * (within.loglik - height) == pytest.approx(root**2, abs=1e-3)
+
+
+def test_the_interval_covers_with_small_units_in_blocks():
+    assert rho_coverage(40, ((6, 0.6), "0% to 99%", True)) >= 0.9
 
 
 def test_groups_at_the_ends_say_nothing_about_rho():
