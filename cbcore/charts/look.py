@@ -63,8 +63,9 @@ def chart(
 ) -> Chart:
     shared: Spec = {
         "height": height,
-        "margin": {"l": 8, "r": 12, "t": 28, "b": 8},
-        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "traceorder": "normal"},
+        "margin": {"l": 8, "r": 12, "t": 36, "b": 8},
+        # Hung from the chart's top. One that stands on the plot is left behind if the chart is resized while drawn.
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yref": "container", "yanchor": "top", "traceorder": "normal"},
         "dragmode": False,  # so that a finger on a chart scrolls the page
         "template": {},
     }
