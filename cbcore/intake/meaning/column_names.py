@@ -50,8 +50,8 @@ _WORDS = {
     Kind.FREQUENCY: r"freq\w* frecuencias? haufigkeit\w* haeufigkeit\w* effectifs?",
     Kind.UNITS: "plots pots trays units quadrats parcelas vasos macetas unidades parcelles placettes parzellen topfe",
     Kind.TRIALS: r"""tota[lu]\w* tot gesamt\w* insgesamt trials ensaios ensayos essais versuche sown sowed planted
-        examined assessed tested sampled inspected semead[ao]s sembrad[ao]s plantad[ao]s avaliad[ao]s evaluad[ao]s
-        semee?s (aus)?gesa\w*t\w* untersucht\w* denominator ntrials ntotal outof""",
+        exposed examined assessed tested sampled inspected semead[ao]s sembrad[ao]s plantad[ao]s avaliad[ao]s
+        evaluad[ao]s semee?s (aus)?gesa\w*t\w* untersucht\w* denominator ntrials ntotal outof""",
     Kind.THINGS: """plants seeds trees leaves fruits plantas sementes semillas arvores arboles plantes graines
         semences arbres pflanzen samen baume stand larvae insects""",
     Kind.BLOCK: r"blocks? blk bk bloco blocs? bloque reps? replica\w* repet\w* wiederholung wdh",
