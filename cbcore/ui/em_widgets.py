@@ -18,7 +18,9 @@ _STARTS = (0.01, 0.99)
 
 def start_slider(parameter: str) -> float:
     key = f"start {parameter}"
-    st.session_state.setdefault(key, recalled(key, DEFAULT_START[parameter == "rho"], between(*_STARTS)))
+    first = recalled(key, DEFAULT_START[parameter == "rho"], between(*_STARTS))
+    # Set on every run: a slider that is new to a page would otherwise start at its low end.
+    st.session_state[key] = st.session_state.get(key, first)
     return st.slider(f"Start at {text.SYMBOLS[parameter]}", *_STARTS, step=0.01, key=key, persist_state="session")
 
 

@@ -91,6 +91,16 @@ def test_settings_survive_a_visit_to_another_page(server, visit):
     expect(page.get_by_role("spinbutton", name="Plants in a plot")).to_have_value("30")
 
 
+def test_the_start_goes_straight_from_one_page_to_the_other(server, visit):
+    page = visit(server.url)
+    page.get_by_role("slider", name="Start at ρ").press("ArrowRight")
+    settle(page)
+    for key in ("em", "fit"):
+        go(page, key)
+        expect(page.get_by_role("slider", name="Start at p")).to_have_value("0.5")
+        expect(page.get_by_role("slider", name="Start at ρ")).to_have_value("0.51")
+
+
 def test_explore_keeps_its_settings_in_the_url(server, visit):
     page = visit(f"{server.url}/explore?n=20&p=0.25&rho=0.8")
     sees(page, "expect 25% of plants")
