@@ -22,8 +22,8 @@ def chances(means: tuple[float, ...], blocked: bool) -> np.ndarray:
     return expit(logit(np.array(means))[GROUP] + blocked * BLOCK_EFFECTS[BLOCK])
 
 
-def _fits(samples: int, means: str, blocked: bool, n: int, rho: float) -> Iterator[WithinDesign]:
-    rng = np.random.default_rng(2)
+def _fits(samples: int, means: str, blocked: bool, n: int, rho: float, stream: int = 1) -> Iterator[WithinDesign]:
+    rng = np.random.default_rng(stream)
     for seed in range(samples):
         y = draw(rng, n, chances(MEANS[means], blocked), rho, GROUP.shape)
         if fit := analyse(y, n, seed=seed, groups=GROUP, blocks=BLOCK if blocked else None).within_design:
@@ -37,7 +37,8 @@ def false_verdicts(samples: int, case: tuple[int, str, bool]) -> float:
 
 def rho_coverage(samples: int, case: tuple[tuple[int, float], str, bool]) -> float:
     (n, rho), means, blocked = case
-    intervals = (fit.rho_interval for fit in _fits(samples, means, blocked, n, rho))
+    # The interval's allowance was chosen on stream 1, so it is judged on another.
+    intervals = (fit.rho_interval for fit in _fits(samples, means, blocked, n, rho, stream=2))
     return float(np.mean([low <= rho <= high for low, high in intervals]))
 
 
