@@ -46,7 +46,8 @@ function field(uniforms, n, p, rho) {
 
 // The drawing.
 
-const box = (x, y, width, height) => `M${x.toFixed(1)} ${y.toFixed(1)}h${width.toFixed(1)}v${height.toFixed(1)}h${(-width).toFixed(1)}z`;
+const short = (value) => Math.round(100 * value) / 100;
+const box = (x, y, width, height) => `M${short(x)} ${short(y)}h${short(width)}v${short(height)}h${-short(width)}z`;
 const label = (x, y, words, anchor = "middle", size = 13) =>
   `<text x="${x}" y="${y}" text-anchor="${anchor}" font-size="${size}" fill="currentColor">${words}</text>`;
 
@@ -66,9 +67,14 @@ function drawField(plots, left, width, colours) {
   plots.forEach(({ plants, asOne }, plot) => {
     const x = left + (plot % ACROSS) * (columns + 1) * across;
     const y = FIELDS.top + Math.floor(plot / ACROSS) * (rows + 1) * down;
+    // Where there are no gaps, like neighbours in a row are one box, which is quicker to paint.
+    let first = 0;
     plants.forEach((alive, at) => {
-      const cell = box(x + (at % columns) * across, y + Math.floor(at / columns) * down, across - gap, down - gap);
-      paths[alive ? "alive" : "failed"] += cell;
+      if (!gap && (at + 1) % columns && plants[at + 1] === alive) return;
+      const [column, row] = [first % columns, Math.floor(first / columns)];
+      const run = box(x + column * across, y + row * down, (at + 1 - first) * across - gap, down - gap);
+      paths[alive ? "alive" : "failed"] += run;
+      first = at + 1;
     });
     if (asOne) paths.outline += box(x - 2, y - 2, columns * across + 3, rows * down + 3);
   });
