@@ -14,6 +14,7 @@ from cbcore import analyse
 from tests.reference import ROOT
 
 BASE = {"errors", "text", "numerals", "lazy", "jsonable", "version", "numpy", "scipy"}
+SHOWN = {"model", "inference", "studies", "lessons", "intake", "charts", "report", "streamlit"}
 MAY_IMPORT = {
     "model": BASE,
     "design": BASE | {"model"},
@@ -23,36 +24,11 @@ MAY_IMPORT = {
     "intake": BASE | {"model", "design", "pyarrow", "python_calamine", "dateutil", "pandas"},
     "charts": BASE | {"model", "design", "inference", "studies", "lessons", "plotly"},
     "report": BASE | {"model", "design", "inference", "studies", "lessons", "intake", "charts", "plotly"},
-    "ui": BASE
-    | {
-        "model",
-        "design",
-        "inference",
-        "studies",
-        "lessons",
-        "intake",
-        "charts",
-        "report",
-        "launch",
-        "streamlit",
-        "pandas",
-    },
+    "ui": BASE | SHOWN | {"design", "launch", "pandas"},
     "cli": BASE | {"design", "inference", "studies", "intake", "report", "launch"},
     "launch": set(),
     # Without NumPy or SciPy, a page cannot do statistics of its own.
-    "pages": {
-        "DataError",
-        "text",
-        "model",
-        "inference",
-        "studies",
-        "lessons",
-        "intake",
-        "charts",
-        "report",
-        "ui",
-        "streamlit",
-    },
+    "pages": SHOWN | {"DataError", "text", "ui"},
 }
 
 
