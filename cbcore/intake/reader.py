@@ -12,7 +12,7 @@ from cbcore.intake.dataset import Dataset
 from cbcore.intake.flags import FLAGS, advice, request_from
 from cbcore.intake.question import Question
 from cbcore.intake.source import Source, run_stages
-from cbcore.intake.table import Table, strings, unique_name
+from cbcore.intake.table import Column, Table, strings, unique_name
 from cbcore.intake.tidy import TAGS_KEY, untagged
 
 _PLURALS = {"groups": "group", "blocks": "block", "plots": "plot"}
@@ -52,11 +52,25 @@ def _table_of(frame: Any) -> Table:
     if set(tags) == set(frame.columns):
         frame = frame.rename(columns=tags)
     columns: dict[str, Any] = {}
-    for name, values in frame.items():
+    orders = {}
+    for heading, values in frame.items():
+        name = unique_name(_text(heading), columns)
+        columns[name] = _cells(values)
+        if getattr(values.dtype, "ordered", False):
+            orders[name] = tuple(map(_text, values.dtype.categories))
+    return untagged(Table(columns, np.arange(1, len(frame) + 1), in_sheet=True, orders=orders))
+
+
+def _cells(values: Any) -> Column:
+    try:
         codes, distinct = values.factorize()
-        texts = strings([*map(_text, distinct), ""])
-        columns[unique_name(_text(name), columns)] = texts.take(np.where(codes < 0, len(distinct), codes))
-    return untagged(Table(columns, np.arange(1, len(frame) + 1), in_sheet=True))
+    except (TypeError, NotImplementedError):  # lists, dicts and arrays cannot be hashed
+        codes, distinct = values.astype(object).map(str, na_action="ignore").factorize()
+    if getattr(values.dtype, "kind", "") == "f" and values.dtype.itemsize < 8:
+        # Widened, 33.3 would become 33.2999992370605, and claim all those digits.
+        digits = np.finfo(f"f{values.dtype.itemsize}").precision
+        distinct = [value if value % 1 == 0 else float(f"{value:.{digits}g}") for value in map(float, distinct)]
+    return strings([*map(_text, distinct), ""]).take(np.where(codes < 0, len(distinct), codes))
 
 
 def _text(value: Any) -> str:

@@ -37,9 +37,12 @@ class Source:
     def is_workbook(self) -> bool:
         return "" not in self.sheets
 
-    def choose_sheet(self, wanted: str | None = None) -> str:
-        """The sheet named, or else the only visible one that holds counts."""
+    def choose_sheet(self, wanted: str | int | None = None) -> str:
+        """The sheet named or numbered from 0, or else the only visible one that holds counts."""
+        if not isinstance(wanted, str) and wanted in range(len(self.sheets)):
+            return list(self.sheets)[int(wanted or 0)]
         if wanted is not None:
+            wanted = str(wanted)
             for name in (wanted, *self.sheets):
                 if name in self.sheets and name.strip().casefold() == wanted.strip().casefold():
                     return name

@@ -51,6 +51,7 @@ class Table:
     notes: tuple[str, ...] = ()
     origin: Origin | None = None
     stated: Mapping[str, Any] = field(default_factory=dict)  # roles that the header gives outright
+    orders: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # of a DataFrame's ordered categoricals
 
     def __len__(self) -> int:
         return len(self.lines)

@@ -70,13 +70,13 @@ def _settle_decimal(first: "_Reading", doubtful: str) -> Counts:
         raise max(errors.values(), key=lambda error: error.row if isinstance(error, CellError) else len(table))
     if len(valid) > 1 and not (table.separator == ";" and mark == ","):
         raise Question(
-            f"{quoted(doubtful)} can be read in two ways: as {numerals.number(doubtful, '.'):.0f} or as "
-            f"{numerals.number(doubtful, ','):.0f}. Is the decimal mark a point or a comma?",
+            f"{quoted(doubtful)} can be read in two ways: as {numerals.number(doubtful, '.'):.15g} or as "
+            f"{numerals.number(doubtful, ','):.15g}. Is the decimal mark a point or a comma?",
             "decimal",
             ".,",
         )
     decimal, counts = min(valid.items())
-    note = f"Numbers like {quoted(doubtful)} were read as {numerals.number(doubtful, decimal):.0f}."
+    note = f"Numbers like {quoted(doubtful)} were read as {numerals.number(doubtful, decimal):.15g}."
     return replace(counts, notes=(*counts.notes, note))
 
 

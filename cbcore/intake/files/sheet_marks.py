@@ -11,6 +11,8 @@ from xml.etree import ElementTree
 Cell = tuple[int, int]  # row and column, from 0
 
 _BUILT_IN_PERCENT = {"9", "10"}
+# In a number format, a sign that is quoted, escaped, a currency, padding (_%) or filling (*%) scales nothing.
+_ONLY_SHOWN = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].')
 _CELL = re.compile(rb"<(?:\w+:)?c ([^>]*)>")
 _PLACE = re.compile(rb'\br="([A-Z]{1,3})(\d{1,7})"')
 _STYLE = re.compile(rb'\bs="(\d+)"')
@@ -70,8 +72,7 @@ def _excel(archive: zipfile.ZipFile) -> Iterator[tuple[str, Marks]]:
 
 def _percent_styles(styles: ElementTree.Element) -> set[bytes]:
     own = styles.iterfind("{*}numFmts/{*}numFmt")
-    # A sign in quotation marks is only text after the number.
-    formats = {form.get("numFmtId") for form in own if "%" in re.sub(r'"[^"]*"|\\.', "", form.get("formatCode", ""))}
+    formats = {form.get("numFmtId") for form in own if "%" in _ONLY_SHOWN.sub("", form.get("formatCode", ""))}
     uses = enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
     return {str(number).encode() for number, use in uses if use.get("numFmtId") in formats | _BUILT_IN_PERCENT}
 
