@@ -13,6 +13,7 @@ from cbcore.errors import DataError
 from cbcore.inference.analysis import DEFAULT_LEVEL, DEFAULT_SEED
 from cbcore.intake.flags import advice, request_from
 from cbcore.intake.limits import MAX_BYTES
+from cbcore.intake.meaning.dates import DATE_ORDERS
 from cbcore.intake.question import Question
 from cbcore.intake.roles import COLUMN_ROLES, EACH_LAST, OVER_TIME
 from cbcore.intake.source import run_stages
@@ -63,6 +64,7 @@ def build_parser() -> argparse.ArgumentParser:
     for flag, meaning in _LISTS.items():
         fit.add_argument(f"--{flag}", nargs="+", action="extend", metavar="COL", help=meaning)
     fit.add_argument("--over-time", choices=OVER_TIME, help="whether counts are totals so far, or new at each date")
+    fit.add_argument("--date-order", choices=DATE_ORDERS, help="the order of a date's parts, or the file's own order")
     fit.add_argument("--at", metavar="DATE", help=f"the date to analyse, or {EACH_LAST} (default: the last)")
     fit.add_argument("--percent", action=argparse.BooleanOptionalAction, help="the counts are percentages of n")
     fit.add_argument("--main-plot", metavar="COL", help="a split-plot's main-plot factor")

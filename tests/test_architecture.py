@@ -21,7 +21,7 @@ MAY_IMPORT = {
     "inference": BASE | {"model", "design"},
     "studies": BASE | {"model", "design", "inference"},
     "lessons": BASE | {"model", "design", "inference", "studies"},
-    "intake": BASE | {"model", "design", "pyarrow", "python_calamine", "dateutil", "pandas"},
+    "intake": BASE | {"model", "design", "pyarrow", "python_calamine", "pandas"},
     "charts": BASE | {"model", "design", "inference", "studies", "lessons", "plotly"},
     "report": BASE | {"model", "design", "inference", "studies", "lessons", "intake", "charts", "plotly"},
     "ui": BASE | SHOWN | {"design", "launch", "pandas"},

@@ -4,13 +4,16 @@ import shlex
 from collections.abc import Iterable
 from typing import Any
 
+from cbcore.errors import DataError
 from cbcore.intake.meaning.column_names import is_block
+from cbcore.intake.meaning.dates import DATE_ORDERS
 from cbcore.intake.question import Question
 from cbcore.intake.roles import Roles
 from cbcore.intake.source import Request
+from cbcore.text import listed, quoted
 
 _SINGLE: tuple[str, ...] = ("count", "trials", "failures", "frequency", "unit", "time", "over_time", "at", "decimal")
-_SINGLE += ("main_plot", "dose", "control", "good", "pairs")
+_SINGLE += ("main_plot", "dose", "control", "good", "pairs", "date_order")
 _SEVERAL = {"group": "groups", "plot": "plots", "dates": "dates", "stack": "stack", "ignore": "ignored"}
 FLAGS = (*_SINGLE, *_SEVERAL, "block", "n", "percent", "sheet", "shape")
 _FLAG_OF = {setting: flag for flag, setting in _SEVERAL.items()}
@@ -31,6 +34,8 @@ def request_from(flags: dict[str, Any]) -> Request:
     """With groups named, only the blocks and sites that are named too are used, apart from a named block's site."""
     settings = {name: None if flags.get(name) is None else str(flags[name]) for name in _SINGLE}
     lists = {setting: _names(flags.get(flag)) for flag, setting in _SEVERAL.items()}
+    if settings["date_order"] not in (None, *DATE_ORDERS):
+        raise DataError(f"The order of dates is {listed(map(quoted, DATE_ORDERS), 9, last='or')}.")
     ground = sorted(_names(flags.get("block")), key=is_block)
     sites, block = ground[:-1], ground[-1] if ground else None
     given: dict[str, Any] = settings | lists | {"sites": tuple(sites), "block": block}

@@ -20,6 +20,7 @@ class Question(DataError):
 
     `setting` names what would settle it, and `choices` its likely values. `answers` are readings that take other
     settings, or need words of their own. `preview` is a small table, header first, that shows what is at stake.
+    `columns` are those that it is about, and `others` any more that could serve as a choice.
     """
 
     def __init__(
@@ -29,9 +30,14 @@ class Question(DataError):
         choices: Iterable[str | int] = (),
         answers: Iterable[Answer] = (),
         preview: Sequence[Sequence[str]] = (),
+        *,
+        columns: Iterable[str] = (),
+        others: Iterable[str] = (),
     ) -> None:
         super().__init__(message)
         self.setting = setting
         self.choices = tuple(choices)
         self.answers = tuple(answers)
         self.preview = preview
+        self.columns = tuple(columns)
+        self.others = tuple(others)

@@ -52,6 +52,7 @@ class Roles:
     control: str | None = None  # a label
     good: str | None = None  # "higher" or "lower"
     pairs: str | None = None  # how they are compared
+    date_order: str | None = None  # one of DATE_ORDERS
 
     @property
     def columns(self) -> list[tuple[str, str]]:

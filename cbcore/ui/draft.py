@@ -18,7 +18,7 @@ from cbcore.intake.table import Shape, Table
 # Browsers give a tab about 5 MB, and some count two bytes a character.
 MOST_PACKED = 2_000_000
 _MOST_TO_PACK = 5 * 2**20
-_OF_DATES = ("over_time", "at")
+_OF_DATES = ("over_time", "at", "date_order")
 _OF_GROUPS = ("main_plot", "control", "dose")
 # The choices that a new choice of each role makes void.
 _OUTDATES = {

@@ -83,7 +83,7 @@ STORAGE = "lot,days,dish,germinated,sown / " + " / ".join(
 
 
 def test_days_of_storage_are_asked_about():
-    assert "Use time='days' or group=['lot', 'days'] or ignore=['days']" in str(asked(STORAGE))
+    assert "Use time='days' or group=['lot', 'days'] or block='days' or ignore=['days']" in str(asked(STORAGE))
     assert (read(STORAGE, group=["lot", "days"]).y.size, read(STORAGE, time="days", over_time="total").y.size) == (
         12,
         4,

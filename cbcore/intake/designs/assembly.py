@@ -42,7 +42,7 @@ def assemble(rows: Counts, roles: Roles, unused: frozenset[str]) -> Dataset:
         return _over_dates(counts, columns, roles, unused, roles.time)
     if counts.n is None:
         raise n_question(counts.y, roles)
-    if roles.at or roles.over_time:
+    if roles.at or roles.over_time or roles.date_order:
         raise DataError("No dates were found in this table. Name the column of dates, or the columns that are dates.")
     roles, design, notes = _design(columns, roles, unused, counts.trials, counts.weights)
     y, left_out = counts.y, counts.left_out
@@ -52,7 +52,9 @@ def assemble(rows: Counts, roles: Roles, unused: frozenset[str]) -> Dataset:
 def _over_dates(counts: Counts, columns: Columns, roles: Roles, unused: frozenset[str], time: str) -> Dataset:
     if counts.weights is not None:
         raise DataError(f"A frequency table does not follow units over dates. Use {quoted(time)} as a group instead.")
-    visits = follow(columns, time, [] if roles.dates else unit_columns(columns, time, roles))
+    visits = follow(columns, time, [] if roles.dates else unit_columns(columns, time, roles), roles.date_order)
+    if visits.question:
+        raise visits.question
     totals = totals_so_far(counts, visits, roles)
     visits = visits.without_never()
     date = chosen_date(visits, totals, roles.at)

@@ -11,10 +11,11 @@ from cbcore.intake.counts.units import n_question
 from cbcore.intake.counts.validation import Counts
 from cbcore.intake.designs.visits import Visits, carried, steps
 from cbcore.intake.meaning import dates
+from cbcore.intake.meaning.calendar_dates import fitting_formats
 from cbcore.intake.meaning.column_names import is_for_good, words_of
 from cbcore.intake.question import Answer, Question
 from cbcore.intake.roles import EACH_LAST, OVER_TIME, Roles
-from cbcore.model.arrays import Floats
+from cbcore.model.arrays import Bools, Floats
 from cbcore.text import counted, folded, listed, quoted
 
 _SAYS_TOTAL = re.compile(r"\b(a?c?[ck]um\w*|so far|running)\b")
@@ -90,10 +91,10 @@ def _settle(counts: Counts, visits: Visits, roles: Roles, y: Floats, n: Floats, 
     # One sum above n may be a slip in a sheet of new counts. Many are not.
     if not cannot_be_totals and too_many.any() and (one_way or too_many.mean() >= 0.25):
         return "total"
-    raise _question(counts, visits, y, whole)
+    raise _question(counts, visits, y, whole, roles.wide or (str(roles.count),))
 
 
-def _question(counts: Counts, visits: Visits, y: Floats, whole: Floats) -> Question:
+def _question(counts: Counts, visits: Visits, y: Floats, whole: Floats, columns: tuple[str, ...]) -> Question:
     added, last = np.nansum(y, axis=1), carried(y)[:, -1]
     unit = int(((added - last) * np.where(added <= whole, 1, 1e-9)).argmax())
     scored = np.flatnonzero(~np.isnan(y[unit]))
@@ -111,7 +112,7 @@ def _question(counts: Counts, visits: Visits, y: Floats, whole: Floats) -> Quest
         f"{', '.join(cells)}: it ends at {written[-1]} if they are totals, and at {summed[-1]} if they are new."
     )
     answers = [Answer(label.capitalize(), {"over_time": way}) for way, label in OVER_TIME.items()]
-    return Question(message, "over_time", (), answers, preview)
+    return Question(message, "over_time", (), answers, preview, columns=columns)
 
 
 def _place(counts: Counts, visits: Visits, unit: int) -> str:
@@ -166,10 +167,15 @@ def chosen_date(visits: Visits, totals: Totals, at: str | None) -> int | None:
             return date
     if at == EACH_LAST:
         return None
-    if visits.dates.is_known:
-        # The same date in other words: 7 for D7, or 2024-03-08 for 3/8/24.
-        together = dates.read_dates([*labels, at]) if visits.dates.is_calendar else dates.read_dates([at])
-        times = together.times[:-1] if visits.dates.is_calendar else visits.times
-        if together.is_known and (same := np.flatnonzero(times == together.times[-1])).size:
-            return int(same[0])
+    if (same := _in_other_words(visits, at)).any():
+        return int(same.argmax())
     raise DataError(f"There is no date {quoted(at)}. The dates are {listed(map(quoted, labels), 20)}.")
+
+
+def _in_other_words(visits: Visits, at: str) -> Bools:
+    """Which date is meant by 7 for D7, or by 2024-03-08 for 3/8/24."""
+    if seasons := fitting_formats([*visits.labels, at]).get(str(visits.dates.order)):
+        return seasons[0][:-1] == seasons[0][-1]
+    asked = dates.read_dates([at])
+    are_numbers = visits.dates.order is None and asked.order is None
+    return (visits.times == asked.times[0]) & are_numbers

@@ -28,10 +28,13 @@ def guess_time(columns: Columns, roles: Roles, shares: Floats) -> str | None:
     if unnamed and not any(columns.count(name) < columns.size for name in columns.of_kind(*_IDENTIFIERS)):
         unnamed = []
     for column in named + unnamed:
-        usable = 1 < columns.count(column.name) <= MOST_DATES and not columns.has_gaps(column.name)
-        if usable and _is_time(columns, column, column in named, roles, shares):
-            return column.name
-        if column in named and not usable and _is_followed(columns, column.name, roles):
+        is_named, labels = column in named, columns.count(column.name)
+        if labels == 1 or (labels > MOST_DATES and not is_named):
+            continue
+        if not columns.has_gaps(column.name):
+            if _is_time(columns, column, is_named, roles, shares):
+                return column.name
+        elif is_named and _is_followed(columns, column.name, roles):
             columns.factor(column.name)  # names the row that lacks its date
     return None
 
@@ -78,7 +81,7 @@ def _is_time(columns: Columns, column: Profile, named: bool, roles: Roles, share
     own_labels = any(stands_alone(columns, name, treatments) for name in followed)
     if not named and not own_labels and not (column.is_numeric and columns.count(time) > 2):
         return False
-    visits = follow(columns, time, key)
+    visits = follow(columns, time, key, roles.date_order)
     grid = visits.spread(shares)
     group = columns.key(*treatments)[first_rows(visits.unit)]
     in_step = _chance_of_order(grid, group) < _BEYOND_CHANCE
@@ -112,11 +115,12 @@ def _question(columns: Columns, time: str, visits: Visits, roles: Roles) -> Ques
     answers = [
         Answer("Dates: the same units each time", {"time": time}),
         Answer("A treatment: other units each time", {"groups": (*groups, time)}),
+        Answer("Batches, which are blocks", {"block": time}),
         Answer("Neither: ignore it", {"ignored": (*roles.ignored, time)}),
     ]
     span = f"{quoted(visits.labels[0])} to {quoted(visits.labels[-1])}"
     message = (
         f"Does column {quoted(time)} ({span}) hold dates on which the same units were scored again, "
-        "or a treatment, such as days of storage, with other units each time?"
+        "or a treatment or batch, such as days of storage, with other units each time?"
     )
-    return Question(message, "time", (), answers)
+    return Question(message, "time", (), answers, columns=[time])

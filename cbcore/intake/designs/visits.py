@@ -1,18 +1,21 @@
 """Follow each unit through its dates."""
 
 from dataclasses import dataclass, replace
+from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
-from cbcore.design.factor import count_of, crossed
+from cbcore.design.factor import Factor, count_of, crossed
 from cbcore.errors import DataError
 from cbcore.intake import limits
 from cbcore.intake.designs.columns import Columns
+from cbcore.intake.meaning.calendar_dates import in_words
 from cbcore.intake.meaning.column_names import Kind
-from cbcore.intake.meaning.dates import Dates, read_dates
+from cbcore.intake.meaning.dates import AS_IN_FILE, Dates, read_dates
+from cbcore.intake.question import Answer, Question
 from cbcore.intake.roles import Roles
 from cbcore.model.arrays import Floats, Ints
-from cbcore.text import quoted
+from cbcore.text import listed, quoted
 
 MOST_DATES = 1000
 _NUMBERS = (Kind.OUTCOME, Kind.FAILURES, Kind.COUNT, Kind.TRIALS, Kind.THINGS, Kind.FREQUENCY)
@@ -28,6 +31,7 @@ class Visits:
     times: Floats
     dates: Dates
     by_order: bool  # some rows have the same labels, so only their order links them
+    question: Question | None = None  # if the order of the dates is in doubt
 
     @property
     def ends_in_never(self) -> bool:
@@ -73,19 +77,64 @@ def unit_columns(columns: Columns, time: str, roles: Roles) -> list[str]:
     return key
 
 
-def follow(columns: Columns, time: str, key: list[str]) -> Visits:
-    factor = columns.factor(time)
-    if len(factor) > MOST_DATES:
-        raise DataError(f"Column {quoted(time)} has more dates than the limit of {MOST_DATES:,}.")
-    dates = read_dates(factor.levels, time)
-    times, first, date = np.unique(dates.times, return_index=True, return_inverse=True)
-    date = date[factor.codes]
-    origin = columns.table.origin
+def follow(columns: Columns, time: str, key: list[str], order: str | None = None) -> Visits:
+    """`order` is the owner's word on how the dates are ordered."""
+    if columns.count(time) > MOST_DATES:
+        raise DataError(
+            f"Column {quoted(time)} has more dates than the limit of {MOST_DATES:,}. "
+            "Keep fewer, or do not use it if the rows are different units."
+        )
+    factor, origin = columns.factor(time), columns.table.origin
     unit = origin.rows[columns.rows] if origin and origin.label == time else columns.key(*key)
+    own_units = crossed((unit, _turns(crossed((unit, factor.codes), columns.size))), columns.size)
+    stated = columns.table.orders.get(time)
+    places, steps = _stated_order(factor, stated) if stated else _own_order(factor, own_units)
+    labels = [factor.levels[at] for at in places]
+    dates = read_dates(labels, time, order, steps)
+    if stated and order is None and (dates.rivals or (np.diff(dates.times) < 0).any()):
+        dates = read_dates(labels, time, AS_IN_FILE)
+    times, first, date = np.unique(dates.times, return_index=True, return_inverse=True)
+    date = date[np.argsort(places)][factor.codes]
     turn = _turns(crossed((unit, date), columns.size))
     unit = crossed((unit, turn), columns.size)
     limits.check_cells(count_of(unit) * times.size)
-    return Visits(unit, date, tuple(factor.levels[at] for at in first.tolist()), times, dates, bool(turn.any()))
+    question = _order_question(time, labels, dates) if dates.rivals else None
+    return Visits(unit, date, tuple(labels[at] for at in first.tolist()), times, dates, bool(turn.any()), question)
+
+
+def _stated_order(dates: Factor, stated: tuple[str, ...]) -> tuple[list[int], None]:
+    rank = {label: at for at, label in enumerate(stated)}
+    return sorted(range(len(dates)), key=lambda at: rank.get(dates.levels[at], len(rank))), None
+
+
+def _own_order(dates: Factor, unit: Ints) -> tuple[list[int], Ints]:
+    """The dates in the order that every unit's rows keep, and the steps between them. Shuffled rows have no steps."""
+    rows = unit.argsort(kind="stable")
+    codes, same_unit = dates.codes[rows], np.diff(unit[rows]) == 0
+    pairs = np.flatnonzero(np.bincount((codes[:-1] * len(dates) + codes[1:])[same_unit]))
+    steps, as_met = np.column_stack(np.divmod(pairs, len(dates))), list(range(len(dates)))
+    if (steps[:, 0] < steps[:, 1]).all():
+        return as_met, steps
+    sorter: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(as_met, ()))
+    for before, after in steps.tolist():
+        sorter.add(after, before)
+    try:
+        places = list(sorter.static_order())
+    except CycleError:
+        return as_met, steps[:0]
+    return places, np.argsort(places)[steps]
+
+
+def _order_question(time: str, labels: list[str], dates: Dates) -> Question:
+    answers, readings = [], []
+    for way, times in dates.rivals.items():
+        ordered = [labels[at] for at in times.argsort(kind="stable").tolist()]
+        shown = ordered if len(ordered) <= 6 else [*ordered[:3], "…", *ordered[-2:]]
+        how = "as in the file" if way == AS_IN_FILE else f"as {in_words(way)}"
+        answers.append(Answer(f"{how.capitalize()}, ending with {ordered[-1]}", {"date_order": way}))
+        readings.append(f"{how} ({', '.join(map(quoted, shown))})")
+    message = f"In which order do the dates in {quoted(time)} run: {listed(readings, last='or')}?"
+    return Question(message, "date_order", (), answers, columns=[time])
 
 
 def _turns(codes: Ints) -> Ints:

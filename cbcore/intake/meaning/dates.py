@@ -1,31 +1,24 @@
 """Dates of assessment, written as calendar dates, as numbers, or as D7, g14 and '3 weeks'."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from datetime import datetime
-from typing import ClassVar
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
-from dateutil import parser
 
+from cbcore.errors import DataError
+from cbcore.intake.meaning import calendar_dates
 from cbcore.intake.meaning.column_names import is_never, time_unit, words_of
-from cbcore.model.arrays import Floats
-from cbcore.text import folded, quoted
+from cbcore.model.arrays import Floats, Ints
+from cbcore.text import quoted
 
 CALENDAR = "calendar"
-_MONTHS = """jan january janeiro ene enero janv janvier januar; feb february fev fevereiro febrero fevr fevrier februar;
-    mar march marco marzo mars marz mrz; apr april abr abril avr avril; may mai maio mayo; jun june junho junio juin
-    juni; jul july julho julio juil juillet juli; aug august ago agosto aout; sep sept september set setembro
-    septiembre septembre; oct october out outubro octubre octobre okt oktober; nov november novembro noviembre
-    novembre; dec december dez dezembro dic diciembre decembre dezember"""
-_MONTH = "|".join(_MONTHS.replace(";", "").split())
-_CLOCK = r"(?:[ t]\d\d?:\d\d(?::\d\d)?z?)?"
-_YEAR_FIRST = re.compile(rf"x?((?:19|20)\d\d(?:[-/._]\d\d?[-/._]\d\d?|[01]\d[0-3]\d){_CLOCK})")
-_EITHER_FIRST = re.compile(rf"x?((\d\d?)(?:[-/._](\d\d?)[-/._](\d\d|\d{{4}})|(?:/|\.(?=\d\d?\.))(\d\d?)){_CLOCK})\.?")
-_NAMED_MONTH = re.compile(rf"x?((?:\d\d?[-/._ ]*)?(?:{_MONTH})(?:[-/._, ]*\d{{1,4}}){{0,2}})\.?")
+AS_IN_FILE = "file"
+DATE_ORDERS = (AS_IN_FILE, *calendar_dates.FORMATS)
 _NUMBERED = re.compile(r"(\D*?)(?:\d+ ?- ?)?((?<![^\s(])-)?(\d{1,9}(?:[.,]\d+)?)(\D*)")
 _DAY_AND_MONTH = re.compile(r"([0-3]?[1-9]|[1-3]0)\.(0[1-9]|1[0-2])")
+_RANGE = re.compile(r"(\d{1,9}) ?- ?(\d{1,9})")
+_DURATION = re.compile(r"(?=.)(?:(\d{1,6}) days?,? ?)?(?:(\d{1,6}):(\d\d)(?::(\d\d(?:\.\d+)?))?)?")
 _ORDINALS = {"", "st", "nd", "rd", "th", "o", "a", "e", "er", "eme"}
 _DAYS = {
     "second": 1 / 86_400,
@@ -36,12 +29,7 @@ _DAYS = {
     "week": 7.0,
     "month": 30.44,
 }
-_NO_YEAR = 1904  # a leap year that no trial is from
-
-
-class _Languages(parser.parserinfo):
-    MONTHS: ClassVar = [tuple(month.split()) for month in _MONTHS.split(";")]
-    JUMP: ClassVar = [*parser.parserinfo.JUMP, "_"]
+_LONG_SEASON = 400  # days: a format that spreads the dates further is unlikely if another does not
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,11 +39,13 @@ class Dates:
     note: str | None = None
     is_calendar: bool = False
     is_known: bool = True
+    order: str | None = None  # one of DATE_ORDERS, unless the labels are numbers
+    rivals: Mapping[str, Floats] = field(default_factory=dict)  # the orders to choose from, if the owner must
 
 
 def family(label: str) -> str | None:
     """What the dates of one series have in common: being calendar dates, or the words round their number."""
-    if _calendar_text(label):
+    if calendar_dates.is_date(label):
         return CALENDAR
     match = _NUMBERED.fullmatch(label) if len(label) <= 60 else None
     if not match:
@@ -63,27 +53,61 @@ def family(label: str) -> str | None:
     return " ".join(word.removesuffix("s") if len(word) > 2 else word for word in words_of(f"{match[1]} {match[4]}"))
 
 
-def read_dates(labels: Sequence[str], name: str = "") -> Dates:
-    """`name` is their column's, which may give the unit. A label such as Inf comes infinitely late."""
-    never = np.array([is_never(label) for label in labels])
-    if never.any() and not never.all():
-        dates = read_dates([label for label in labels if not is_never(label)], name)
-        times = np.full(len(labels), np.inf)
-        times[~never] = dates.times
-        return replace(dates, times=times)
-    if all(map(_calendar_text, labels)) and (calendar := _calendar(labels)):
+def read_dates(labels: Sequence[str], name: str = "", order: str | None = None, steps: Ints | None = None) -> Dates:
+    """`name` is their column's, which may give the unit. A label such as Inf comes infinitely late.
+
+    `steps` is the file's own order: a row for each label that follows another, with the places of the two. By default
+    each follows the one before it. `order` is the owner's word on the matter.
+    """
+    if steps is None:
+        steps = np.column_stack([np.arange(len(labels) - 1), np.arange(1, len(labels))])
+    dated = np.array([not is_never(label) for label in labels])
+    if dated.any() and not dated.all():
+        return _with_never(labels, dated, name, order, steps)
+    if order == AS_IN_FILE:
+        return _as_they_come(labels)
+    if calendar := _calendar(labels, order, steps):
         return calendar
-    if all(map(_DAY_AND_MONTH.fullmatch, labels)) and (calendar := _calendar([f"{label}." for label in labels])):
-        return replace(calendar, note=f"Dates like {quoted(labels[0])} were read as day.month.")
+    if (days := _durations(labels, steps)) is not None:
+        return Dates(days, "day")
     numbers, unit = _on_one_scale(labels)
     # A first count such as "during chilling" comes before the numbered ones.
     if np.isnan(numbers[0]) and numbers.size > 2 and (numbers[1:] > 0).all():
         numbers[0] = 0
     if np.isnan(numbers).any() or np.unique(numbers).size < numbers.size:
-        note = f"The dates were taken in the order in which they come, ending with {quoted(labels[-1])}."
-        return Dates(np.arange(1.0, len(labels) + 1), "", note, is_known=False)
+        return _as_they_come(labels)
     unit = unit or time_unit(name)
     return Dates(_past_new_year(numbers) if unit == "week" else numbers, unit)
+
+
+def _with_never(labels: Sequence[str], dated: np.ndarray, name: str, order: str | None, steps: Ints) -> Dates:
+    def spread(times: Floats) -> Floats:
+        whole = np.full(len(labels), np.inf)
+        whole[dated] = times
+        return whole
+
+    own_steps = (dated.cumsum() - 1)[steps[dated[steps].all(axis=1)]]
+    dates = read_dates([label for label in labels if not is_never(label)], name, order, own_steps)
+    return replace(dates, times=spread(dates.times), rivals={way: spread(days) for way, days in dates.rivals.items()})
+
+
+def _as_they_come(labels: Sequence[str]) -> Dates:
+    note = f"The dates were taken in the order in which they come, ending with {quoted(labels[-1])}."
+    return Dates(np.arange(1.0, len(labels) + 1), "", note, is_known=False, order=AS_IN_FILE)
+
+
+def _rises(times: Floats, steps: Ints) -> bool:
+    return bool((times[steps[:, 1]] >= times[steps[:, 0]]).all())
+
+
+def _durations(labels: Sequence[str], steps: Ints) -> Floats | None:
+    """In days, from '1 days 12:00:00' as pandas writes it, or '36:00:00' as a spreadsheet does."""
+    matches = [match for match in map(_DURATION.fullmatch, labels) if match]
+    if len(matches) < len(labels) or not any(match[2] for match in matches):
+        return None
+    days = np.array([[float(part or 0) for part in match.groups()] for match in matches]) @ [86_400, 3600, 60, 1]
+    # Bare times that fall are hours of the clock, which start again at midnight.
+    return days / 86_400 if any(match[1] for match in matches) or _rises(days, steps) else None
 
 
 def _on_one_scale(labels: Sequence[str]) -> tuple[Floats, str]:
@@ -117,42 +141,59 @@ def _number(label: str) -> float:
     return float((match[2] or "") + match[3].replace(",", ".")) if match else np.nan
 
 
-def _calendar_text(label: str) -> str | None:
-    text = folded(label[:40])
-    match = _YEAR_FIRST.fullmatch(text) or _EITHER_FIRST.fullmatch(text) or _NAMED_MONTH.fullmatch(text)
-    return match[1].upper() if match else None
-
-
-def _calendar(labels: Sequence[str]) -> Dates | None:
-    """3/1/24 is read in the only way that suits every label, or else in the way that spans less time."""
-    readings = {day_first: days for day_first in (True, False) if (days := _days(labels, day_first)) is not None}
-    if not readings:
+def _calendar(labels: Sequence[str], order: str | None, steps: Ints) -> Dates | None:
+    """Of the formats that fit every label, the one that keeps the file's order, and then spans the least time."""
+    readings = {
+        format: next((days for days in seasons if _rises(days, steps)), seasons[0])
+        for format, seasons in calendar_dates.fitting_formats(labels).items()
+    }
+    if order is not None:
+        if order not in readings:
+            way = calendar_dates.in_words(order)
+            raise DataError(f"Not every date from {quoted(labels[0])} to {quoted(labels[-1])} reads as {way}.")
+        return Dates(readings[order], "day", is_calendar=True, order=order)
+    if not readings or _are_numbers(labels, readings, steps):
         return None
-    day_first = min(readings, key=lambda way: readings[way].max())
-    note = None
-    if len(readings) > 1 and (readings[True] != readings[False]).any():
-        note = f"Dates like {quoted(labels[0])} were read as {'day/month' if day_first else 'month/day'}."
-    return Dates(readings[day_first], "day", note, is_calendar=True)
+    longest = max(_LONG_SEASON, min(days.max() for days in readings.values()))
+    likely = sorted((way for way in readings if readings[way].max() <= longest), key=lambda way: readings[way].max())
+    rising = [format for format in likely if steps.size and _rises(readings[format], steps)]
+    format = (rising or likely)[0]
+    days, note = readings[format], None
+    if any((other != days).any() for other in readings.values()):
+        note = f"Dates like {quoted(labels[0])} were read as {calendar_dates.in_words(format)}."
+    dates = Dates(days, "day", note, is_calendar=True, order=format)
+    has_years = all(map(calendar_dates.has_full_year, labels))
+    may_reorder = not steps.size or (has_years and _is_sorted_otherwise(labels, days, steps))
+    if rising or (len(_orders({way: readings[way] for way in likely})) == 1 and may_reorder):
+        return dates
+    as_in_file = {AS_IN_FILE: _as_they_come(labels).times} if steps.size else {}
+    return replace(dates, rivals=_orders({format: days} | readings | as_in_file))
 
 
-def _days(labels: Sequence[str], day_first: bool) -> Floats | None:
-    """Days since the first date."""
-    moments = []
-    for label in labels:
-        either = _EITHER_FIRST.fullmatch(folded(label))
-        # The parser would quietly swap a month above 12 with the day.
-        if either and int((either[3] or either[5]) if day_first else either[2]) > 12:
-            return None
-        text = str(_calendar_text(label))
-        text = text.replace(".", "/") if either else text
-        try:
-            options = {"dayfirst": day_first and bool(either), "default": datetime(_NO_YEAR, 1, 1), "ignoretz": True}
-            moments.append(parser.parse(text, _Languages(), **options))
-        except (ValueError, OverflowError):
-            return None
-    days = np.array([(moment - min(moments)).total_seconds() / 86_400 for moment in moments])
-    if all(moment.year == _NO_YEAR for moment in moments):
-        # Without years, the season starts after the longest pause, which may not be at New Year.
-        ordered = np.sort(days)
-        days = (days - ordered[np.diff(ordered, prepend=ordered[-1] - 366).argmax()]) % 366
-    return days
+def _are_numbers(labels: Sequence[str], readings: dict[str, Floats], steps: Ints) -> bool:
+    """Whether labels that could be dates, such as 1.5 and 4-7, are better read as numbers or as ranges of days."""
+    if all(map(calendar_dates.is_date, labels)) or all(map(_DAY_AND_MONTH.fullmatch, labels)):
+        return False
+    if all(ranges := [_RANGE.fullmatch(label) for label in labels]):
+        ends = np.array(sorted([int(match[1]), int(match[2])] for match in ranges if match))
+        return bool((ends[:, 0] <= ends[:, 1]).all() and np.isin(ends[1:, 0] - ends[:-1, 1], (0, 1)).all())
+    numbers = np.array([_number(label) for label in labels])
+    if np.isnan(numbers).any() or all(label.isdecimal() for label in labels):
+        return False
+    if _rises(numbers, steps):
+        return True
+    return _is_sorted_otherwise(labels, numbers, steps) and not any(_rises(days, steps) for days in readings.values())
+
+
+def _is_sorted_otherwise(labels: Sequence[str], times: Floats, steps: Ints) -> bool:
+    """A file that runs backwards, or is sorted as text, does not contradict the times."""
+    as_text = np.argsort(np.argsort(labels)).astype(float)
+    return _rises(-times, steps) or _rises(as_text, steps)
+
+
+def _orders(readings: dict[str, Floats]) -> dict[str, Floats]:
+    """The first reading for each order that the labels could be in."""
+    first: dict[bytes, str] = {}
+    for way, times in readings.items():
+        first.setdefault(times.argsort(kind="stable").tobytes(), way)
+    return {way: readings[way] for way in first.values()}
