@@ -1,5 +1,7 @@
 """One simulated trial of any size, in the layouts that the intake has to reshape."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 
@@ -31,3 +33,16 @@ LAYOUTS = {
     "subsamples": subsamples,
     "a column a replicate": replicates_across,
 }
+
+
+def many_columns(columns: int) -> pd.DataFrame:
+    """A small trial beside many other columns: measurements, scores and labels in turn."""
+    rng, trial = np.random.default_rng(1), dates_across(120)[["dish", "treatment", "sown", "D21"]]
+    kinds = (
+        lambda: rng.normal(10, 2, 120).round(2),
+        lambda: rng.integers(0, 4, 120),
+        lambda: rng.choice(["u", "v"], 120),
+    )
+    names = ("".join(letters) for letters in product("bcfgklpqvz", repeat=4))
+    others = pd.DataFrame({name: kinds[at % 3]() for at, name in zip(range(columns), names, strict=False)})
+    return pd.concat([trial.rename(columns={"D21": "germinated"}), others], axis=1)

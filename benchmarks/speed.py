@@ -11,7 +11,7 @@ import pandas as pd
 from scipy import optimize, special, stats
 
 from benchmarks.in_r import r_seconds
-from benchmarks.layouts import LAYOUTS
+from benchmarks.layouts import LAYOUTS, many_columns
 from benchmarks.targets import HEADER, row
 from cbcore import analyse, compare, correlated_binomial, dose_response, fit, read, simulate
 from cbcore.intake.examples import SOYBEAN
@@ -131,6 +131,12 @@ def main() -> None:
     for layout, write in LAYOUTS.items():
         larger, smaller = (partial(read, write(units).to_csv(index=False).encode()) for units in (100_000, 10_000))
         comparisons[f"Intake of 100,000 units / of 10,000: {layout}"] = larger, smaller, "≤ 12"
+    wider, narrower = (many_columns(columns).to_csv(index=False).encode() for columns in (900, 90))
+    comparisons["Intake and doubts of 900 columns / of 90"] = (
+        lambda: read(wider).doubts,
+        lambda: read(narrower).doubts,
+        "≤ 12",
+    )
     print(HEADER)
     for name, (first, second, target) in comparisons.items():
         top, bottom = seconds(first, second)

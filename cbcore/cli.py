@@ -11,13 +11,13 @@ from typing import NoReturn, get_args
 from cbcore.design.design import DIRECTIONS
 from cbcore.errors import DataError
 from cbcore.inference.analysis import DEFAULT_LEVEL, DEFAULT_SEED
-from cbcore.intake.flags import advice, request_from
+from cbcore.intake.flags import advice, remedy, request_from
 from cbcore.intake.limits import MAX_BYTES
 from cbcore.intake.meaning.dates import DATE_ORDERS
 from cbcore.intake.question import Question
 from cbcore.intake.roles import COLUMN_ROLES, EACH_LAST, OVER_TIME
 from cbcore.intake.source import run_stages
-from cbcore.intake.table import Shape
+from cbcore.intake.table import LineError, Shape
 from cbcore.launch import serve
 from cbcore.report.findings import Findings, analyse_dataset
 from cbcore.report.terminal import to_text
@@ -31,9 +31,16 @@ _LISTS = {
     "plot": "rows that share these are subsamples of one plot",
     "dates": "columns of counts, one for each date; A..B is a range",
     "stack": "columns of counts, one for each replicate or treatment; A..B is a range",
+    "site": "the sites or years that the trial was repeated at",
+    "add-count": "add these to the count, as severity classes are",
+    "add-failures": "further outcomes that belong in n",
+    "stack-trials": "the n of each stacked column, in the same order",
+    "stack-failures": "or the failures of each",
+    "split": "cut these codes into the columns COL.1, COL.2 and so on",
+    "label": "these only tell units apart",
     "ignore": "give these no role",
 }
-_COMPARING = ("block", "plot", "stack", "main_plot", "control", "good", "pairs")
+_COMPARING = ("block", "site", "replicate", "plot", "stack", "main_plot", "control", "good", "pairs")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -73,6 +80,10 @@ def build_parser() -> argparse.ArgumentParser:
     fit.add_argument("--pairs", choices=PAIRS, help="tukey gives Tukey's test on the proportions (default: scaled)")
     fit.add_argument("--dose", metavar="COL", help="fit a curve to these doses, for each of the other groups")
     fit.add_argument("--ed", nargs="+", type=float, default=[], metavar="PERCENT", help="beside ED50 and ED90")
+    fit.add_argument("--no-guess", dest="guess", action="store_false", help="give no column a role that is not named")
+    fit.add_argument("--keep", action="append", metavar="COL=VALUE", help="only these rows; repeat it for more")
+    fit.add_argument("--drop-lines", nargs="+", action="extend", type=int, metavar="N", help="lines to leave out")
+    fit.add_argument("--header-line", type=int, metavar="N", help="the line of the headings")
     fit.add_argument("--sheet", metavar="NAME", help="the workbook's sheet")
     fit.add_argument(
         "--shape", choices=get_args(Shape), default="auto", help="whether there is a header, or only a list"
@@ -98,6 +109,8 @@ def main(argv: list[str] | None = None) -> int:
         _fit(options)
     except Question as question:
         cause = f"{question} {advice(question)}"
+    except LineError as error:
+        cause = f"{error}{remedy(error)}"
     except DataError as error:
         cause = str(error)
     except BrokenPipeError:
@@ -123,7 +136,7 @@ def _fit(options: argparse.Namespace) -> None:
             raise DataError("The report would overwrite the data. Give it another name.")
 
     dataset = run_stages(content, request_from(vars(options))).result()
-    if options.block and not dataset.design.factors:
+    if options.block and options.guess and not dataset.design.factors:
         raise DataError("--block is for comparing groups: add --group COL.")
     design = [f"Design: {dataset.design.description}."] if dataset.roles.labels else []
     notes = [f"Read {dataset.roles.describe()}.", *design, *dataset.remarks()]

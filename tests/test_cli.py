@@ -30,7 +30,7 @@ def test_standard_input_text_and_notes(capsys, monkeypatch):
     code, out, err = run(capsys, "-", "--n", 6)
     assert code == 0
     assert "p = 0.5869412, ρ = 0.0863572, log-likelihood = -36.44153" in out
-    assert "Left out 1 row (missing count)" in err
+    assert "Left out 1 value (missing count)" in err
 
 
 def test_groups_and_blocks(capsys, tmp_path):

@@ -9,17 +9,24 @@ from cbcore.cli import main
 from tests.reference import FIXTURES, field_file
 
 TRIALS = FIXTURES / "trials"
-CASES = json.loads((TRIALS / "cases.json").read_text())
+PITFALLS = FIXTURES / "pitfalls"
 
 
-def cases(*parts):
-    chosen = [case for case in CASES if case["part"] in parts]
+def _stated(folder):
+    return [case | {"folder": folder} for case in json.loads((folder / "cases.json").read_text())]
+
+
+CASES, PITFALL_CASES = _stated(TRIALS), _stated(PITFALLS)
+
+
+def cases(*parts, among=CASES):
+    chosen = [case for case in among if case["part"] in parts]
     return pytest.mark.parametrize("case", chosen, ids=lambda case: " ".join([case["file"], *case["args"]]))
 
 
 def path_of(case):
     name = case["file"]
-    return field_file(name.removeprefix("../data/")) if name.startswith("../") else TRIALS / name
+    return field_file(name.removeprefix("../data/")) if name.startswith("../") else case["folder"] / name
 
 
 def command(capsys, *arguments):
@@ -41,7 +48,9 @@ def _names(entry):
 def check(result, case):
     for path, expected in case["expect"].items():
         found = looked_up(result, path)
-        if isinstance(expected, dict):
+        if isinstance(expected, dict) and "names" in expected:
+            assert sorted(found) == sorted(expected["names"]), path
+        elif isinstance(expected, dict):
             assert set(expected["holds"]) <= set(found), path
         elif isinstance(expected, list):
             assert expected[0] <= found <= expected[1], path

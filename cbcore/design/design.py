@@ -35,11 +35,15 @@ class Design:
     control: str | None = None  # a group's name, or a factor's level
     good: str | None = None  # "higher" or "lower"; if not given, the way that the treatments go
     doses: Doses | None = field(default=None, repr=False)  # of one of the treatments
+    replicates: Factor | None = field(default=None, repr=False)  # what a lattice's blocks lie within
 
     def checked(self) -> "Design":
         """With the control under its own spelling, once the choices are known to suit the design."""
         if self.good not in (None, *DIRECTIONS):
             raise DataError(f"What is good is 'higher' or 'lower', not {self.good!r}.")
+        if self.replicates and not self.block_labels:
+            name = quoted(self.replicates.name)
+            raise DataError(f"The replicates in {name} hold no blocks. Name the blocks too, or take these as blocks.")
         if self.main_plot is not None:
             if self.main_plot not in self.factors or len(self.factors) < 2:
                 raise DataError(
@@ -89,7 +93,12 @@ class Design:
 
     @property
     def _ground(self) -> tuple[Factor, ...]:
-        return self.sites if self.block_labels is None else (*self.sites, self.block_labels)
+        return (*self.sites, *filter(None, (self.replicates, self.block_labels)))
+
+    @lazy
+    def ground(self) -> Factor:
+        """Each unit's block under its whole name, with its site and replicate."""
+        return combined(self._ground, self.size)
 
     @lazy
     def block(self) -> Ints:
@@ -170,6 +179,7 @@ class Design:
             sites=taken(self.sites),
             block_labels=self.block_labels and self.block_labels.take(rows),
             plot_labels=taken(self.plot_labels),
+            replicates=self.replicates and self.replicates.take(rows),
         )
 
     @lazy
@@ -194,11 +204,12 @@ class Design:
             )
         if self.blocks:
             parts.append(("in " if parts else "") + counted(self.blocks, "block"))
+        if self.replicates:
+            parts.append(f"within {counted(count_of(self._key(*self.sites, self.replicates)), 'replicate')}")
         if self.main_plot:
             parts[-1] += f", with {self.main_plot} on main plots"
         if self.sites:
             number = count_of(self._key(*self.sites))
-
             parts.append(("over " if parts else "") + counted(number, "year" if _are_years(self.sites) else "site"))
         return " ".join(parts)
 

@@ -8,14 +8,22 @@ from numpy.typing import NDArray
 
 from cbcore.design.design import Design
 from cbcore.design.trial import Series, Trial
+from cbcore.intake.column_roles import UNUSED, ColumnRole, are_plainly_named, column_roles
+from cbcore.intake.doubts.doubt import Doubt
+from cbcore.intake.doubts.of_counts import count_doubts
+from cbcore.intake.doubts.of_design import design_doubts
+from cbcore.intake.evidence import Evidence
 from cbcore.intake.roles import Roles
 from cbcore.intake.table import LeftOut, Table
+from cbcore.intake.tables.from_grid import ABOVE, BELOW
 from cbcore.intake.tables.labels import labels_in, required_levels
 from cbcore.intake.tidy import tidy_frame
 from cbcore.lazy import lazy
 from cbcore.model.arrays import Ints
 from cbcore.model.sample import Sample, tally
-from cbcore.text import Words, counted, listed
+from cbcore.text import Words, counted, listed, quoted
+
+_MOST_UNUSED = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +40,29 @@ class Dataset:
     notes: tuple[str, ...]
     design: Design
     series: Series | None = field(default=None, repr=False)
+    evidence: Evidence | None = field(default=None, repr=False)
+
+    @lazy
+    def columns(self) -> tuple[ColumnRole, ...]:
+        """Every column of the file, with its role."""
+        return column_roles(self.evidence.asked.headings, self.roles, self.evidence) if self.evidence else ()
+
+    @lazy
+    def doubts(self) -> tuple[Doubt, ...]:
+        """Where the data suggest another reading, the weightiest first."""
+        if self.evidence is None:
+            return ()
+        return (
+            *count_doubts(self.evidence, self.roles),
+            *design_doubts(self.evidence, self.roles, self.design, self.y),
+        )
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the reading can go unseen by its owner: a bare list, a table as read, or plain names and no doubt."""
+        if self.evidence is None or len(self.columns) == 1 or self.table.stated:
+            return True
+        return are_plainly_named(self.columns, self.evidence) and not self.doubts
 
     @lazy
     def sample(self) -> Sample:
@@ -67,7 +98,7 @@ class Dataset:
 
     def to_frame(self) -> Any:
         """A pandas DataFrame with a row a unit and date, whose counts are totals so far."""
-        return tidy_frame(self.roles, self.series or Trial(self.y, self.design))
+        return tidy_frame(self.roles, self.series or Trial(self.y, self.design), self.rows, self.evidence)
 
     def lines_with(self, y: int, n: int, most: int = 8, group: str | None = None) -> str:
         """Where the units with this count are, if each has a line of its own."""
@@ -80,14 +111,23 @@ class Dataset:
         return _lines(lines[self.rows[chosen]], most)
 
     def remarks(self) -> list[str]:
-        """All that the user should know about the reading, a sentence each."""
-        word = self.table.line_word
+        """All that the user should know about the reading, a sentence or two each."""
+        return [*self.reading_notes(), *filter(None, [self.unused_note]), *(f"Doubt: {one}" for one in self.doubts)]
+
+    def reading_notes(self) -> list[str]:
+        """What was done to the rows and cells."""
+        word, noun = self.table.line_word, "value" if self.table.is_list else "row"
         left_out = [
-            f"Left out {counted(part.lines.size, 'row')} ({part.reason}): "
+            f"Left out {counted(part.lines.size, 'row' if part.reason in (ABOVE, BELOW) else noun)} ({part.reason}): "
             f"{word}{'' if part.lines[0] == part.lines[-1] else 's'} {_lines(part.lines, 10)}."
             for part in self.left_out
         ]
         return [*self.notes, *left_out]
+
+    @property
+    def unused_note(self) -> str | None:
+        unused = [quoted(column.name) for column in self.columns if column.role == UNUSED]
+        return f"Not used: {listed(unused, _MOST_UNUSED)}." if unused else None
 
 
 def _lines(lines: Ints, most: int) -> str:

@@ -1,22 +1,30 @@
 """The settings of a reading under the names that the command line and `cbcore.read` share."""
 
 import shlex
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from cbcore.errors import DataError
-from cbcore.intake.meaning.column_names import is_block
+from cbcore.intake.meaning.column_names import Kind, is_block, kind_of
 from cbcore.intake.meaning.dates import DATE_ORDERS
 from cbcore.intake.question import Question
 from cbcore.intake.roles import Roles
 from cbcore.intake.source import Request
+from cbcore.intake.table import LineError
+from cbcore.intake.tidy import EVERY_ROLE
 from cbcore.text import listed, quoted
 
 _SINGLE: tuple[str, ...] = ("count", "trials", "failures", "frequency", "unit", "time", "over_time", "at", "decimal")
 _SINGLE += ("main_plot", "dose", "control", "good", "pairs", "date_order")
-_SEVERAL = {"group": "groups", "plot": "plots", "dates": "dates", "stack": "stack", "ignore": "ignored"}
-FLAGS = (*_SINGLE, *_SEVERAL, "block", "n", "percent", "sheet", "shape")
-_FLAG_OF = {setting: flag for flag, setting in _SEVERAL.items()}
+_SINGLE += ("replicate",)
+_SEVERAL = {"group": "groups", "plot": "plots", "site": "sites", "ignore": "ignored", "label": "identifiers"}
+_SEVERAL |= {
+    name: name for name in ("dates", "stack", "add_count", "add_failures", "stack_trials", "stack_failures", "split")
+}
+FLAGS = (*_SINGLE, *_SEVERAL, "block", "n", "percent", "sheet", "shape", "header_line", "drop_lines", "keep", "guess")
+FLAG_OF = {setting: flag for flag, setting in _SEVERAL.items()}
+_MOST_LINES = 5
 # For each kind of question, the flags that could answer it and what they take.
 _COULD_ANSWER: dict[str, dict[str, Any]] = {
     "count": {"count": "COL", "dates": "A..B", "stack": "A..B", "percent": True, "shape": "list"},
@@ -36,12 +44,52 @@ def request_from(flags: dict[str, Any]) -> Request:
     lists = {setting: _names(flags.get(flag)) for flag, setting in _SEVERAL.items()}
     if settings["date_order"] not in (None, *DATE_ORDERS):
         raise DataError(f"The order of dates is {listed(map(quoted, DATE_ORDERS), 9, last='or')}.")
-    ground = sorted(_names(flags.get("block")), key=is_block)
-    sites, block = ground[:-1], ground[-1] if ground else None
-    given: dict[str, Any] = settings | lists | {"sites": tuple(sites), "block": block}
-    unused = frozenset(["block", "sites"] if lists["groups"] and block is None else [])
-    roles = Roles(**given, n=flags.get("n"), percent=flags.get("percent"))
-    return Request(roles, unused, flags.get("sheet"), flags.get("shape") or "auto")
+    roles = Roles(**(settings | lists), n=flags.get("n"), percent=flags.get("percent"))  # type: ignore[arg-type]
+    roles = _with_ground(roles, _names(flags.get("block")))
+    unused = {"block", "sites"} if roles.groups and roles.block is None else set()
+    if flags.get("guess") is False:
+        unused |= EVERY_ROLE - {"control"}
+    if roles.control == "":
+        roles, unused = replace(roles, control=None), unused | {"control"}
+    header_line = flags.get("header_line")
+    return Request(
+        roles,
+        frozenset(unused),
+        flags.get("sheet"),
+        flags.get("shape") or "auto",
+        keep=_filter(flags.get("keep")),
+        header_line=None if header_line is None else _line(header_line),
+        drop_lines=tuple(map(_line, _names(flags.get("drop_lines")))),
+    )
+
+
+def _with_ground(roles: Roles, names: tuple[str, ...]) -> Roles:
+    """Of several columns of blocks the last holds them. The others are sites, unless they are called replicates."""
+    if not names:
+        return roles
+    *outer, block = sorted(names, key=is_block)
+    replicate = roles.replicate or next((name for name in outer if kind_of(name) is Kind.BLOCK), None)
+    sites = (*roles.sites, *(name for name in outer if name != replicate))
+    return replace(roles, sites=sites, replicate=replicate, block=block)
+
+
+def _line(value: Any) -> int:
+    if not str(value).isdecimal():
+        raise DataError(f"A line is given by its number, not as {quoted(str(value))}.")
+    return int(value)
+
+
+def _filter(keep: Any) -> dict[str, tuple[str, ...]]:
+    """From COL=VALUE, a list of those, or a mapping to one value or several."""
+    if isinstance(keep, Mapping):
+        return {str(column): _names(labels) for column, labels in keep.items()}
+    found: dict[str, tuple[str, ...]] = {}
+    for item in _names(keep):
+        column, sign, label = item.partition("=")
+        if not sign:
+            raise DataError(f"Rows to keep are written COL=VALUE, not {quoted(item)}.")
+        found[column] = (*found.get(column, ()), label)
+    return found
 
 
 def _names(value: Any) -> tuple[str, ...]:
@@ -53,7 +101,7 @@ def _names(value: Any) -> tuple[str, ...]:
 def advice(question: Question, in_python: bool = False) -> str:
     """Name each flag that could answer the question."""
     written = _keyword if in_python else _flag
-    whole = [{_FLAG_OF.get(name, name): value for name, value in one.settings.items()} for one in question.answers]
+    whole = [{FLAG_OF.get(name, name): value for name, value in one.settings.items()} for one in question.answers]
     offered = {flag for settings in whole for flag in settings} - {question.setting}
     others = _COULD_ANSWER.get(question.setting, {})
     ways = whole + [{flag: takes} for flag, takes in others.items() if flag not in offered]
@@ -61,6 +109,14 @@ def advice(question: Question, in_python: bool = False) -> str:
         ways = [{"decimal": mark} for mark in question.choices]
     phrases = [(", " if in_python else " ").join(written(*item) for item in way.items()) for way in ways]
     return f"Use {' or '.join(dict.fromkeys(phrases))}."
+
+
+def remedy(error: LineError, in_python: bool = False) -> str:
+    """How to leave out the lines that an error is about, if they are few."""
+    if not 0 < len(error.lines) <= _MOST_LINES:
+        return ""
+    flag = (_keyword if in_python else _flag)("drop_lines", error.lines)
+    return f" To leave {'it' if len(error.lines) == 1 else 'them'} out, add {flag}."
 
 
 def _flag(name: str, value: Any) -> str:

@@ -9,10 +9,10 @@ import numpy as np
 from cbcore.errors import DataError
 from cbcore.intake import limits
 from cbcore.intake.dataset import Dataset
-from cbcore.intake.flags import FLAGS, advice, request_from
+from cbcore.intake.flags import FLAGS, advice, remedy, request_from
 from cbcore.intake.question import Question
 from cbcore.intake.source import Source, run_stages
-from cbcore.intake.table import Column, Table, strings, unique_name
+from cbcore.intake.table import Column, LineError, Table, strings, unique_name
 from cbcore.intake.tidy import TAGS_KEY, untagged
 
 _PLURALS = {"groups": "group", "blocks": "block", "plots": "plot"}
@@ -22,7 +22,7 @@ def read(source: str | os.PathLike[str] | bytes | Any, **flags: Any) -> Dataset:
     """Read a path, a file's bytes or a pandas DataFrame, as the app does.
 
     The keywords are the flags of `cbcore fit`, such as `n=50`, `group=["variety", "dose"]` and `over_time="new"`.
-    The result has `.y`, `.n`, `.weights`, `.design`, `.remarks()` and `.to_frame()`.
+    The result has `.y`, `.n`, `.weights`, `.design`, `.columns`, `.doubts`, `.remarks()` and `.to_frame()`.
     """
     flags = {_PLURALS.get(name, name): value for name, value in flags.items()}
     if unknown := set(flags) - set(FLAGS):
@@ -39,6 +39,8 @@ def read(source: str | os.PathLike[str] | bytes | Any, **flags: Any) -> Dataset:
         raise TypeError(f"read() takes a path, bytes or a DataFrame, not {type(source).__name__}.")
     if isinstance(question := reading.problem, Question):
         question.args = (f"{question} {advice(question, in_python=True)}",)
+    elif isinstance(error := reading.problem, LineError):
+        error.args = (f"{error}{remedy(error, in_python=True)}",)
     return reading.result()
 
 

@@ -17,12 +17,26 @@ COLUMN_ROLES = {
     "unit": "units",
     "block": "blocks",
     "time": "dates",
+    "replicate": "replicates that hold the blocks",
 }
 # The roles that several columns may fill, and what one of those is.
-LIST_ROLES = {"groups": "group", "sites": "site", "plots": "plot", "dates": "date", "stack": "stacked"}
+LIST_ROLES = {
+    "groups": "group",
+    "sites": "site",
+    "plots": "plot",
+    "dates": "date",
+    "stack": "stacked",
+    "add_count": "added count",
+    "add_failures": "added failures",
+    "stack_trials": "stacked n",
+    "stack_failures": "stacked failures",
+}
+# Lists of columns that are no part of the counts or the design.
+OTHER_LISTS = ("ignored", "identifiers", "split")
 VALUE_ROLES = ("count", "trials", "failures", "frequency")
 # A column with one of these can have no other. The rest may be shared: a unit can be its own group or block.
-SOLE_ROLES = (*VALUE_ROLES, "time", "date", "stacked")
+_NUMBER_ROLES = (*VALUE_ROLES, "date", "stacked", "added count", "added failures", "stacked n", "stacked failures")
+SOLE_ROLES = (*_NUMBER_ROLES, "time")
 OVER_TIME = {"total": "totals so far", "new": "new since the last date"}
 EACH_LAST = "each-last"
 
@@ -53,6 +67,13 @@ class Roles:
     good: str | None = None  # "higher" or "lower"
     pairs: str | None = None  # how they are compared
     date_order: str | None = None  # one of DATE_ORDERS
+    add_count: tuple[str, ...] = ()  # such as severity classes
+    add_failures: tuple[str, ...] = ()  # further outcomes that belong in n
+    stack_trials: tuple[str, ...] = ()  # the n of each column of `stack` or `dates`
+    stack_failures: tuple[str, ...] = ()  # or its failures
+    replicate: str | None = None  # blocks lie within it, as in a lattice
+    identifiers: tuple[str, ...] = ()  # only tell units apart
+    split: tuple[str, ...] = ()  # codes, whose parts become columns
 
     @property
     def columns(self) -> list[tuple[str, str]]:
@@ -67,13 +88,40 @@ class Roles:
         return {role: name for role, name in self.columns if role in VALUE_ROLES}
 
     @property
+    def value_columns(self) -> tuple[str, ...]:
+        return (*self.values.values(), *self.add_count, *self.add_failures)
+
+    @property
+    def has_failures(self) -> bool:
+        return bool(self.failures or self.add_failures)
+
+    @property
+    def count_name(self) -> str:
+        return " + ".join((str(self.count), *self.add_count))
+
+    @property
+    def set_aside(self) -> frozenset[str]:
+        """The columns that play no part: those ignored, and codes whose parts stand in for them."""
+        return frozenset((*self.ignored, *self.split)) - {*self.labels, *self.identifiers}
+
+    @property
     def wide(self) -> tuple[str, ...]:
         return self.dates or self.stack
 
     @property
     def labels(self) -> list[str]:
         """The columns of units, dates and the design."""
-        return [name for role, name in self.columns if role not in (*VALUE_ROLES, "date", "stacked")]
+        return [name for role, name in self.columns if role not in _NUMBER_ROLES]
+
+    def as_given(self) -> "Roles":
+        """Without the columns that stacking made for the counts, n and dates: it makes them again."""
+        return replace(
+            self,
+            count=None if self.wide else self.count,
+            trials=None if self.stack_trials else self.trials,
+            failures=None if self.stack_failures else self.failures,
+            time=None if self.dates else self.time,
+        )
 
     def found_in(self, table: Table) -> "Roles":
         """With each column under the table's own spelling. A name not found is left, since stacking may add it."""
@@ -84,14 +132,14 @@ class Roles:
             return name
 
         def find_all(item: str, role: str) -> list[str]:
-            is_added = role == "ignored" and self.stack and find(item) not in table.columns and ".." not in item
+            is_added = role in OTHER_LISTS and self.stack and find(item) not in table.columns and ".." not in item
             return [item] if is_added else table.find_range(item)
 
         found: dict[str, Any] = {role: find(name) for role, name in self.columns if role in COLUMN_ROLES}
         found |= {"main_plot": self.main_plot and find(self.main_plot), "dose": self.dose and find(self.dose)}
         for role in ("groups", "sites", "plots"):
             found[role] = tuple(dict.fromkeys(map(find, getattr(self, role))))
-        for role in ("dates", "stack", "ignored"):
+        for role in (role for role in (*LIST_ROLES, *OTHER_LISTS) if role not in found):
             found[role] = tuple(dict.fromkeys(name for item in getattr(self, role) for name in find_all(item, role)))
         return replace(self, **found)
 
@@ -104,11 +152,17 @@ class Roles:
 
     def describe(self) -> str:
         """Where the numbers come from. The design has a sentence of its own."""
-        sources = {role: quoted(name) for role, name in self.columns if role in COLUMN_ROLES and role != "block"}
+        sources = {role: quoted(name) for role, name in self.columns if role in (*VALUE_ROLES, "unit", "time")}
         if self.wide:
             sources.pop("time" if self.dates else "", None)
             sources = {"count": ""} | sources | {"count": span_of(self.wide)}
-        ways = ["percentages"] * bool(self.percent) + ([OVER_TIME[self.over_time]] if self.over_time else [])
+        for role, own in (("trials", self.stack_trials), ("failures", self.stack_failures)):
+            if own:
+                sources[role] = span_of(own)
+        for role, added in (("count", self.add_count), ("failures", self.add_failures)):
+            if added:
+                sources[role] = " + ".join(filter(None, (sources.get(role), *map(quoted, added))))
+        ways = list(filter(None, ["percentages" if self.percent else None, OVER_TIME.get(str(self.over_time))]))
         if ways and "count" in sources:
             sources["count"] += f" ({', '.join(ways)})"
         parts = [f"{COLUMN_ROLES[role]} from {source}" for role, source in sources.items()]

@@ -7,9 +7,10 @@ from dataclasses import astuple, dataclass, field, replace
 from cbcore.errors import DataError
 from cbcore.intake import limits
 from cbcore.intake.counts.stacking import stacked
-from cbcore.intake.counts.validation import Filter, validate
+from cbcore.intake.counts.validation import validate
 from cbcore.intake.dataset import Dataset
 from cbcore.intake.designs.assembly import assemble
+from cbcore.intake.evidence import Asked
 from cbcore.intake.files.decoding import count_lines, decode, plain_lines
 from cbcore.intake.files.workbook import SheetNotes, is_workbook, read_workbook
 from cbcore.intake.grids.delimited import EDGE, read_grid
@@ -18,8 +19,10 @@ from cbcore.intake.guessing.wide import guess_wide
 from cbcore.intake.question import Question
 from cbcore.intake.roles import Roles
 from cbcore.intake.table import Shape, Table
+from cbcore.intake.tables.codes import with_parts
 from cbcore.intake.tables.from_grid import find_table
 from cbcore.intake.tables.from_list import read_list
+from cbcore.intake.tables.rows import Filter, keeping, without_lines
 from cbcore.intake.tidy import untagged, with_stated
 from cbcore.text import listed, quoted
 
@@ -68,13 +71,15 @@ class Source:
             return numeric or (table.has_header and guess_roles(table, Roles()).question is None)
         return False
 
-    def table(self, sheet: str, shape: Shape = "auto") -> Table:
+    def table(
+        self, sheet: str, shape: Shape = "auto", header_line: int | None = None, dropped: tuple[int, ...] = ()
+    ) -> Table:
         text = plain_lines(self.sheets[sheet])
         if (lines := count_lines(text.encode())) > limits.MAX_ROWS:
             limits.check_shape(lines - text.count("\n\n"), spare_rows=2 * EDGE)
-        table = read_list(text, forced=shape == "list") if shape in ("auto", "list") else None
+        table = read_list(text, forced=shape == "list") if shape in ("auto", "list") and header_line is None else None
         if table is None:
-            table = find_table(read_grid(text, "\t" if self.is_workbook else None), shape)
+            table = find_table(read_grid(text, "\t" if self.is_workbook else None), shape, header_line, dropped)
         chosen = (f"Read from sheet {quoted(sheet)}.",) if len(self.sheets) > 1 else ()
         unseen = filter(None, astuple(self.sheet_notes.get(sheet, SheetNotes())))
         return replace(untagged(table), in_sheet=self.is_workbook, notes=(*self.notes, *chosen, *unseen, *table.notes))
@@ -100,6 +105,8 @@ class Request:
     shape: Shape = "auto"
     edits: Mapping[tuple[int, str], str] = field(default_factory=dict)
     keep: Filter = field(default_factory=dict)
+    header_line: int | None = None
+    drop_lines: tuple[int, ...] = ()
 
 
 @dataclass(eq=False)
@@ -114,6 +121,7 @@ class Reading:
     roles: Roles = field(default_factory=Roles)
     dataset: Dataset | None = None
     problem: DataError | None = None
+    long: Table | None = None  # with the parts of codes, and stacked
 
     def result(self) -> Dataset:
         if self.dataset is None:
@@ -127,8 +135,10 @@ def run_stages(content: bytes | str | Source, request: Request, original: Table 
     try:
         found.source = content if isinstance(content, Source) else open_source(content)
         found.sheet = found.source.choose_sheet(request.sheet)
-        found.original = found.source.table(found.sheet, request.shape) if original is None else original
-        found.table = found.original.edited(request.edits)
+        if original is None:
+            original = found.source.table(found.sheet, request.shape, request.header_line, request.drop_lines)
+        found.original = original
+        found.table = original.edited(request.edits)
         _interpret(found, found.table, request)
     except DataError as problem:
         notes = found.source and found.source.sheet_notes.get(found.sheet or "")
@@ -141,20 +151,32 @@ def run_stages(content: bytes | str | Source, request: Request, original: Table 
 
 
 def _interpret(found: Reading, table: Table, request: Request) -> None:
-    found.roles, unused = with_stated(table, request.given.found_in(table), request.unused)
-    found.roles = guess_wide(table, found.roles, unused)
+    headings, found.roles = tuple(table.columns), request.given
+    found.long = table = with_parts(table, [name for item in request.given.split for name in table.find_range(item)])
+    found.names = tuple(table.columns)
+    given, unused = with_stated(table, request.given.found_in(table), request.unused)
+    # A filter on a column that stacking makes has to wait for it.
+    later = {name: labels for name, labels in request.keep.items() if not table.has(name)}
+    table = without_lines(table, request.drop_lines)
+    table = keeping(table, {name: labels for name, labels in request.keep.items() if name not in later})
+    found.roles = given
+    found.roles = guess_wide(table, given, unused)
     if found.roles.wide:
         table, found.roles = stacked(table, found.roles)
+    elif given.stack_trials or given.stack_failures:
+        raise DataError("Only stacked columns have an n or failures of their own. Name the columns of counts too.")
+    found.long = table = keeping(table, later)
     found.names = tuple(table.columns)
-    unseen = [name for name in found.roles.ignored if found.table and name not in found.table.columns]
-    for name in (*found.roles.values.values(), *found.roles.labels, *unseen):
+    unseen = [name for name in (*given.ignored, *given.identifiers) if name not in headings]
+    for name in (*found.roles.value_columns, *found.roles.labels, *unseen):
         if name not in table.columns:
             raise table.no_column(name)
     guess = guess_roles(table, found.roles, unused)
     found.roles = guess.roles
     if guess.question:
         raise guess.question
-    found.dataset = assemble(validate(table, found.roles, request.keep), found.roles, unused)
+    filtered = tuple(table.find(name) for name, labels in request.keep.items() if labels)
+    found.dataset = assemble(validate(table, found.roles), found.roles, unused, Asked(headings, given, filtered))
     found.roles = found.dataset.roles
 
 

@@ -20,6 +20,14 @@ QUOTED_ROWS = 200
 T = TypeVar("T")
 
 
+class LineError(DataError):
+    """An error that leaving out its `lines` would settle."""
+
+    def __init__(self, message: str, lines: Iterable[int] = ()) -> None:
+        super().__init__(message)
+        self.lines = tuple(lines)
+
+
 @dataclass(frozen=True, eq=False)
 class LeftOut:
     """Rows left out for one reason, with the text of the first few."""
@@ -52,9 +60,24 @@ class Table:
     origin: Origin | None = None
     stated: Mapping[str, Any] = field(default_factory=dict)  # roles that the header gives outright
     orders: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # of a DataFrame's ordered categoricals
+    set_aside: Bools | None = None  # the rows that the owner left out
+    unfilled: Mapping[str, Column] = field(default_factory=dict)  # columns as typed, before labels were filled down
 
     def __len__(self) -> int:
         return len(self.lines)
+
+    @property
+    def in_use(self) -> Bools:
+        return np.ones(len(self), dtype=bool) if self.set_aside is None else ~self.set_aside
+
+    @property
+    def is_list(self) -> bool:
+        """Whether a line holds several counts, with no columns to tell them apart."""
+        return self.origin is None and len(self) > 1 and self.lines[0] == self.lines[1]
+
+    def lines_to_drop(self, rows: Any) -> tuple[int, ...]:
+        """The lines that an error is about, unless leaving them out would take a whole list with them."""
+        return () if self.is_list else tuple(np.unique(self.lines[rows]).tolist())
 
     @property
     def line_word(self) -> str:
@@ -87,14 +110,20 @@ class Table:
             return list(self.columns)[int(name) - 1]
         raise self.no_column(name)
 
+    def has(self, name: str) -> bool:
+        try:
+            return self.find(name) in self.columns
+        except DataError:
+            return False
+
     def no_column(self, name: str) -> DataError:
         return DataError(f"There is no column {quoted(name)}. The columns are {listed(map(quoted, self.columns), 20)}.")
 
     def find_range(self, item: str) -> list[str]:
         """One column, or all from A to B for 'A..B'."""
-        names = list(self.columns)
-        if item in names or ".." not in item:
+        if item in self.columns or ".." not in item:
             return [self.find(item)]
+        names = list(self.columns)
         # A name may itself end in a point, so every place to cut is tried.
         cuts = [(item[:at], item[at + 2 :]) for at in range(len(item)) if item.startswith("..", at)]
         ends = next((cut for cut in cuts if set(cut) <= set(names)), cuts[0])

@@ -4,39 +4,49 @@ A tag follows a column's name, as in `variety [treatment]` or `day [date; at=14]
 """
 
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 from urllib.parse import quote, unquote
 
 import numpy as np
 
+from cbcore.design.factor import count_of, crossed
 from cbcore.design.trial import Series, Trial
 from cbcore.errors import DataError
-from cbcore.intake.roles import COLUMN_ROLES, LIST_ROLES, Roles
+from cbcore.intake.column_roles import LABEL, UNUSED, column_roles, named_in
+from cbcore.intake.evidence import Evidence
+from cbcore.intake.meaning.column_names import words_of
+from cbcore.intake.roles import COLUMN_ROLES, LIST_ROLES, OTHER_LISTS, Roles
 from cbcore.intake.table import Table, distinct, strings, unique_name
+from cbcore.model.arrays import Ints
 from cbcore.text import unguarded
 
-# Each tag's role. A plain label has none.
+# Each tag's role.
 _TAGS = {
-    "label": "",
+    "label": "identifiers",
     "treatment": "groups",
     "site": "sites",
+    "replicate": "replicate",
     "block": "block",
     "plot": "plots",
     "date": "time",
     "count": "count",
     "n": "trials",
     "frequency": "frequency",
+    "unused": "ignored",
 }
-_SETTINGS = ("at", "main_plot", "dose", "decimal", "control", "good", "pairs")
+_SETTINGS = ("at", "main_plot", "dose", "decimal", "control", "good", "pairs", "date_order")
 _WORD = rf"(?:{'|'.join(_TAGS)}|(?:{'|'.join(_SETTINGS)})=[^;\]]*)"
 _TAGGED = re.compile(rf"(.+) \[({_WORD}(?:; {_WORD})*)\]")
 TAGS_KEY = "cbcore"
 EVERY_ROLE = frozenset({*COLUMN_ROLES, *LIST_ROLES, *_SETTINGS})
+_LISTS = (*LIST_ROLES, *OTHER_LISTS)
+_NOT_OF_UNITS = {"date", "count", "n", "frequency", UNUSED}
+_WHOLE_NUMBER = re.compile(r"0|-?[1-9]\d{0,17}")
 
 
-def tidy_frame(roles: Roles, counts: Series | Trial) -> Any:
-    """The tags are kept in the frame's `attrs`, so that its columns have plain names."""
+def tidy_frame(roles: Roles, counts: Series | Trial, rows: Ints | None = None, evidence: Evidence | None = None) -> Any:
+    """`rows` are the units' rows in the table. The tags are kept in the frame's `attrs`, so its names are plain."""
     import pandas as pd
 
     design = counts.design
@@ -45,35 +55,86 @@ def tidy_frame(roles: Roles, counts: Series | Trial) -> Any:
         y, n = counts.y[unit, date].astype(np.int64), counts.n[unit, date].astype(np.int64)
     else:
         unit, y, n = np.arange(design.size), counts.y, counts.n
+    own = _own_columns(roles, counts, rows, evidence) if evidence and rows is not None else {}
 
-    factors = (*design.sites, *filter(None, [design.block_labels]), *design.treatments, *design.plot_labels)
-    columns = {factor.name: factor.labels()[unit] for factor in factors}
-    tags = {name: [tag for tag, role in _TAGS.items() if role and name in _named(roles, role)] for name in columns}
+    ground = (*design.sites, *filter(None, [design.replicates, design.block_labels]))
+    columns = {factor.name: factor.labels()[unit] for factor in (*ground, *design.treatments, *design.plot_labels)}
+    tags = {name: [tag for tag, role in _TAGS.items() if name in named_in(roles, role)] for name in columns}
 
-    def add(name: str, values: Any, *own: str) -> None:
-        name = unique_name(name, columns)
-        columns[name], tags[name] = values, list(own)
+    def add(name: str, values: Any, tag: str) -> str:
+        name = unique_name(name, {*columns, *own})
+        columns[name], tags[name] = values, [tag]
+        return name
 
-    add(design.words.unit, unit + 1, "label")
-    columns = {list(columns)[-1]: unit + 1} | columns
+    # The first column is named for the unit. It holds the owner's labels if there are any, and else counts them off.
+    noun = design.words.unit
+    labels = [name for name in own if noun in words_of(name) and own[name].is_steady]
+    values = (own.pop(noun) if noun in labels else own[labels[0]]).cells if labels else unit + 1
+    columns = {add(noun, values, LABEL): values} | columns
     if isinstance(counts, Series):
         add(str(roles.time), np.array(design.dates, dtype=object)[date], "date")
-    add("count" if roles.percent else str(roles.count), y, "count")
+    add("count" if roles.percent else roles.count_name, y, "count")
     add(roles.trials or "n", n, "n")
     if design.weights is not None:
         add(str(roles.frequency), design.weights, "frequency")
+    for name in list(own):
+        column = own.pop(name)
+        add(name, column.cells, column.tag)
+    if isinstance(counts, Series):
+        keys = [pd.factorize(columns[name])[0] for name in columns if not {*tags[name]} & _NOT_OF_UNITS]
+        if count_of(crossed(keys, unit.size)) < count_of(unit):
+            add(f"{noun} number", unit + 1, LABEL)
+
     settings = {key: getattr(roles, key) for key in _SETTINGS} | {"at": design.date if roles.at else None}
     settings |= {"main_plot": design.main_plot, "control": design.control, "good": design.good}
+    settings |= {"date_order": evidence.date_order if evidence else None}
     tags[next(iter(columns))] += [f"{key}={quote(value, safe=' /:')}" for key, value in settings.items() if value]
 
     frame = pd.DataFrame(columns)
-    frame.attrs[TAGS_KEY] = {name: f"{name} [{'; '.join(own)}]" for name, own in tags.items()}
+    frame.attrs[TAGS_KEY] = {name: f"{name} [{'; '.join(own_tags)}]" for name, own_tags in tags.items()}
     return frame
 
 
-def _named(roles: Roles, role: str) -> tuple[str, ...]:
-    value = getattr(roles, role)
-    return value if role in LIST_ROLES else (value,)
+@dataclass(frozen=True, eq=False)
+class _Carried:
+    cells: Any
+    tag: str
+    is_steady: bool  # over a unit's dates
+
+
+def _own_columns(roles: Roles, counts: Series | Trial, rows: Ints, evidence: Evidence) -> dict[str, _Carried]:
+    """The owner's other columns as typed, with a cell for each row of the frame."""
+    table, design = evidence.units.table, counts.design
+    written = {factor.name for factor in (*design.sites, *design.treatments, *design.plot_labels)}
+    written |= {roles.block, roles.replicate, roles.time, roles.trials, roles.frequency}  # type: ignore[arg-type]
+    written |= set() if roles.add_count or roles.percent else {str(roles.count)}
+    names = tuple(name for name in table.columns if name in evidence.steady and name not in written)
+    unit, unit_rows = np.arange(rows.size), rows
+    if isinstance(counts, Series) and (grid := evidence.series_rows) is not None:
+        unit, date = np.nonzero(counts.scored)
+        rows, unit_rows = grid[unit, date], grid.max(axis=1)
+
+    carried = {}
+    for column in column_roles(names, roles, evidence):
+        is_label = column.role in (LABEL, "unit")
+        cells = table.columns[column.name] if is_label else table.unfilled.get(column.name, table.columns[column.name])
+        codes, texts = distinct(cells)
+        of_unit = codes[unit_rows[unit]]
+        is_steady = bool(((codes[rows] == of_unit) | (rows < 0)).all())
+        # A count that was filled in for a date has no row of its own.
+        codes = of_unit if is_steady else np.where(rows < 0, len(texts), codes[rows])
+        carried[column.name] = _Carried(
+            _typed([*texts, ""], codes), LABEL if is_label and is_steady else UNUSED, is_steady
+        )
+    return carried
+
+
+def _typed(texts: list[str], codes: Ints) -> Any:
+    """Whole numbers, where that changes no cell, and otherwise text."""
+    present, codes = np.unique(codes, return_inverse=True)
+    cells = [texts[code] for code in present.tolist()]
+    are_whole = all(map(_WHOLE_NUMBER.fullmatch, cells))
+    return (np.array(list(map(int, cells))) if are_whole else np.array(cells, dtype=object))[codes]
 
 
 def untagged(table: Table) -> Table:
@@ -91,8 +152,9 @@ def untagged(table: Table) -> Table:
             key, _, value = tag.partition("=")
             if key in _SETTINGS:
                 roles[key] = unquote(value)
-            elif role := _TAGS[key]:
-                roles[role] = (*roles.get(role, ()), name) if role in LIST_ROLES else name
+            else:
+                role = _TAGS[key]
+                roles[role] = (*roles.get(role, ()), name) if role in _LISTS else name
     if "count" not in roles:
         raise DataError("The columns have tags such as [n], but none has [count]. Put that column back.")
     roles |= {"percent": False} | ({"over_time": "total"} if "time" in roles else {})
@@ -104,8 +166,11 @@ def with_stated(table: Table, given: Roles, unused: frozenset[str]) -> tuple[Rol
     if not table.stated:
         return given, unused
     taken = {name for _, name in given.columns}.union(given.ignored)
-    changes = {}
+    changes: dict[str, Any] = {}
     for role, value in table.stated.items():
+        if role in OTHER_LISTS:
+            changes[role] = (*getattr(given, role), *(name for name in value if name not in taken))
+            continue
         if role in LIST_ROLES:
             value = tuple(name for name in value if name not in given.ignored)
         clashes = role in COLUMN_ROLES and value in taken and role in ("count", "trials", "frequency", "time")
@@ -114,5 +179,5 @@ def with_stated(table: Table, given: Roles, unused: frozenset[str]) -> tuple[Rol
     if given.groups or "groups" in unused:
         changes = {role: value for role, value in changes.items() if role not in ("main_plot", "control", "dose")}
     if "time" not in changes and not given.time:
-        changes = {role: value for role, value in changes.items() if role not in ("at", "over_time")}
+        changes = {role: value for role, value in changes.items() if role not in ("at", "over_time", "date_order")}
     return replace(given, **changes), EVERY_ROLE

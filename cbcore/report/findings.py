@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from cbcore.inference.analysis import DEFAULT_SEED, Analysis, on_design
 from cbcore.intake.dataset import Dataset
+from cbcore.jsonable import jsonable
 from cbcore.studies.comparison import Comparison
 from cbcore.studies.dose_response import DoseResponse
 from cbcore.studies.progress import Progress
@@ -22,9 +23,16 @@ class Findings:
     progress: Progress | None = None
 
     def to_json(self) -> str:
-        left_out = [{"reason": part.reason, "lines": part.lines.tolist()} for part in self.dataset.left_out]
-        data = {"name": self.name, "read_as": self.dataset.roles.describe(), "notes": self.dataset.notes}
-        result = self.analysis.to_dict() | {"data": data | {"left_out": left_out}}
+        dataset = self.dataset
+        data = {
+            "name": self.name,
+            "read_as": dataset.roles.describe(),
+            "notes": dataset.notes,
+            "left_out": [{"reason": part.reason, "lines": part.lines.tolist()} for part in dataset.left_out],
+            "columns": jsonable(dataset.columns),
+            "doubts": jsonable(dataset.doubts),
+        }
+        result = self.analysis.to_dict() | {"data": data}
         result["design"] = self.dataset.design.to_dict()
         for key in ("comparison", "dose_response", "progress"):
             if study := getattr(self, key):

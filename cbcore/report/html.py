@@ -17,7 +17,7 @@ from cbcore.inference.analysis import Analysis, AnyAnalysis
 from cbcore.lessons.courses import course_of
 from cbcore.model.em import DEFAULT_MAX_ITER, DEFAULT_START, DEFAULT_TOLERANCE
 from cbcore.report import analysis_sheets as sheets
-from cbcore.report import captions, comparison_sheets, curve_sheets
+from cbcore.report import captions, comparison_sheets, curve_sheets, reading_sheets
 from cbcore.report.findings import Findings
 from cbcore.report.methods import comparison_methods, methods
 from cbcore.report.sheet import Sheet
@@ -44,6 +44,7 @@ def to_html(findings: Findings) -> str:
     body = [
         _tag("h1", findings.name),
         _tag("p", dataset.design.description, "quiet"),
+        *(_tag("p", f"Doubt about the reading: {doubt}", "verdict warns") for doubt in dataset.doubts),
         _tag("p", str(verdict), "verdict warns" if verdict.warns else "verdict"),
         *_estimates(analysis.leading),
         *(_doses(findings.dose_response) if findings.dose_response else []),
@@ -57,7 +58,8 @@ def to_html(findings: Findings) -> str:
             f"{analysis.sample.successes:,} successes in {analysis.sample.trials:,} trials; "
             f"{dataset.roles.describe()}.{source}",
         ),
-        *_notes(*dataset.remarks(), findings.not_compared),
+        _table(reading_sheets.columns(dataset)) if len(dataset.columns) > 1 else "",
+        *_notes(*dataset.reading_notes(), dataset.unused_note, findings.not_compared),
         _table(sheets.left_out(dataset)) or _tag("p", "No rows were left out."),
         _tag("h2", "Methods"),
         _tag("p", methods(findings)),

@@ -4,6 +4,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from math import nan
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from cbcore import text
@@ -148,7 +149,9 @@ def _layout_notes(units: Design, plots: Design) -> list[str]:
             f"Subsamples of one plot are not replicates, so {units.units:,} units were pooled "
             f"into {plots.size:,} plots for the comparison. The CB fits use the units."
         )
-    if plots.blocks and (missing := len(plots.group) * count_of(plots.block) - plots.size) > 0:
+    if plots.blocks and np.bincount(plots.block).max() < len(plots.group):
+        notes.append("No block holds every group, so the means are adjusted for blocks.")
+    elif plots.blocks and (missing := len(plots.group) * count_of(plots.block) - plots.size) > 0:
         notes.append(f"The layout lacks {text.counted(missing, 'plot')}, so the means are adjusted for blocks.")
     if sum(len(factor) > 1 for factor in plots.treatments) > MAX_FACTORS:
         notes.append(f"With more than {MAX_FACTORS} factors, their combinations are compared as one list.")

@@ -222,14 +222,14 @@ def test_subsamples_are_never_replicates():
 def test_blocks_that_are_left_out_still_make_plots():
     data = cbcore.read(field_file("hughes.grapes.txt"), group="trt")
     assert (data.design.plots, data.design.blocks) == (18, 0)
-    assert "'block' looks like blocks, but was not used" in data.notes[0]
+    assert "'block' looks like blocks, but was not used" in data.doubts[0].message
 
 
 def test_a_treatment_left_out_is_named_and_its_plots_stay_apart():
     data = cbcore.read(TRIALS / "factorial.csv", group="variety")
     assert data.design.plots == 32
-    assert "'fungicide' looks like a treatment" in data.notes[0]
-    assert not cbcore.read(TRIALS / "factorial.csv", group="variety", ignore=["fungicide", "block"]).notes
+    assert "'fungicide' looks like a treatment" in data.doubts[0].message
+    assert not cbcore.read(TRIALS / "factorial.csv", group="variety", ignore=["fungicide", "block"]).doubts
 
 
 def test_a_code_for_each_combination_is_one_factor():

@@ -296,7 +296,7 @@ def test_field_files_get_the_right_roles(name, roles):
 def test_examples_and_template():
     for example in EXAMPLES.values():
         data = load(example.text, Roles(n=example.n))
-        assert not data.remarks()
+        assert not (data.reading_notes() or data.doubts)
         for case in CASES:
             if re.match(example.title.split()[0], case["name"], re.IGNORECASE):
                 assert fit(data.y, data.n, data.weights).loglik == pytest.approx(case["loglik"])

@@ -66,9 +66,9 @@ def test_replicates_of_separate_runs_stay_apart(name):
 
 def test_an_unknown_column_within_plots_is_named():
     def cautions(name):
-        return " ".join(cbcore.read(crossing(f"Treatment,Block,{name}", PRODUCTS, FOUR, [1, 2])).notes)
+        return " ".join(map(str, cbcore.read(crossing(f"Treatment,Block,{name}", PRODUCTS, FOUR, [1, 2])).doubts))
 
-    assert "differ only in 'Regime'" in cautions("Regime")
+    assert "differ in 'Regime'" in cautions("Regime")
     assert not cautions("Quadrat")
 
 

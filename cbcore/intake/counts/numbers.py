@@ -1,7 +1,7 @@
 """A column of text to numbers, and the reason why a cell is not a valid count."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -37,6 +37,10 @@ def read_values(table: Table, name: str, decimal: str, is_count: bool) -> Values
     numbers[digits] = as_numbers(column.filter(digits))
     rest = ~digits
     codes, texts = distinct(column.filter(rest))
+    if table.set_aside is not None:
+        # What the owner left out says nothing about how the column is written.
+        in_use = np.bincount(codes, table.in_use[rest], len(texts)) > 0
+        texts = [text if is_used else "" for text, is_used in zip(texts, in_use, strict=True)]
     parts = [(cell_text.fraction_parts(text) if is_count else None) or (text, "") for text in texts]
     read = np.array([numerals.number(top, decimal) for top, _ in parts], dtype=float)
     answers = np.array([cell_text.answer(text) if is_count else None for text in texts], dtype=float)
@@ -46,7 +50,8 @@ def read_values(table: Table, name: str, decimal: str, is_count: bool) -> Values
         answers[states] = 1 - answers[states]
     success = next((text for text, chosen in zip(texts, states & (answers == 1), strict=True) if chosen), None)
     # Among counts, a stray "n" or "t" is a slip and not an answer.
-    has_answers = bool(said.any()) and not (numbers > 1).any() and 2 * said[codes].sum() > digits.sum()
+    has_answers = bool(said.any()) and not (numbers[table.in_use] > 1).any()
+    has_answers = has_answers and 2 * said[codes].sum() > (digits & table.in_use).sum()
     numbers[rest] = (np.where(said, answers, read) if has_answers else read)[codes]
     missing[rest] = np.array([cell_text.is_missing(text) for text in texts])[codes]
 
@@ -80,3 +85,12 @@ def fault(text: str, value: float, column: Floats) -> str:
     return (
         "is not a whole number. Counts are never rounded: correct it, or give counts in place of means or percentages."
     )
+
+
+def summed(parts: list[Values]) -> Values:
+    """Missing wherever a part is."""
+    if len(parts) == 1:
+        return parts[0]
+    with np.errstate(invalid="ignore", over="ignore"):
+        numbers = np.sum([part.numbers for part in parts], axis=0)
+    return replace(parts[0], numbers=numbers, missing=np.any([part.missing for part in parts], axis=0))

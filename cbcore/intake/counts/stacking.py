@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -12,57 +13,78 @@ from cbcore.intake.counts.numbers import read_values
 from cbcore.intake.counts.summary_rows import other_rows
 from cbcore.intake.meaning import dates
 from cbcore.intake.meaning.column_names import Kind, kind_of, words_of
-from cbcore.intake.meaning.series import companions, what_they_are
+from cbcore.intake.meaning.series import in_headings
 from cbcore.intake.roles import Roles
-from cbcore.intake.table import Origin, Table, flags, strings, unique_name
+from cbcore.intake.table import Column, Origin, Table, flags, strings, unique_name
 from cbcore.intake.tables.labels import with_labels_filled
 from cbcore.text import counted
+
+_MERGED_NAMES = {"trials": "total", "failures": "failures"}
 
 
 def stacked(table: Table, roles: Roles) -> tuple[Table, Roles]:
     """The long table, and the roles with its new columns."""
     if roles.dates and (roles.stack or roles.time):
         raise DataError("With a column for each date, there can be no other dates or stacked columns. Drop one.")
-    if roles.count:
+    if roles.count or roles.add_count:
         raise DataError("The counts are in one column or in several, not both. Drop the count's role, or the others.")
     roles.check_distinct()
-    names = roles.wide
+    names, own = roles.wide, _own_columns(roles)
     table, rows = _data_rows(table, roles)
     if roles.dates:
         table = _with_leading_zeros(table, names)
     origin, column = rows.repeat(len(names)), np.tile(np.arange(len(names)), rows.size)
-    columns = {name: cells.take(origin) for name, cells in table.columns.items() if name not in names}
-    label = unique_name("date" if roles.dates else what_they_are(names, columns), columns)
-    columns[label] = strings(_dates_of(names) if roles.dates else names).take(column)
-    count = unique_name(_what_was_counted(names), columns)
-    series = {count: list(names)}
-    unused = [name for name in columns if name not in (*roles.values.values(), *roles.ignored)]
-    for kind, word in {Kind.TRIALS: "total", **({} if roles.dates else {Kind.FAILURES: "failures"})}.items():
-        if own := companions(names, unused, kind):
-            series[unique_name(word, {*columns, *series})] = own
-    for merged, parts in series.items():
-        columns = {name: cells for name, cells in columns.items() if name not in parts}
-        columns[merged] = pa.concat_arrays([table.columns[name] for name in parts]).take(column * len(table) + origin)
+    merged = {*names, *roles.stack_trials, *roles.stack_failures}
+    columns = {name: cells.take(origin) for name, cells in table.columns.items() if name not in merged}
+
+    def add(name: str, cells: Column) -> str:
+        name = unique_name(name, columns)
+        columns[name] = cells
+        return name
+
+    def end_to_end(parts: tuple[str, ...]) -> Column:
+        return pa.concat_arrays([table.columns[name] for name in parts]).take(column * len(table) + origin)
+
+    headings = {"date": _dates_of(names)} if roles.dates else in_headings(names, columns)
+    label, *_ = [add(name, strings(labels).take(column)) for name, labels in headings.items()]
+    made: dict[str, Any] = {"count": add(_what_was_counted(names), end_to_end(names))}
+    made |= {role: add(_MERGED_NAMES[role], end_to_end(parts)) for role, parts in own.items()}
     long = replace(
-        table, columns=columns, lines=table.lines[origin], origin=Origin(origin, column, names, label, count)
+        table,
+        columns=columns,
+        lines=table.lines[origin],
+        origin=Origin(origin, column, names, label, made["count"]),
+        set_aside=None,
+        unfilled={name: cells.take(origin) for name, cells in table.unfilled.items() if name in columns},
     )
-    return long, replace(roles, count=count, time=label if roles.dates else roles.time)
+    return long, replace(roles, **made, time=label if roles.dates else roles.time)
+
+
+def _own_columns(roles: Roles) -> dict[str, tuple[str, ...]]:
+    """The n or the failures that each column of counts brings with it."""
+    own = {role: parts for role, parts in (("trials", roles.stack_trials), ("failures", roles.stack_failures)) if parts}
+    for role, parts in own.items():
+        if len(parts) != len(roles.wide):
+            have = f"There are {counted(len(roles.wide), 'column')} of counts and {len(parts)} of their {role}"
+            raise DataError(f"{have}. Give each its own, in the same order.")
+    if roles.dates and roles.stack_failures:
+        raise DataError("With a column for each date, give one column of failures, or an n for each date.")
+    return own
 
 
 def _data_rows(table: Table, roles: Roles) -> tuple[Table, np.ndarray]:
     """Totals are found before stacking, while they still stand under what they add up."""
     numbers = {name: read_values(table, name, roles.decimal or ".", True).numbers for name in roles.wide}
     fullest = max(numbers, key=lambda name: np.nansum(np.minimum(numbers[name], 1e18)))
-    active, left_out = np.ones(len(table), dtype=bool), table.left_out
-    values = {*roles.wide, *roles.values.values()}
+    active, left_out = table.in_use, table.left_out
+    values = {*roles.wide, *roles.value_columns, *roles.stack_trials, *roles.stack_failures}
     for reason, rows in other_rows(table, fullest, values, numbers[fullest], None):
         left_out += table.leaving_out(reason, rows & active)
         active &= ~rows
     if not active.any():
         raise DataError("There are no data rows left: every row is a total, a comment or the header again.")
-    return replace(
-        with_labels_filled(table, roles.labels, {*values, *roles.ignored}), left_out=left_out
-    ), np.flatnonzero(active)
+    table = with_labels_filled(table, [*roles.labels, *roles.identifiers], values | roles.set_aside)
+    return replace(table, left_out=left_out), np.flatnonzero(active)
 
 
 def _with_leading_zeros(table: Table, names: tuple[str, ...]) -> Table:

@@ -42,9 +42,9 @@ def n_question(y: Ints, roles: Roles) -> Question:
 def _common_n(counts: Counts, roles: Roles) -> Ints:
     y = counts.y
     if counts.answers and roles.n != 1:
-        others = [name for name in counts.table.columns if name not in (*roles.values.values(), *roles.ignored)]
+        others = [name for name in counts.table.columns if name not in (*roles.value_columns, *roles.set_aside)]
         message = "Yes and no describe single plants. Which column names the unit (plot, pot) of each?"
-        raise Question(message, "unit", others, [Answer("Each plant is a unit of its own", {"n": 1})])
+        raise Question(message, "unit", others, [Answer("Each plant is a unit of its own", {"n": 1})], columns=others)
     if roles.n is None:
         raise n_question(y, roles)
     return np.full(y.size, roles.n)
@@ -76,7 +76,7 @@ def _added_up(counts: Counts, roles: Roles, unit: str) -> tuple[Counts, Ints]:
         label = quoted(table.cell(unit, row))
         notes += (f"{table.place(row)} is the only row of unit {label}: check that it is not a slip.",)
     y, n = np.bincount(index, w * y).astype(np.int64), trials.astype(np.int64)
-    return replace(counts, rows=rows[first], y=y, n=n, weights=None, notes=notes), index
+    return replace(counts, rows=rows[first], y=y, n=n, weights=None, notes=notes, keys=tuple(within)), index
 
 
 def _unit_index(counts: Counts, roles: Roles, unit: str) -> tuple[Ints, list[str]]:
@@ -87,9 +87,9 @@ def _unit_index(counts: Counts, roles: Roles, unit: str) -> tuple[Ints, list[str
     """
     table, rows = counts.table, counts.rows
     index = own = renumbered(required_levels(table, unit, rows)[0])
-    within = []
+    within, passed_over = [], {*roles.value_columns, unit, *roles.set_aside}
     for name in table.columns:
-        if name in (*roles.values.values(), unit, *roles.ignored):
+        if name in passed_over:
             continue
         codes, labels = levels(table, name)
         codes = codes[rows]
@@ -104,7 +104,7 @@ def _unit_index(counts: Counts, roles: Roles, unit: str) -> tuple[Ints, list[str
 
 def _tells_apart(name: str, roles: Roles, counts: Counts, own: Ints, codes: Ints, index: Ints, finer: Ints) -> bool:
     sizes = np.bincount(finer)
-    if name == roles.time or (name in roles.labels and name not in roles.plots):
+    if name == roles.time or name in roles.identifiers or (name in roles.labels and name not in roles.plots):
         return True
     # A column that leaves every row alone numbers the plants, unless it holds the dates of counted rows.
     if sizes.max() == 1:

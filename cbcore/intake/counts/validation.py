@@ -1,6 +1,5 @@
 """A table and its roles to rows of counts. Every row is used, left out with a reason, or named in an error."""
 
-from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import NoReturn
 
@@ -8,17 +7,16 @@ import numpy as np
 
 from cbcore import numerals
 from cbcore.errors import DataError
-from cbcore.intake.counts.numbers import fault, read_values
+from cbcore.intake.counts.numbers import Values, fault, read_values, summed
 from cbcore.intake.counts.percentages import to_counts
 from cbcore.intake.counts.summary_rows import other_rows
 from cbcore.intake.question import Question
 from cbcore.intake.roles import Roles
-from cbcore.intake.table import LeftOut, Table
-from cbcore.intake.tables.labels import rows_labelled, with_labels_filled
+from cbcore.intake.table import LeftOut, LineError, Table
+from cbcore.intake.tables.labels import with_labels_filled
+from cbcore.intake.tables.rows import Filter, account_for, keeping
 from cbcore.model.arrays import MAX_TOTAL, MAX_TRIALS, Bools, Floats, Ints, whole_number
 from cbcore.text import listed, quoted
-
-Filter = Mapping[str, Collection[str]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +31,7 @@ class Counts:
     answers: bool  # the counts were written as yes and no
     left_out: tuple[LeftOut, ...]
     notes: tuple[str, ...]
+    keys: tuple[str, ...] = ()  # the columns that told units apart, where rows were added up
 
     @property
     def trials(self) -> Ints:
@@ -45,24 +44,24 @@ def validate(table: Table, roles: Roles, keep: Filter | None = None) -> Counts:
     if roles.count is None:
         raise Question("Which column holds the counts?", "count", table.columns)
     roles.check_distinct()
-    if roles.percent and roles.failures:
+    if roles.percent and roles.has_failures:
         raise DataError("Percentages need n itself, and not a column of failures. Give n.")
     if roles.n is not None:
         whole_number(roles.n, "number of trials n =", 1, MAX_TRIALS)
-    reading = _Reading(table, roles, keep or {}, roles.decimal or ".")
-    doubtful = next((values.doubtful for values in reading.values.values() if values.doubtful), None)
+    reading = _Reading(keeping(table, keep or {}), roles, roles.decimal or ".")
+    doubtful = next((values.doubtful for values in reading.cells.values() if values.doubtful), None)
     return reading.counts() if doubtful is None or roles.decimal else _settle_decimal(reading, doubtful)
 
 
 def _settle_decimal(first: "_Reading", doubtful: str) -> Counts:
     """Read 1.200 as the other numbers or the file's form say, or else in the only way that gives valid counts."""
     table, mark = first.table, numerals.doubtful_mark(doubtful)
-    evident = frozenset().union(*(values.decimals for values in first.values.values()))
+    evident = frozenset().union(*(values.decimals for values in first.cells.values()))
     marks = evident if len(evident) == 1 else {"."} if table.separator == "," or table.in_sheet else {".", ","}
     valid, errors = {}, {}
     for decimal in sorted(marks):
         try:
-            valid[decimal] = (first if decimal == "." else _Reading(table, first.roles, first.keep, decimal)).counts()
+            valid[decimal] = (first if decimal == "." else _Reading(table, first.roles, decimal)).counts()
         except DataError as error:
             errors[decimal] = error
     if not valid:
@@ -74,31 +73,44 @@ def _settle_decimal(first: "_Reading", doubtful: str) -> Counts:
             f"{numerals.number(doubtful, ','):.15g}. Is the decimal mark a point or a comma?",
             "decimal",
             ".,",
+            columns=[name for name, values in first.cells.items() if values.doubtful],
         )
     decimal, counts = min(valid.items())
     note = f"Numbers like {quoted(doubtful)} were read as {numerals.number(doubtful, decimal):.15g}."
     return replace(counts, notes=(*counts.notes, note))
 
 
-class CellError(DataError):
+class CellError(LineError):
     """A cell is not valid. `row` is its row in the table."""
 
     row: int
 
 
 class _Reading:
-    def __init__(self, table: Table, roles: Roles, keep: Filter, decimal: str) -> None:
-        self.table, self.roles, self.keep = table, roles, keep
-        self.names = roles.values
-        self.values = {role: read_values(table, name, decimal, role == "count") for role, name in self.names.items()}
-        self.y = self.values["count"].numbers
-        if roles.n and (trials := self.values.get("trials")):
+    def __init__(self, table: Table, roles: Roles, decimal: str) -> None:
+        self.table, self.roles = table, roles
+        # The columns that add up to each role's numbers.
+        self.names = {role: [name] for role, name in roles.values.items()}
+        self.names["count"] += roles.add_count
+        if roles.add_failures:
+            self.names["failures"] = [*self.names.get("failures", []), *roles.add_failures]
+        self.cells = {name: read_values(table, name, decimal, name == roles.count) for name in roles.value_columns}
+        if roles.n and roles.trials:
             # The n that was given stands wherever the column has none.
+            trials = self.cells[roles.trials]
             numbers = np.where(trials.missing, roles.n, trials.numbers)
-            self.values["trials"] = replace(trials, numbers=numbers, missing=np.zeros(len(table), dtype=bool))
-        self.active = np.ones(len(table), dtype=bool)
+            self.cells[roles.trials] = replace(trials, numbers=numbers, missing=np.zeros(len(table), dtype=bool))
+        self.values = self._summed()
+        self.active = table.in_use
         self.left_out, self.decimal = table.left_out, decimal
         self.notes: tuple[str, ...] = ()
+
+    def _summed(self) -> dict[str, Values]:
+        return {role: summed([self.cells[name] for name in names]) for role, names in self.names.items()}
+
+    @property
+    def y(self) -> Floats:
+        return self.values["count"].numbers
 
     def counts(self) -> Counts:
         n = self._trials()
@@ -109,14 +121,14 @@ class _Reading:
         self._check_gaps(n)
         if self.roles.dates:
             missing = self.values["count"].missing
-            self._leave_out(
-                "missing count", missing.reshape(-1, len(self.roles.dates)).all(1).repeat(len(self.roles.dates))
-            )
+            self._leave_out("missing count", self._at_every_date(missing))
             self.active &= ~missing  # only a date is missing, not the file's row
         for role, values in self.values.items():
             self._leave_out(f"missing {'n' if role == 'trials' else role}", values.missing)
         if n is not None:
-            self._leave_out("n = 0", n == 0)
+            # With the failures given once for all the dates, no one date's count makes up n.
+            is_partial = self.roles.dates and "trials" not in self.values
+            self._leave_out("n = 0", self._at_every_date((n == 0) | ~self.active) if is_partial else n == 0)
         rows = np.flatnonzero(self.active)
         weights = self._whole(self.values["frequency"].numbers, rows) if self.roles.frequency else None
         if not rows.size or (weights is not None and not weights.any()):
@@ -145,45 +157,48 @@ class _Reading:
                 return self.y + self.values["failures"].numbers
         return out_of if out_of is None or self.roles.n is None else np.nan_to_num(out_of, nan=self.roles.n)
 
+    def _at_every_date(self, cells: Bools) -> Bools:
+        dates = len(self.roles.dates)
+        return cells.reshape(-1, dates).all(axis=1).repeat(dates)
+
     def _leave_out(self, reason: str, rows: Bools) -> None:
-        self.left_out += self.table.leaving_out(reason, rows & self.active)
-        self.active &= ~rows
+        gone, self.active = self.active & rows, self.active & ~rows
+        left_out, notes = account_for(self.table, reason, gone, self.active)
+        self.left_out, self.notes = self.left_out + left_out, self.notes + notes
 
     def _set_aside_other_rows(self, n: Floats | None) -> None:
-        values = set(self.names.values())
         if not self.table.origin and not self.table.stated:
-            for reason, rows in other_rows(self.table, self.names["count"], values, self.y, n):
+            values = set(self.cells)
+            for reason, rows in other_rows(self.table, self.names["count"][0], values, self.y, n):
                 self._leave_out(reason, rows)
-            labels = [*self.roles.labels, *self.keep]
-            self.table = with_labels_filled(self.table, labels, values | set(self.roles.ignored) - set(labels))
-        for column, wanted in self.keep.items():
-            if wanted:
-                self._leave_out(f"filter on {quoted(column)}", ~rows_labelled(self.table, column, wanted))
+            labels = [*self.roles.labels, *self.roles.identifiers]
+            self.table = with_labels_filled(self.table, labels, values | self.roles.set_aside)
 
-    def _refuse(self, bad: Bools, role: str, explain: str) -> NoReturn:
-        row, name = int(bad.argmax()), self.names[role]
-        written_in, written_row = self.table.written_at(name, row)
-        column = f" in column {quoted(written_in)}" if len(self.table.columns) > 1 else ""
+    def _refuse(self, bad: Bools, names: list[str], explain: str) -> NoReturn:
+        row = int(bad.argmax())
+        written_in = " + ".join(quoted(self.table.written_at(name, row)[0]) for name in names)
+        column = f" in column{'s' if names[1:] else ''} {written_in}" if len(self.table.columns) > 1 else ""
+        cells = " + ".join(quoted(self.table.cell(name, row)) for name in names)
         others = f" The same goes for {bad.sum() - 1:,} more." if bad.sum() > 1 else ""
-        error = CellError(f"{self.table.place(row)}: {quoted(self.table.cell(name, row))}{column} {explain}{others}")
-        error.row = written_row
+        error = CellError(f"{self.table.place(row)}: {cells}{column} {explain}{others}", self.table.lines_to_drop(bad))
+        error.row = self.table.written_at(names[0], row)[1]
         raise error
 
     def _check_cells(self, n: Floats | None) -> None:
-        for role, values in self.values.items():
+        for name, values in self.cells.items():
             numbers = values.numbers
             valid = (numbers >= 0) & (numbers <= MAX_TOTAL) & (numbers == np.floor(numbers))
             if (bad := self.active & ~values.missing & ~valid).any():
                 row = int(bad.argmax())
                 value = np.inf if numbers[row] > MAX_TOTAL else numbers[row]
-                self._refuse(bad, role, fault(self.table.cell(self.names[role], row), value, numbers[self.active]))
-        counted = self.active & ~self.values["count"].missing
+                self._refuse(bad, [name], fault(self.table.cell(name, row), value, numbers[self.active]))
+        counted, names = self.active & ~self.values["count"].missing, self.names["count"]
         limit = self.roles.n if n is None else n
         if n is not None:
             self._check_trials(n, counted)
         if (bad := counted & (self.y > (MAX_TRIALS if limit is None else limit))).any():
             if limit is None:
-                self._refuse(bad, "count", f"is above the limit of {MAX_TRIALS:,} trials in a unit.")
+                self._refuse(bad, names, f"is above the limit of {MAX_TRIALS:,} trials in a unit.")
             size = self.roles.n if n is None else int(n[bad.argmax()])
             hint = (
                 " If these are percentages, say so."
@@ -191,7 +206,7 @@ class _Reading:
                 else ""
             )
             self._refuse(
-                bad, "count", f"is above n = {size}. Correct the count or n, or write NA if it is missing.{hint}"
+                bad, names, f"is above n = {size}. Correct the count or n, or write NA if it is missing.{hint}"
             )
 
     def _check_trials(self, n: Floats, counted: Bools) -> None:
@@ -213,35 +228,38 @@ class _Reading:
             )
         for explain, failed in checks.items():
             if (bad := counted & failed).any():
-                self._refuse(bad, source, explain)
+                self._refuse(bad, self.names[source], explain)
 
     def _check_gaps(self, n: Floats | None) -> None:
         """Empty cells that stand for something else must not be taken as missing."""
         missing = self.values["count"].missing
         if self.roles.unit and (self.active & missing).any() and (self.y[self.active & ~missing] == 1).all():
-            self._refuse(self.active & missing, "count", "is empty, and every other row is 1. Write 0 for a failure.")
+            explain = "is empty, and every other row is 1. Write 0 for a failure."
+            self._refuse(self.active & missing, self.names["count"], explain)
         if n is None or "trials" not in self.values:
             return
         counted, lacking = self.active & ~missing, self.values["trials"].missing
         if 2 * (counted & lacking).sum() > counted.sum():
             message = (
-                f"Column {quoted(self.names['trials'])} is empty on most rows. Give n, or fill it in on every row."
+                f"Column {quoted(self.names['trials'][0])} is empty on most rows. Give n, or fill it in on every row."
             )
-            raise Question(message, "n", np.unique(n[counted & ~lacking]).astype(int).tolist()[:1])
+            raise Question(
+                message, "n", np.unique(n[counted & ~lacking]).astype(int).tolist()[:1], columns=self.names["trials"]
+            )
 
     def _convert_percentages(self, n: Floats | None) -> None:
         if n is None and self.roles.n is None:
             raise Question("What are these percentages of? Give n, or name the column that holds it.", "n")
         size = np.full(len(self.table), float(self.roles.n or 0)) if n is None else n
-        values, used = self.values["count"], self.active & (size > 0)
-        found = to_counts(self.table.columns[self.names["count"]], size, self.decimal, used)
-        for bad, cause in ((found.no_count, "no whole count"), (found.several, "more than one count")):
-            if (bad := bad & used).any():
-                remedy = "Check it and n, or give the counts themselves."
-                self._refuse(
-                    bad, "count", f"is the percentage of {cause} out of n = {size[bad.argmax()]:.0f}. {remedy}"
-                )
-        self.y = np.where(size > 0, found.counts, 0.0)
-        self.values["count"] = replace(values, numbers=self.y)
-        if found.from_shares:
+        used, from_shares = self.active & (size > 0), False
+        for name in self.names["count"]:
+            found = to_counts(self.table.columns[name], size, self.decimal, used)
+            for bad, cause in ((found.no_count, "no whole count"), (found.several, "more than one count")):
+                if (bad := bad & used).any():
+                    explain = f"is the percentage of {cause} out of n = {size[bad.argmax()]:.0f}."
+                    self._refuse(bad, [name], f"{explain} Check it and n, or give the counts themselves.")
+            self.cells[name] = replace(self.cells[name], numbers=np.where(size > 0, found.counts, 0.0))
+            from_shares = from_shares or found.from_shares
+        self.values = self._summed()
+        if from_shares:
             self.notes += ("The percentages are stored as shares, so 0.5 was read as 50%.",)

@@ -9,53 +9,63 @@ from cbcore.design.design import Design
 from cbcore.design.doses import read_doses
 from cbcore.design.trial import Series
 from cbcore.errors import DataError
+from cbcore.intake.counts.derived import Beside
 from cbcore.intake.counts.units import as_units, n_question
 from cbcore.intake.counts.validation import Counts
 from cbcore.intake.dataset import Dataset
 from cbcore.intake.designs.columns import Columns
 from cbcore.intake.designs.factors import control_by_alias, treatment
-from cbcore.intake.designs.guess import guess_design, subsample_cautions
+from cbcore.intake.designs.guess import guess_design
 from cbcore.intake.designs.nouns import own_words, plain_words
 from cbcore.intake.designs.over_time import chosen_date, totals_so_far
 from cbcore.intake.designs.time_column import guess_time
 from cbcore.intake.designs.visits import Visits, carried, follow, unit_columns
+from cbcore.intake.evidence import Asked, Evidence
 from cbcore.intake.guessing.profile import profiles
 from cbcore.intake.meaning.column_names import Kind, is_harm, is_plain_time, time_unit
 from cbcore.intake.roles import EACH_LAST, Roles
-from cbcore.intake.tables.labels import case_note
+from cbcore.intake.tables.labels import case_note, filling_notes
+from cbcore.intake.tables.rows import account_for
 from cbcore.model.arrays import Ints
 from cbcore.text import Words, quoted
 
 
-def assemble(rows: Counts, roles: Roles, unused: frozenset[str]) -> Dataset:
+def assemble(rows: Counts, roles: Roles, unused: frozenset[str], asked: Asked | None = None) -> Dataset:
     counts, unit = as_units(rows, roles)
-    table, spare = counts.table, set(roles.ignored) - set(roles.labels)
-    labels = {name: p for name, p in profiles(table).items() if name not in {*roles.values.values(), *spare}}
-    columns = Columns(table, rows.rows, labels)
+    table, beside = counts.table, Beside.of(counts, roles)
+    passed_over = {*roles.value_columns, *roles.set_aside}
+    labels = {name: column for name, column in profiles(table).items() if name not in passed_over}
+    columns, steady = Columns(table, rows.rows, labels, beside.computed), frozenset(table.columns)
     if unit is not None:
+        steady = frozenset(Columns(table, rows.rows, profiles(table)).gathered(unit).profiles)
         columns = columns.gathered(unit)
+    evidence = Evidence(asked or Asked(tuple(table.columns), roles), columns, beside, counts.keys, steady)
     if roles.time is None and "time" not in unused and counts.weights is None:
-        roles = replace(
-            roles, time=guess_time(columns, roles, counts.y / (counts.y.max() + 1 if counts.n is None else counts.n))
-        )
+        shares = counts.y / (counts.y.max() + 1 if counts.n is None else counts.n)
+        roles = replace(roles, time=guess_time(columns, roles, shares))
     if roles.time is not None:
-        return _over_dates(counts, columns, roles, unused, roles.time)
+        return _over_dates(counts, evidence, roles, unused, roles.time)
     if counts.n is None:
         raise n_question(counts.y, roles)
     if roles.at or roles.over_time or roles.date_order:
         raise DataError("No dates were found in this table. Name the column of dates, or the columns that are dates.")
-    roles, design, notes = _design(columns, roles, unused, counts.trials, counts.weights)
-    y, left_out = counts.y, counts.left_out
-    return Dataset(table, roles, counts.rows, y, design.n, counts.weights, left_out, counts.notes + notes, design)
+    roles, design = _design(columns, roles, unused, counts.trials, counts.weights)
+    notes = (*counts.notes, *_label_notes(evidence, roles))
+    return Dataset(
+        table, roles, counts.rows, counts.y, design.n, counts.weights, counts.left_out, notes, design, None, evidence
+    )
 
 
-def _over_dates(counts: Counts, columns: Columns, roles: Roles, unused: frozenset[str], time: str) -> Dataset:
+def _over_dates(counts: Counts, evidence: Evidence, roles: Roles, unused: frozenset[str], time: str) -> Dataset:
     if counts.weights is not None:
         raise DataError(f"A frequency table does not follow units over dates. Use {quoted(time)} as a group instead.")
-    visits = follow(columns, time, [] if roles.dates else unit_columns(columns, time, roles), roles.date_order)
+    columns, table = evidence.units, counts.table
+    key = [] if roles.dates else unit_columns(columns, time, roles)
+    visits = follow(columns, time, key, roles.date_order)
     if visits.question:
         raise visits.question
     totals = totals_so_far(counts, visits, roles)
+    series_rows = np.nan_to_num(visits.spread(counts.rows), nan=-1).astype(np.int64)
     visits = visits.without_never()
     date = chosen_date(visits, totals, roles.at)
     y, n = (carried(values)[:, -1] if date is None else values[:, date] for values in (totals.y, totals.n))
@@ -63,29 +73,41 @@ def _over_dates(counts: Counts, columns: Columns, roles: Roles, unused: frozense
     units = columns.gathered(visits.unit)
     units.profiles.pop(time, None)
     roles = replace(roles, over_time=totals.over_time)
-    roles, design, notes = _design(units, roles, unused, np.nanmax(totals.n, axis=1).astype(np.int64), None)
+    roles, design = _design(units, roles, unused, np.nanmax(totals.n, axis=1).astype(np.int64), None)
     phrase = "each unit's last count" if date is None else _phrase(visits, date, time)
     label = EACH_LAST if date is None else visits.labels[date]
     design = replace(design, dates=visits.labels, date=label, date_phrase=phrase)
     series = Series(totals.y, totals.n, visits.times, visits.dates.unit, design, visits.dates.is_calendar)
 
-    scored, table = ~np.isnan(y), counts.table
-    lacking = np.zeros(len(table), dtype=bool)
-    lacking[units.rows[~scored]] = True
-    left_out = counts.left_out + table.leaving_out(f"its unit has no count at {quoted(label)}", lacking)
+    scored = ~np.isnan(y)
+    lacking, used = np.zeros((2, len(table)), dtype=bool)
+    lacking[counts.rows], used[counts.rows] = ~scored[visits.unit], scored[visits.unit]
+    left_out, cells = account_for(table, f"used only for other dates: no count at {quoted(label)}", lacking, used)
+    evidence = replace(
+        evidence,
+        units=units if scored.all() else units.take(scored),
+        keys=(*evidence.keys, *key),
+        series_rows=series_rows[:, : len(visits.labels)],
+        date_order=visits.dates.order,
+    )
     by_order = "Some rows have the same labels and date, so they were matched from date to date by their order."
     notes = (
         *counts.notes,
         *filter(None, [visits.dates.note, _reordered(visits, roles), by_order if visits.by_order else None]),
         *totals.notes,
-        *notes,
+        *cells,
+        *_label_notes(evidence, roles),
     )
     design = replace(design.take(scored), n=n[scored].astype(np.int64))
-    rows = units.rows.copy()
-    on_date = np.flatnonzero(visits.date == date)
-    rows[visits.unit[on_date]] = counts.rows[on_date]
-    found = Dataset(table, roles, rows[scored], y[scored].astype(np.int64), design.n, None, left_out, notes, design)
-    return replace(found, series=series)
+    rows = units.rows if date is None else np.where(series_rows[:, date] < 0, units.rows, series_rows[:, date])
+    counted, left_out = y[scored].astype(np.int64), counts.left_out + left_out
+    return Dataset(table, roles, rows[scored], counted, design.n, None, left_out, notes, design, series, evidence)
+
+
+def _label_notes(evidence: Evidence, roles: Roles) -> list[str]:
+    table, used = evidence.units.table, dict.fromkeys(roles.labels)
+    slips = filter(None, (case_note(table, name) for name in used))
+    return [*filling_notes(table, {*used, *evidence.keys, *evidence.asked.filters}), *slips]
 
 
 def _reordered(visits: Visits, roles: Roles) -> str | None:
@@ -106,8 +128,8 @@ def _phrase(visits: Visits, date: int, time: str) -> str:
 
 def _design(
     columns: Columns, roles: Roles, unused: frozenset[str], n: Ints, weights: Ints | None
-) -> tuple[Roles, Design, tuple[str, ...]]:
-    roles, cautions = guess_design(columns, roles, unused)
+) -> tuple[Roles, Design]:
+    roles = guess_design(columns, roles, unused)
     design = Design(
         n,
         weights,
@@ -115,23 +137,21 @@ def _design(
         sites=tuple(map(columns.factor, roles.sites)),
         block_labels=columns.factor(roles.block) if roles.block else None,
         plot_labels=tuple(map(columns.factor, roles.plots)),
+        replicates=columns.factor(roles.replicate) if roles.replicate else None,
     )
     guessed = None if "control" in unused else guess_control(design.treatments) or control_by_alias(columns, roles)
     good = roles.good or ("lower" if is_harm(str(roles.count)) else None)
     design = replace(design, main_plot=roles.main_plot, control=roles.control or guessed, good=good).checked()
     if roles.dose:
         design = replace(design, doses=read_doses(design.treatments[roles.groups.index(roles.dose)], roles.decimal))
-    slips = filter(None, (case_note(columns.table, name) for name in dict.fromkeys(roles.labels)))
-    if design.plot is not None:
-        cautions += subsample_cautions(columns, roles, design.plot)
-    return roles, replace(design, words=_words(columns, roles, design)), (*slips, *cautions)
+    return roles, replace(design, words=_words(columns, roles, design))
 
 
 def _words(columns: Columns, roles: Roles, design: Design) -> Words:
     if not (roles.groups or roles.plots or roles.time):
-        return plain_words(str(roles.count))
+        return plain_words(roles.count_name)
     names = [name for name, column in columns.profiles.items() if column.kind in (Kind.UNIT, Kind.POSITION)]
     names = [name for name in reversed(names) if name not in roles.groups]
     if design.plot is not None:
-        return own_words(str(roles.count), roles.trials, [name for name in names if name not in roles.plots], "unit")
-    return own_words(str(roles.count), roles.trials, names, "plot" if roles.block else "unit")
+        return own_words(roles.count_name, roles.trials, [name for name in names if name not in roles.plots], "unit")
+    return own_words(roles.count_name, roles.trials, names, "plot" if roles.block else "unit")

@@ -7,6 +7,7 @@ from math import prod
 
 import numpy as np
 
+from cbcore import numerals
 from cbcore.design.controls import guess_control, is_control_label
 from cbcore.design.doses import NO_LEVEL, read_doses
 from cbcore.design.factor import Factor
@@ -33,6 +34,7 @@ from cbcore.intake.tables.labels import unlabelled
 _MOST_LABELS = 50
 _MOST_NUMBERS = 20
 _MOST_FACTORS = 4
+_MOST_CANDIDATES = 16  # each is held against every other
 _UNIT_OF_DOSE = re.compile(r"\d ?(pp[mb]|[mµμu]m(ol)?|k?gy|([kmµμu]?g|m?l) ?(a\.?[ie]\.? ?)?/ ?\w+)$", re.IGNORECASE)
 
 
@@ -41,24 +43,40 @@ def candidate_blocks(columns: Columns) -> list[str]:
     return [name for name in columns.of_kind(Kind.BLOCK) if is_block(name)]
 
 
+def holding_blocks(columns: Columns, groups: tuple[str, ...], block: str) -> str | None:
+    """The replicates of a lattice: each has every group once, spread over several blocks."""
+    for name in columns.of_kind(Kind.BLOCK):
+        if name == block or name in groups or columns.has_gaps(name):
+            continue
+        is_complete = columns.count(*groups, name) >= 0.9 * columns.count(*groups) * columns.count(name)
+        is_divided = columns.count(name, block) >= 2 * columns.count(name)
+        if is_complete and is_divided and columns.determine([*groups, name], block):
+            return name
+    return None
+
+
 def candidate_sites(columns: Columns) -> list[str]:
     years = [name for name in columns.of_kind(None) if columns.profiles[name].is_year and _repeats(columns, name)]
-    return [name for name in columns.profiles if name in columns.of_kind(Kind.CONTEXT) + years]
+    return columns.in_order([*columns.of_kind(Kind.CONTEXT), *years])
 
 
 def candidate_factors(columns: Columns, roles: Roles) -> list[str]:
-    """Every column that looks like a treatment, in the file's order."""
+    """The columns that look like treatments, in the file's order."""
     taken = {name for role, name in roles.columns if role not in ("group", "unit")} | set(candidate_sites(columns))
-    found = [name for name in columns.of_kind(Kind.TREATMENT) if name not in taken]
+    taken |= {*columns.computed, *roles.identifiers}
+    found = list(filter(None, [roles.dose, roles.main_plot]))
+    found += [name for name in columns.of_kind(Kind.TREATMENT) if name not in taken]
     found += [name for name in dose_columns(columns, columns.of_kind(None, Kind.PROPORTION)) if name not in taken]
-    found += filter(None, [roles.dose, roles.main_plot])
     found += [name for name in columns.of_kind(Kind.UNIT) if name not in taken and _names_treatments(columns, name)]
+    found = list(dict.fromkeys(found))[:_MOST_CANDIDATES]
     for name in columns.of_kind(None, Kind.OTHER, Kind.PROPORTION, Kind.POSITION, Kind.TRIALS):
+        if len(found) == _MOST_CANDIDATES:
+            break
         if name in taken or name in found or not _repeats(columns, name):
             continue
         if _has_pattern(columns, name, found) and not _is_circumstance(columns, name, found):
             found.append(name)
-    return [name for name in columns.profiles if name in found]
+    return columns.in_order(found)
 
 
 def _names_treatments(columns: Columns, name: str) -> bool:
@@ -83,18 +101,28 @@ def names_products(columns: Columns, name: str, dose: str) -> bool:
     return name != dose and columns.determine([name], dose) and len(set(map(_words, labels)) - {()}) > 1
 
 
+def marks_control(columns: Columns, name: str, factor: str) -> bool:
+    """Whether a column only says which rows are a factor's control, or its dose of 0."""
+    if columns.count(name) != 2 or not columns.determine([factor], name):
+        return False
+    codes, labels = levels_of(columns.table, factor)
+    is_control = np.array([is_control_label(label) or numerals.number(label) == 0 for label in labels])
+    controls = is_control[codes[columns.rows]]
+    return bool((controls == columns.codes(name)).all() or (controls != columns.codes(name)).all())
+
+
 def _is_circumstance(columns: Columns, name: str, factors: list[str]) -> bool:
     """What goes with the block, such as the observer, or befell some plots, such as lodging, is no treatment."""
     replicates = columns.of_kind(Kind.BLOCK)
     ground = replicates + (columns.of_kind(Kind.CONTEXT) if factors or replicates else [])
-    if ground and columns.determine(ground, name):
+    if ground and _repeats(columns, *ground) and columns.determine(ground, name):
         return True
     if not factors or not replicates or columns.count(*factors, *ground) < columns.size:
         return False
     sizes = np.bincount(columns.key(*factors, name))
     is_balanced = sizes.size == columns.count(*factors) * columns.count(name) and np.ptp(sizes) <= 1
-    is_remark = columns.profiles[name].kind is Kind.OTHER and not columns.profiles[name].is_value
-    return not columns.determine(factors, name) and (is_remark or not is_balanced)
+    is_noted = columns.profiles[name].kind is Kind.OTHER and not columns.profiles[name].is_value
+    return not columns.determine(factors, name) and (is_noted or not is_balanced)
 
 
 def dose_columns(columns: Columns, names: Iterable[str]) -> list[str]:
@@ -118,8 +146,8 @@ def dose_columns(columns: Columns, names: Iterable[str]) -> list[str]:
     return found
 
 
-def _repeats(columns: Columns, name: str) -> bool:
-    return 2 * columns.count(name) <= columns.size
+def _repeats(columns: Columns, *names: str) -> bool:
+    return 2 * columns.count(*names) <= columns.size
 
 
 def _has_pattern(columns: Columns, name: str, others: list[str]) -> bool:
@@ -132,13 +160,17 @@ def _has_pattern(columns: Columns, name: str, others: list[str]) -> bool:
         return levels <= _MOST_LABELS
     if column.kind is None and column.is_numeric and not is_time(name) and _counts_off(column.numbers):
         return False
-    # Levels were handed out evenly and in every combination. Measurements are not.
+    if levels > _MOST_NUMBERS or not is_even(columns, name) or columns.has_gaps(name):
+        return False
+    in_all = columns.count(*others, name) >= 0.75 * columns.count(*others) * levels
+    return in_all or columns.determine(others, name)
+
+
+def is_even(columns: Columns, name: str) -> bool:
+    """Levels are handed out evenly. Measurements are not."""
     sizes = np.bincount(columns.codes(name))
     usual = np.median(sizes)
-    even = usual >= 2 and ((sizes >= max(2, usual / 2)) & (sizes <= 2 * usual)).mean() >= 0.8
-    even = even and levels <= _MOST_NUMBERS and not columns.has_gaps(name)
-    in_all = columns.count(*others, name) >= 0.75 * columns.count(*others) * levels
-    return bool(even and (in_all or columns.determine(others, name)))
+    return bool(usual >= 2 and ((sizes >= max(2, usual / 2)) & (sizes <= 2 * usual)).mean() >= 0.8)
 
 
 def _counts_off(numbers: np.ndarray) -> bool:

@@ -1,32 +1,29 @@
-"""Fill in the parts of the design that the user has not given, and caution about those left out."""
+"""Fill in the parts of the design that the user has not given."""
 
 from dataclasses import replace
 
-import numpy as np
-
-from cbcore.design.factor import count_of, crossed
 from cbcore.intake.designs.columns import Columns
 from cbcore.intake.designs.factors import (
     candidate_blocks,
     candidate_factors,
     candidate_sites,
     dose_columns,
+    holding_blocks,
+    marks_control,
     names_products,
     simplest,
     stands_alone,
 )
 from cbcore.intake.designs.plots import plot_columns, with_main_plots
-from cbcore.intake.meaning.column_names import Kind, is_qualified
 from cbcore.intake.roles import Roles
-from cbcore.model.arrays import Ints
-from cbcore.text import quoted
 
 
-def guess_design(columns: Columns, roles: Roles, unused: frozenset[str]) -> tuple[Roles, tuple[str, ...]]:
-    """These guesses need no question: the design is shown wherever the data are named."""
+def guess_design(columns: Columns, roles: Roles, unused: frozenset[str]) -> Roles:
+    """These guesses need no question: the owner sees them, and any doubt about them."""
     factors = candidate_factors(columns, roles)
     sites = [name for name in candidate_sites(columns) if name not in (roles.block, *roles.plots)]
     blocks = [name for name in candidate_blocks(columns) if name not in (*roles.groups, *roles.plots, *roles.sites)]
+    blocks = [name for name in blocks if name != roles.replicate]
     whole = {name for name in (*sites, *blocks) if not columns.has_gaps(name)}
 
     if not roles.groups and "groups" not in unused:
@@ -39,6 +36,9 @@ def guess_design(columns: Columns, roles: Roles, unused: frozenset[str]) -> tupl
         roles = replace(roles, groups=(*roles.groups, roles.dose))
     if roles.block is None and "block" not in unused:
         roles = replace(roles, block=next((name for name in blocks if name in whole), None))
+    if roles.block and roles.groups and not roles.replicate and "replicate" not in unused:
+        free = holding_blocks(columns, (*roles.groups, *roles.sites, *sites), roles.block)
+        roles = replace(roles, replicate=None if free in roles.plots else free)
     if not roles.plots and not roles.block and "plots" not in unused:
         # Fields or farms that each have one treatment are its replicates.
         nested = [name for name in sites if name in whole and stands_alone(columns, name, list(roles.groups))]
@@ -49,19 +49,15 @@ def guess_design(columns: Columns, roles: Roles, unused: frozenset[str]) -> tupl
 
     def left_out(names: list[str], *covering: str | None) -> list[str]:
         used = [*roles.groups, *filter(None, covering)]
-        return [name for name in names if name not in used and not columns.determine(used, name)]
+        apart = (name for name in names if name not in used and not columns.determine(used, name))
+        return [name for name in apart if not columns.has_gaps(name)]
 
-    spare = {
-        "a treatment": left_out(factors),
-        "a site or year": left_out(sites, *roles.sites),
-        "blocks": left_out(blocks, roles.block, *roles.sites),
-    }
     if "plots" not in unused:
-        treatments, *ground = ([name for name in names if not columns.has_gaps(name)] for names in spare.values())
-        roles = replace(roles, plots=plot_columns(columns, roles, treatments, [*ground[0], *ground[1]]))
+        ground = [*left_out(sites, *roles.sites), *left_out(blocks, roles.block, *roles.sites)]
+        roles = replace(roles, plots=plot_columns(columns, roles, left_out(factors), ground))
     if roles.main_plot is None and "main_plot" not in unused:
         roles = with_main_plots(columns, roles)
-    return roles, tuple(_caution(columns, name, what) for what, names in spare.items() for name in names)
+    return roles
 
 
 def _groups(columns: Columns, factors: list[str], roles: Roles, unused: frozenset[str]) -> list[str]:
@@ -75,6 +71,7 @@ def _groups(columns: Columns, factors: list[str], roles: Roles, unused: frozense
     if roles.dose is None and any(names_products(columns, name, dose) for name in factors):
         return simplest(columns, [name for name in factors if name != dose])
     rest = [name for name in factors if name != dose and not columns.determine([name], dose)]
+    rest = [name for name in rest if not marks_control(columns, name, dose)]
     kept = simplest(columns, rest)
     if roles.dose is None and columns.count(*kept, dose) < columns.count(*simplest(columns, factors)):
         return simplest(columns, factors)
@@ -85,25 +82,3 @@ def _is_site(columns: Columns, name: str, roles: Roles) -> bool:
     if name in roles.groups:
         return roles.block is not None  # block 1 of one year is still not block 1 of the next
     return bool(roles.groups or roles.block) and not columns.determine(roles.groups, name)
-
-
-def _caution(columns: Columns, name: str, what: str) -> str:
-    why = "some rows have no label in it" if columns.has_gaps(name) else "the differences that it makes count as chance"
-    return f"Column {quoted(name)} looks like {what}, but was not used: {why}."
-
-
-def subsample_cautions(columns: Columns, roles: Roles, plot: Ints) -> tuple[str, ...]:
-    """What tells a plot's rows apart may be a treatment, unless its name says that it numbers samples."""
-    known = (*roles.labels, *candidate_factors(columns, roles), *candidate_sites(columns))
-    samples = [name for name in columns.of_kind(Kind.UNIT, Kind.POSITION, Kind.BLOCK) if not is_qualified(name)]
-    apart = [
-        name
-        for name in columns.profiles
-        if name not in known
-        and columns.count(name) <= np.bincount(plot).max()
-        and count_of(crossed((plot, columns.codes(name)), columns.size)) == columns.size
-    ]
-    if not apart or set(apart) & set(samples):
-        return ()
-    taken = f"Rows that differ only in {quoted(apart[0])} were taken as subsamples of one plot."
-    return (f"{taken} If it is a treatment or a block, give it that role.",)

@@ -40,7 +40,7 @@ def totals_so_far(counts: Counts, visits: Visits, roles: Roles) -> Totals:
     if counts.n is None:
         return _from_the_start(counts, visits, roles, y)
     n = visits.spread(counts.n)
-    failures = carried(n - y)[:, -1] if roles.failures and not roles.trials else None
+    failures = carried(n - y)[:, -1] if roles.has_failures and not roles.trials else None
     # Where n falls as units are used up, the first n is the one that was set out.
     whole = np.nanmax(n, axis=1) if failures is None else np.nansum(y, axis=1) + failures
     over_time = roles.over_time or _settle(counts, visits, roles, y, n, whole)
@@ -79,7 +79,7 @@ def _settle(counts: Counts, visits: Visits, roles: Roles, y: Floats, n: Floats, 
     name, change = " ".join(words_of(str(roles.count))), steps(y)
     falls, rises = (change < 0).any(axis=1), (change > 0).any(axis=1)
     too_many = np.nansum(y, axis=1) > whole
-    if roles.failures and not roles.dates:
+    if roles.has_failures and not roles.dates:
         too_many = np.nansum(y, axis=1) > np.nanmax(n, axis=1)
     mostly_fall = 2 * falls.sum() >= (falls | rises).sum() > 0
     cannot_be_totals = is_for_good(name) and mostly_fall

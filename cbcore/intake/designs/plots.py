@@ -32,7 +32,7 @@ def plot_columns(columns: Columns, roles: Roles, left_out: list[str], ground: li
         return ()
     if not any(stands_alone(columns, name, list(roles.groups)) for name in own if name not in ground):
         own += left_out
-    used = (*roles.groups, *roles.sites, *filter(None, [roles.block]))
+    used = (*roles.groups, *roles.sites, *filter(None, [roles.replicate, roles.block]))
     names = tuple(name for name in dict.fromkeys(ground + own) if name not in used or name in roles.plots)
     if roles.plots:
         return names

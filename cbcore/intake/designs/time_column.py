@@ -1,5 +1,7 @@
 """Is a column the dates on which the same units were scored, or a treatment such as days of storage?"""
 
+from itertools import islice
+
 import numpy as np
 
 from cbcore.design.factor import first_rows
@@ -16,20 +18,23 @@ from cbcore.text import quoted
 
 _IDENTIFIERS = (Kind.UNIT, Kind.BLOCK, Kind.POSITION, Kind.LETTER)
 _BEYOND_CHANCE = 0.01
+_MOST_CANDIDATES = 16  # each is held against every other column
 
 
 def guess_time(columns: Columns, roles: Roles, shares: Floats) -> str | None:
     free = [column for name, column in columns.profiles.items() if name not in roles.labels and not column.is_year]
-    free = [column for column in free if not is_sowing_time(column.name)]
+    passed_over = {*roles.identifiers, *columns.computed}
+    free = [column for column in free if column.name not in passed_over and not is_sowing_time(column.name)]
     named = sorted(
         filter(_says_time, free), key=lambda c: (not _has_never(c), not is_plain_time(c.name), not c.is_numeric)
     )
     unnamed = [column for column in free if column.kind is None and column not in named]
     if unnamed and not any(columns.count(name) < columns.size for name in columns.of_kind(*_IDENTIFIERS)):
         unnamed = []
-    for column in named + unnamed:
+    varying = (column for column in named + unnamed if columns.count(column.name) > 1)
+    for column in islice(varying, _MOST_CANDIDATES):
         is_named, labels = column in named, columns.count(column.name)
-        if labels == 1 or (labels > MOST_DATES and not is_named):
+        if labels > MOST_DATES and not is_named:
             continue
         if not columns.has_gaps(column.name):
             if _is_time(columns, column, is_named, roles, shares):

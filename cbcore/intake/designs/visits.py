@@ -50,14 +50,14 @@ class Visits:
 
 def unit_columns(columns: Columns, time: str, roles: Roles) -> list[str]:
     """The columns that say which unit a row is of: those that stay the same while the date changes."""
-    if columns.table.stated:
-        return [name for name in columns.profiles if name != time]  # the table as read has no others
     free = [name for name, column in columns.profiles.items() if name != time and column.kind not in _NUMBERS]
+    free = [name for name in free if name not in columns.computed]
     free = [name for name in free if columns.count(name) > 1 and not columns.determine([name], time)]
     design = [
         n for n, column in columns.profiles.items() if column.kind in (Kind.TREATMENT, Kind.CONTEXT) and n != time
     ]
-    key = [name for name in columns.profiles if name != time and name in roles.labels]
+    named = {*roles.labels, *roles.identifiers}
+    key = [name for name in columns.profiles if name != time and name in named]
     key += [name for name in design if name not in key and not (columns.determine([time], name) and name not in free)]
 
     def dates_each(names: list[str]) -> float:

@@ -6,10 +6,11 @@ from typing import Any, NoReturn
 
 from cbcore.intake.guessing.profile import Profile, profiles
 from cbcore.intake.meaning.column_names import Kind, is_time
-from cbcore.intake.meaning.series import may_be_samples, what_they_are
+from cbcore.intake.meaning.series import in_headings, may_be_samples
 from cbcore.intake.question import Answer, Question
 from cbcore.intake.roles import Roles, span_of
 from cbcore.intake.table import Table, unique_name
+from cbcore.intake.tables.codes import is_part_of
 from cbcore.text import listed, plural, quoted
 
 
@@ -17,6 +18,8 @@ class Candidates:
     def __init__(self, table: Table, given: Roles, unused: frozenset[str]) -> None:
         self.table, self.given, self.roles, self.unused = table, given, given, unused - {"count"}
         self.columns = profiles(table)
+        self.parts = {name for code in given.split for name in self.columns if is_part_of(name, code)}
+        self.places = {name: at for at, name in enumerate(self.columns)}
 
     @property
     def counts(self) -> Profile:
@@ -28,7 +31,9 @@ class Candidates:
 
     def free(self, *kinds: Kind | None) -> list[Profile]:
         """Those of the given kinds, where None is a name that says nothing; or all, if no kind is given."""
-        taken = {name for _, name in self.roles.columns}.union(self.roles.ignored)
+        taken = {name for _, name in self.roles.columns}.union(
+            self.roles.ignored, self.roles.identifiers, self.roles.split, self.parts
+        )
         return [c for c in self.columns.values() if c.name not in taken and (c.kind in kinds or not kinds)]
 
     def numeric(self, *kinds: Kind | None) -> list[Profile]:
@@ -46,17 +51,30 @@ class Candidates:
         columns = [c for c in columns if not is_time(c.name) or lettered or any(map(str.isdigit, c.name))] or columns
         return [column for column in columns if column.is_whole] or columns
 
+    def could_serve(self, setting: str) -> list[str]:
+        """Every column that could answer a question about this role, likely or not."""
+        if setting == "unit":
+            return [column.name for column in self.free() if column.repeats and column.levels > 1]
+        numbers = [c for c in self.free() if c.is_value and c.is_whole and not (c.is_numbering or c.is_year)]
+        return [c.name for c in numbers if setting not in ("trials", "n") or c.covers(self.counts)]
 
-def ask(what: str, setting: str, columns: list[Profile], remark: str = "", answers: Iterable[Answer] = ()) -> NoReturn:
-    names = [column.name for column in columns]
-    options = f": {listed(map(quoted, names), last='or')}" if names else ""
-    raise Question(f"Which column holds {what}{options}? {remark}".strip(), setting, names, answers)
+    def ask(
+        self, what: str, setting: str, columns: list[Profile], remark: str = "", answers: Iterable[Answer] = ()
+    ) -> NoReturn:
+        names = [column.name for column in columns]
+        others = sorted(set(self.could_serve(setting)) - set(names), key=self.places.__getitem__)
+        options = f": {listed(map(quoted, names), last='or')}" if names else ""
+        more = f"It could also be {listed(map(quoted, others), last='or')}." if others else ""
+        message = " ".join(filter(None, (f"Which column holds {what}{options}?", more, remark)))
+        raise Question(message, setting, names, answers, columns=names + others, others=others)
 
 
 def stack_answers(pool: Candidates, columns: list[Profile]) -> list[Answer]:
     """Numbered columns may be a factor, or may only repeat each row's treatment."""
     names = tuple(column.name for column in columns)
-    stack, label = {"stack": pool.as_range(names)}, what_they_are(names, pool.columns)
+    stack, (label, *more) = {"stack": pool.as_range(names)}, in_headings(names, pool.columns)
+    if more:
+        return [Answer(f"{span_of(names)} are treatments and their replicates", stack)]
     if label != "treatment":
         return [Answer(f"{span_of(names)} are {plural(label)}", stack)]
     treatments = Answer(f"{span_of(names)} are treatments", stack)

@@ -1,6 +1,6 @@
 """Which column holds the counts."""
 
-from cbcore.intake.guessing.candidates import Candidates, ask, stack_answers
+from cbcore.intake.guessing.candidates import Candidates, stack_answers
 from cbcore.intake.guessing.profile import Profile
 from cbcore.intake.meaning.column_names import (
     DESIGN_KINDS,
@@ -32,7 +32,7 @@ def guess_count(pool: Candidates) -> None:
         found = [c for c in pool.free() if c is found[0] or (c.is_value and words_of(c.name) == stem)]
     if len(found) != 1:
         choices = found or [c for c in pool.free() if c.is_value and not (c.kind in DESIGN_KINDS and c.is_numbering)]
-        ask("the counts", "count", choices, _advice(pool, found), _other_readings(pool, found))
+        pool.ask("the counts", "count", choices, _advice(pool, found), _other_readings(pool, found))
     pool.assign("count", found[0].name)
 
 

@@ -9,7 +9,8 @@ from cbcore import numerals
 from cbcore.intake.meaning import cell_text
 from cbcore.intake.meaning.column_names import Kind, is_summary_label, kind_of, words_of
 from cbcore.intake.table import Table
-from cbcore.model.arrays import Floats
+from cbcore.lazy import lazy
+from cbcore.model.arrays import Floats, Ints
 
 _ROWS = 300
 
@@ -30,6 +31,13 @@ class Profile:
         return self.values[~np.isnan(self.values)]
 
     @property
+    def amounts(self) -> Floats:
+        """As `values`, with 35% as 35."""
+        if not self.has_percent_signs:
+            return self.values
+        return np.array([numerals.number(cell.removesuffix("%").rstrip()) for cell in self.cells], dtype=float)
+
+    @property
     def is_value(self) -> bool:
         return self.is_numeric or self.is_answer
 
@@ -45,7 +53,7 @@ class Profile:
     def is_whole(self) -> bool:
         return 2 * (self.numbers % 1 != 0).sum() <= self.numbers.size
 
-    @property
+    @lazy
     def levels(self) -> int:
         return len(set(self.texts))
 
@@ -104,14 +112,32 @@ def profiles(table: Table) -> dict[str, Profile]:
     return table.kept("profiles", "", lambda: _profiles(table))
 
 
+def profiled_rows(table: Table) -> Ints:
+    """The first rows in use, without totals or the header again."""
+
+    def ordinary() -> Ints:
+        rows = np.arange(min(len(table), _ROWS)) if table.set_aside is None else np.flatnonzero(table.in_use)[:_ROWS]
+        head = {name: column.take(rows).to_pylist() for name, column in table.columns.items()}
+        texts = {text for cells in head.values() for text in cells}
+        odd = {name for name, cells in head.items() if name in cells} | set(filter(is_summary_label, texts))
+        odd = {text for text in odd if not cell_text.is_value(text)}
+        is_ordinary = np.array([odd.isdisjoint(row) for row in zip(*head.values(), strict=True)])
+        return rows[is_ordinary] if is_ordinary.any() else rows
+
+    return table.kept("profiled rows", "", ordinary)
+
+
 def _profiles(table: Table) -> dict[str, Profile]:
-    head = {name: column[:_ROWS].to_pylist() for name, column in table.columns.items()}
-    odd = {text for name, texts in head.items() for text in set(texts) if text == name or is_summary_label(text)}
-    odd -= {text for text in odd if cell_text.is_value(text)}
-    rows = list(zip(*head.values(), strict=True))
-    ordinary = [row for row in rows if odd.isdisjoint(row)] or rows
-    columns = zip(head, zip(*ordinary, strict=True), strict=True)
-    found = {name: _profile(name, table.has_header, list(texts)) for name, texts in columns}
+    rows = profiled_rows(table)
+    found = {
+        name: _profile(name, table.has_header, cells.take(rows).to_pylist()) for name, cells in table.columns.items()
+    }
+    counted = {tuple(words_of(name)) for name, column in found.items() if column.kind is Kind.OUTCOME}
+    for name, column in found.items():
+        # Alone, "no germinated" is their number. Beside "germinated", it is the rest.
+        first, *rest = words_of(name) or [""]
+        if first == "no" and "." not in name and tuple(rest) in counted:
+            found[name] = replace(column, kind=Kind.FAILURES)
     if (tot := next((name for name in found if words_of(name) == ["tot"]), None)) and not _is_total(found, tot):
         found[tot] = replace(found[tot], kind=Kind.FAILURES)
     if "N" in found and ("P" in found or "K" in found):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cbcore.intake.guessing.candidates import Candidates, ask
+from cbcore.intake.guessing.candidates import Candidates
 from cbcore.intake.guessing.count_column import guess_count
 from cbcore.intake.guessing.profile import Profile
 from cbcore.intake.meaning.column_names import (
@@ -54,7 +54,9 @@ def _percent(pool: Candidates) -> None:
         pool.assign("percent", True)
     elif pool.roles.percent is None and says_percent(counts.name) and pool.roles.n != 100:
         answers = [Answer("Percentages of n", {"percent": True}), Answer("Counts", {"percent": False})]
-        raise Question(f"Does {quoted(counts.name)} hold percentages, or counts?", "percent", (), answers)
+        raise Question(
+            f"Does {quoted(counts.name)} hold percentages, or counts?", "percent", (), answers, columns=[counts.name]
+        )
 
 
 def _tallied_outcomes(pool: Candidates) -> None:
@@ -71,7 +73,7 @@ def _tallied_outcomes(pool: Candidates) -> None:
     outcomes = set(zip(keys, pool.counts.cells, strict=True))
     if numbers and pool.counts.levels == 2 and len(outcomes) == len(keys) >= 1.5 * len(set(keys)):
         message = f"Is {quoted(numbers[0].name)} the number of plants that had each row's outcome?"
-        raise Question(message, "frequency", [column.name for column in numbers])
+        raise Question(message, "frequency", [column.name for column in numbers], columns=[numbers[0].name])
 
 
 def _frequency(pool: Candidates) -> None:
@@ -86,7 +88,7 @@ def _frequency(pool: Candidates) -> None:
     named = pool.numeric(Kind.FREQUENCY) + [column for column in pool.numeric(Kind.UNITS) if not column.is_numbering]
     named = [column for column in named if column.is_whole] or named
     if len(named) > 1:
-        ask("the frequencies", "frequency", named)
+        pool.ask("the frequencies", "frequency", named)
     # Beside plot numbers, or called "irrigation frequency", it is more likely a treatment.
     if named and not identifiers and (pool.counts.is_ladder or not is_qualified(named[0].name)):
         return pool.assign("frequency", named[0].name)
@@ -94,12 +96,12 @@ def _frequency(pool: Candidates) -> None:
         named = [c for c in pool.numeric(None, Kind.TRIALS, Kind.OTHER, Kind.COUNT, Kind.UNITS) if c.levels > 1]
     if named:
         message = f"Is this a frequency table, with {quoted(named[0].name)} the number of units that had each count?"
-        raise Question(message, "frequency", [column.name for column in named])
+        raise Question(message, "frequency", [column.name for column in named], columns=[named[0].name])
 
 
 def _unit(pool: Candidates) -> None:
     roles, counts = pool.roles, pool.counts
-    if roles.unit or roles.trials or roles.failures or roles.percent or roles.n == 1:
+    if roles.unit or roles.trials or roles.has_failures or roles.add_count or roles.percent or roles.n == 1:
         return
     sizes = [c for c in pool.numeric(Kind.TRIALS, Kind.THINGS) if c.covers(counts) or _is_plain(c)]
     sizes += [c for c in pool.numeric(Kind.FAILURES) if not c.is_binary]
@@ -112,11 +114,11 @@ def _unit(pool: Candidates) -> None:
     on_grid = [c for c in pool.free(Kind.POSITION, Kind.LETTER) if is_grid_line(c.name) and c.repeats]
     if units and on_grid and surely_plants and _one_row_each(*units, *on_grid):
         remark = "The rows look like single plants on a grid."
-        ask("the unit (plot, pot) of each row", "unit", units + on_grid, remark, [_EACH_PLANT])
+        pool.ask("the unit (plot, pot) of each row", "unit", units + on_grid, remark, [_EACH_PLANT])
     if len(units) == 1 and surely_plants:
         return pool.assign("unit", units[0].name)
     if units and (surely_plants or not pool.given.count):
-        ask("the unit (plot, pot) of each row", "unit", units, "The rows look like single plants.")
+        pool.ask("the unit (plot, pot) of each row", "unit", units, "The rows look like single plants.")
     others = [column for column in pool.free(Kind.BLOCK, None, Kind.POSITION) if column.repeats and column.levels > 1]
     others = others or [
         column for column in pool.free(Kind.TREATMENT, Kind.CONTEXT) if column.repeats and counts.is_answer
@@ -125,7 +127,7 @@ def _unit(pool: Candidates) -> None:
     if others and (surely_plants or numbers_plants):
         # A unit's rows usually stand together, and a plant's number changes on every row.
         together = [column for column in others if column.runs]
-        ask(
+        pool.ask(
             "the unit (plot, pot) of each row",
             "unit",
             together or others,
@@ -146,6 +148,8 @@ def _trials(pool: Candidates) -> None:
     roles, counts = pool.roles, pool.counts
     if roles.trials or roles.failures or counts.is_fraction or counts.is_answer:
         return
+    if roles.add_failures:
+        return _failures(pool)
     named = [c for c in pool.free(Kind.TRIALS) if c.is_numeric or not c.texts]
     # "Leaves" may be something else that was counted.
     named += [c for c in pool.numeric(Kind.THINGS) if (c.values < counts.values).mean() <= 0.1 or _is_plain(c)]
@@ -156,7 +160,7 @@ def _trials(pool: Candidates) -> None:
     named += covering if any(is_qualified(column.name) for column in named) else []
     if len({tuple(column.texts) for column in named}) > 1:
         if roles.n is None:
-            ask("the number of trials, n", "trials", named)
+            pool.ask("the number of trials, n", "trials", named)
     elif named:
         pool.assign("trials", named[0].name)
     elif roles.n is None and not (roles.unit and counts.is_binary):
@@ -175,12 +179,20 @@ def _failures(pool: Candidates) -> None:
         return
     others = [c for c in pool.unnamed() + pool.numeric(Kind.OUTCOME) if c.is_numeric and c.is_whole]
     outcomes = list(dict.fromkeys(failures + others))
-    if len(outcomes) == 1 or (len(failures) == 1 and _constant(pool.counts.values + failures[0].values)):
+    known = [pool.counts, *(pool.columns[name] for name in (*pool.roles.add_count, *pool.roles.add_failures))]
+    if len(outcomes) == 1 or (len(failures) == 1 and _constant(_sum([*known, *failures]))):
         return pool.assign("failures", failures[0].name)
-    if total := _constant(np.sum([column.values for column in (pool.counts, *outcomes)], axis=0)):
-        names = listed(quoted(column.name) for column in (pool.counts, *outcomes))
-        raise Question(f"{names} add up to {total} in each row. Is that n, the trials in a unit?", "n", [total])
-    ask("all the failures", "failures", outcomes, "If they are spread over several, add a column for n.")
+    names = tuple(column.name for column in outcomes)
+    if total := _constant(_sum([*known, *outcomes])):
+        parts = listed(quoted(column.name) for column in (*known, *outcomes))
+        message = f"{parts} add up to {total} in each row. Is that n, the trials in a unit?"
+        raise Question(message, "n", [total], columns=names)
+    together = {"failures": names[0], "add_failures": (*pool.roles.add_failures, *names[1:])}
+    pool.ask("all the failures", "failures", outcomes, answers=[Answer("All of them together", together)])
+
+
+def _sum(columns: list[Profile]) -> Floats:
+    return np.sum([column.values for column in columns], axis=0)
 
 
 def _check_survivors(pool: Candidates, alive: Profile) -> None:
@@ -191,16 +203,16 @@ def _check_survivors(pool: Candidates, alive: Profile) -> None:
             Answer("All, at the start", {"trials": alive.name}),
         ]
         message = f"Is {quoted(alive.name)} the number left alive, or the number alive at the start?"
-        raise Question(message, "failures", (), answers)
+        raise Question(message, "failures", (), answers, columns=[alive.name])
 
 
 def _offer_n(counts: Profile, covering: list[Profile]) -> None:
     if stated := _STATED_N.search(counts.name):
         message = f"The name {quoted(counts.name)} suggests that a unit has {stated[1]} trials. Is that n?"
-        raise Question(message, "n", [int(stated[1])])
+        raise Question(message, "n", [int(stated[1])], columns=[counts.name])
     if steady := [(column.name, n) for column in covering if (n := _constant(column.values))]:
         message = f"Column {quoted(steady[0][0])} is {steady[0][1]} throughout. Is that n, the trials in a unit?"
-        raise Question(message, "n", dict.fromkeys(n for _, n in steady))
+        raise Question(message, "n", dict.fromkeys(n for _, n in steady), columns=[steady[0][0]])
 
 
 def _constant(values: Floats) -> int | None:

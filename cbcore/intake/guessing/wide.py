@@ -16,7 +16,7 @@ from cbcore.intake.meaning.column_names import (
     is_time,
     words_of,
 )
-from cbcore.intake.meaning.series import is_replicate
+from cbcore.intake.meaning.series import companions, is_replicate
 from cbcore.intake.question import Answer, Question
 from cbcore.intake.roles import Roles, span_of
 from cbcore.intake.table import Table
@@ -36,11 +36,47 @@ def guess_wide(table: Table, given: Roles, unused: frozenset[str]) -> Roles:
         _dates(pool)
     if not pool.roles.wide:
         return given
+    _own_sizes(pool)
     summaries = _summaries(pool, [pool.columns[name] for name in pool.roles.wide])
-    roles = replace(pool.roles, ignored=(*given.ignored, *summaries))
+    sizes = [pool.columns[name] for name in pool.roles.stack_trials]
+    totals = [column.name for column in pool.numeric(Kind.TRIALS) if sizes and _adds_up(column, sizes)]
+    roles = replace(pool.roles, ignored=tuple(dict.fromkeys((*given.ignored, *summaries, *totals))))
     if roles.dates and not roles.over_time and "new" in summaries.values():
         roles = replace(roles, over_time="new")
     return roles
+
+
+def _own_sizes(pool: Candidates) -> None:
+    """Each column of counts may have its own n, or its own failures, in a column that is named as it is."""
+    roles = pool.roles
+    if (
+        roles.stack_trials
+        or roles.stack_failures
+        or roles.add_failures
+        or {roles.trials, roles.failures} & {*pool.columns}
+    ):
+        return
+    by_kind: dict[Kind | None, tuple[str, ...]] = {}
+    for names in companions(roles.wide, [column.name for column in pool.numeric()]):
+        if len(kinds := {pool.columns[name].kind for name in names}) == 1:
+            by_kind.setdefault(kinds.pop(), names)
+    unnamed = by_kind.get(Kind.THINGS) or by_kind.get(None)
+    if Kind.TRIALS in by_kind:
+        pool.assign("stack_trials", by_kind[Kind.TRIALS])
+    elif roles.n is None and roles.stack and Kind.FAILURES in by_kind:
+        pool.assign("stack_failures", by_kind[Kind.FAILURES])
+    elif roles.n is None and unnamed and _are_sizes(pool, [pool.columns[name] for name in unnamed]):
+        pool.assign("stack_trials", unnamed)
+
+
+def _are_sizes(pool: Candidates, columns: list[Profile]) -> bool:
+    """They cover their counts, and any column that is called n only adds them up."""
+    cover = all(c.is_whole and c.covers(pool.columns[name]) for c, name in zip(columns, pool.roles.wide, strict=True))
+    return cover and all(_adds_up(column, columns) for column in pool.numeric(Kind.TRIALS))
+
+
+def _adds_up(total: Profile, parts: list[Profile]) -> bool:
+    return bool((total.values == np.nansum([part.values for part in parts], axis=0)).mean() > 0.8)
 
 
 def _holds_counts(column: Profile) -> bool:
@@ -142,4 +178,7 @@ def _question(pool: Candidates, families: list[list[Profile]], rivals: list[Prof
     )
     choices = names if len(columns) <= 3 else [column.name for column in rivals]
     side_by_side = [c for c in pool.numeric() if c in columns or (is_control(c.name) and not c.is_binary)]
-    return Question(message, "count", choices, answers + stack_answers(pool, side_by_side))
+    others = sorted(set(pool.could_serve("count")) - set(names), key=pool.places.__getitem__)
+    return Question(
+        message, "count", choices, answers + stack_answers(pool, side_by_side), columns=names, others=others
+    )

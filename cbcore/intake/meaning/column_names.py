@@ -146,6 +146,10 @@ def is_dose(name: str) -> bool:
     )
 
 
+def is_remark(name: str) -> bool:
+    return _has(r"notes? notas? comments? remarks? observa[ct]\w* bemerkung\w*", name)
+
+
 def is_never(label: str) -> bool:
     """In a column of dates, the label of those to which it never happened."""
     return bool(re.fullmatch(r"\+?inf(inity)?|∞|never|censored|alive|survivors|(un|not |non.?)germ\w*", label.lower()))

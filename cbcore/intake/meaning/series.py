@@ -7,6 +7,7 @@ from cbcore.intake.meaning import dates
 from cbcore.intake.meaning.column_names import Kind, is_block, is_time, kind_of, words_of
 
 _REPLICATE = re.compile(r"r ?_?\d+|[ivx]{1,4}", re.IGNORECASE)
+_ENDS_IN_REPLICATE = re.compile(r"(.*?[^\W_])(?:[-_. ]+(?:r|rep)[-_. ]*|[-_. ]+|(?<=\D))(\d{1,2})", re.IGNORECASE)
 _COUNTED = (Kind.OUTCOME, Kind.FAILURES, Kind.COUNT)
 
 
@@ -39,12 +40,36 @@ def may_be_samples(names: tuple[str, ...]) -> bool:
     return counted_off and len(stems) == 1 and not is_time(stems.pop() or "")
 
 
-def companions(names: tuple[str, ...], others: Iterable[str], kind: Kind) -> list[str]:
-    """The columns of one kind that are numbered as these are: 'Total 1' to 'Total 4' for 'Dead 1' to 'Dead 4'."""
-    numbered = [(_numbers(name), name) for name in others if name not in names and kind_of(name) is kind]
-    found = [name for own in map(_numbers, names) for numbers, name in numbered if own and numbers == own]
-    is_series = len(set(found)) == len(found) == len(names) > 1 and len({dates.family(name) for name in found}) == 1
-    return found if is_series else []
+def in_headings(names: tuple[str, ...], all_names: Iterable[str]) -> dict[str, list[str]]:
+    """What the headings say of each column, by the name of the new column that will hold it.
+
+    Oil1, Oil2, Soap1 and Soap2 say two things: they count off the replicates of two treatments.
+    """
+    matches = [match for match in map(_ENDS_IN_REPLICATE.fullmatch, names) if match]
+    numbers: dict[str, list[int]] = {}
+    for match in matches:
+        numbers.setdefault(match[1], []).append(int(match[2]))
+    count_off = all(len(own) > 1 and sorted(own) == list(range(1, len(own) + 1)) for own in numbers.values())
+    if len(matches) == len(names) and len(numbers) > 1 and count_off:
+        return {"treatment": [match[1] for match in matches], "replicate": [match[2] for match in matches]}
+    return {what_they_are(names, all_names): list(names)}
+
+
+def companions(names: tuple[str, ...], others: Iterable[str]) -> list[tuple[str, ...]]:
+    """Each set of other columns whose names differ as these do: WetEggs and DryEggs for WetHatch and DryHatch."""
+    shared = set.intersection(*(set(_tokens(name)) for name in names))
+    marks = {frozenset(_tokens(name)) - shared: at for at, name in enumerate(names)}
+    marking = frozenset().union(*marks)
+    sets: dict[frozenset[str], dict[int, str]] = {}
+    for other in others:
+        tokens = frozenset(_tokens(other))
+        if tokens & marking in marks and tokens - marking:
+            sets.setdefault(tokens - marking, {})[marks[tokens & marking]] = other
+    return [tuple(own[at] for at in range(len(names))) for own in sets.values() if len(own) == len(names) > 1]
+
+
+def _tokens(name: str) -> list[str]:
+    return [*words_of(name), *_numbers(name)]
 
 
 def _numbers(name: str) -> list[str]:

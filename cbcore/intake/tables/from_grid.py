@@ -1,5 +1,6 @@
 """A grid to a table: name the columns, and set titles and notes aside."""
 
+from collections.abc import Collection
 from itertools import pairwise
 
 import numpy as np
@@ -10,7 +11,7 @@ from cbcore.intake import limits
 from cbcore.intake.grids.delimited import ALIGNED, EDGE, Grid, trimmed
 from cbcore.intake.meaning import cell_text
 from cbcore.intake.meaning.column_names import is_summary_label
-from cbcore.intake.table import Column, LeftOut, Shape, Table, flags, row_text, unique_name
+from cbcore.intake.table import QUOTED_ROWS, Column, LeftOut, LineError, Shape, Table, flags, row_text, unique_name
 from cbcore.intake.tables.header import Body, Row, continues_header, find_header, is_note, with_subheadings
 from cbcore.model.arrays import Ints
 from cbcore.text import quoted
@@ -19,18 +20,24 @@ ABOVE, BELOW = "text above the table", "notes under the table"
 NO_DATA = "There are no data rows: no counts were found, only a header or other text."
 
 
-def find_table(grid: Grid, shape: Shape) -> Table:
+def find_table(grid: Grid, shape: Shape, header_line: int | None = None, dropped: Collection[int] = ()) -> Table:
+    """The `dropped` lines stay in the table, but need not have its shape."""
     columns = [trimmed(column) for column in grid.columns]
     used = [flags(pc.not_equal(column, "")) for column in columns]
     rows = np.flatnonzero(np.logical_or.reduce(used)) if used else np.zeros(0, dtype=np.int64)
+    titles = rows[:0]
+    if header_line is not None:
+        if header_line not in grid.lines[rows]:
+            raise DataError(f"Line {header_line} cannot hold the headings: it is empty, or past the end.")
+        titles, rows = np.split(rows, [np.searchsorted(grid.lines[rows], header_line)])
     head = _read(columns, rows[:EDGE])
-    body = Body.of(head)
+    body = Body.of(head if header_line is None else head[1:])
     if not body.filled:
         if rows.size <= EDGE and not any(map(cell_text.is_missing, head[-1] if len(head) > 1 else ())):
             raise DataError(NO_DATA)
         body = Body([i for i, cell in enumerate(head[-1]) if cell], [], [])
 
-    header, names, width = _header(grid, columns, rows, head, body, shape)
+    header, names, width = _header(grid, columns, rows, head, body, shape, header_line is not None)
     first = _first_data_row(head, body) if header is None else header + 1
     while header is not None and first < len(head) and continues_header(head[first]):
         first += 1
@@ -46,18 +53,22 @@ def find_table(grid: Grid, shape: Shape) -> Table:
     unbroken = data[-1] - data[0] + 1 == data.size
     picked = slice(data[0], data[-1] + 1) if unbroken else data
     kept = [column[picked] if unbroken else column.take(data) for column in columns]
-    _check_widths(kept, grid.lines[picked], width, grid.separator)
+    lines = grid.lines[picked]
+    counted = ~np.isin(lines, list(dropped)) if dropped else slice(None)
+    _check_widths(
+        [column.filter(counted) for column in kept] if dropped else kept, lines[counted], width, grid.separator
+    )
     named: dict[str, Column] = {}
     for name, column, has_text in zip(names, kept, used, strict=True):
-        if name or has_text[picked].any():
+        if name or has_text[picked][counted].any():
             named[unique_name(" ".join(name.split()) or f"column {len(named) + 1}", named)] = column.fill_null("")
-    above = np.delete(rows[:first], [] if header is None else [header])
+    above = np.r_[titles, np.delete(rows[:first], [] if header is None else [header])]
     left_out = tuple(
-        LeftOut(reason, grid.lines[part], tuple(map(row_text, _read(columns, part))))
+        LeftOut(reason, grid.lines[part], tuple(map(row_text, _read(columns, part[:QUOTED_ROWS]))))
         for reason, part in ((ABOVE, above), (BELOW, rows[last:]))
         if part.size
     )
-    return Table(named, grid.lines[picked], header is not None, grid.separator, left_out=left_out)
+    return Table(named, lines, header is not None, grid.separator, left_out=left_out)
 
 
 def _read(columns: list[Column], rows: Ints) -> list[Row]:
@@ -65,17 +76,19 @@ def _read(columns: list[Column], rows: Ints) -> list[Row]:
 
 
 def _header(
-    grid: Grid, columns: list[Column], rows: Ints, head: list[Row], body: Body, shape: Shape
+    grid: Grid, columns: list[Column], rows: Ints, head: list[Row], body: Body, shape: Shape, is_first: bool
 ) -> tuple[int | None, Row, int]:
     """The header's place among the rows, a name for each column, and how many fields a row should have."""
     widths = sum(flags(column.take(rows[:EDGE]).is_valid()) for column in columns) + np.zeros(len(head), dtype=int)
     first = _first_data_row(head, body)
     usual = int(np.bincount(widths[first:]).argmax())
-    if shape == "headerless":
+    if is_first:
+        first = 1
+    elif shape == "headerless":
         return None, [""] * len(columns), usual
     if first and widths[first - 1] == usual - 1 and _has_row_names(head[first - 1], head[first:], grid.separator):
         return first - 1, ["row", *head[first - 1][:-1]], usual
-    header = find_header(head, body)
+    header = 0 if is_first else find_header(head, body)
     if header is None and shape == "header":
         header = first
     return (None, [""] * len(columns), usual) if header is None else (header, head[header], int(widths[header]))
@@ -127,16 +140,18 @@ def _check_widths(columns: list[Column], lines: Ints, width: int, separator: str
     for column in columns[width:]:
         if (numeric := flags(pc.match_substring_regex(column, r"^[\d.,/]*\d$"))).any():
             row = int(numeric.argmax())
-            raise DataError(
+            raise LineError(
                 f"Line {lines[row]} has more cells than the table's {width}: {quoted(column[row].as_py())} has no "
-                "column. If a number or label holds the separator, put it in quotation marks."
+                "column. If a number or label holds the separator, put it in quotation marks.",
+                lines[numeric].tolist(),
             )
     if separator in (" ", ALIGNED) and width > 2:
         short = np.flatnonzero(flags(pc.and_(columns[width - 1].is_null(), columns[1].is_valid())))
         for row in short.tolist():
             if not is_summary_label(columns[0][row].as_py()):
                 text = " ".join(filter(None, (column[row].as_py() for column in columns)))
-                raise DataError(
+                raise LineError(
                     f"Line {lines[row]}, {quoted(text)}, has fewer cells than the table's {width}, and spaces do not "
-                    "show which is empty. Write NA in empty cells and names without spaces, or save as CSV."
+                    "show which is empty. Write NA in empty cells and names without spaces, or save as CSV.",
+                    [int(lines[row])],
                 )

@@ -58,7 +58,14 @@ def find_header(rows: list[Row], body: Body) -> int | None:
         if _could_be_header(row, rows[index + 1 :], body, names) and (names or not labelled_data):
             terse = not any(len(cell.split()) > 3 or cell.startswith("#") for cell in row)
             known = sum(kind_of(cell) is not None for cell in row) if names else 0
-            score = (names, body.words_in(row), terse, sum(map(bool, row)), known, index if names else -index)
+            score = (
+                names + _heads_numbers(row, body),
+                body.words_in(row),
+                terse,
+                sum(map(bool, row)),
+                known,
+                index if names else -index,
+            )
             repeats_best = best is not None and rows[best[1]] == row
             if best is None or (
                 score > best[0] and not repeats_best and not (labelled_data and score[0] <= best[0][0])
@@ -70,6 +77,11 @@ def find_header(rows: list[Row], body: Body) -> int | None:
             if labelled_data > 6 or (best and best[0][0] > 1) or not cell_text.is_word(row[body.filled[0]]):
                 break
     return best[1] if best else None
+
+
+def _heads_numbers(row: Row, body: Body) -> int:
+    """A row with a word over every column of numbers is as good as one with a known name over each."""
+    return len(body.numbers) if all(row[i] for i in body.filled) and body.words_in(row) >= len(body.numbers) else 0
 
 
 def _is_name(cell: str, below: Row) -> bool:

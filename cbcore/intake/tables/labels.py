@@ -8,9 +8,8 @@ from dataclasses import replace
 import numpy as np
 import pyarrow.compute as pc
 
-from cbcore.errors import DataError
 from cbcore.intake.meaning.column_names import DESIGN_KINDS, is_time, kind_of
-from cbcore.intake.table import Column, Table, as_numbers, distinct
+from cbcore.intake.table import Column, LineError, Table, as_numbers, distinct
 from cbcore.model.arrays import Bools, Ints
 from cbcore.text import listed, quoted
 
@@ -58,7 +57,8 @@ def required_levels(table: Table, name: str, rows: Ints) -> tuple[Ints, list[str
     if (lacking := unlabelled(labels)[codes]).any():
         row = int(rows[lacking.argmax()])
         found = quoted(table.cell(name, row)) if table.cell(name, row) else "nothing"
-        raise DataError(f"{table.place(row)} has {found} in column {quoted(name)}. Give every row its label.")
+        message = f"{table.place(row)} has {found} in column {quoted(name)}. Give every row its label."
+        raise LineError(message, table.lines_to_drop(rows[lacking]))
     return codes, labels
 
 
@@ -76,22 +76,30 @@ def with_labels_filled(table: Table, labels: Iterable[str], leaving: Collection[
     """Fill down the `labels`, and any other column that may be part of the design."""
     likely = [name for name in table.columns if kind_of(name) in (*DESIGN_KINDS, None) or is_time(name)]
     for name in dict.fromkeys([*labels, *likely]):
-        if name in table.columns and name not in leaving and (filled := _filled_down(table, name)) is not None:
-            note = f"Empty cells in column {quoted(name)} were given the label above them."
-            table = replace(table, columns={**table.columns, name: filled}, notes=(*table.notes, note))
+        if name in table.columns and name not in leaving:
+            table = filled_down(table, name)
     return table
 
 
-def _filled_down(table: Table, name: str) -> Column | None:
-    """The column with its gaps filled, if each label is written once at the top of its rows."""
+def filled_down(table: Table, name: str) -> Table:
+    """With the column's gaps filled, if each label is written once at the top of its rows."""
     column = table.columns[name]
     written = pc.binary_length(column).to_numpy() > 0
     if not written[0] or not 2 <= written.sum() <= 0.6 * written.size:
-        return None
+        return table
     # A label that follows itself was written on each of its rows, so the gaps mean something else.
     if (np.diff(distinct(column.filter(written))[0]) == 0).any():
-        return None
-    return column.take(np.flatnonzero(written)[written.cumsum() - 1])
+        return table
+    filled = column.take(np.flatnonzero(written)[written.cumsum() - 1])
+    return replace(table, columns={**table.columns, name: filled}, unfilled={**table.unfilled, name: column})
+
+
+def filling_notes(table: Table, used: Collection[str]) -> list[str]:
+    return [
+        f"Empty cells in column {quoted(name)} were given the label above them."
+        for name in table.unfilled
+        if name in used
+    ]
 
 
 def case_note(table: Table, name: str) -> str | None:

@@ -1,0 +1,84 @@
+"""The roles seen from the side of the columns: one for each."""
+
+from dataclasses import dataclass
+
+from cbcore.intake.evidence import Evidence
+from cbcore.intake.guessing.profile import profiles
+from cbcore.intake.meaning.column_names import Kind, is_dose
+from cbcore.intake.roles import Roles
+
+UNUSED, LABEL = "unused", "label"
+# The settings of `Roles` that name a column with this role. Of two roles, a column goes by the earlier.
+SETTINGS = {
+    "date_count": ("dates",),
+    "stacked_count": ("stack",),
+    "stacked_trials": ("stack_trials",),
+    "stacked_failures": ("stack_failures",),
+    "count": ("count",),
+    "added_count": ("add_count",),
+    "trials": ("trials",),
+    "failures": ("failures",),
+    "added_failures": ("add_failures",),
+    "frequency": ("frequency",),
+    "unit": ("unit",),
+    "date": ("time",),
+    "dose": ("groups", "dose"),
+    "main_plot": ("groups", "main_plot"),
+    "compared_site": ("groups", "sites"),
+    "treatment": ("groups",),
+    "block": ("block",),
+    "replicate": ("replicate",),
+    "site": ("sites",),
+    "plot": ("plots",),
+    LABEL: ("identifiers",),
+    "split": ("split",),
+    UNUSED: ("ignored",),
+}
+_TREATMENTS = ("dose", "main_plot", "compared_site", "treatment")
+
+
+@dataclass(frozen=True)
+class ColumnRole:
+    name: str
+    role: str  # a key of SETTINGS
+    guessed: bool
+
+
+def named_in(roles: Roles, setting: str) -> tuple[str, ...]:
+    value = getattr(roles, setting)
+    return value if isinstance(value, tuple) else tuple(filter(None, [value]))
+
+
+def by_column(roles: Roles) -> dict[str, str]:
+    """The role of each column that `roles` names."""
+    found: dict[str, str] = {}
+    for role, (*others, setting) in SETTINGS.items():
+        for name in named_in(roles, setting):
+            # A dose joins the groups by itself.
+            if role == "dose" or all(name in named_in(roles, other) for other in others):
+                found.setdefault(name, role)
+    return found
+
+
+def column_roles(names: tuple[str, ...], roles: Roles, evidence: Evidence) -> tuple[ColumnRole, ...]:
+    """A column with no other role is a label if it told units apart, or names each of them."""
+    units, given, used = evidence.units, by_column(evidence.asked.given), by_column(roles)
+    own_labels = [name for name in units.of_kind(Kind.UNIT, Kind.POSITION) if units.count(name) == units.size]
+    labels = {*evidence.keys, *own_labels, *evidence.asked.filters}
+    return tuple(
+        ColumnRole(name, used.get(name) or (LABEL if name in labels else UNUSED), name not in given) for name in names
+    )
+
+
+def are_plainly_named(columns: tuple[ColumnRole, ...], evidence: Evidence) -> bool:
+    """Whether every guess rests on a column's name, and none on its values alone."""
+    kinds = {name: column.kind for name, column in profiles(evidence.units.table).items()}
+
+    def is_plain(column: ColumnRole) -> bool:
+        if not column.guessed or column.name not in kinds:
+            return True  # columns are stacked unasked only for their names
+        if column.role in _TREATMENTS:
+            return kinds[column.name] in (Kind.TREATMENT, Kind.CONTEXT) or is_dose(column.name)
+        return kinds[column.name] is not None
+
+    return all(map(is_plain, columns))

@@ -1,0 +1,56 @@
+"""The `cbcore fit` command that repeats a reading."""
+
+import shlex
+
+from cbcore.intake.column_roles import named_in
+from cbcore.intake.dataset import Dataset
+from cbcore.intake.flags import FLAG_OF
+from cbcore.intake.source import Request
+
+_COUNTS = ("split", "count", "add_count", "dates", "stack")
+_SIZES = ("trials", "stack_trials", "failures", "add_failures", "stack_failures", "frequency", "unit")
+_DESIGN = ("time", "groups", "dose", "main_plot", "sites", "replicate", "block", "plots", "identifiers", "ignored")
+_CHOICES = ("n", "decimal", "over_time", "date_order", "at", "good", "pairs")
+_LEAST_RANGE = 4
+
+
+def command_for(file: str, request: Request, dataset: Dataset) -> str:
+    """Every role is written out, so that nothing is left to a guess. Corrections to cells have no flag."""
+    roles, design = dataset.roles.as_given(), dataset.design
+    flags: list[tuple[str, list[str]]] = []
+
+    def add(flag: str, *values: object) -> None:
+        if values and values[0] is not None:
+            flags.append((flag, [str(value) for value in values]))
+
+    add("sheet", request.sheet or None)
+    add("shape", None if request.shape == "auto" else request.shape)
+    add("header_line", request.header_line)
+    add("drop_lines", *request.drop_lines)
+    for column, labels in request.keep.items():
+        for label in labels:
+            add("keep", f"{column}={label}")
+    headings = [column.name for column in dataset.columns]
+    for setting in (*_COUNTS, *_SIZES, *_DESIGN):
+        names = named_in(roles, setting)
+        add(FLAG_OF.get(setting, setting), *(_as_range(names, headings) if setting in ("dates", "stack") else names))
+    for setting in _CHOICES:
+        add(setting, getattr(roles, setting))
+    add("control", design.control or ("" if "control" in request.unused else None))
+
+    words = ["cbcore", "fit", f"./{file}" if file.startswith("-") else file]
+    for flag, values in flags:
+        option = f"--{flag.replace('_', '-')}"
+        # A value that starts with a dash passes for a flag unless it is joined to its own.
+        is_dashed = any(value.startswith("-") for value in values)
+        words += [f"{option}={value}" for value in values] if is_dashed else [option, *values]
+    if roles.percent is not None:
+        words.append("--percent" if roles.percent else "--no-percent")
+    return shlex.join(words if len(headings) == 1 else [*words, "--no-guess"])
+
+
+def _as_range(names: tuple[str, ...], headings: list[str]) -> tuple[str, ...]:
+    if len(names) < _LEAST_RANGE or names[0] not in headings:
+        return names
+    first = headings.index(names[0])
+    return (f"{names[0]}..{names[-1]}",) if tuple(headings[first : first + len(names)]) == names else names

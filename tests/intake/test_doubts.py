@@ -1,0 +1,106 @@
+"""Doubts name the column at fault, and stay away from readings that are right."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import cbcore
+from cbcore.intake.examples import EXAMPLES
+from cbcore.intake.roles import Roles
+from cbcore.intake.source import load
+from tests.trials import TRIALS, command
+
+
+def trial(seed=1, replicates=6, **columns):
+    rng = np.random.default_rng(seed)
+    frame = pd.DataFrame(
+        {"treatment": np.repeat(list("ABCD"), replicates), "sown": rng.integers(30, 50, 4 * replicates)}
+    )
+    return frame.assign(germinated=rng.binomial(frame.sown, 0.5)).assign(**columns)
+
+
+def doubted(frame, **flags):
+    return [doubt.columns for doubt in cbcore.read(frame, **flags).doubts]
+
+
+@pytest.mark.parametrize(
+    "computed",
+    [
+        lambda f: (f.germinated / f.sown).round(1),
+        lambda f: (100 * f.germinated / f.sown).round(),
+        lambda f: (100 - 100 * f.germinated / f.sown).round(1).astype(str) + "%",
+        lambda f: np.degrees(np.arcsin(np.sqrt(f.germinated / f.sown))).round(2),
+        lambda f: f.sown - f.germinated,
+        lambda f: f.groupby("treatment").germinated.transform("sum") / f.groupby("treatment").sown.transform("sum"),
+    ],
+)
+@pytest.mark.parametrize("name", ["rate", "zq"])
+def test_a_column_computed_from_the_counts_is_no_factor_and_no_doubt(name, computed):
+    frame = trial(replicates=30, **{name: computed})
+    data = cbcore.read(frame[[name, "treatment", "sown", "germinated"]], count="germinated")
+    assert (data.design.factors, data.doubts) == (("treatment",), ())
+
+
+def test_a_proportion_that_disagrees():
+    viable = trial(zq=lambda f: f.sown - 5, percent=lambda f: (100 * f.germinated / (f.sown - 5)).round(1))
+    assert doubted(viable, count="germinated") == [("percent", "germinated", "sown", "zq")]
+    assert doubted(viable.drop(columns="zq")) == [("percent", "germinated", "sown")]
+    slip = trial(percent=lambda f: (100 * f.germinated / f.sown).round(1))
+    slip.loc[4, "germinated"] = 2
+    assert "except on row 5" in str(cbcore.read(slip).doubts[0])
+    assert not doubted(trial(**{"moisture %": np.random.default_rng(2).normal(12, 1, 24).round(1)}))
+
+
+def test_an_outcome_left_over():
+    frame = trial(healthy=5, hard=lambda f: f.sown % 4, dead=lambda f: f.sown % 3).drop(columns=["sown", "hard"])
+    assert doubted(frame, count="germinated", failures="healthy") == [("dead",)]
+    assert not doubted(frame, count="germinated", failures="healthy", add_failures="dead")
+
+
+def test_a_column_that_explains_variation():
+    frame = trial(zq=np.tile(np.arange(1, 7), 4))
+    assert not doubted(frame)
+    frame["germinated"] = (frame.germinated * frame.zq / 6).astype(int)
+    assert doubted(frame) == [("zq",)]
+    assert not doubted(frame, ignore="zq")
+
+
+def test_columns_that_are_only_noise_seldom_raise_a_doubt():
+    rng = np.random.default_rng(5)
+    noise = {
+        "rep": np.tile(np.arange(1, 7), 4),
+        "height": lambda f: rng.normal(20, 3, 24).round(1),
+        "notes": lambda f: rng.choice(["", "", "wet", "birds"], 24),
+    }
+    assert sum(bool(doubted(trial(seed, **noise))) for seed in range(100)) <= 6
+
+
+def test_plants_are_not_silently_replicates():
+    rng, field = np.random.default_rng(1), np.arange(4000) // 200
+    frame = pd.DataFrame({"treatment": field % 2, "zq": 500 + 7 * field, "diseased": rng.integers(0, 2, 4000)})
+    data = cbcore.read(frame, group="treatment", count="diseased", n=1)
+    assert "'zq'" in str(data.doubts[0])
+
+
+def test_right_readings_raise_none():
+    for example in EXAMPLES.values():
+        assert not load(example.text, Roles(n=example.n)).doubts
+    for name in ("factorial", "quadrats", "sites", "blocks_in_years", "repeated_plots", "two_strains", "lost_plot"):
+        assert not cbcore.read(TRIALS / f"{name}.csv").doubts, name
+
+
+def test_the_command_and_the_report_go_on_and_say_so(capsys, tmp_path):
+    file, report = tmp_path / "a.csv", tmp_path / "a.html"
+    trial(origin=np.repeat(["coast", "inland"], 12), height=np.arange(24) / 7).to_csv(file, index=False)
+    code, _, err = command(capsys, file, "--report", report)
+    assert code == 0
+    for said in (err, report.read_text("utf-8").replace("&#x27;", "'")):
+        assert "Not used: 'origin' and 'height'." in said
+        assert "The groups fall into sets by 'origin'" in said
+    assert [(column.role, column.guessed) for column in cbcore.read(file, count="germinated").columns] == [
+        ("treatment", True),
+        ("trials", True),
+        ("count", False),
+        ("unused", True),
+        ("unused", True),
+    ]
