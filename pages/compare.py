@@ -15,7 +15,7 @@ NAMES = {"dose": "Response to dose", "groups": "Groups", "progress": "Progress o
 
 results = page.start_with_data("compare")
 space, dataset = workspace(), results.dataset
-has_labels = len(dataset.table.columns) > len(dataset.roles.values)
+has_labels = len(dataset.table.columns) > len(dataset.roles.value_columns)
 
 called_for = {"dose": dataset.design.doses, "groups": dataset.roles.groups, "progress": dataset.series}
 studies = [study for study in VIEWS if called_for[study]] or ["groups"]

@@ -7,15 +7,9 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 from cbcore import text
 from cbcore.intake.examples import EXAMPLES
 from cbcore.intake.limits import MAX_MEGABYTES
-from cbcore.intake.question import Question
 from cbcore.model.arrays import MAX_TRIALS
-from cbcore.report.sheet import Sheet
 from cbcore.ui import keeper, show
-from cbcore.ui.navigation import link
 from cbcore.ui.workspace import Workspace
-
-_MOST_BUTTONS = 8
-_CHOICE_LABELS = {"n": "Use n = {:,}", "decimal": "The decimal mark is “{}”"}
 
 
 def sidebar(space: Workspace) -> None:
@@ -87,54 +81,18 @@ def _take_upload(space: Workspace, key: str) -> None:
 
 
 def notices(space: Workspace, on_data_page: bool) -> None:
-    if space.draft.problem:
-        _problem(space, on_data_page)
-    results = space.results
-    dataset, draft = results.dataset, results.draft
+    if problem := space.draft.problem:
+        message = f"**{show.plain(space.draft.name)}** could not be used. {show.plain(str(problem))}"
+        st.error(message, icon=":material/error:")
+        st.button("Go back to the earlier data", type="tertiary", icon=":material/undo:", on_click=space.discard_draft)
+    dataset, draft = space.results.dataset, space.results.draft
     facts = [dataset.design.description]
-    if len(dataset.table.columns) > 1 and not draft.example:
+    if len(dataset.table.columns) > 1 and not draft.example and not on_data_page:
         facts.append(dataset.roles.describe())
     if draft.edits:
         facts.append(f"{text.counted(len(draft.edits), 'cell')} corrected")
-    label = "Results are still for" if space.draft.problem else "Data:"
+    label = "Results are still for" if problem else "Data:"
     st.markdown(f"{label} **{show.plain(draft.name)}** · {show.plain(' · '.join(facts))}")
     if not on_data_page:
-        show.note(*dataset.remarks())
-
-
-def _problem(space: Workspace, on_data_page: bool) -> None:
-    draft, problem = space.draft, space.draft.problem
-    asks = isinstance(problem, Question)
-    heading = f"**{show.plain(draft.name)}** {'needs one more thing' if asks else 'could not be used'}."
-    message = f"{heading} {show.plain(str(problem))}"
-    if asks:
-        st.warning(message, icon=":material/help:")
-    else:
-        st.error(message, icon=":material/error:")
-    if isinstance(problem, Question) and problem.preview:
-        header, *rows = map(tuple, problem.preview)
-        show.table(Sheet("One unit, read both ways", header, list(rows)), to_save=False)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        if isinstance(problem, Question):
-            _answers(space, problem)
-        if draft.source and not on_data_page:
-            link("data", "Open it on the Data page")
-        st.button("Go back to the earlier data", type="tertiary", icon=":material/undo:", on_click=space.discard_draft)
-
-
-def _answers(space: Workspace, question: Question) -> None:
-    setting = question.setting
-    if setting == "n":
-        answer = show.mirrored("asked n", None, lambda n: space.choose("n", n))
-        st.number_input(
-            "n", 1, MAX_TRIALS, None, placeholder="Type n", width=170, label_visibility="collapsed", **answer
-        )
-    for number, whole in enumerate(question.answers):
-        st.button(show.plain(whole.label), key=f"reading {number}", on_click=space.answer, args=(whole.settings,))
-    for choice in question.choices[:_MOST_BUTTONS]:
-        label = show.plain(_CHOICE_LABELS.get(setting, "Use {}").format(choice))
-        st.button(label, key=f"answer {choice}", on_click=space.choose, args=(setting, choice))
-    if setting in ("frequency", "unit") and not question.answers:
-        st.button("No, each row is one unit", on_click=space.choose, args=(setting, None))
-    if setting == "count" and space.draft.table and not space.draft.table.has_header:
-        st.button("Every number is a count", on_click=space.choose, args=("shape", "list"))
+        unused = None if draft.example else dataset.unused_note
+        show.note(draft.borrowed_note, *dataset.reading_notes(), unused, *map(str, draft.new_doubts))

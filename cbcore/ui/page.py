@@ -8,6 +8,7 @@ from cbcore.report.html import to_html
 from cbcore.ui import data_panel, keeper, show
 from cbcore.ui.fit_choices import pooling_switch
 from cbcore.ui.navigation import PAGES, ensure_navigation
+from cbcore.ui.reading_screen import reading_screen
 from cbcore.ui.widget_memory import recalled
 from cbcore.ui.workspace import Results, workspace
 
@@ -23,15 +24,20 @@ def start(key: str) -> None:
 
 
 def start_with_data(key: str, can_pool: bool = False) -> Results:
+    """While a table waits for its owner, it takes the place of the rest of the page."""
     _prepare(key)
     warnings, space = keeper.keep(), workspace()
     data_panel.sidebar(space)
-    _heading(key, space.results, can_pool)
+    _heading(key, None if space.waits else space.results, can_pool)
     with st.container():
         for warning in warnings:
             st.warning(show.plain(warning), icon=":material/warning:")
-        data_panel.notices(space, on_data_page=key == "data")
+        if not space.waits:
+            data_panel.notices(space, on_data_page=key == "data")
         st.container(key="phone-hint").caption("Tap » above for the other pages, or to enter your own counts.")
+    if space.waits and key != "data":
+        reading_screen(space, on_data_page=False)
+        st.stop()
     return space.results
 
 

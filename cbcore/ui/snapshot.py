@@ -17,9 +17,18 @@ from cbcore.intake.roles import Roles
 from cbcore.intake.table import Shape
 from cbcore.model.arrays import probability
 from cbcore.ui.draft import MOST_PACKED, Draft
+from cbcore.ui.precedents import MOST_PRECEDENTS, Precedent
 from cbcore.ui.workspace import View, Workspace
 
-VERSION = 1
+VERSION = 2
+# What version 1 had no choice about.
+_NEW_IN_2: dict[str, Any] = {
+    "header_line": None,
+    "drop_lines": [],
+    "under_review": False,
+    "accepted": [],
+    "borrowed_from": None,
+}
 T = TypeVar("T", Roles, View)
 _TOO_LARGE = "It was too large for this browser tab to keep, and the server no longer has it. Give it again."
 
@@ -33,6 +42,10 @@ def snapshot(space: Workspace, widgets: dict[str, Any]) -> tuple[str, list[str]]
     saved = {key: _saved(draft, contents) for key, draft in drafts.items() if draft}
     box = space.text if len(space.text) <= 100_000 else ""
     state = {"level": space.results.level, "view": asdict(space.results.view), "text": box, "widgets": widgets}
+    state["precedents"] = [
+        {"name": one.choices.name, "headings": one.headings, "choices": _choices(one.choices)}
+        for one in space.precedents
+    ]
     lacking = [
         one["name"]
         for key, one in saved.items()
@@ -63,6 +76,12 @@ def _choices(draft: Draft) -> dict[str, Any]:
         "spare_n": draft.spare_n,
         "keep": {name: list(values) for name, values in draft.keep.items()},
         "edits": [[row, name, text] for (row, name), text in draft.edits.items()],
+        "header_line": draft.header_line,
+        "drop_lines": draft.drop_lines,
+        "under_review": draft.under_review,
+        "confirmed": draft.confirmed,
+        "accepted": sorted(draft.accepted),
+        "borrowed_from": draft.borrowed_from,
     }
 
 
@@ -70,6 +89,8 @@ def restored(text: str) -> tuple[Workspace, dict[str, Any]]:
     """The workspace, and the values of the pages' own widgets."""
     try:
         state = json.loads(text)
+        if state["version"] == 1:
+            state = _from_version_1(state)
         if state["version"] != VERSION:
             raise DataError("It was kept by another version of cbcore.")
         return _workspace(state), _typed(state["widgets"], dict)
@@ -77,6 +98,14 @@ def restored(text: str) -> tuple[Workspace, dict[str, Any]]:
         raise
     except (LookupError, TypeError, ValueError, AttributeError, RecursionError, zlib.error):
         raise DataError("It is damaged.") from None
+
+
+def _from_version_1(state: dict[str, Any]) -> dict[str, Any]:
+    """Its owner was already looking at the results, so those need no confirming."""
+    for key in {"results", "pending", "own_paste"} & set(state):
+        is_confirmed = key == "results" or state[key]["example"]
+        state[key]["choices"] = [one | _NEW_IN_2 | {"confirmed": is_confirmed} for one in state[key]["choices"]]
+    return state | {"version": 2, "precedents": []}
 
 
 def _workspace(state: dict[str, Any]) -> Workspace:
@@ -91,6 +120,13 @@ def _workspace(state: dict[str, Any]) -> Workspace:
     if "own_paste" in state and state["own_paste"]["content"] is not None:
         space.own_paste = _draft(state["own_paste"], state["contents"])
     space.text = _typed(state["text"], str)
+    space.precedents = [
+        Precedent(
+            _typed(one["headings"], tuple[str, ...]),
+            _with_choices(Draft(_typed(one["name"], str), None), one["choices"]),
+        )
+        for one in _typed(state["precedents"], list)[:MOST_PRECEDENTS]
+    ]
     return space
 
 
@@ -108,7 +144,7 @@ def _draft(saved: dict[str, Any], contents: list[str]) -> Draft:
             raise ValueError("cut short, or too large")
         blank = Draft(name, content if uploaded else content.decode(), uploaded=uploaded, packed=packed)
     current, *others = (_with_choices(blank, choices) for choices in saved["choices"])
-    return replace(current, shelved={(other.sheet, other.shape): other for other in others})
+    return replace(current, shelved={other.layout: other for other in others})
 
 
 def _with_choices(draft: Draft, choices: dict[str, Any]) -> Draft:
@@ -123,6 +159,12 @@ def _with_choices(draft: Draft, choices: dict[str, Any]) -> Draft:
         spare_n=_typed(choices["spare_n"], int | None),
         keep={name: _typed(values, tuple[str, ...]) for name, values in choices["keep"].items()},
         edits={(_typed(row, int), _typed(name, str)): _typed(text, str) for row, name, text in choices["edits"]},
+        header_line=_typed(choices["header_line"], int | None),
+        drop_lines=_typed(choices["drop_lines"], tuple[int, ...]),
+        under_review=_typed(choices["under_review"], bool),
+        confirmed=_typed(choices["confirmed"], bool),
+        accepted=frozenset(_typed(choices["accepted"], tuple[str, ...])),
+        borrowed_from=_typed(choices["borrowed_from"], str | None),
     )
 
 
@@ -133,7 +175,7 @@ def _built(kind: type[T], values: dict[str, Any]) -> T:
 
 def _typed(value: Any, kind: Any) -> Any:
     if get_origin(kind) is tuple:
-        return tuple(_typed(item, str) for item in _typed(value, list))
+        return tuple(_typed(item, get_args(kind)[0]) for item in _typed(value, list))
     if type(value) not in (get_args(kind) if isinstance(kind, UnionType) else (kind,)):
         raise TypeError(f"not {kind}")
     return value

@@ -1,5 +1,7 @@
-"""The Data page's controls: how a table is read, which rows count, and corrections to its cells."""
+"""The rarer choices about a table: its sheet and header, which rows count, and corrections to its cells."""
 
+import re
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -7,13 +9,23 @@ import pandas as pd
 import streamlit as st
 
 from cbcore import text
+from cbcore.errors import DataError
+from cbcore.intake.column_roles import SETTINGS
 from cbcore.intake.counts.validation import CellError
+from cbcore.intake.files.decoding import plain_lines
+from cbcore.intake.grids.delimited import first_lines
+from cbcore.intake.limits import MAX_ROWS
+from cbcore.intake.roles import LIST_ROLES, OTHER_LISTS
 from cbcore.intake.table import Table
 from cbcore.intake.tables.labels import labels_in
+from cbcore.report.reading_sheets import ROLE_WORDS
 from cbcore.ui import show
+from cbcore.ui.sheet_view import roles_on_offer
 from cbcore.ui.workspace import Workspace
 
 _WINDOW = 500
+_FIRST_LINES = 12
+_RANGE_FROM = 8  # with fewer columns, each is soon set by itself
 _MOST_FILTER_VALUES = 2000
 _SHAPES = {
     "auto": "Automatic",
@@ -23,16 +35,76 @@ _SHAPES = {
 }
 
 
-def layout_choices(space: Workspace) -> None:
+def more_choices(space: Workspace) -> None:
     draft = space.draft
+    has_error = draft.problem is not None and not draft.questions
+    is_wanted = bool(has_error or draft.edits or draft.drop_lines or draft.keep or draft.header_line)
+    with st.expander("Rows, headings and cells", expanded=is_wanted):
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            _layout(space)
+            if draft.table is not None:
+                _filter(space, draft.table)
+            _lines_dropped(space)
+        if draft.table is None:
+            _first_lines(space)
+            return
+        pick = show.mirrored("percent", bool(draft.roles.percent), partial(space.choose, "percent"))
+        st.toggle("The counts are percentages of n", **pick)
+        if len(draft.table.columns) >= _RANGE_FROM:
+            _role_for_range(space, list(draft.table.columns))
+        cell_editor(space, draft.table)
+        show.note("Double-click a cell to correct it. Your file is not changed.")
+
+
+def _layout(space: Workspace) -> None:
+    draft = space.draft
+    if draft.source and len(draft.source.sheets) > 1:
+        pick = show.mirrored("sheet", draft.sheet, partial(space.choose, "sheet"))
+        st.selectbox("Sheet", list(draft.source.sheets), index=None, required=True, width=200, **pick)
+    pick = show.mirrored("shape", draft.shape, partial(space.choose, "shape"))
+    st.selectbox("Layout", list(_SHAPES), format_func=_SHAPES.__getitem__, width=220, **pick)
+    pick = show.mirrored("header line", draft.header_line, partial(space.choose, "header_line"))
+    st.number_input("Headings are on line", 1, MAX_ROWS, None, placeholder="Automatic", width=170, **pick)
+
+
+def _lines_dropped(space: Workspace) -> None:
+    def drop(typed: str) -> None:
+        lines: list[int] = []
+        for first, last in re.findall(r"(\d{1,7})(?: ?[-–] ?(\d{1,7}))?", typed):
+            lines += range(int(first), int(last or first) + 1)
+        space.choose("drop_lines", lines)
+
+    runs: list[list[int]] = []
+    for line in space.draft.drop_lines:
+        if runs and runs[-1][-1] == line - 1:
+            runs[-1][1:] = [line]
+        else:
+            runs.append([line])
+    pick = show.mirrored("lines dropped", ", ".join("-".join(map(str, run)) for run in runs), drop)
+    st.text_input("Lines to leave out", placeholder="Such as 7, 21-24", width=170, **pick)
+
+
+def _first_lines(space: Workspace) -> None:
+    """Where no table was found, the text itself shows which line to name."""
+    draft = space.draft
+    if draft.source and draft.sheet in draft.source.sheets:
+        with suppress(DataError):
+            lines = first_lines(plain_lines(draft.source.sheets[str(draft.sheet)]))[:_FIRST_LINES]
+            st.code("\n".join(f"{number:>3}  {text.printable(line[:200])}" for number, line in lines), language=None)
+
+
+def _role_for_range(space: Workspace, names: list[str]) -> None:
+    def give(role: str | None) -> None:
+        start, end = sorted((names.index(first), names.index(last)))
+        for name in names[start : end + 1]:
+            space.give_role(name, role)
+
     with st.container(horizontal=True):
-        if draft.source and len(draft.source.sheets) > 1:
-            pick = show.mirrored("sheet", draft.sheet, partial(space.choose, "sheet"))
-            st.selectbox("Sheet", list(draft.source.sheets), index=None, required=True, width=240, **pick)
-        pick = show.mirrored("shape", draft.shape, partial(space.choose, "shape"))
-        st.selectbox("Layout", list(_SHAPES), format_func=_SHAPES.__getitem__, width=240, **pick)
-        if draft.table is not None:
-            _filter(space, draft.table)
+        first = st.selectbox("Give the columns from", names, width=200)
+        last = st.selectbox("up to", names, len(names) - 1, width=200)
+        several = [role for role in roles_on_offer(space) if SETTINGS[role][-1] in (*LIST_ROLES, *OTHER_LISTS)]
+        pick = show.mirrored("role of range", None, give)
+        st.selectbox("the role", several, None, lambda role: ROLE_WORDS[role][0], width=220, **pick)
 
 
 def _filter(space: Workspace, table: Table) -> None:
@@ -41,7 +113,7 @@ def _filter(space: Workspace, table: Table) -> None:
 
     column, kept = next(iter(space.draft.keep.items()), (None, ()))
     pick = show.mirrored("filter column", column, lambda name: keep(name, []))
-    st.selectbox("Filter by", list(table.columns), index=None, placeholder="All rows", width=240, **pick)
+    st.selectbox("Filter by", list(table.columns), index=None, placeholder="All rows", width=170, **pick)
     if column is None:
         return
     values = table.columns[column].unique()
@@ -55,7 +127,7 @@ def _filter(space: Workspace, table: Table) -> None:
         options,
         format_func=lambda value: value or "(empty)",
         placeholder="Any value",
-        width=300,
+        width=240,
         **pick,
     )
 

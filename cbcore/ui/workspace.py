@@ -18,6 +18,7 @@ from cbcore.studies.comparison import Comparison, compare_trial
 from cbcore.studies.dose_response import DoseResponse, trial_dose_response
 from cbcore.studies.progress import Progress
 from cbcore.ui.draft import Draft
+from cbcore.ui.precedents import MOST_PRECEDENTS, Precedent, following
 
 T = TypeVar("T")
 
@@ -108,31 +109,49 @@ class Workspace:
         self.own_paste: Draft | None = None  # the visitor's last paste, which an example would otherwise wipe out
         self.n_is_new = False  # typed since the last input, so possibly meant for the next
         self.uploads = 0
+        self.precedents: list[Precedent] = []  # the latest first
         self.choose_example(SOYBEAN)
         self._read(DEFAULT_LEVEL)
 
-    def propose(self, draft: Draft) -> None:
-        self.draft, self._unread = draft, True
+    @property
+    def waits(self) -> bool:
+        """Whether a table needs its owner before there can be results."""
+        return self.draft.source is not None and (self.draft.problem is not None or not self.draft.confirmed)
+
+    def propose(self, draft: Draft, is_new: bool = False) -> None:
+        self.draft, self._unread, self._is_new = draft, True, is_new
+
+    def give_role(self, name: str, role: str | None) -> None:
+        if role is not None and name in self.draft.shown:
+            self.propose(self.draft.with_column(name, role))
+
+    def confirm(self) -> None:
+        if dataset := self.draft.dataset:
+            doubted = frozenset(name for doubt in dataset.doubts for name in doubt.columns)
+            self.draft = replace(self.draft, confirmed=True, accepted=doubted)
+            self._take_up(self.results.level)
+
+    def guess_afresh(self) -> None:
+        self.propose(replace(self.draft.afresh(), spare_n=None, under_review=True))
 
     def choose(self, setting: str, value: Any) -> None:
-        self.propose(self.draft.with_choice(setting, value))
-        if setting == "n" and self.own_paste and self.own_paste.name == self.draft.name:
-            self.own_paste = replace(self.own_paste, spare_n=value)
+        self.answer({setting: value})
 
     def answer(self, settings: Mapping[str, Any]) -> None:
-        for setting, value in settings.items():
-            self.choose(setting, value)
+        self.propose(self.draft.with_answer(settings))
+        if "n" in settings and self.own_paste and self.own_paste.name == self.draft.name:
+            self.own_paste = replace(self.own_paste, spare_n=settings["n"])
 
     def set_view(self, setting: str, value: Any) -> None:
         self.results.view = replace(self.results.view, **{setting: value})
 
     def choose_example(self, example: Example) -> None:
         self.text, self.n_is_new = example.text, False
-        self.propose(Draft(example.title, example.text, example, given=Roles(n=example.n)))
+        self.propose(Draft(example.title, example.text, example, given=Roles(n=example.n), confirmed=True))
 
     def paste(self, text: str, n: int | None, name: str = "Pasted counts") -> None:
         self.text, self.n_is_new = text, False
-        self.propose(Draft.of(name, text, n))
+        self.propose(Draft.of(name, text, n), is_new=True)
         self.own_paste = self.draft
 
     def restore_paste(self) -> None:
@@ -147,7 +166,7 @@ class Workspace:
 
     def upload(self, name: str, content: bytes) -> None:
         # The n of the earlier data says nothing about a new file.
-        self.propose(Draft.of(name, content, self.draft.n if self.n_is_new else None))
+        self.propose(Draft.of(name, content, self.draft.n if self.n_is_new else None), is_new=True)
         self.uploads, self.n_is_new = self.uploads + 1, False
 
     def discard_draft(self) -> None:
@@ -158,16 +177,30 @@ class Workspace:
             self._read(self.results.level)
 
     def _read(self, level: float) -> None:
+        if self._is_new:
+            self.draft = following(self.precedents, self.draft)
+        elif self.draft.source or self.draft.content is not None:
+            self.draft = self.draft.read()
+        self._unread = self._is_new = False
+        if self.draft.uploaded and self.draft.source and any(self.text == one.text for one in EXAMPLES.values()):
+            self.text = ""
+        self._take_up(level)
+
+    def _take_up(self, level: float) -> None:
+        """Make the draft the data in use, if it is ready."""
         draft = self.draft
-        self.draft = draft.read() if draft.source or draft.content is not None else draft
-        self._unread = False
-        if self.draft.dataset:
-            earlier = getattr(self, "results", None)
-            same_input = earlier is not None and earlier.draft.source is self.draft.source
+        if draft.dataset is None or not draft.confirmed:
+            return
+        earlier = getattr(self, "results", None)
+        if earlier and earlier.dataset is draft.dataset:
+            earlier.draft = draft
+        else:
+            same_input = earlier is not None and earlier.draft.source is draft.source
             view = replace(earlier.view, group=None) if earlier and same_input else View()
-            self.results = Results(self.draft, self.draft.dataset, level, view)
-            if self.draft.uploaded and any(self.text == example.text for example in EXAMPLES.values()):
-                self.text = ""
+            self.results = Results(draft, draft.dataset, level, view)
+        if precedent := Precedent.of(draft):
+            others = [other for other in self.precedents if other.headings != precedent.headings]
+            self.precedents = [precedent, *others][:MOST_PRECEDENTS]
 
 
 def workspace() -> Workspace:

@@ -1,8 +1,11 @@
 """What a visitor does."""
 
+import re
+
 from playwright.sync_api import expect
 
 from benchmarks.live import settle
+from cbcore.ui import show
 from cbcore.ui.navigation import PAGES
 
 expect.set_options(timeout=30_000)
@@ -33,3 +36,34 @@ def download(page, button):
 
 def drawn_charts(page):
     return page.locator(".js-plotly-plot:has(.cartesianlayer .trace path)").count()
+
+
+def press(page, name):
+    page.get_by_test_id("stMain").get_by_role("button", name=name).first.click()
+    settle(page)
+
+
+def type_in(page, box, value):
+    box.fill(str(value))
+    page.keyboard.press("Enter")
+    settle(page)
+
+
+def pick(page, label, option):
+    """From a list so long that only its first options are on the page."""
+    page.get_by_role("combobox", name=label).click()
+    page.keyboard.press("ControlOrMeta+a")
+    page.keyboard.type(option)
+    page.get_by_role("option", name=option, exact=True).click()
+    page.keyboard.press("Escape")
+    settle(page)
+
+
+def give_role(page, column, role):
+    pick(page, re.compile(rf"^[①-⑫ ]*{re.escape(show.plain(column))}$".replace("/", r"\/")), role)
+
+
+def go_on(page):
+    """From the screen that shows a reading, unless the table went straight to its results."""
+    if page.get_by_role("button", name="This is right").count():
+        press(page, "This is right")

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from benchmarks.live import settle, upload
 from tests.awkward import LABELS, labelled
-from tests.browser.actions import choose, download, drawn_charts, go, sees
+from tests.browser.actions import choose, download, drawn_charts, go, go_on, sees
 from tests.reference import FIXTURES
 
 
@@ -42,7 +42,7 @@ def test_the_sidebar_and_roles_survive_a_change_of_page(server, visit):
         go(page, key)
         expect(page.get_by_role("textbox")).to_have_value(re.compile("^year,"))
         expect(page.get_by_role("spinbutton", name="Trials in each unit")).to_have_value("10")
-    expect(page.get_by_role("combobox", name="Frequency")).to_have_value("frequency")
+    expect(page.get_by_role("combobox", name="frequency")).to_have_value("Frequency")
 
 
 def test_a_quick_second_action_does_not_bring_old_data_back(server, visit):
@@ -65,8 +65,9 @@ def test_correcting_a_cell(server, visit):
     page.mouse.dblclick(box["x"] + box["width"] / 2, box["y"] + 35 * 2.5, delay=80)
     page.locator("#portal textarea").fill("5")
     page.keyboard.press("Enter")
+    sees(page, "'4o' was corrected to '5'")
+    go_on(page)
     sees(page, "1 cell corrected")
-    go(page, "fit")
     sees(page, "12 of 18 trials")
     go(page, "data")
     page.get_by_role("button", name="Undo 1 correction").click()

@@ -4,7 +4,7 @@ import numpy as np
 from playwright.sync_api import expect
 
 from benchmarks.live import serve, settle, streamlit_command, upload
-from tests.browser.actions import choose, download, go, sees
+from tests.browser.actions import choose, download, go, go_on, sees
 from tests.trials import TRIALS
 
 NAMED = "Data: mine.csv · 2 treatments; 6 units of 25 seeds, scored on 3 dates; showing D14"
@@ -24,6 +24,8 @@ def with_choices(page):
         page.get_by_role("button", name=answer).click()
         settle(page)
     choose(page, "Date analysed", "D14")
+    go_on(page)
+    go(page, "data")
     sees(page, NAMED)
     return page
 

@@ -2,11 +2,15 @@
 
 import json
 
-from benchmarks.live import settle, upload
-from tests.browser.actions import choose, download, go, sees
-from tests.trials import CASES, TRIALS, check
+import pytest
+from playwright.sync_api import expect
 
-# What the owner of each file clicks, or types as n.
+from benchmarks.live import upload
+from tests.browser.actions import choose, download, drawn_charts, give_role, go, go_on, pick, press, sees, type_in
+from tests.reference import field_file
+from tests.trials import CASES, PITFALL_CASES, TRIALS, check
+
+# What the owner of each file does: presses a button, types n, gives a column a role, or keeps or drops rows.
 ANSWERS = {
     "live_dead.csv": ["Use dead"],
     "dead_and_alive.csv": ["Use Dead"],
@@ -19,7 +23,55 @@ ANSWERS = {
     "replicates_across.csv": [50],
     "treatments_across.csv": ["are treatments", 20],
     "percentages.csv": ["holds percentages", 25],
+    "integer_coded_treatment.csv": [("Manejo", "Treatment"), ("Ano", "Block")],
+    "replicate_as_factor.csv": [("RPL", "Not used")],
+    "nested_factor_dropped.csv": [("origin", "Treatment"), ("population", "Plot")],
+    "wrong_total_and_rate_as_factor.csv": ["Use larvae", ("eggs", "Out of (n)")],
+    "paired_counts_own_n.csv": [("WetHatch", "Stacked count"), ("DryHatch", "Stacked count")],
+    "event_rows_with_number.csv": [("status", "Count"), ("number", "Frequency"), ("end", "Not used")],
+    "severity_classes.csv": ["Use class_1", ("class_2", "Add to count"), ("class_3", "Add to count")],
+    "header_lost.csv": [{"measure": "germinated"}, 20],
+    "cage_pooled_across_plants.csv": [("plant", "Plot"), ("cage", "Label only")],
+    "split_plot_missed.csv": [("new_no", "Plot"), ("treatment", "On main plots")],
+    "treatment_and_replicate_in_heading.csv": ["treatments and their replicates"],
+    "right_column_not_offered.csv": ["Use TotalLarvae", ("TotalEggs", "Out of (n)")],
+    "false_left_out_note.csv": ["are dates", ("Left", "The rest"), "New since"],
+    "unlabelled_sum_row.csv": [1, "Leave out line 21"],
+    "treatment_inside_code.csv": [200, ("Sample", "Code to split"), ("Sample.3", "Treatment")],
+    "fifth_factor_dropped.csv": ["Use dead", ("substance", "Treatment")],
+    "plants_as_replicates.csv": [10, ("CropStage", "Treatment"), ("Paddock", "Plot"), ("Plant", "Label only")],
+    "dummy_column_as_factor.csv": [
+        "Use Germinated",
+        ("Soil", "Treatment"),
+        ("Soil1", "Not used"),
+        ("Soil2", "Not used"),
+    ],
+    "sets_across.csv": ["replicates or subsamples"],
+    "turner.herbicide.txt": ["Use dead", "All, at the start"],
 }
+FIELD_FILES = [
+    *(f"{name}.txt" for name in ("crowder.seeds", "hughes.grapes", "jansen.apple", "mead.germination")),
+    *("turner.herbicide.txt", "wheatley.carrot.txt", "dogwood_anthracnose.csv", "pyrethrum_ray_blight.csv"),
+]
+
+
+def answered(page, path):
+    upload(page, path.name, path.read_bytes())
+    sees(page, path.name)
+    for answer in ANSWERS.get(path.name, []):
+        if isinstance(answer, int):
+            type_in(page, page.get_by_placeholder("Type n"), answer)
+        elif isinstance(answer, tuple):
+            give_role(page, *answer)
+        elif isinstance(answer, dict):
+            page.get_by_text("Rows, headings and cells").click()
+            for column, label in answer.items():
+                pick(page, "Filter by", column)
+                pick(page, "Keep the rows with", label)
+        else:
+            press(page, answer)
+    go_on(page)
+    sees(page, f"Data: {path.name}")
 
 
 def exported(page):
@@ -29,21 +81,26 @@ def exported(page):
     return result
 
 
-def test_reading_cases(server, visit):
-    page = visit(f"{server.url}/data")
-    stated = [case for case in CASES if case["part"] == "reading" and "--at" not in case["args"]]
-    for name, case in {case["file"]: case for case in stated if (TRIALS / case["file"]).exists()}.items():
-        upload(page, name, (TRIALS / name).read_bytes())
-        sees(page, name)
-        for answer in ANSWERS.get(name, []):
-            if isinstance(answer, int):
-                page.get_by_placeholder("Type n").fill(str(answer))
-                page.keyboard.press("Enter")
-            else:
-                page.get_by_role("button", name=answer).click()
-            settle(page)
-        sees(page, f"Data: {name}")
-        check(exported(page), case)
+STATED = {
+    case["file"]: case
+    for case in CASES + PITFALL_CASES
+    if case["part"] == "reading" and "--at" not in case["args"] and not case["file"].startswith("../")
+}
+
+
+@pytest.mark.parametrize("name", STATED)
+def test_reading_cases(server, visit, name):
+    page, case = visit(f"{server.url}/plan"), STATED[name]
+    answered(page, case["folder"] / name)
+    check(exported(page), case)
+
+
+@pytest.mark.parametrize("name", FIELD_FILES)
+def test_field_data_reach_their_three_charts(server, visit, name):
+    path, page = field_file(name), visit(server.url)
+    answered(page, path)
+    expect(page.get_by_test_id("stMetricValue")).to_have_count(3)
+    assert drawn_charts(page) == 3
 
 
 def test_another_date_and_the_table_as_read(server, visit):

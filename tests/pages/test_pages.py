@@ -35,8 +35,10 @@ def shown(app):
     return " ".join(element.value for kind in kinds for element in kind).replace("\\", "")
 
 
-def upload(app, content, name="mine.csv"):
+def upload(app, content, name="mine.csv", go_on=True):
     app.file_uploader[0].set_value((name, content.encode(), "text/csv")).run()
+    if go_on and any(button.key == "go on" for button in app.button):
+        app.button("go on").click().run()
 
 
 def button(app, label):
@@ -97,7 +99,7 @@ def test_widgets_at_their_extremes_and_valid_charts(app, page):
             for kind in ("slider", "number_input"):
                 for index in range(len(app.main.get(kind))):
                     widget = app.main.get(kind)[index]
-                    widget.set_value(type(widget.value)(getattr(widget, end)))
+                    widget.set_value(type(widget.value or widget.step)(getattr(widget, end)))
                     run()
         for toggle in app.main.toggle:
             toggle.set_value(True)
@@ -108,6 +110,8 @@ def test_a_bad_file_loses_nothing(app):
     app.text_area[0].set_value("1 2 3 6 6").run()
     upload(app, "count,n\n3,6\n4o,6", "bad.csv")
     assert "Line 3: '4o'" in shown(app)
+    assert not app.metric
+    upload(app, "%PDF", "paper.pdf")
     assert "Results are still for **Pasted counts** · 5 units" in shown(app)
     assert app.text_area[0].value == "1 2 3 6 6"
     button(app, "Go back").click().run()
@@ -167,6 +171,7 @@ def test_a_pasted_table_keeps_its_own_n(app):
 def test_questions_are_answered_with_a_click(app):
     upload(app, "plot,week1,week2,n\n1,1,3,6\n2,0,4,6\n3,2,6,6")
     button(app, "Use week2").click().run()
+    button(app, "This is right").click().run()
     assert app.metric[0].value == "72%"
     upload(app, "y,n\n0,5\n1,8\n2,6")
     button(app, "No, each row").click().run()
@@ -180,7 +185,7 @@ def test_roles_and_filter_do_not_read_the_file_again(app, monkeypatch):
     named(app.selectbox, "filter column").set_value("year").run()
     named(app.multiselect, "filter values").set_value(["1990"]).run()
     assert "168 plots" in shown(app)
-    named(app.selectbox, "role frequency").set_value(None).run()
+    named(app.selectbox, "role of frequency").set_value("unused").run()
     assert "11 plots" in shown(app)
     healthy(app.switch_page("pages/fit.py").run())
     assert "pooled" not in shown(app)
@@ -258,4 +263,4 @@ def test_the_choices_of_a_comparison(app):
     named(app.selectbox, "control").set_value("V1").run()
     assert "Against the control" in [tab.label for tab in app.tabs]
     named(app.multiselect, "role groups").set_value(["variety"]).run()
-    assert "'irrigation' looks like a treatment, but was not used" in shown(app)
+    assert "Rows that differ in 'irrigation' were added up as one plot" in shown(app)

@@ -19,8 +19,8 @@ TABLE = b"""year,lot,dish,D1,D2,D3,sown
 2023,b,1,9,9,0,50
 2023,b,2,7,2,2,50
 2024,b,2,7,2,2,50"""
-# As the first version wrote it. Every later release must open this file whole.
-VERSION_1 = (FIXTURES / "snapshot-1.json").read_text()
+# As each version wrote it. Every later release must open these files whole.
+VERSION_1, VERSION_2 = ((FIXTURES / f"snapshot-{version}.json").read_text() for version in (1, 2))
 
 
 def busy_workspace():
@@ -34,6 +34,7 @@ def busy_workspace():
     space.propose(replace(space.draft, edits={(0, "D2"): "40"}, keep={"year": ["2023"]}))
     space.answer({"over_time": "new", "at": "D2", "control": "b", "pairs": "tukey"})
     space.settle()
+    space.confirm()
     space.results.level = 0.9
     space.set_view("group", 1)
     space.upload("next.csv", b"1 2 5")
@@ -41,7 +42,9 @@ def busy_workspace():
     return space
 
 
-@pytest.mark.parametrize("text", [VERSION_1, snapshot(busy_workspace(), {"cap": 7})[0]], ids=["version 1", "today's"])
+@pytest.mark.parametrize(
+    "text", [VERSION_1, VERSION_2, snapshot(busy_workspace(), {"cap": 7})[0]], ids=["1", "2", "today's"]
+)
 def test_everything_comes_back(text):
     space, widgets = restored(text)
     dataset = space.results.dataset
@@ -62,16 +65,17 @@ def test_everything_comes_back(text):
 def test_another_version_and_a_bomb_are_refused():
     state = json.loads(VERSION_1)
     with pytest.raises(DataError, match="another version"):
-        restored(json.dumps(state | {"version": 2}))
+        restored(json.dumps(state | {"version": 3}))
     with pytest.raises(DataError, match="damaged"):
         restored(json.dumps(state | {"contents": [b64encode(zlib.compress(bytes(60 * 2**20), 1)).decode()] * 3}))
 
 
-def test_any_damage_gives_a_workspace_or_a_data_error():
+@pytest.mark.parametrize("text", [VERSION_1, VERSION_2], ids=["1", "2"])
+def test_any_damage_gives_a_workspace_or_a_data_error(text):
     rng, refused = np.random.default_rng(1), 0
     junk = [None, -1, 10**30, 0.5, "x", "D1", [], [[]], {}, True, ["lot"]]
     for _ in range(150):
-        node = state = json.loads(VERSION_1)
+        node = state = json.loads(text)
         while True:
             key = list(node)[rng.integers(len(node))] if isinstance(node, dict) else int(rng.integers(len(node)))
             if not isinstance(node[key], dict | list) or not node[key] or rng.random() < 0.1:
@@ -86,3 +90,20 @@ def test_any_damage_gives_a_workspace_or_a_data_error():
             assert space.results.course.fit.p > 0
             assert snapshot(space, widgets)
     assert 30 < refused < 140
+
+
+def test_a_table_under_review_and_earlier_choices_come_back():
+    space = Workspace()
+    space.upload("a.csv", b"title\nzq,dead,n\n1,2,9\n1,3,9\n2,4,9\n2,x,9")
+    space.settle()
+    space.answer({"header_line": 2, "drop_lines": [6]})
+    space.settle()
+    space.give_role("zq", "treatment")
+    space.settle()
+    space, _ = restored(snapshot(space, {})[0])
+    assert (space.waits, space.draft.dataset.y.tolist(), space.draft.shown["zq"]) == (True, [2, 3, 4], "treatment")
+    space.confirm()
+    space, _ = restored(snapshot(space, {})[0])
+    space.upload("b.csv", b"title\nzq,dead,n\n1,5,9\n1,3,9\n2,4,9\n2,1,9")
+    space.settle()
+    assert (space.waits, space.results.dataset.design.factors, space.results.dataset.y.size) == (False, ("zq",), 4)

@@ -14,9 +14,10 @@ from cbcore.intake.meaning.column_names import (
     is_plain_time,
     is_summary_label,
     is_time,
+    kind_of,
     words_of,
 )
-from cbcore.intake.meaning.series import companions, is_replicate
+from cbcore.intake.meaning.series import companions, in_headings, is_replicate
 from cbcore.intake.question import Answer, Question
 from cbcore.intake.roles import Roles, span_of
 from cbcore.intake.table import Table
@@ -179,6 +180,12 @@ def _question(pool: Candidates, families: list[list[Profile]], rivals: list[Prof
     choices = names if len(columns) <= 3 else [column.name for column in rivals]
     side_by_side = [c for c in pool.numeric() if c in columns or (is_control(c.name) and not c.is_binary)]
     others = sorted(set(pool.could_serve("count")) - set(names), key=pool.places.__getitem__)
-    return Question(
-        message, "count", choices, answers + stack_answers(pool, side_by_side), columns=names, others=others
-    )
+    stacking = stack_answers(pool, side_by_side)
+    numbered = [column for column in pool.columns.values() if any(column in family for family in families)]
+    if len(families) > 1 and "replicate" in in_headings(tuple(column.name for column in numbered), pool.columns):
+        stacking, names = stack_answers(pool, numbered), list(dict.fromkeys([*names, *(c.name for c in numbered)]))
+    family = dates.family(columns[0].name) or ""
+    # The likelier reading comes first. A bare number or letter may stand for a day.
+    may_be_dates = family == dates.CALENDAR or is_time(family) or len(family) <= 1 or kind_of(family) in _COUNTS
+    answers = answers + stacking if may_be_dates else stacking + answers
+    return Question(message, "count", choices, answers, columns=names, others=others)

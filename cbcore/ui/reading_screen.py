@@ -1,0 +1,102 @@
+"""The owner's own sheet with each column's role, every open question, and what follows from the reading."""
+
+from functools import partial
+
+import streamlit as st
+
+from cbcore import text
+from cbcore.intake.command import command_for
+from cbcore.intake.dataset import Dataset
+from cbcore.intake.examples import TEMPLATE
+from cbcore.intake.table import QUOTED_ROWS
+from cbcore.report import analysis_sheets, reading_sheets
+from cbcore.report.tidy_csv import tidy_csv
+from cbcore.ui import show, table_editor
+from cbcore.ui.navigation import go_to
+from cbcore.ui.open_points import open_points
+from cbcore.ui.role_choices import count_choices
+from cbcore.ui.sheet_view import sheet_view
+from cbcore.ui.workspace import Workspace
+
+_ONE_BAND = 7  # columns, on a laptop
+
+
+def reading_screen(space: Workspace, on_data_page: bool) -> None:
+    draft = space.draft
+    if space.waits:
+        _introduction(space)
+    if draft.borrowed_from:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            show.note(draft.borrowed_note)
+            st.button("Guess afresh", type="tertiary", icon=":material/refresh:", on_click=space.guess_afresh)
+    # A narrow sheet comes first and stays put. A wide one would push the questions out of sight.
+    first, second = st.container(), st.container()
+    sheet, points = (first, second) if len(draft.shown) <= _ONE_BAND else (second, first)
+    with points:
+        marks = open_points(space)
+    if draft.table is not None:
+        with sheet:
+            sheet_view(space, draft.table, marks)
+    if draft.dataset:
+        _what_follows(space, draft.dataset, on_data_page)
+    elif draft.table is not None:
+        show.note("The design and the totals will appear here once the points above are settled.")
+    table_editor.more_choices(space)
+    with st.expander("What the roles mean"):
+        show.table(reading_sheets.roles(), to_save=False)
+    if draft.dataset:
+        _to_take_away(space, draft.dataset)
+    else:
+        show.download("Download a template", TEMPLATE, "cbcore-template.csv")
+
+
+def _introduction(space: Workspace) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        name = f"**Check how {show.plain(space.draft.name)} is read.**"
+        advice = "" if space.draft.table is None else "The roles below are guesses: change any that is wrong."
+        st.markdown(f"{name} {advice}", width="stretch")
+        st.button("Go back to the earlier data", type="tertiary", icon=":material/undo:", on_click=space.discard_draft)
+
+
+def _what_follows(space: Workspace, dataset: Dataset, on_data_page: bool) -> None:
+    sample, design = dataset.sample, dataset.design
+    totals = f"{sample.successes:,} of {text.counted(sample.trials, design.words.trial)} {design.words.outcome}"
+    totals += f" ({text.percent(sample.successes / sample.trials)})."
+    with st.container(horizontal=True, vertical_alignment="center", key="follows"):
+        st.info(f"**{show.plain(design.description)}.** {show.plain(totals)}", width="stretch")
+        label = "This is right: go on" if space.waits else "Go on to the results"
+        if st.button(label, type="primary", icon=":material/arrow_forward:", icon_position="right", key="go on"):
+            space.confirm()
+            if on_data_page:
+                go_to("fit")
+            st.rerun()
+    show.note(f"Read {dataset.roles.describe()}.", *dataset.reading_notes() or ["No rows were left out."])
+    if dataset.roles.labels:
+        with st.container(horizontal=True, gap="large"):
+            with st.container(key="layout", gap="xsmall", width=640):
+                show.table(reading_sheets.layout(dataset), to_save=False, titled=True)
+            with st.container(width="stretch"):
+                count_choices(space)
+
+
+def _to_take_away(space: Workspace, dataset: Dataset) -> None:
+    draft = space.draft
+    if dataset.left_out:
+        with st.expander("Rows left out"):
+            show.table(analysis_sheets.left_out(dataset))
+            show.note(f"Up to {QUOTED_ROWS} rows are listed for each reason. The JSON export lists every line.")
+    show.note(
+        "This command repeats the reading.",
+        None if draft.uploaded else "Save the text as counts.txt first.",
+        "It lacks your corrections to cells: the table as read has them." if draft.edits else None,
+    )
+    command = command_for(draft.name if draft.uploaded else "counts.txt", draft.request, dataset)
+    st.code(command, language=None, wrap_lines=True)
+    with st.container(horizontal=True):
+        show.download(
+            "Download the table as read",
+            partial(tidy_csv, dataset, st.session_state.get("decimal_comma", False)),
+            "cbcore-table.csv",
+            help="A row for each unit and date, with your corrections and other columns. It reopens with no questions.",
+        )
+        show.download("Download a template", TEMPLATE, "cbcore-template.csv")

@@ -1,0 +1,60 @@
+"""What becomes of an owner's choices when one column is given another role."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from cbcore.intake.column_roles import SETTINGS, named_in
+from cbcore.intake.roles import COLUMN_ROLES, LIST_ROLES, OTHER_LISTS, Roles
+
+OF_DATES = ("over_time", "at", "date_order")
+OF_GROUPS = ("main_plot", "control", "dose")
+_OF_WIDE = ("stack_trials", "stack_failures")
+# The choices that a new choice of each role makes void.
+OUTDATES = {
+    "count": ("dates", "stack", "percent", *_OF_WIDE, *OF_DATES),
+    "dates": ("count", "add_count", "stack", "time", *OF_DATES),
+    "stack": ("count", "add_count", "dates", *OF_DATES),
+    "time": ("dates", *OF_DATES),
+    "groups": OF_GROUPS,
+    "block": ("main_plot",),
+    "trials": ("n", *_OF_WIDE),
+    "failures": ("n",),
+    "add_failures": ("n",),
+    "stack_trials": ("n", "trials"),
+    "stack_failures": ("n", "trials", "failures"),
+}
+_LISTS = (*LIST_ROLES, *OTHER_LISTS)
+_NAMING = (*COLUMN_ROLES, *_LISTS, "dose", "main_plot")
+
+
+def with_role(
+    given: Roles, unused: frozenset[str], shown: Mapping[str, str | None], name: str, role: str
+) -> tuple[Roles, frozenset[str]]:
+    """`shown` is each column's role as the owner sees it. Those that share the old or the new role keep theirs."""
+    lost, gained = set(SETTINGS.get(str(shown.get(name)), ())) - set(SETTINGS[role]), SETTINGS[role]
+    given = without_columns(given, {name})
+    changes: dict[str, Any] = {}
+    for setting in (*lost, *gained):
+        sharing = {other for other, own in shown.items() if own and setting in SETTINGS[own] and other != name}
+        # A column that is only guessed to be unused, or a label, stays open to doubts and to other guesses.
+        sharing = set(named_in(given, setting)).union(() if setting in OTHER_LISTS else sharing)
+        if setting in _LISTS:
+            changes[setting] = tuple(
+                other for other in shown if other in sharing or (other == name and setting in gained)
+            )
+        else:
+            changes[setting] = name if setting in gained else None
+    void = {other for setting in gained for other in OUTDATES.get(setting, ())} - {"dose", "main_plot"}
+    void |= {other for setting in lost for other in OUTDATES.get(setting, ()) if other in (*OF_DATES, "control")}
+    given = replace(given, **({other: getattr(Roles(), other) for other in void} | changes))
+    emptied = {setting for setting in lost if not changes[setting]}
+    return given, (unused - set(gained)) | emptied
+
+
+def without_columns(roles: Roles, names: set[str]) -> Roles:
+    changes: dict[str, Any] = {}
+    for setting in _NAMING:
+        kept = tuple(name for name in named_in(roles, setting) if name not in names)
+        changes[setting] = kept if setting in _LISTS else next(iter(kept), None)
+    return replace(roles, **changes)

@@ -1,0 +1,83 @@
+"""A table's first rows as they were typed, with each column's role at its head."""
+
+from collections.abc import Mapping
+from functools import partial
+
+import numpy as np
+import streamlit as st
+
+from cbcore.intake.column_roles import UNUSED
+from cbcore.intake.table import Table
+from cbcore.report.reading_sheets import ROLE_WORDS
+from cbcore.text import printable
+from cbcore.ui import show
+from cbcore.ui.workspace import Workspace
+
+_ROWS = 5
+_COLUMNS_AT_ONCE = 42
+_LONGEST_CELL = 60
+_EMPTY = "\u2060"  # a blank line at either end would be trimmed, and the rows would slip
+_LOOKS = {None: "waiting", UNUSED: "unused"}
+_OF_LABELS = ("treatment", "block", "plot", "date", "label", "dose", "main_plot", "site", "compared_site", "replicate")
+_OF_STACKS = ("stacked_trials", "stacked_failures")
+
+
+def sheet_view(space: Workspace, table: Table, marks: Mapping[str, str]) -> None:
+    draft = space.draft
+    names = list(draft.shown)
+    if len(names) > _COLUMNS_AT_ONCE:
+        starts = range(0, len(names), _COLUMNS_AT_ONCE)
+        spans = {start: f"{names[start]} to {names[start : start + _COLUMNS_AT_ONCE][-1]}" for start in starts}
+        start = st.selectbox(f"Columns shown, of {len(names):,}", starts, format_func=spans.__getitem__, width=340)
+        names = names[start : start + _COLUMNS_AT_ONCE]
+    with st.container(horizontal=True, gap="xxsmall", key="sheet"):
+        with st.container(key="sheet-lines", gap=None, width=44):
+            st.text(table.line_word.capitalize())
+            st.text("\n".join(map(str, table.lines[:_ROWS])))
+            st.text("In all")
+        for at, name in enumerate(names):
+            role = draft.shown[name]
+            look = "open" if name in marks else _LOOKS.get(role, "used")
+            with st.container(key=f"column-{look}-{at}", gap=None):
+                pick = show.mirrored(f"role of {name}", role, partial(space.give_role, name))
+                st.selectbox(
+                    show.plain(f"{marks.get(name, '')} {name}"),
+                    roles_on_offer(space, name),
+                    index=None if role is None else 0,  # with no default, a box offers to be emptied
+                    format_func=lambda role: ROLE_WORDS[role][0],
+                    placeholder="Choose…" if name in marks else "Not read yet",
+                    **pick,
+                )
+                st.text("\n".join(printable(cell[:_LONGEST_CELL]) or _EMPTY for cell in _cells(space, table, name)))
+                st.text(_how_many(table if name in table.columns else draft.long or table, name))
+
+
+def roles_on_offer(space: Workspace, name: str | None = None) -> list[str]:
+    """For one column, or for any of the file's own."""
+    draft = space.draft
+    own = draft.shown.get(name or "")
+    if draft.table and name is not None and name not in draft.table.columns:
+        offered = [UNUSED, *_OF_LABELS, "unit"]
+    elif len(draft.shown) == 1:
+        offered = ["count"]
+    else:
+        offered = [role for role in ROLE_WORDS if draft.roles.wide or role not in _OF_STACKS]
+    return [role for role in ROLE_WORDS if role in offered or role == own]
+
+
+def _how_many(table: Table, name: str) -> str:
+    """The first rows seldom show all the levels of a treatment."""
+    different = table.kept("different", name, lambda: len(table.columns[name].unique()))
+    return "all the same" if different == 1 else f"{different:,} different"
+
+
+def _cells(space: Workspace, table: Table, name: str) -> list[str]:
+    if name in table.columns:
+        return table.columns[name][:_ROWS].to_pylist()
+    long = space.draft.long
+    assert long is not None
+    if long.origin is None:
+        return long.columns[name][:_ROWS].to_pylist()
+    if name.rpartition(".")[0] in table.columns:
+        return long.columns[name].take(np.flatnonzero(long.origin.columns == 0)[:_ROWS]).to_pylist()
+    return ["from the headings:", *long.columns[name][: len(long.origin.names)].unique().to_pylist()[: _ROWS - 1]]
