@@ -139,7 +139,7 @@ def _fit(options: argparse.Namespace) -> None:
     if options.block and options.guess and not dataset.design.factors:
         raise DataError("--block is for comparing groups: add --group COL.")
     design = [f"Design: {dataset.design.description}."] if dataset.roles.labels else []
-    notes = [f"Read {dataset.roles.describe()}.", *design, *dataset.remarks()]
+    notes = [f"Read {dataset.roles.describe()}.", *design, *filter(None, [dataset.guessed_note]), *dataset.remarks()]
     # Groups that were only guessed are not compared.
     asked = any(vars(options)[flag] for flag in _COMPARING) or dataset.table.stated
     compares = options.group or (asked and len(dataset.design.group) > 1)

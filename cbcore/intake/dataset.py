@@ -125,6 +125,13 @@ class Dataset:
         return [*self.notes, *left_out]
 
     @property
+    def guessed_note(self) -> str | None:
+        """The parts of the design that nobody named."""
+        guessed = [one for one in self.columns if one.guessed and one.name in self.roles.labels]
+        taken = [f"{quoted(one.name)} as {one.role.replace('_', ' ')}" for one in guessed]
+        return f"Guessed: {listed(taken, _MOST_UNUSED)}." if taken else None
+
+    @property
     def unused_note(self) -> str | None:
         unused = [quoted(column.name) for column in self.columns if column.role == UNUSED]
         return f"Not used: {listed(unused, _MOST_UNUSED)}." if unused else None

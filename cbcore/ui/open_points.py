@@ -63,7 +63,7 @@ def _answers(space: Workspace, question: Question) -> None:
             )
         for whole in {answer.label: answer for answer in question.answers}.values():
             offer(whole.label, **whole.settings)
-        for choice in (*question.choices, *question.others)[:_MOST_BUTTONS]:
+        for choice in (*question.choices, *(() if setting == "n" else question.others))[:_MOST_BUTTONS]:
             offer(_CHOICE_LABELS.get(setting, "Use {}").format(choice), **{setting: choice})
         if setting in ("frequency", "unit") and not question.answers:
             offer("No, each row is one unit", **{setting: None})

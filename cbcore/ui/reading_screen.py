@@ -29,16 +29,19 @@ def reading_screen(space: Workspace, on_data_page: bool) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             show.note(draft.borrowed_note)
             st.button("Guess afresh", type="tertiary", icon=":material/refresh:", on_click=space.guess_afresh)
-    # A narrow sheet comes first and stays put. A wide one would push the questions out of sight.
-    first, second = st.container(), st.container()
-    sheet, points = (first, second) if len(draft.shown) <= _ONE_BAND else (second, first)
-    with points:
+    # A narrow sheet comes first and stays put. A wide one would push the questions and the button out of sight.
+    is_narrow = len(draft.shown) <= _ONE_BAND
+    order = ("sheet", "points", "design") if is_narrow else ("points", "design", "sheet")
+    slots = {name: st.container(gap="xsmall") for name in order}
+    with slots["points"]:
         marks = open_points(space)
     if draft.table is not None:
-        with sheet:
+        with slots["sheet"]:
             sheet_view(space, draft.table, marks)
     if draft.dataset:
-        _what_follows(space, draft.dataset, on_data_page)
+        with slots["design"]:
+            _design_and_button(space, draft.dataset, on_data_page)
+        _what_follows(space, draft.dataset)
     elif draft.table is not None:
         show.note("The design and the totals will appear here once the points above are settled.")
     table_editor.more_choices(space)
@@ -58,7 +61,7 @@ def _introduction(space: Workspace) -> None:
         st.button("Go back to the earlier data", type="tertiary", icon=":material/undo:", on_click=space.discard_draft)
 
 
-def _what_follows(space: Workspace, dataset: Dataset, on_data_page: bool) -> None:
+def _design_and_button(space: Workspace, dataset: Dataset, on_data_page: bool) -> None:
     sample, design = dataset.sample, dataset.design
     totals = f"{sample.successes:,} of {text.counted(sample.trials, design.words.trial)} {design.words.outcome}"
     totals += f" ({text.percent(sample.successes / sample.trials)})."
@@ -70,6 +73,9 @@ def _what_follows(space: Workspace, dataset: Dataset, on_data_page: bool) -> Non
             if on_data_page:
                 go_to("fit")
             st.rerun()
+
+
+def _what_follows(space: Workspace, dataset: Dataset) -> None:
     show.note(f"Read {dataset.roles.describe()}.", *dataset.reading_notes() or ["No rows were left out."])
     if dataset.roles.labels:
         with st.container(horizontal=True, gap="large"):

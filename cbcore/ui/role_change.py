@@ -24,6 +24,8 @@ OUTDATES = {
     "stack_trials": ("n", "trials"),
     "stack_failures": ("n", "trials", "failures"),
 }
+_OF_COUNTS = {"count", "dates", "stack", "split", "unit", "time"}  # which change what there is to design
+_OF_DESIGN = ("groups", "sites", "plots", "block", "replicate", "dose", "main_plot")
 _LISTS = (*LIST_ROLES, *OTHER_LISTS)
 _NAMING = (*COLUMN_ROLES, *_LISTS, "dose", "main_plot")
 
@@ -31,8 +33,10 @@ _NAMING = (*COLUMN_ROLES, *_LISTS, "dose", "main_plot")
 def with_role(
     given: Roles, unused: frozenset[str], shown: Mapping[str, str | None], name: str, role: str
 ) -> tuple[Roles, frozenset[str]]:
-    """`shown` is each column's role as the owner sees it. Those that share the old or the new role keep theirs."""
+    """`shown` is each column's role as the owner sees it. The rest of the design stays as it is shown."""
     lost, gained = set(SETTINGS.get(str(shown.get(name)), ())) - set(SETTINGS[role]), SETTINGS[role]
+    if not {*lost, *gained} & _OF_COUNTS:
+        given = _with_design_as_shown(given, shown)
     given = without_columns(given, {name})
     changes: dict[str, Any] = {}
     for setting in (*lost, *gained):
@@ -50,6 +54,16 @@ def with_role(
     given = replace(given, **({other: getattr(Roles(), other) for other in void} | changes))
     emptied = {setting for setting in lost if not changes[setting]}
     return given, (unused - set(gained)) | emptied
+
+
+def _with_design_as_shown(given: Roles, shown: Mapping[str, str | None]) -> Roles:
+    """Otherwise a change to one column would set off new guesses about the others."""
+    guessed: dict[str, Any] = {}
+    for setting in _OF_DESIGN:
+        names = tuple(name for name, role in shown.items() if role and setting in SETTINGS[role])
+        if names and not getattr(given, setting):
+            guessed[setting] = names if setting in _LISTS else names[0]
+    return replace(given, **guessed)
 
 
 def without_columns(roles: Roles, names: set[str]) -> Roles:

@@ -37,7 +37,7 @@ ANSWERS = {
     "right_column_not_offered.csv": ["Use TotalLarvae", ("TotalEggs", "Out of (n)")],
     "false_left_out_note.csv": ["are dates", ("Left", "The rest"), "New since"],
     "unlabelled_sum_row.csv": [1, "Leave out line 21"],
-    "treatment_inside_code.csv": [200, ("Sample", "Code to split"), ("Sample.3", "Treatment")],
+    "treatment_inside_code.csv": [("Sample", "Code to split"), 200, ("Sample.3", "Treatment")],
     "fifth_factor_dropped.csv": ["Use dead", ("substance", "Treatment")],
     "plants_as_replicates.csv": [10, ("CropStage", "Treatment"), ("Paddock", "Plot"), ("Plant", "Label only")],
     "dummy_column_as_factor.csv": [
@@ -68,6 +68,7 @@ def answered(page, path):
             for column, label in answer.items():
                 pick(page, "Filter by", column)
                 pick(page, "Keep the rows with", label)
+                page.locator("h1").click()
         else:
             press(page, answer)
     go_on(page)

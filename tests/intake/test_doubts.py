@@ -47,7 +47,7 @@ def test_a_proportion_that_disagrees():
     assert doubted(viable.drop(columns="zq")) == [("percent", "germinated", "sown")]
     slip = trial(percent=lambda f: (100 * f.germinated / f.sown).round(1))
     slip.loc[4, "germinated"] = 2
-    assert "except on row 5" in str(cbcore.read(slip).doubts[0])
+    assert "but not on row 5" in str(cbcore.read(slip).doubts[0])
     assert not doubted(trial(**{"moisture %": np.random.default_rng(2).normal(12, 1, 24).round(1)}))
 
 
@@ -104,3 +104,17 @@ def test_the_command_and_the_report_go_on_and_say_so(capsys, tmp_path):
         ("unused", True),
         ("unused", True),
     ]
+
+
+def test_numbers_that_became_a_treatment_by_their_pattern():
+    frame = trial(zq=np.tile([10, 20], 12))
+    assert doubted(frame, count="germinated") == [("zq",)]
+    assert not doubted(frame, count="germinated", group=["treatment", "zq"])
+    assert not doubted(frame.rename(columns={"zq": "temp"}))
+
+
+def test_n_taken_for_the_failures():
+    frame = trial(per=lambda f: 100 * f.germinated / f.sown).rename(columns={"sown": "zq"})
+    assert "agrees if 'zq' is n" in str(cbcore.read(frame, count="germinated", failures="zq").doubts[0])
+    with pytest.raises(cbcore.DataError, match="trials='zq'"):
+        cbcore.read(frame, count="germinated")

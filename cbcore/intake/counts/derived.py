@@ -33,7 +33,7 @@ class Beside:
         early = np.flatnonzero(counts.rows <= seen[-1])
         rows, ours, theirs = np.intersect1d(counts.rows[early], seen, return_indices=True)
         n = np.full(rows.size, np.nan) if counts.n is None else counts.n[early[ours]].astype(float)
-        own = set(roles.value_columns)
+        own = set(roles.value_columns) - {roles.failures}  # which may really be n
         columns = {name: c for name, c in profiles(counts.table).items() if c.is_numeric and name not in own}
         numbers = {name: column.amounts[theirs] for name, column in columns.items()}
         return cls(rows, counts.y[early[ours]].astype(float), n, columns, numbers)

@@ -7,12 +7,15 @@ import numpy as np
 from cbcore.design.factor import count_of, crossed, first_rows, renumbered
 from cbcore.errors import DataError
 from cbcore.intake.counts.validation import Counts
+from cbcore.intake.guessing.profile import profiles
 from cbcore.intake.meaning.column_names import DESIGN_KINDS, Kind, is_time, kind_of
 from cbcore.intake.question import Answer, Question
 from cbcore.intake.roles import Roles
 from cbcore.intake.tables.labels import levels, required_levels
 from cbcore.model.arrays import MAX_TOTAL, MAX_TRIALS, Ints
 from cbcore.text import listed, quoted
+
+_MOST_OFFERED = 4
 
 
 def as_units(counts: Counts, roles: Roles) -> tuple[Counts, Ints | None]:
@@ -30,12 +33,18 @@ def as_units(counts: Counts, roles: Roles) -> tuple[Counts, Ints | None]:
     return counts, index
 
 
-def n_question(y: Ints, roles: Roles) -> Question:
+def n_question(counts: Counts, roles: Roles) -> Question:
+    y, columns, taken = counts.y, profiles(counts.table), {*roles.value_columns, *roles.labels, *roles.set_aside}
+    numbers = [c for c in columns.values() if c.is_numeric and c.is_whole and not (c.is_numbering or c.is_year)]
+    names = [c.name for c in numbers if c.name not in taken and c.covers(columns[str(roles.count)])][:_MOST_OFFERED]
     return Question(
         "How many trials (plants, seeds) does a unit have? Give n, or name the column that holds it. "
         f"The largest count is {y.max()}, so n is at least that.",
         "n",
         [int(y.max())] if y.any() and not roles.time else [],
+        [Answer(f"{quoted(name)} holds n", {"trials": name}) for name in names],
+        columns=names,
+        others=names,
     )
 
 
@@ -46,7 +55,7 @@ def _common_n(counts: Counts, roles: Roles) -> Ints:
         message = "Yes and no describe single plants. Which column names the unit (plot, pot) of each?"
         raise Question(message, "unit", others, [Answer("Each plant is a unit of its own", {"n": 1})], columns=others)
     if roles.n is None:
-        raise n_question(y, roles)
+        raise n_question(counts, roles)
     return np.full(y.size, roles.n)
 
 

@@ -46,7 +46,7 @@ def assemble(rows: Counts, roles: Roles, unused: frozenset[str], asked: Asked | 
     if roles.time is not None:
         return _over_dates(counts, evidence, roles, unused, roles.time)
     if counts.n is None:
-        raise n_question(counts.y, roles)
+        raise n_question(counts, roles)
     if roles.at or roles.over_time or roles.date_order:
         raise DataError("No dates were found in this table. Name the column of dates, or the columns that are dates.")
     roles, design = _design(columns, roles, unused, counts.trials, counts.weights)

@@ -23,6 +23,7 @@ from cbcore.intake.meaning.column_names import (
     is_qualified,
     is_strength,
     is_subplot,
+    is_temperature,
     is_time,
     kind_of,
     words_of,
@@ -156,7 +157,7 @@ def _has_pattern(columns: Columns, name: str, others: list[str]) -> bool:
         numbered = column.is_numeric or all(re.search(r"\d|^.$", text) for text in column.texts)
         if numbered:
             return False
-    if (column.kind is None and not column.is_value) or words_of(name) in (["temp"], ["temperature"]):
+    if (column.kind is None and not column.is_value) or is_temperature(name):
         return levels <= _MOST_LABELS
     if column.kind is None and column.is_numeric and not is_time(name) and _counts_off(column.numbers):
         return False

@@ -29,6 +29,8 @@ def guess_time(columns: Columns, roles: Roles, shares: Floats) -> str | None:
         filter(_says_time, free), key=lambda c: (not _has_never(c), not is_plain_time(c.name), not c.is_numeric)
     )
     unnamed = [column for column in free if column.kind is None and column not in named]
+    # Under a name that says nothing, only numbers that come again for each unit may be dates.
+    unnamed = [c for c in unnamed if c.repeats and all(any(map(str.isdigit, text)) for text in c.texts)]
     if unnamed and not any(columns.count(name) < columns.size for name in columns.of_kind(*_IDENTIFIERS)):
         unnamed = []
     varying = (column for column in named + unnamed if columns.count(column.name) > 1)

@@ -8,9 +8,9 @@ from cbcore.intake.counts.derived import Beside
 from cbcore.intake.doubts.doubt import Doubt
 from cbcore.intake.evidence import Evidence
 from cbcore.intake.guessing.profile import profiles
-from cbcore.intake.meaning.column_names import Kind, words_of
+from cbcore.intake.meaning.column_names import Kind, is_qualified, words_of
 from cbcore.intake.roles import Roles
-from cbcore.text import listed, quoted
+from cbcore.text import listed, plural, quoted
 
 _IN_WORDS = {"trials": "n", "count": "the count", "add_count": "added to the count"}
 _GOES_WITH = 0.7  # a correlation
@@ -20,7 +20,7 @@ def count_doubts(evidence: Evidence, roles: Roles) -> list[Doubt]:
     table, beside = evidence.units.table, evidence.beside
     if table.origin or not beside.rows.size:
         return []  # beside a wide sheet's counts, a column speaks of the whole row
-    taken = {*roles.labels, *roles.identifiers, *roles.set_aside}
+    taken = {*roles.value_columns, *roles.labels, *roles.identifiers, *roles.set_aside}
     free = [name for name in beside.columns if name not in taken]
     doubts = list(_proportions(evidence, roles, free))[:1]
     spare = [name for name in free if name not in beside.computed and not any(name in d.columns for d in doubts)]
@@ -41,8 +41,11 @@ def _proportions(evidence: Evidence, roles: Roles, free: list[str]) -> Iterator[
         agrees = beside.shows(name, beside.y, beside.n)
         if beside.nearly_all(name, agrees):
             if (slips := ~agrees & ~np.isnan(beside.numbers[name])).any():
-                place = table.place(int(beside.rows[slips.argmax()])).lower()
-                yield Doubt((name, *used), f"{quoted(name)} is {fraction}, except on {place}. Check that row.")
+                lines = table.lines[beside.rows[slips]].tolist()
+                where = f"{plural(table.line_word) if lines[1:] else table.line_word} {listed(map(str, lines))}"
+                yield Doubt(
+                    (name, *used), f"{quoted(name)} is mostly {fraction}, but not on {where}. Check those cells."
+                )
         elif name in beside.other_fractions:
             other, role = beside.other_fractions[name]
             found = f"{quoted(name)} is not {fraction}, but agrees if {quoted(other)} is {_IN_WORDS[role]}."
@@ -74,7 +77,7 @@ def _frequencies(evidence: Evidence, roles: Roles) -> Iterator[Doubt]:
         kinds += [Kind.COUNT, Kind.THINGS, Kind.TRIALS, Kind.UNITS]
     taken = {*roles.value_columns, *roles.labels, *roles.identifiers, *roles.set_aside}
     numbers = [c for c in columns.values() if c.kind in kinds and c.is_numeric and c.is_whole and c.name not in taken]
-    if names := tuple(c.name for c in numbers if c.levels > 1 and not c.is_numbering):
+    if names := tuple(c.name for c in numbers if c.levels > 1 and not c.is_numbering and not is_qualified(c.name)):
         found = f"Each row was counted once, whatever its {listed(map(quoted, names), last='or')}."
         yield Doubt(names, f"{found} If that says how many a row stands for, make it the frequency.")
 

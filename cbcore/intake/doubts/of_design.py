@@ -7,11 +7,11 @@ import numpy as np
 from scipy.special import fdtrc
 
 from cbcore.design.design import Design
-from cbcore.design.factor import count_of, crossed, first_rows
+from cbcore.design.factor import Factor, count_of, crossed, first_rows
 from cbcore.intake.designs.factors import is_even, marks_control
 from cbcore.intake.doubts.doubt import Doubt
 from cbcore.intake.evidence import Evidence
-from cbcore.intake.meaning.column_names import Kind, is_block, is_qualified, is_remark
+from cbcore.intake.meaning.column_names import Kind, is_block, is_qualified, is_remark, is_temperature
 from cbcore.intake.roles import Roles
 from cbcore.model.arrays import Floats, Ints
 from cbcore.text import listed, quoted
@@ -40,7 +40,26 @@ _EXPLAINS_VARIATION = (
 
 
 def design_doubts(evidence: Evidence, roles: Roles, design: Design, y: Ints) -> list[Doubt]:
-    return [*_unreplicated(evidence, design), *_Unused(evidence, roles, design, y).doubts()]
+    unused = _Unused(evidence, roles, design, y)
+    of_factors = [*_unreplicated(evidence, design), *_numbered_factors(evidence, design, unused.names)][:1]
+    return [*of_factors, *unused.doubts()]
+
+
+def _numbered_factors(evidence: Evidence, design: Design, unused: list[str]) -> Iterator[Doubt]:
+    """Numbers under a name that says nothing may as well be replicates, individuals or measurements."""
+
+    def is_doubtful(factor: Factor) -> bool:
+        column = evidence.units.profiles.get(factor.name)
+        if column is None or factor.name in evidence.asked.given.groups or column.kind is Kind.TREATMENT:
+            return False
+        is_amount = (design.doses and design.doses.name == factor.name) or is_temperature(factor.name)
+        is_numbered = all(any(map(str.isdigit, level)) for level in factor.levels)
+        return is_numbered and not is_amount and (column.kind is not Kind.CONTEXT or bool(unused))
+
+    if names := [factor.name for factor in design.treatments if is_doubtful(factor)]:
+        found = f"Only its pattern made {listed(map(quoted, names), last='or')} a treatment."
+        instead = f" The treatment may be {listed(map(quoted, unused), 4, last='or')}." if unused else ""
+        yield Doubt((*names, *unused[:4]), f"{found} If it is a replicate, a block or a measurement, say so.{instead}")
 
 
 def _unreplicated(evidence: Evidence, design: Design) -> Iterator[Doubt]:
@@ -120,10 +139,11 @@ class _Unused:
 
     def _cuts_plots(self, name: str) -> bool:
         """Rows of one plot may differ in what numbers its samples. That is written after the plot's own label."""
-        if self.design.plot is None or self.given.plots or not self._was_laid_out(name):
+        if self.design.plot is None or not self._was_laid_out(name):
             return False
         order = [other for other in self.columns.profiles if other == name or other in self.roles.plots]
-        numbers_samples = self._kind(name) in _NUMBERINGS and not is_qualified(name) and order[-1] == name
+        is_sample_name = self._kind(name) in _NUMBERINGS and not is_qualified(name)
+        numbers_samples = order[-1] == name and (is_sample_name or bool(self.given.plots))
         return not numbers_samples and count_of(self._with(self.plot, name)) >= 1.5 * count_of(self.plot)
 
     def _holds_plots(self, name: str) -> bool:

@@ -171,7 +171,7 @@ def _trials(pool: Candidates) -> None:
 
 def _failures(pool: Candidates) -> None:
     """The count and the failures make up n only if there is no third outcome, such as hard seeds."""
-    failures = pool.numeric(Kind.FAILURES)
+    failures = [column for column in pool.numeric(Kind.FAILURES) if column.is_whole]
     if is_dead(pool.counts.name) and (alive := [c for c in pool.numeric(Kind.OUTCOME) if is_alive(c.name)]):
         _check_survivors(pool, alive[0])
         failures = alive + failures

@@ -150,6 +150,10 @@ def is_remark(name: str) -> bool:
     return _has(r"notes? notas? comments? remarks? observa[ct]\w* bemerkung\w*", name)
 
 
+def is_temperature(name: str) -> bool:
+    return words_of(name) in (["temp"], ["temperature"])
+
+
 def is_never(label: str) -> bool:
     """In a column of dates, the label of those to which it never happened."""
     return bool(re.fullmatch(r"\+?inf(inity)?|∞|never|censored|alive|survivors|(un|not |non.?)germ\w*", label.lower()))
