@@ -42,12 +42,14 @@ def ratio_test(fit: Fit, binomial_loglik: float) -> RatioTest:
 def dispersion_test(sample: Sample, seed: int) -> DispersionTest:
     """Pearson's statistic against simulated binomial samples, since chi-square is a poor guide with sparse counts."""
     rng = np.random.default_rng([seed, 1])
-    sample, replications = affordable(sample, 4999, rng)
+    whole, (sample, replications) = sample, affordable(sample, 4999, rng)
     if sample.units < 2 or not sample.kernel.identifies_rho:
         return DispersionTest(nan, nan)
+    p = whole.proportion
+    ratio = float(whole.w @ ((whole.y - whole.n * p) ** 2 / whole.n)) / (p * (1 - p) * (whole.units - 1))
     value = float(_pearson(observed(sample), sample.trials)[0])
     null = _pearson(simulated(sample, sample.proportion, 0.0, replications, rng), sample.trials)
-    return DispersionTest(value / (sample.units - 1), *two_sided(null, value), replications, sample.units)
+    return DispersionTest(ratio, *two_sided(null, value), replications, sample.units)
 
 
 def two_sided(null: Floats, value: float) -> tuple[float, str]:
