@@ -3,7 +3,6 @@ import streamlit as st
 from cbcore.charts.em_film import em_film
 from cbcore.charts.likelihood import starts_chart
 from cbcore.lessons import em_lesson
-from cbcore.lessons.courses import InDesign
 from cbcore.model.em import DEFAULT_MAX_ITER
 from cbcore.report import captions
 from cbcore.ui import em_widgets, page, show
@@ -34,7 +33,7 @@ with st.spinner("Running EM…"):
 with st.container(horizontal=True, vertical_alignment="center"):
     st.markdown(f"**{show.plain(em_lesson.run_status(run, course.fit))}**", width="stretch")
     group_box(results)
-if isinstance(course, InDesign):
+if analysis.within:
     show.note("Every group starts at the same p.", captions.held(course.group_name))
 
 watch, inside, starts = show.tabs("lesson", "Watch it climb", "Inside one step", "From many starts")

@@ -3,7 +3,6 @@ import streamlit as st
 from cbcore import text
 from cbcore.charts import likelihood
 from cbcore.charts.counts import frequency_chart
-from cbcore.inference.within_design import WithinDesign
 from cbcore.lessons.em_lesson import run_status
 from cbcore.report import captions
 from cbcore.ui import em_widgets, page, show
@@ -35,7 +34,7 @@ with first:
     )
 with second:
     meaning = f"From the correlated binomial (CB).{doubt}"
-    if isinstance(analysis, WithinDesign):
+    if analysis.within:
         p = (
             text.span((min(analysis.group_p), max(analysis.group_p)), 2)
             if len(course.groups) > 1

@@ -5,7 +5,6 @@ import streamlit as st
 from cbcore import text
 from cbcore.charts.counts import frequency_chart, rootogram
 from cbcore.charts.posterior import posterior_chart
-from cbcore.inference.analysis import Analysis
 from cbcore.inference.posterior import PRIOR_RANGE, UNIFORM
 from cbcore.report import analysis_sheets as sheets
 from cbcore.report import captions
@@ -48,7 +47,7 @@ if uncertainty.open:
         show.table(sheets.estimates(analysis))
         show.note(
             "The intervals for CB's parameters come from the profile likelihood, and assume that CB holds.",
-            analysis.standard_errors.note if isinstance(analysis, Analysis) else "Compare treatments has each group's.",
+            "Compare treatments has each group's." if analysis.within else analysis.standard_errors.note,
         )
         st.subheader("What clustering costs", anchor=False)
         show.table(sheets.proportion(analysis))
@@ -66,9 +65,9 @@ if extremes.open:
         else:
             st.info(analysis.fit.note or "No unit is empty or full.")
 
-if bayes.open and not isinstance(analysis, Analysis):
+if bayes.open and analysis.within:
     bayes.info("The posterior is for one p and one ρ. Pool the treatments, with the switch above, to see it.")
-elif bayes.open and isinstance(analysis, Analysis):
+elif bayes.open:
     with bayes:
         columns, priors = st.columns(2, gap="large"), []
         for column, symbol in zip(columns, text.SYMBOLS.values(), strict=True):
@@ -98,6 +97,7 @@ elif bayes.open and isinstance(analysis, Analysis):
             show.table(sheets.posterior(chosen))
             effect = "Beta(1, 1) is uniform, as in the paper. Change a prior to see how much it matters."
             if priors != [UNIFORM, UNIFORM]:
-                means = (text.share(marginal.mean) for marginal in (analysis.posterior.p, analysis.posterior.rho))
+                uniform = results.analysis.posterior
+                means = (text.share(marginal.mean) for marginal in (uniform.p, uniform.rho))
                 effect = "With uniform priors the means would be p = {} and ρ = {}.".format(*means)
         show.note(effect, captions.POSTERIOR)

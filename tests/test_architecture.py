@@ -79,11 +79,15 @@ def test_no_import_runs_in_a_circle():
 @pytest.mark.parametrize(
     ("module", "names"),
     {
-        "inference.analysis": "Analysis",
+        "inference.analysis": "Analysis AnyAnalysis",
         "inference.blocks": "ExtremeUnits",
         "inference.clustering": "DispersionTest RatioTest",
         "inference.frequencies": "Frequencies",
         "inference.goodness": "GoodnessOfFit",
+        "inference.grouped_tests": "dispersion_test goodness_of_fit",
+        "inference.within_design": "WithinDesign",
+        "lessons.courses": "InDesign Pooled course_of",
+        "model.grouped_em": "GroupedRun grouped_runs",
         "inference.intervals": "StandardErrors",
         "inference.posterior": "Marginal Posterior",
         "inference.proportion": "Proportion",

@@ -4,7 +4,7 @@ import numpy as np
 
 from cbcore import text
 from cbcore.charts.look import NEUTRAL, OBSERVED, Chart, Spec, axis, chart, labelled_axis, model_line
-from cbcore.inference.analysis import AnyAnalysis
+from cbcore.inference.fitted import Fitted
 from cbcore.inference.frequencies import Frequencies
 from cbcore.inference.rivals import NAMES
 from cbcore.model.arrays import Floats
@@ -16,7 +16,7 @@ def class_labels(frequencies: Frequencies) -> list[str]:
     return [f"{low:,}{unit}" if low == top else f"{low:,}–{top:,}{unit}" for low, top in ends]
 
 
-def count_axis(analysis: AnyAnalysis, frequencies: Frequencies, most_ticks: int = 13) -> Spec:
+def count_axis(analysis: Fitted, frequencies: Frequencies, most_ticks: int = 13) -> Spec:
     """Ticks at both ends and at even steps between them."""
     labels, words, n = class_labels(frequencies), analysis.words, analysis.sample.common_n
     last = len(labels) - 1
@@ -69,7 +69,7 @@ def _expected_lines(frequencies: Frequencies) -> list[Spec]:
     return list(lines.values())
 
 
-def frequency_chart(analysis: AnyAnalysis, frequencies: Frequencies | None = None, height: int = 340) -> Chart:
+def frequency_chart(analysis: Fitted, frequencies: Frequencies | None = None, height: int = 340) -> Chart:
     frequencies = frequencies or analysis.frequencies
     lines = _expected_lines(frequencies)
     commonest, unit = int(frequencies.observed.argmax()), analysis.words.unit
@@ -94,7 +94,7 @@ def frequency_chart(analysis: AnyAnalysis, frequencies: Frequencies | None = Non
     )
 
 
-def rootogram(analysis: AnyAnalysis) -> Chart:
+def rootogram(analysis: Fitted) -> Chart:
     frequencies = analysis.frequencies
     feet, labels = frequencies.hanging_feet, class_labels(frequencies)
     expected = frequencies.expected["correlated_binomial"]

@@ -4,7 +4,7 @@ from cbcore import text
 from cbcore.charts.counts import count_axis, expected_line, observed_bars
 from cbcore.charts.likelihood import maximum_trace, p_title, path_trace, surface_axes, surface_traces
 from cbcore.charts.look import ACCENT, BLUE, NEUTRAL, Chart, Spec, axis, chart, play_buttons, showing
-from cbcore.inference.analysis import AnyAnalysis
+from cbcore.inference.fitted import Fitted
 from cbcore.inference.frequencies import Frequencies
 from cbcore.inference.surface import Surface
 from cbcore.model.arrays import Floats
@@ -29,7 +29,7 @@ def _scrubber(steps: list[int]) -> Spec:
 
 
 def em_film(
-    analysis: AnyAnalysis, frequencies: Frequencies, surface: Surface, run: EMFit, expected: dict[int, Floats]
+    analysis: Fitted, frequencies: Frequencies, surface: Surface, run: EMFit, expected: dict[int, Floats]
 ) -> Chart:
     path = run.path
 

@@ -10,7 +10,6 @@ from cbcore.charts.look import ACCENT, BLUE, NEUTRAL, P_AXIS, RHO_AXIS, Chart, S
 from cbcore.inference.surface import JOINT_DROP, Surface
 from cbcore.lessons.em_lesson import film_steps
 from cbcore.model.em import EMFit
-from cbcore.model.grouped_em import GroupedRun
 
 _SHADES = [[0, "rgba(31,127,196,0.02)"], [1, "rgba(31,127,196,0.16)"]]
 _STAR = {"symbol": "star", "size": 16, "color": "#ffd43b", "line": {"color": "#343a40", "width": 1}}
@@ -170,7 +169,7 @@ def surface_chart_3d(surface: Surface, run: EMFit) -> Chart:
 
 def _other_groups(run: EMFit, groups: Sequence[str]) -> list[Spec]:
     """As one trace, however many there are."""
-    if not isinstance(run, GroupedRun) or len(groups) < 2:
+    if len(groups) < 2:
         return []
     steps, drawn = np.array(film_steps(run)), slice(_MOST_GROUPS)
     x, y = np.r_[steps, np.nan], np.vstack([run.group_p[steps], np.full(len(groups), np.nan)]).T[drawn]

@@ -4,11 +4,14 @@ from dataclasses import dataclass
 from math import isnan, nan
 
 import numpy as np
-from scipy.special import chdtrc
+from scipy.special import chdtrc, expit
 
-from cbcore.inference.resampling import Stratum, affordable, observed, simulated, upper_tail
+from cbcore.inference.bootstrap import with_copies
+from cbcore.inference.grouped_rivals import binomial
+from cbcore.inference.resampling import Copies, upper_tail
 from cbcore.model.arrays import Floats
 from cbcore.model.fitting import Fit
+from cbcore.model.grouped import Grouped
 from cbcore.model.sample import Sample
 
 
@@ -40,16 +43,24 @@ def ratio_test(fit: Fit, binomial_loglik: float) -> RatioTest:
 
 
 def dispersion_test(sample: Sample, seed: int) -> DispersionTest:
-    """Pearson's statistic against simulated binomial samples, since chi-square is a poor guide with sparse counts."""
-    rng = np.random.default_rng([seed, 1])
-    whole, (sample, replications) = sample, affordable(sample, 4999, rng)
-    if sample.units < 2 or not sample.kernel.identifies_rho:
-        return DispersionTest(nan, nan)
-    p = whole.proportion
-    ratio = float(whole.w @ ((whole.y - whole.n * p) ** 2 / whole.n)) / (p * (1 - p) * (whole.units - 1))
-    value = float(_pearson(observed(sample), sample.trials)[0])
-    null = _pearson(simulated(sample, sample.proportion, 0.0, replications, rng), sample.trials)
-    return DispersionTest(ratio, *two_sided(null, value), replications, sample.units)
+    grouped = Grouped.pooled(sample)
+    return grouped_dispersion(grouped, binomial(grouped).log_odds, seed)
+
+
+def grouped_dispersion(grouped: Grouped, log_odds: Floats, seed: int) -> DispersionTest:
+    """Pearson's statistic against simulated binomial trials, since chi-square is a poor guide with sparse counts.
+
+    `log_odds` are the binomial fit's.
+    """
+    rows, freedom = grouped.free, grouped.degrees_of_freedom
+    is_defined = freedom > 0 and rows.kernel.identifies_rho
+    ratio = float(_pearson(rows, rows.w, expit(log_odds))) / freedom if is_defined else nan
+    found = with_copies(grouped, log_odds, None, np.random.default_rng([seed, 1]))
+    if found is None:
+        return DispersionTest(ratio, nan)
+    observed, simulated, units = found
+    null = _ratios(simulated)
+    return DispersionTest(ratio, *two_sided(null[~np.isnan(null)], float(_ratios(observed)[0])), null.size, units)
 
 
 def two_sided(null: Floats, value: float) -> tuple[float, str]:
@@ -57,9 +68,10 @@ def two_sided(null: Floats, value: float) -> tuple[float, str]:
     return min(1.0, 2 * min(more, less)), "more" if more < less else "less"
 
 
-def _pearson(strata: list[Stratum], trials: int) -> Floats:
-    """The statistic of each sample that has both outcomes."""
-    p = np.sum([stratum.total(stratum.y) for stratum in strata], axis=0) / trials
-    squares = np.sum([s.total((s.y - s.n * p[:, None]) ** 2) / s.n for s in strata], axis=0)
-    varied = (p > 0) & (p < 1)
-    return squares[varied] / (p * (1 - p))[varied]
+def _ratios(copies: Copies) -> Floats:
+    weights, freedom = copies.varied()
+    return np.where(freedom > 0, _pearson(copies.rows, weights, copies.binomial_p()) / freedom.clip(1), np.nan)
+
+
+def _pearson(rows: Sample, weights: Floats, p: Floats) -> Floats:
+    return (weights * (rows.y - rows.n * p) ** 2 / np.maximum(rows.n * p * (1 - p), 1e-300)).sum(-1)

@@ -5,7 +5,9 @@ from math import isnan
 
 import numpy as np
 
-from cbcore.model.em import as_one_probability
+from cbcore.model.arrays import Floats
+from cbcore.model.grouped import Grouped
+from cbcore.model.likelihood import as_one_chance
 from cbcore.model.sample import Sample
 
 
@@ -22,9 +24,18 @@ class ExtremeUnits:
 
 def extreme_units(sample: Sample, p: float, rho: float) -> list[ExtremeUnits]:
     """Any other unit of more than one trial has tau = 0."""
+    return [units for units, _ in extreme_rows(Grouped.pooled(sample), np.array([p]), rho, ())]
+
+
+def extreme_rows(grouped: Grouped, p: Floats, rho: float, groups: tuple[str, ...]) -> list[tuple[ExtremeUnits, float]]:
+    """Each with its p. In groups at 0% or 100%, every unit is extreme whatever rho is, so those are left out."""
     if isnan(rho):
         return []
-    kernel = sample.kernel
-    n = (kernel.others + 1).astype(np.int64)
-    columns = n * kernel.full, n, kernel.extreme.astype(np.int64), as_one_probability(kernel, p, rho)
-    return [ExtremeUnits(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]
+    y, n, w = grouped.rows.y, grouped.rows.n, grouped.rows.w
+    at = np.flatnonzero(((y == 0) | (y == n)) & (n > 1) & grouped.inside)
+    own_p = np.broadcast_to(p, y.shape)[at]
+    names = [groups[group] if groups else None for group in grouped.group[at].tolist()]
+    numbers = (
+        values.tolist() for values in (y[at], n[at], w[at].astype(np.int64), as_one_chance(y[at], n[at], own_p, rho))
+    )
+    return list(zip(map(ExtremeUnits, *numbers, names), own_p.tolist(), strict=True))

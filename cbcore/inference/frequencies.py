@@ -50,19 +50,16 @@ def classes_of(sample: Sample, fit: Fit, in_percent: bool = False) -> Frequencie
     return replace(empty, observed=observed_in(empty, sample))
 
 
-def frequencies(
-    sample: Sample, fit: Fit, classes: Frequencies, rivals: dict[str, Callable[[int], Floats]] | None = None
-) -> Frequencies:
-    expected = {
-        "binomial": expected_under_cb(sample, sample.proportion, 0.0, classes),
-        "correlated_binomial": expected_under_cb(sample, fit.p, np.nan_to_num(fit.rho), classes),
-    }
-    sizes, units = _banded(*sample.sizes)
-    if rivals and sizes.sum() <= MAX_TERMS:
-        for key, distribution in rivals.items():
-            each = zip(sizes.tolist(), classes.tops_of(sizes), strict=True)
-            expected[key] = np.diff(units @ np.array([distribution(n).cumsum()[tops] for n, tops in each]), prepend=0)
-    return replace(classes, expected=expected)
+def expected_under(
+    distribution: Callable[..., Floats], sample: Sample, p: Floats | None, classes: Frequencies
+) -> Floats | None:
+    """`p` has one for each row, unless the distribution has its own. None if it would take too long."""
+    sizes, units = _banded(*sample.sizes) if p is None else (sample.n, sample.w)
+    if sizes.sum() > MAX_TERMS:
+        return None
+    masses = map(distribution, sizes.tolist()) if p is None else map(distribution, sizes.tolist(), p.tolist())
+    below = [mass.cumsum()[tops] for mass, tops in zip(masses, classes.tops_of(sizes), strict=True)]
+    return np.diff(units @ np.array(below), prepend=0)
 
 
 def observed_in(classes: Frequencies, sample: Sample) -> Floats:
@@ -76,7 +73,7 @@ def observed_in(classes: Frequencies, sample: Sample) -> Floats:
 
 def expected_under_cb(sample: Sample, p: Any, rho: float, classes: Frequencies) -> Floats:
     """`p` is one number, or one for each of the sample's rows."""
-    sizes, units = (sample.n, sample.w) if np.ndim(p) else _banded(*sample.sizes)
+    sizes, units = (sample.n, sample.w) if np.size(p) > 1 else _banded(*sample.sizes)
     below = pmf.cdf(classes.tops_of(sizes), sizes[:, None], np.asarray(p)[..., None], rho)
     return np.diff(units @ below, prepend=0).clip(0)
 

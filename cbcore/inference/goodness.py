@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from scipy.special import xlogy
 
-from cbcore.inference.resampling import Stratum, affordable, observed, simulated, upper_tail
+from cbcore.inference.bootstrap import with_copies
+from cbcore.inference.resampling import Copies, upper_tail
 from cbcore.model import pmf
 from cbcore.model.arrays import Floats
-from cbcore.model.fitting import fit_sample
-from cbcore.model.likelihood import Kernel
+from cbcore.model.grouped import Grouped
+from cbcore.model.grouped_fit import GroupedFit, fit_grouped
 from cbcore.model.sample import Sample
-from cbcore.model.solver import maximise
 
 # Mixed units are classed by their distance from n p in binomial standard deviations, which suits any n.
 _CUTS = np.array([-2, -1, -0.5, 0, 0.5, 1, 2])
@@ -28,32 +28,30 @@ class GoodnessOfFit:
 
 
 def goodness_of_fit(sample: Sample, seed: int) -> GoodnessOfFit:
-    rng = np.random.default_rng([seed, 2])
-    sample, replications = affordable(sample, 999, rng)
-    if sample.units < 2 or not sample.kernel.identifies_rho:
+    grouped = Grouped.pooled(sample)
+    return grouped_goodness(grouped, fit_grouped(grouped), seed)
+
+
+def grouped_goodness(grouped: Grouped, fit: GroupedFit, seed: int) -> GoodnessOfFit:
+    found = with_copies(grouped, fit.log_odds, fit.rho, np.random.default_rng([seed, 2]))
+    if found is None:
         return GoodnessOfFit(nan, nan)
-    fit = fit_sample(sample)
-    value = float(_deviance(observed(sample))[0])
-    null = _deviance(simulated(sample, fit.p, fit.rho, replications, rng))
-    return GoodnessOfFit(value, upper_tail(null, value), replications, sample.units)
+    observed, simulated, units = found
+    value, null = float(_deviance(observed)[0]), _deviance(simulated)
+    return GoodnessOfFit(value, upper_tail(null, value), null.size, units)
 
 
-def _deviance(strata: list[Stratum]) -> Floats:
-    """Refit each sample, and compare its observed and expected units in classes from empty to full."""
-    sizes, units = np.array([s.n for s in strata]), np.array([s.units for s in strata])
-    empty = np.column_stack([s.total(s.y == 0) for s in strata])
-    full = np.column_stack([s.total(s.y == s.n) for s in strata])
-    successes = np.sum([s.total(s.y) for s in strata], axis=0)
-    p, rho, _ = maximise(Kernel.from_ends(sizes, units, empty, full, successes))
-    p, rho = p[:, None], np.nan_to_num(rho)[:, None]
-
-    seen, expected = np.zeros((2, len(p), _CUTS.size + 2))
-    for stratum in strata:
-        tops = class_tops(stratum.n, p)
-        seen += np.column_stack([stratum.total(stratum.y <= top[:, None]) for top in tops.T])
-        expected += stratum.units * pmf.cdf(tops, stratum.n, p, rho)
-    seen, expected = (np.diff(below, axis=1, prepend=0, append=units.sum()) for below in (seen, expected))
-    return 2 * xlogy(seen, seen / np.maximum(expected, 1e-12)).sum(1)
+def _deviance(copies: Copies) -> Floats:
+    """Refit each copy, and compare its observed and expected units in classes from empty to full."""
+    (p, rho), units, stratum = copies.cb(), copies.totals(1), copies.stratum
+    n, p = copies.sizes[:, None], np.broadcast_to(p, units.shape)[..., None]
+    tops = class_tops(n, p)
+    seen = np.column_stack(
+        [copies.totals(copies.rows.y <= top[:, stratum]).sum(-1) for top in np.moveaxis(tops, -1, 0)]
+    )
+    expected = (units[..., None] * pmf.cdf(tops, n, p, rho[:, None, None])).sum(-2)
+    seen, expected = (np.diff(below, prepend=0, append=units.sum(-1, keepdims=True)) for below in (seen, expected))
+    return 2 * xlogy(seen, seen / np.maximum(expected, 1e-12)).sum(-1)
 
 
 def class_tops(n: Any, p: Floats) -> Floats:

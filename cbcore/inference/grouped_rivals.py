@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 from scipy.optimize import minimize_scalar
-from scipy.special import digamma, expit, log_expit, zeta
+from scipy.special import digamma, expit, log_expit, logit, zeta
 
 from cbcore.inference.beta_binomial import log_rise
 from cbcore.model.arrays import Floats
@@ -24,6 +24,8 @@ class Rival:
 
 def binomial(grouped: Grouped) -> Rival:
     rows = grouped.free
+    if grouped.is_pooled:
+        return Rival(0.0, float(rows.loglik(rows.proportion, 0.0)), np.array([logit(rows.proportion)]))
     peak = logistic(grouped.terms, rows.w * rows.y, rows.w * rows.n)
     return Rival(0.0, rows.log_coefficient + float(peak.at.loglik), peak.log_odds)
 

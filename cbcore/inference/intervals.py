@@ -10,11 +10,16 @@ from scipy.special import expit, logit, ndtri
 
 from cbcore.model.arrays import Floats, Interval
 from cbcore.model.fitting import Fit
+from cbcore.model.grouped import Grouped
+from cbcore.model.grouped_fit import GroupedFit, climb, corner_starts, odds_of
 from cbcore.model.likelihood import Kernel
 from cbcore.model.solver import Point, best_p, best_rho, slopes
 
 # Log-odds past this round to 0 or 1.
 _FAR = 36.0
+# Each effect of a group or block takes up some of the variation, so rho runs low: by up to this many standard errors
+# over the root of the number of trials. Found by simulation; see docs/methods.md.
+_SHORTFALL = 1.5
 
 
 def allowed_drop(level: float) -> float:
@@ -41,6 +46,20 @@ def rho_interval(kernel: Kernel, fit: Fit, drop: float) -> Interval:
     step = sqrt(1 / (kernel.mixed + 1) + 1 / (kernel.extreme.sum() + 1))
     peak = float(kernel.loglik(fit.p, fit.rho))
     return profile_interval(lambda rho: profile_rho(kernel, rho, fit.p), fit.rho, peak, drop, step)
+
+
+def grouped_rho_interval(grouped: Grouped, fit: GroupedFit, drop: float) -> Interval:
+    if grouped.is_pooled:
+        return rho_interval(grouped.rows.kernel, fit, drop)
+    starts = np.vstack([fit.log_odds, corner_starts(grouped)[[0, -1]]])
+
+    def profile(rho: float) -> Floats:
+        return climb(grouped, starts, np.full(3, odds_of(rho)), tol=1e-6).at.loglik.max()
+
+    peak = fit.loglik - grouped.rows.log_coefficient
+    step = sqrt(1 / (1 + grouped.free.units * fit.rho) + 1 / (1 + grouped.free.units * (1 - fit.rho)))
+    shortfall = _SHORTFALL * (grouped.terms.rank - 1) / sqrt(grouped.free.trials)
+    return profile_interval(profile, fit.rho, peak, drop, step, 1e-6, shortfall)
 
 
 def profile_interval(

@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 from scipy.special import expit, softmax
 
-from cbcore.inference import beta_binomial, multiplicative
+from cbcore.inference import beta_binomial, grouped_rivals, multiplicative
 from cbcore.model.arrays import Floats
 from cbcore.model.fitting import Fit
+from cbcore.model.grouped import Grouped
+from cbcore.model.grouped_fit import GroupedFit
 from cbcore.model.sample import Sample
 
 NAMES = {
@@ -33,7 +35,9 @@ class ModelFit:
     weight: float = nan
     left_out: str | None = None
     # The probabilities of 0..n, for a rival that differs from both the binomial and CB.
-    distribution: Callable[[int], Floats] | None = field(default=None, repr=False, compare=False)
+    # Within a design it also takes a `p`, and `row_p` has each row's.
+    distribution: Callable[..., Floats] | None = field(default=None, repr=False, compare=False)
+    row_p: Floats | None = field(default=None, repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         return self.parameters | {name: getattr(self, name) for name in ("loglik", "aic", "bic", "weight", "left_out")}
@@ -47,6 +51,19 @@ def fit_models(sample: Sample, fit: Fit) -> dict[str, ModelFit]:
         "multiplicative": _multiplicative(sample, fit),
     }
     return scored(models, sample.units)
+
+
+def design_models(grouped: Grouped, plain: grouped_rivals.Rival, fit: GroupedFit) -> dict[str, ModelFit]:
+    beta = grouped_rivals.beta_binomial(grouped, plain, fit)
+    distribution = partial(beta_binomial.distribution, rho=beta.rho)
+    models = {
+        "binomial": ModelFit({}, plain.loglik),
+        "correlated_binomial": ModelFit({"rho": fit.rho}, fit.loglik),
+        "beta_binomial": ModelFit(
+            {"rho": beta.rho}, beta.loglik, distribution=distribution, row_p=grouped.p(beta.log_odds)
+        ),
+    }
+    return scored(models, grouped.rows.units, grouped.parameters)
 
 
 def scored(models: dict[str, ModelFit], units: int, more_parameters: int = 0) -> dict[str, ModelFit]:

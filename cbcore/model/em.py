@@ -1,27 +1,40 @@
-"""Bennett and Wang's plain EM, with every step kept."""
+"""Bennett and Wang's plain EM, with every step kept. Within a design, p's M-step is a logistic regression."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import logit
 
 from cbcore.errors import DataError
 from cbcore.model.arrays import Floats, whole_number
 from cbcore.model.fitting import Fit
-from cbcore.model.likelihood import Kernel
+from cbcore.model.grouped import Grouped
+from cbcore.model.grouped_fit import m_step, odds_of, slope
+from cbcore.model.likelihood import Kernel, as_one_chance, tau
 from cbcore.model.sample import Sample, tally
 
 DEFAULT_START = (0.5, 0.5)
 DEFAULT_TOLERANCE = 1e-10
 DEFAULT_MAX_ITER = 1000
+# Steps times starts times rows within a design, which bounds both the time and the memory of the paths.
+_MOST_WORK = 5_000_000
+# Each start's p for each row, its rho, and its log-likelihood.
+_State = tuple[Floats, Floats, Floats]
 
 
 @dataclass(frozen=True)
 class EMFit(Fit):
-    """Where plain EM stopped. `path` is a record array of p, rho and loglik, whose row 0 is the start."""
+    """Where plain EM stopped. `path` is a record array of p, rho and loglik, whose row 0 is the start.
+
+    Within a design, `p` and the path's are one group's. The two other arrays have a row a step too.
+    """
 
     path: np.recarray = field(repr=False, compare=False)
+    row_p: Floats = field(default_factory=lambda: np.zeros((0, 0)), repr=False, compare=False)
+    group_p: Floats = field(default_factory=lambda: np.zeros((0, 0)), repr=False, compare=False)
 
     @property
     def iterations(self) -> int:
@@ -69,27 +82,54 @@ def em_sample(
 
 
 def em_runs(sample: Sample, starts: list[tuple[float, float]], max_iter: int, tol: float) -> list[EMFit]:
-    """Plain EM from several starts, stepped together as one array."""
-    p, rho = np.array([checked_start(start) for start in starts]).T
+    return grouped_runs(Grouped.pooled(sample), starts, max_iter, tol)
+
+
+def grouped_runs(
+    grouped: Grouped, starts: list[tuple[float, float]], max_iter: int, tol: float, shown: int = 0
+) -> list[EMFit]:
+    """Every p begins at the start's. The runs are stepped together, and follow the p of group `shown`."""
+    first, rho = np.array([checked_start(start) for start in starts]).T
     max_iter = whole_number(max_iter, "iteration cap", 1, 10**9)
     if not tol >= 0:
         raise DataError(f"The tolerance must be 0 or more, but is {tol}.")
-    history = [(p, rho, sample.loglik(p, rho))]
-    stopped_at = np.zeros(len(starts), dtype=int)
-    while len(history) <= max_iter and not stopped_at.all():
-        step = em_step(sample, p, rho)
-        settled = (np.abs(step.p - p) <= tol) & (np.abs(step.rho - rho) <= tol)
+    steps = _kernel_steps(grouped.rows, first, rho) if grouped.is_pooled else _design_steps(grouped, first, rho)
+    history, stopped_at = [next(steps)], np.zeros(len(starts), dtype=int)
+    for state in steps:
+        (p, rho, _), (last_p, last_rho, _) = state, history[-1]
+        settled = (np.abs(p - last_p).max(-1) <= tol) & (np.abs(rho - last_rho) <= tol)
         stopped_at[settled & (stopped_at == 0)] = len(history)
-        p, rho = step.p, step.rho
-        history.append((p, rho, sample.loglik(p, rho)))
+        history.append(state)
+        if len(history) > max_iter or stopped_at.all():
+            break
 
-    runs = []
-    for columns, stop in zip(np.array(history).T, stopped_at, strict=True):
-        kept = columns[:, : stop + 1] if stop else columns
-        last_p, last_rho, loglik = kept[:, -1].tolist()
-        path = path_of(*kept)
-        runs.append(EMFit(last_p, last_rho if sample.kernel.identifies_rho else np.nan, loglik, bool(stop), path))
+    runs, has_rho = [], not grouped.is_pooled or grouped.rows.kernel.identifies_rho
+    all_p, all_rho, all_loglik = map(np.array, zip(*history, strict=True))
+    for run, stop in enumerate(stopped_at.tolist()):
+        kept = slice(stop + 1 if stop else None)
+        group_p = grouped.group_means(all_p[kept, run])
+        path = path_of(group_p[:, shown], all_rho[kept, run], all_loglik[kept, run])
+        end_p, end_rho, loglik = path[-1].item()
+        runs.append(EMFit(end_p, end_rho if has_rho else np.nan, loglik, bool(stop), path, all_p[kept, run], group_p))
     return runs
+
+
+def _kernel_steps(sample: Sample, p: Floats, rho: Floats) -> Iterator[_State]:
+    while True:
+        yield p[:, None], rho, sample.loglik(p, rho)
+        step = em_step(sample, p, rho)
+        p, rho = step.p, step.rho
+
+
+def _design_steps(grouped: Grouped, first: Floats, rho: Floats) -> Iterator[_State]:
+    rows, log_odds = grouped.rows, None
+    p = first[:, None] * np.ones(rows.y.size)
+    yield p, rho, rows.log_coefficient + slope(rows, logit(p), odds_of(rho)).loglik
+    for _ in range(max(20, _MOST_WORK // (p.size * (1 + len(grouped.terms.columns))))):
+        chance = as_one_chance(rows.y, rows.n, p, rho)
+        log_odds = m_step(grouped, chance[:, grouped.inside], log_odds, tol=1e-9)
+        p, rho = grouped.p(log_odds), np.minimum(chance @ rows.w / rows.units, 1)
+        yield p, rho, rows.log_coefficient + slope(grouped.free, log_odds, odds_of(rho)).loglik
 
 
 def path_of(p: Floats, rho: Floats, loglik: Floats) -> np.recarray:
@@ -98,14 +138,14 @@ def path_of(p: Floats, rho: Floats, loglik: Floats) -> np.recarray:
 
 def em_step(sample: Sample, p: Any, rho: Any) -> Step:
     kernel = sample.kernel
-    tau = as_one_probability(kernel, p, rho)
-    spare = kernel.extreme * kernel.others * (1 - tau)
+    chance = as_one_probability(kernel, p, rho)
+    spare = kernel.extreme * kernel.others * (1 - chance)
     # A unit of one trial looks the same either way, so its tau is rho.
     single_trial_units = sample.units - kernel.mixed - kernel.extreme.sum()
     successes = kernel.successes + spare @ kernel.full
     return Step(
-        tau=tau,
-        as_one=tau @ kernel.extreme + single_trial_units * rho,
+        tau=chance,
+        as_one=chance @ kernel.extreme + single_trial_units * rho,
         units=sample.units,
         successes=successes,
         trials=successes + kernel.failures + spare @ ~kernel.full,
@@ -113,11 +153,9 @@ def em_step(sample: Sample, p: Any, rho: Any) -> Step:
 
 
 def as_one_probability(kernel: Kernel, p: Any, rho: Any) -> Floats:
-    """tau: the chance that a unit in each extreme cell acted as one."""
-    p, rho = np.asarray(p), np.asarray(rho)[..., None]
+    """tau for each of the kernel's extreme cells."""
     with np.errstate(divide="ignore"):
-        r = np.exp(kernel.log_follow(np.log(p), np.log1p(-p)))
-    return rho / np.maximum(rho + (1 - rho) * r, 5e-324)
+        return tau(rho, np.exp(kernel.log_follow(np.log(p), np.log1p(-np.asarray(p)))))
 
 
 def checked_start(start: tuple[float, float]) -> tuple[float, float]:

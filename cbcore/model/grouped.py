@@ -21,6 +21,13 @@ class Grouped:
     rows: Sample
     group: Ints
     block: Ints
+    # One sample, whose kernel is then the fast path. Its rows share one p, so an array of p has one entry for them all.
+    is_pooled: bool = False
+
+    @classmethod
+    def pooled(cls, sample: Sample) -> "Grouped":
+        zeros = np.zeros(sample.y.size, dtype=np.int64)
+        return cls(sample, zeros, zeros, is_pooled=True)
 
     @classmethod
     def of(cls, y: Ints, n: Ints, w: Floats, group: Ints, block: Ints) -> "Grouped":
@@ -31,6 +38,8 @@ class Grouped:
 
     @lazy
     def inside(self) -> Bools:
+        if self.is_pooled:
+            return np.ones(self.group.size, dtype=bool)  # the kernel sees to p at 0 and 1
         return inside_rows(self.rows.y, self.rows.n, self.group, self.block)
 
     @lazy
@@ -53,11 +62,15 @@ class Grouped:
 
     def p(self, log_odds: Floats) -> Floats:
         """Every row's, from the log-odds of the free rows."""
+        if self.is_pooled:
+            return expit(log_odds[..., :1])
         p = np.zeros((*log_odds.shape[:-1], self.group.size)) + self.rows.y / self.rows.n
         p[..., self.inside] = expit(log_odds)
         return p
 
     def group_means(self, values: Floats) -> Floats:
+        if self.is_pooled:
+            return values
         starts = np.flatnonzero(np.diff(self.group, prepend=-1))
         return np.add.reduceat(values * self.rows.w, starts, axis=-1) / np.add.reduceat(self.rows.w, starts)
 

@@ -5,11 +5,12 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.special import expit, log_expit
+from scipy.special import expit, log_expit, logit
 
 from cbcore.model.arrays import Bools, Floats
-from cbcore.model.fitting import Fit
+from cbcore.model.fitting import Fit, fit_sample
 from cbcore.model.grouped import Grouped
+from cbcore.model.likelihood import as_one_chance
 from cbcore.model.logistic import Peak, Slope, ascend, logistic
 from cbcore.model.sample import Sample
 from cbcore.model.solver import LOG_FLOOR, odds_root
@@ -85,6 +86,9 @@ def fit_grouped(grouped: Grouped) -> GroupedFit:
 
     So climb from the four corners, and then from the neighbours of the best peak until none is higher.
     """
+    if grouped.is_pooled:
+        fit = fit_sample(grouped.rows)
+        return GroupedFit(fit.p, fit.rho, fit.loglik, fit.converged, np.array([logit(fit.p)]))
     peak = climb(grouped, corner_starts(grouped), tol=1e-7)
     best, height = peak.log_odds[peak.at.loglik.argmax()], peak.at.loglik.max()
     while (starts := _neighbours(grouped, best)).size:
@@ -100,20 +104,13 @@ def fit_grouped(grouped: Grouped) -> GroupedFit:
     return GroupedFit(p, rho, rows.log_coefficient + float(peak.at.loglik), peak.converged, peak.log_odds)
 
 
-def as_one_chance(rows: Sample, p: Floats, rho: Any) -> Floats:
-    """tau for each row."""
-    rho = np.asarray(rho)[..., None]
-    r = np.where(rows.y == 0, 1 - p, p) ** (rows.n - 1)
-    return ((rows.y == 0) | (rows.y == rows.n)) * rho / np.maximum(rho + (1 - rho) * r, 5e-324)
-
-
 def _neighbours(grouped: Grouped, log_odds: Floats) -> Floats:
     """Starts that change the view taken of the extreme units of one row, one group or one block."""
     rows = grouped.free
     extreme = ((rows.y == 0) | (rows.y == rows.n)) & (rows.n > 1)
     most = _MOST_WORK // (rows.y.size * (len(grouped.terms.columns) + 4))
     odds = slope(rows, log_odds).shared
-    as_one = as_one_chance(rows, expit(log_odds), odds / (1 + odds)) > 0.5
+    as_one = as_one_chance(rows.y, rows.n, expit(log_odds), odds / (1 + odds)) > 0.5
     choices: dict[bytes, Bools] = {}
     for codes in (grouped.group[grouped.inside], grouped.block[grouped.inside], np.arange(rows.y.size)):
         for code in np.unique(codes[extreme])[:most].tolist():

@@ -97,3 +97,15 @@ class Kernel:
         extreme = np.bincount(index, self.extreme).astype(float)
         others = np.bincount(index, self.extreme * self.others) / extreme
         return replace(self, extreme=extreme, others=others, full=keys % 2 == 1)
+
+
+def tau(rho: Any, r: Floats) -> Floats:
+    """The E-step: the chance that an empty or full unit acted as one. `r` is as in `Kernel`, along the last axis."""
+    rho = np.asarray(rho)[..., None]
+    return rho / np.maximum(rho + (1 - rho) * r, 5e-324)
+
+
+def as_one_chance(y: Ints, n: Ints, p: Any, rho: Any) -> Floats:
+    """tau for each row, which is 0 unless it is empty or full."""
+    r = np.exp(np.where(y == 0, xlog1py(n - 1, -p), xlogy(n - 1, p)))
+    return ((y == 0) | (y == n)) * tau(rho, r)

@@ -3,10 +3,10 @@
 from math import isnan
 
 from cbcore import text
-from cbcore.inference.analysis import Analysis, AnyAnalysis
+from cbcore.inference.analysis import Analysis
+from cbcore.inference.fitted import Fitted
 from cbcore.inference.rivals import NAMES
 from cbcore.inference.verdict import ALPHA
-from cbcore.inference.within_design import WithinDesign
 from cbcore.intake.dataset import Dataset
 from cbcore.report.sheet import Cell, Figure, Sheet, chance, number, p_value, percent_span, share, span, whole
 
@@ -14,8 +14,8 @@ _SYMBOLS = {"p": "p", "rho": "ρ", "psi": "ψ", "theta": "θ"}
 MOST_EXTREMES = 200
 
 
-def estimates(analysis: AnyAnalysis) -> Sheet:
-    if isinstance(analysis, WithinDesign):
+def estimates(analysis: Fitted) -> Sheet:
+    if analysis.within:
         return _estimates_within(analysis)
     fit, errors, overall = analysis.fit, analysis.standard_errors, analysis.proportion
     parameters = (
@@ -31,7 +31,7 @@ def estimates(analysis: AnyAnalysis) -> Sheet:
     )
 
 
-def _estimates_within(analysis: WithinDesign) -> Sheet:
+def _estimates_within(analysis: Fitted) -> Sheet:
     overall, rho = analysis.proportion, analysis.rho_interval
     rows: list[tuple[Cell, ...]] = [
         ("Overall proportion", share(overall.estimate, overall.interval), span(overall.interval)),
@@ -43,7 +43,7 @@ def _estimates_within(analysis: WithinDesign) -> Sheet:
     )
 
 
-def proportion(analysis: AnyAnalysis) -> Sheet:
+def proportion(analysis: Fitted) -> Sheet:
     overall, trial = analysis.proportion, analysis.words.trial
     columns = ("Method", f"{text.level(analysis.level)} interval", "Design effect", f"Independent {text.plural(trial)}")
     rows: list[tuple[Cell, ...]] = [
@@ -63,7 +63,7 @@ def proportion(analysis: AnyAnalysis) -> Sheet:
     return Sheet("Overall proportion", columns, rows)
 
 
-def tests(analysis: AnyAnalysis) -> Sheet:
+def tests(analysis: Fitted) -> Sheet:
     ratio, dispersion, fit = analysis.rho_test, analysis.dispersion, analysis.goodness_of_fit
     unit = analysis.words.unit
 
@@ -84,7 +84,7 @@ def tests(analysis: AnyAnalysis) -> Sheet:
     return Sheet("Tests", ("Question", "Answer", "P value", "Statistic", "Value"), rows)
 
 
-def models(analysis: AnyAnalysis) -> Sheet:
+def models(analysis: Fitted) -> Sheet:
     rows: list[tuple[Cell, ...]] = []
     for key, model in analysis.models.items():
         values = ["a p for each group"] * bool(analysis.within)
@@ -101,7 +101,7 @@ def _parameter(name: str, value: float) -> str:
     return "very large" if value > 1000 else text.number(value, 3 if abs(value - 1) > 0.01 else 5)
 
 
-def caveats(analysis: AnyAnalysis) -> list[str]:
+def caveats(analysis: Fitted) -> list[str]:
     """What was left out of the tests and the models, and why."""
     notes = [
         f"The {NAMES[key]} is left out. {model.left_out}" for key, model in analysis.models.items() if model.left_out
@@ -110,13 +110,13 @@ def caveats(analysis: AnyAnalysis) -> list[str]:
     if tested:
         cause = "so large a design" if analysis.within else "so many different n"
         notes.append(f"With {cause}, the simulated tests used {min(tested):,} units chosen at random.")
-    if isinstance(analysis, WithinDesign) and (ends := analysis.sample.units - analysis.grouped.free.units):
+    if ends := analysis.sample.units - analysis.grouped.free.units:
         units = text.counted(ends, analysis.words.unit)
         notes.append(f"In groups or blocks at 0% or 100% ({units}), p is exactly 0 or 1, which says nothing about ρ.")
     return notes
 
 
-def extreme_units(analysis: AnyAnalysis, dataset: Dataset) -> Sheet:
+def extreme_units(analysis: Fitted, dataset: Dataset) -> Sheet:
     likeliest = sorted(analysis.extreme_units, key=lambda units: -units.tau)[:MOST_EXTREMES]
     rows: list[tuple[Cell, ...]] = [
         (

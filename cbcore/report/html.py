@@ -13,7 +13,8 @@ from cbcore.charts.counts import frequency_chart, rootogram
 from cbcore.charts.curves import dose_chart, progress_chart
 from cbcore.charts.look import Chart, config
 from cbcore.charts.posterior import posterior_chart
-from cbcore.inference.analysis import Analysis, AnyAnalysis
+from cbcore.inference.analysis import Analysis
+from cbcore.inference.fitted import Fitted
 from cbcore.lessons.courses import course_of
 from cbcore.model.em import DEFAULT_MAX_ITER, DEFAULT_START, DEFAULT_TOLERANCE
 from cbcore.report import analysis_sheets as sheets
@@ -69,14 +70,14 @@ def to_html(findings: Findings) -> str:
     return template.substitute(title=escape(findings.name), body="\n".join(body), plotly=get_plotlyjs())
 
 
-def _estimates(analysis: AnyAnalysis) -> list[str]:
+def _estimates(analysis: Fitted) -> list[str]:
     course = course_of(analysis)
     (run,) = course.runs([DEFAULT_START], DEFAULT_MAX_ITER, DEFAULT_TOLERANCE)
     grid = course.surface(False, DEFAULT_START)
     return [
         _tag("h2", f"Fit within {analysis.within}" if analysis.within else "Fit"),
         _table(sheets.estimates(analysis)),
-        *_notes(analysis.standard_errors.note if isinstance(analysis, Analysis) else None),
+        *_notes(analysis.standard_errors.note),
         _figure(frequency_chart(analysis), captions.COUNTS),
         _table(sheets.proportion(analysis)),
         _row(

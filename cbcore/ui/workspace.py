@@ -8,7 +8,8 @@ import streamlit as st
 
 from cbcore.design.design import Design
 from cbcore.errors import DataError
-from cbcore.inference.analysis import DEFAULT_LEVEL, Analysis, AnyAnalysis
+from cbcore.inference.analysis import DEFAULT_LEVEL, Analysis
+from cbcore.inference.fitted import Fitted
 from cbcore.intake.dataset import Dataset
 from cbcore.intake.examples import EXAMPLES, SOYBEAN, Example
 from cbcore.intake.roles import Roles
@@ -60,7 +61,7 @@ class Results:
         return self.kept("analysis", self.level, lambda: analyse_dataset(self.dataset, self.level))
 
     @property
-    def shown(self) -> AnyAnalysis:
+    def shown(self) -> Fitted:
         return self.analysis if self.view.pooled else self.analysis.leading
 
     @property
