@@ -8,7 +8,7 @@ from itertools import product
 
 import numpy as np
 
-from benchmarks import comparison_rates, dose_rates, fit_rates
+from benchmarks import comparison_rates, dose_rates, fit_rates, mixture_rates
 from benchmarks.generators import GENERATORS, Generator
 from benchmarks.targets import table
 from cbcore import analyse
@@ -79,6 +79,7 @@ def one_sample(pool: Executor, many: int) -> None:
 PARTS = {
     "one-sample": (one_sample, 20_000),
     "fit": (fit_rates.report, 1000),
+    "all-or-nothing": (mixture_rates.report, 1000),
     "pairs": (comparison_rates.report_pairs, 3000),
     "terms": (comparison_rates.report_terms, 2000),
     "dose": (dose_rates.report, 2000),

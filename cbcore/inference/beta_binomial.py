@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 from scipy.optimize import minimize
-from scipy.special import expit, gammaln, logit
+from scipy.special import expit, logit
 
 from cbcore.model import pmf
 from cbcore.model.arrays import Floats, Ints
+from cbcore.model.rising import log_rise
 from cbcore.model.sample import Sample
 
 MAX_DISTINCT_COUNTS = 60_000
@@ -54,12 +55,3 @@ def maximise(sample: Sample) -> tuple[float, float, float] | None:
 def _margin(values: Ints, w: Floats) -> tuple[Floats, Floats]:
     distinct, index = np.unique(values, return_inverse=True)
     return distinct.astype(float), np.bincount(index, w).astype(float)
-
-
-def log_rise(a: Any, m: np.ndarray) -> Floats:
-    """log[a (a + 1) ... (a + m - 1) / a^m]. For large a, Stirling's series avoids cancelling log-gammas."""
-    small = a < 1000
-    direct = gammaln(a + m) - gammaln(a) - m * np.log(a)
-    if np.ndim(small) == 0 and small:
-        return direct
-    return np.where(small, direct, (a + m - 0.5) * np.log1p(m / a) - m - m / (12 * a * (a + m)))

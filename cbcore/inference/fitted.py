@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from cbcore.inference import clustering, goodness, grouped_rivals, intervals
+from cbcore.inference.all_or_nothing import AllOrNothing
 from cbcore.inference.extremes import ExtremeUnits, extreme_rows
 from cbcore.inference.frequencies import Frequencies, expected_under, expected_under_cb, observed_in
 from cbcore.inference.proportion import Proportion, intraclass_correlation
@@ -101,6 +102,11 @@ class Fitted(ABC):
         return clustering.ratio_test(self.fit, self._binomial.loglik)
 
     @lazy
+    def all_or_nothing(self) -> AllOrNothing:
+        """CB whose other units may vary smoothly too. It stays out of `models` and their Akaike weights."""
+        return AllOrNothing(self.grouped, self._cb, self.models["beta_binomial"], self.rho_test, self.level)
+
+    @lazy
     def dispersion(self) -> clustering.DispersionTest:
         return clustering.grouped_dispersion(self.grouped, self._binomial.log_odds, self.seed)
 
@@ -156,6 +162,5 @@ class Fitted(ABC):
         """The tests, the models and the verdict, ready for JSON."""
         tests = {name: getattr(self, name) for name in ("rho_test", "dispersion", "goodness_of_fit")}
         models = {key: model.to_dict() for key, model in self.models.items()}
-        return jsonable(
-            tests | {"models": models, "verdict": str(self.verdict), "verdict_kind": self.verdict.kind.value}
-        )
+        said = {"verdict": str(self.verdict), "verdict_kind": self.verdict.kind.value}
+        return jsonable(tests | {"all_or_nothing": self.all_or_nothing.to_dict(), "models": models} | said)

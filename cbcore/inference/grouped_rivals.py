@@ -7,11 +7,11 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.special import digamma, expit, log_expit, logit, zeta
 
-from cbcore.inference.beta_binomial import log_rise
 from cbcore.model.arrays import Floats
 from cbcore.model.grouped import Grouped
 from cbcore.model.grouped_fit import GroupedFit
 from cbcore.model.logistic import Slope, ascend, logistic
+from cbcore.model.rising import log_rise
 from cbcore.model.sample import Sample
 
 

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from math import copysign, isnan, nan, sqrt
+from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
@@ -72,24 +74,34 @@ def profile_interval(
     shortfall: float = 0.0,
 ) -> Interval:
     """`shortfall` is how many standard errors the estimate runs low. The upper end is moved out by as many."""
+    low = profile_edge(profile, estimate, peak, 0.0, drop, step, xtol)
+    return low, profile_edge(profile, estimate, peak, 1.0, widened(drop, shortfall), step, xtol)
 
-    def edge(bound: float, drop: float) -> float:
-        def excess(log_odds: float) -> float:
-            # The root of the drop is close to linear in the log-odds, so few evaluations are needed.
-            return sqrt(max(peak - float(profile(expit(log_odds))), 0)) - sqrt(drop)
 
-        far = _FAR if bound else -_FAR
-        inner = float(np.clip(logit(estimate), -_FAR, _FAR))
-        if estimate == bound or excess(far) <= 0:
-            return bound
-        if excess(inner) >= 0:
-            return estimate
-        reach = copysign(2 * step * sqrt(drop), far)
-        while excess(outer := min(max(inner + reach, -_FAR), _FAR)) <= 0:
-            inner, reach = outer, 3 * reach
-        return float(expit(brentq(excess, inner, outer, xtol=xtol)))
+def widened(drop: float, shortfall: float) -> float:
+    return (sqrt(drop) + shortfall / sqrt(2)) ** 2
 
-    return edge(0.0, drop), edge(1.0, (sqrt(drop) + shortfall / sqrt(2)) ** 2)
+
+def profile_edge(
+    profile: Callable[[float], Any], estimate: float, peak: float, bound: float, drop: float, step: float, xtol: float
+) -> float:
+    """Where the profile has fallen by `drop`, between the estimate and the `bound` of 0 or 1."""
+
+    @cache
+    def excess(log_odds: float) -> float:
+        # The root of the drop is close to linear in the log-odds, so few evaluations are needed.
+        return sqrt(max(peak - float(profile(expit(log_odds))), 0)) - sqrt(drop)
+
+    far = _FAR if bound else -_FAR
+    inner = float(np.clip(logit(estimate), -_FAR, _FAR))
+    if estimate == bound or excess(far) <= 0:
+        return bound
+    if excess(inner) >= 0:
+        return estimate
+    reach = copysign(2 * step * sqrt(drop), far)
+    while excess(outer := min(max(inner + reach, -_FAR), _FAR)) <= 0:
+        inner, reach = outer, 3 * reach
+    return float(expit(brentq(excess, inner, outer, xtol=xtol)))
 
 
 @dataclass(frozen=True)

@@ -91,7 +91,7 @@ def fit_grouped(grouped: Grouped) -> GroupedFit:
         return GroupedFit(fit.p, fit.rho, fit.loglik, fit.converged, np.array([logit(fit.p)]))
     peak = climb(grouped, corner_starts(grouped), tol=1e-7)
     best, height = peak.log_odds[peak.at.loglik.argmax()], peak.at.loglik.max()
-    while (starts := _neighbours(grouped, best)).size:
+    while (starts := neighbours(grouped, _as_one(grouped.free, best))).size:
         peak = climb(grouped, starts, tol=1e-5)
         if peak.at.loglik.max() < height + 1e-6 + 1e-12 * abs(height):
             break
@@ -104,13 +104,16 @@ def fit_grouped(grouped: Grouped) -> GroupedFit:
     return GroupedFit(p, rho, rows.log_coefficient + float(peak.at.loglik), peak.converged, peak.log_odds)
 
 
-def _neighbours(grouped: Grouped, log_odds: Floats) -> Floats:
+def _as_one(rows: Sample, log_odds: Floats) -> Bools:
+    odds = slope(rows, log_odds).shared
+    return as_one_chance(rows.y, rows.n, expit(log_odds), odds / (1 + odds)) > 0.5
+
+
+def neighbours(grouped: Grouped, as_one: Bools) -> Floats:
     """Starts that change the view taken of the extreme units of one row, one group or one block."""
     rows = grouped.free
     extreme = ((rows.y == 0) | (rows.y == rows.n)) & (rows.n > 1)
     most = _MOST_WORK // (rows.y.size * (len(grouped.terms.columns) + 4))
-    odds = slope(rows, log_odds).shared
-    as_one = as_one_chance(rows.y, rows.n, expit(log_odds), odds / (1 + odds)) > 0.5
     choices: dict[bytes, Bools] = {}
     for codes in (grouped.group[grouped.inside], grouped.block[grouped.inside], np.arange(rows.y.size)):
         for code in np.unique(codes[extreme])[:most].tolist():
