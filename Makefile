@@ -7,7 +7,7 @@ run: .venv/run-installed
 	$(BIN)/python -m cbcore app
 
 test: .venv/dev-installed
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses auto --dist worksteal
 
 quick: .venv/dev-installed
 	$(BIN)/python -m pytest --quiet --numprocesses auto --dist worksteal --ignore tests/browser

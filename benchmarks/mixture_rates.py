@@ -63,10 +63,11 @@ def rates(samples: int, case: tuple[Truth, str], stream: int = _STREAM) -> tuple
     found = []
     for _ in range(samples):
         fit = analyse(truth.counts(rng, p), truth.n, **design).leading.all_or_nothing  # type: ignore[arg-type]
-        low, high = fit.rho_interval
-        found.append((fit.p_value < 0.05, low <= truth.rho <= high))
-    rejects, covers = np.mean(found, axis=0)
-    return float(rejects), float(covers)
+        # The interval leaves out 0 only where the test rejects at 2.5%, so there its upper end is not needed.
+        covers = fit.rho_interval[0] <= truth.rho <= fit.rho_interval[1] if truth.rho else fit.p_value >= 0.025
+        found.append((fit.p_value < 0.05, covers))
+    rejecting, covering = np.mean(found, axis=0)
+    return float(rejecting), float(covering)
 
 
 def report(pool: Executor, samples: int) -> None:

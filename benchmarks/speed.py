@@ -68,9 +68,13 @@ def _trials() -> None:
         return within and within.models
 
     glmm = "glmmTMB::glmmTMB(cbind(y, n - y) ~ g + b, d, family = glmmTMB::betabinomial)"
-    _beside_r(
-        "glmmTMB's beta-binomial / all three models, 96 plots", r_seconds(glmm, frame, "glmmTMB"), three_models, "≥ 5"
-    )
+    in_r = r_seconds(glmm, frame, "glmmTMB")
+    _beside_r("glmmTMB's beta-binomial / all three models, 96 plots", in_r, three_models, "≥ 5")
+
+    def both_causes() -> object:
+        return analyse(y, 50, groups=group, blocks=block).leading.all_or_nothing.to_dict()
+
+    _beside_r("glmmTMB's beta-binomial / CB with smooth variation, its test and interval", in_r, both_causes, "≥ 1")
 
     def soybean() -> object:
         return analyse(COUNTS, 6).to_dict()

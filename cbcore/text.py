@@ -34,6 +34,11 @@ def plural(noun: str) -> str:
     return {"leaf": "leaves", "larva": "larvae"}.get(noun, noun + ("es" if noun.endswith(("sh", "x")) else "s"))
 
 
+def capitalised(phrase: str) -> str:
+    """With its other capitals kept."""
+    return phrase[:1].upper() + phrase[1:]
+
+
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun if number == 1 else plural(noun)}"
 

@@ -13,7 +13,7 @@ results = page.start_with_data("fit", can_pool=True)
 analysis, course = results.shown, results.course
 with st.spinner("Fitting and checking the model…"):
     verdict, fit, overall = analysis.verdict, analysis.fit, analysis.proportion
-    rho_interval = analysis.rho_interval
+    rho_interval, rho_meaning = analysis.rho_interval, captions.rho_meaning(analysis)
 
 show.conclusion(verdict.sentences, verdict.warns, ":material/warning:")
 
@@ -22,7 +22,7 @@ def interval(span: str) -> str:
     return "No interval" if span == text.NOT_AVAILABLE else f"{text.level(analysis.level)} interval {span}"
 
 
-unit, trial = analysis.words.unit, analysis.words.trial
+trial = analysis.words.trial
 doubt = " Do not quote it here." if verdict.warns else ""
 first, second, third = st.columns(3)
 with first:
@@ -45,12 +45,11 @@ with second:
         p, detail = text.share_within(fit.p, analysis.p_interval), interval(text.span(analysis.p_interval))
     show.card("Chance of success, p", p, detail, meaning)
 with third:
-    meaning = fit.note or f"The share of {text.plural(unit)} that act as one.{doubt}"
     show.card(
         "All-or-nothing share, ρ (rho)",
         text.share_within(fit.rho, rho_interval),
         interval(text.span(rho_interval)),
-        meaning,
+        rho_meaning,
     )
 
 # Three in a row on a wide screen; style.css gives the first a row of its own on a narrower one.
@@ -61,7 +60,7 @@ with counts:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.header("Observed and fitted counts", anchor=False)
         group_box(results)
-    show.chart(frequency_chart(analysis, course.frequencies, height=290))
+    show.chart(frequency_chart(analysis, course.fitted_frequencies, height=290))
     with st.container(horizontal=True, vertical_alignment="center"):
         show.note(captions.COUNTS)
         link("model_check", "Check the model")

@@ -1,13 +1,15 @@
 from dataclasses import replace
+from math import isnan
 
 import streamlit as st
 
 from cbcore import text
 from cbcore.charts.counts import frequency_chart, rootogram
 from cbcore.charts.posterior import posterior_chart
+from cbcore.charts.units import units_chart
 from cbcore.inference.posterior import PRIOR_RANGE, UNIFORM
 from cbcore.report import analysis_sheets as sheets
-from cbcore.report import captions
+from cbcore.report import captions, unit_sheets
 from cbcore.ui import page, show
 from cbcore.ui.widget_memory import between, recalled
 
@@ -21,8 +23,16 @@ fits, rivals, uncertainty, extremes, bayes = show.tabs(
     "check", "Does CB fit?", "Other models", "Intervals", "All-or-nothing units", "Bayesian view"
 )
 if fits.open:
-    with fits:
+    with fits, st.spinner("Checking each unit…"):
         show.table(sheets.tests(analysis))
+        if units := results.each_unit():
+            st.subheader(f"Each {analysis.words.unit} against what is expected", anchor=False)
+            st.markdown(show.plain(unit_sheets.summary(units, results.dataset)))
+            show.chart(units_chart(units, results.dataset.unit_names))
+            show.note(captions.each_unit(units.row.size))
+            if (sheet := unit_sheets.standing_out(units, results.dataset)).rows:
+                show.table(sheet)
+            st.subheader("The counts against CB", anchor=False)
         show.chart(rootogram(analysis))
         show.note(captions.ROOTOGRAM, *sheets.caveats(analysis))
 
@@ -55,6 +65,9 @@ if uncertainty.open:
 
 if extremes.open:
     with extremes:
+        if not isnan(analysis.all_or_nothing.rho):
+            show.table(sheets.both_causes(analysis), titled=True)
+            show.note(captions.BOTH_CAUSES)
         if analysis.extreme_units:
             cut = len(analysis.extreme_units) > sheets.MOST_EXTREMES
             show.note(

@@ -12,7 +12,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from cbcore.inference.rivals import NAMES
-from cbcore.text import Words
+from cbcore.text import Words, capitalised
 
 Spec = dict[str, Any]
 
@@ -27,6 +27,7 @@ MODELS = {
     "binomial": ("#e08a00", "dash", "diamond"),
     "beta_binomial": ("#009e73", "dot", "square"),
     "multiplicative": ("#b56bb0", "dashdot", "triangle-up"),
+    "all_or_nothing": ("#8c6d31", "longdash", "star"),
 }
 # For groups, which are no model: muted colours, each with a marker and in time a dash of its own.
 _GROUP_COLOURS = ("#3f77b5", "#cc6677", "#2e9e6b", "#c2962a", "#aa4499", "#44aab9", "#8c7a5b", "#7c6fd0")
@@ -117,7 +118,7 @@ def model_line(key: str, x: Any, y: Any, **more: Any) -> Spec:
     colour, dash, symbol = MODELS[key]
     return {
         "type": "scatter",
-        "name": NAMES[key].capitalize(),
+        "name": capitalised(NAMES[key]),
         "x": x,
         "y": y,
         "mode": "lines+markers" if len(x) <= 45 else "lines",

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.special import chdtrc, logit
 
-from cbcore.inference import intervals
+from cbcore.inference import beta_binomial, intervals
 from cbcore.inference.clustering import RatioTest
 from cbcore.inference.rivals import ModelFit
 from cbcore.jsonable import jsonable
@@ -16,13 +16,14 @@ from cbcore.model.arrays import Floats, Interval
 from cbcore.model.grouped import Grouped
 from cbcore.model.grouped_fit import GroupedFit, corner_starts, neighbours, odds_of
 from cbcore.model.mixture import Objective, Point, climb
+from cbcore.model.pmf import as_one_pmf
 
 MAX_DISTINCT = 20_000
 # theta runs low when effects are estimated, which would pass smooth variation for all-or-nothing units. For the test,
 # each effect credits this many times log(1 + (n - 1) theta). Found by simulation; see docs/methods.md.
 _CREDIT = 0.275
-# As for CB's rho, and found in the same way.
-_SHORTFALL = 1.5
+# Standard errors by which rho runs low for having theta estimated, beside CB's own shortfall. Found likewise.
+_SHORTFALL = 0.2
 _MOST_WORK = 6000  # rows times terms, over all the starts that are climbed at once
 _ROUGH, _FINE = 1e-5, 1e-11  # in the log-likelihood
 _TIE = 1e-6
@@ -124,10 +125,16 @@ class AllOrNothing:
         drop = intervals.allowed_drop(self.level)
         if isnan(self.theta):
             return (nan, nan) if self._has_other_units else intervals.grouped_rho_interval(self.grouped, self.cb, drop)
-        rows = self.grouped.free
-        shortfall = _SHORTFALL * (self.grouped.terms.rank - 1) / sqrt(rows.trials)
+        shortfall = _SHORTFALL + intervals.shortfall_of(self.grouped)
         low = self._edge(self._test_objective, self._credited, 0.0, drop)
         return min(low, self.rho), self._edge(self._objective, self._fit, 1.0, intervals.widened(drop, shortfall))
+
+    def distribution(self, n: int, p: float | None = None) -> Floats:
+        """The probabilities of 0..n. One sample has its own `p`."""
+        p = float(self.row_p[0]) if p is None else p
+        return (1 - self.rho) * beta_binomial.distribution(n, p, self.theta) + self.rho * as_one_pmf(
+            np.arange(n + 1), n, p
+        )
 
     def to_dict(self) -> dict[str, Any]:
         return jsonable(

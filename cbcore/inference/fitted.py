@@ -11,8 +11,8 @@ from cbcore.inference.all_or_nothing import AllOrNothing
 from cbcore.inference.extremes import ExtremeUnits, extreme_rows
 from cbcore.inference.frequencies import Frequencies, expected_under, expected_under_cb, observed_in
 from cbcore.inference.proportion import Proportion, intraclass_correlation
-from cbcore.inference.rivals import ModelFit, design_models, fit_models
-from cbcore.inference.verdict import Pooling, Verdict, verdict
+from cbcore.inference.rivals import BOTH_CAUSES, ModelFit, design_models, fit_models
+from cbcore.inference.verdict import ALPHA, Pooling, Verdict, better_model, verdict
 from cbcore.jsonable import jsonable
 from cbcore.lazy import lazy
 from cbcore.model.arrays import Floats, Interval
@@ -106,6 +106,16 @@ class Fitted(ABC):
         """CB whose other units may vary smoothly too. It stays out of `models` and their Akaike weights."""
         return AllOrNothing(self.grouped, self._cb, self.models["beta_binomial"], self.rho_test, self.level)
 
+    @property
+    def some_act_as_one(self) -> bool:
+        """Whether that is shown: beyond chance and beyond smooth variation, in a fit that pools no groups."""
+        return not self.pooling and self.rho_test.p_value < ALPHA and self.all_or_nothing.p_value < ALPHA
+
+    @lazy
+    def better_model(self) -> str | None:
+        """What to draw beside CB where it misfits."""
+        return better_model(self) if self.verdict.warns and not self.pooling else None
+
     @lazy
     def dispersion(self) -> clustering.DispersionTest:
         return clustering.grouped_dispersion(self.grouped, self._binomial.log_odds, self.seed)
@@ -138,17 +148,27 @@ class Fitted(ABC):
         own = self.grouped.group == group
         return own, Sample(rows.y[own], rows.n[own], rows.w[own])
 
-    def frequencies_of(self, group: int | None, with_rivals: bool = False) -> Frequencies:
+    def frequencies_of(self, group: int | None, with_rivals: bool = False, beside: str | None = None) -> Frequencies:
+        """Under the binomial and CB, and under all the rivals or the one that is named `beside` them."""
         (own, rows), classes = self.rows_of(group), self.classes
         expected = {
             "binomial": expected_under_cb(rows, self.grouped.p(self._binomial.log_odds)[own], 0.0, classes),
             "correlated_binomial": expected_under_cb(rows, self.row_p[own], np.nan_to_num(self.rho), classes),
         }
-        for key, model in self.models.items() if with_rivals else ():
-            p = None if model.row_p is None else model.row_p[own]
-            if model.distribution and (units := expected_under(model.distribution, rows, p, classes)) is not None:
-                expected[key] = units
+        for key, model in self._drawable().items() if with_rivals or beside else ():
+            if model.distribution and (with_rivals or key == beside):
+                p = None if model.row_p is None else model.row_p[own]
+                if (units := expected_under(model.distribution, rows, p, classes)) is not None:
+                    expected[key] = units
         return Frequencies(classes.tops, observed_in(classes, rows), expected, classes.in_percent)
+
+    def _drawable(self) -> dict[str, ModelFit]:
+        """The model with both causes is drawn only where it is none of the others."""
+        model = self.all_or_nothing
+        if not (self.some_act_as_one and model.rho > 0 and model.theta > 0):
+            return self.models
+        row_p = None if self.grouped.is_pooled else model.row_p
+        return self.models | {BOTH_CAUSES: ModelFit({}, model.loglik, distribution=model.distribution, row_p=row_p)}
 
     @lazy
     def frequencies(self) -> Frequencies:

@@ -60,8 +60,11 @@ def grouped_rho_interval(grouped: Grouped, fit: GroupedFit, drop: float) -> Inte
 
     peak = fit.loglik - grouped.rows.log_coefficient
     step = sqrt(1 / (1 + grouped.free.units * fit.rho) + 1 / (1 + grouped.free.units * (1 - fit.rho)))
-    shortfall = _SHORTFALL * (grouped.terms.rank - 1) / sqrt(grouped.free.trials)
-    return profile_interval(profile, fit.rho, peak, drop, step, 1e-6, shortfall)
+    return profile_interval(profile, fit.rho, peak, drop, step, 1e-6, shortfall_of(grouped))
+
+
+def shortfall_of(grouped: Grouped) -> float:
+    return _SHORTFALL * (grouped.terms.rank - 1) / sqrt(grouped.free.trials)
 
 
 def profile_interval(

@@ -16,11 +16,13 @@ from cbcore.model.grouped import Grouped
 from cbcore.model.grouped_fit import GroupedFit
 from cbcore.model.sample import Sample
 
+BOTH_CAUSES = "all_or_nothing"  # drawn and named as the rivals are, but not one of them
 NAMES = {
     "binomial": "binomial",
     "correlated_binomial": "correlated binomial",
     "beta_binomial": "beta-binomial",
     "multiplicative": "multiplicative binomial",
+    BOTH_CAUSES: "CB with smooth variation",
 }
 
 

@@ -6,10 +6,11 @@ from math import inf, isnan
 from typing import Protocol
 
 from cbcore import text
+from cbcore.inference.all_or_nothing import AllOrNothing
 from cbcore.inference.clustering import DispersionTest, RatioTest
 from cbcore.inference.goodness import GoodnessOfFit
 from cbcore.inference.proportion import Proportion
-from cbcore.inference.rivals import NAMES, ModelFit
+from cbcore.inference.rivals import BOTH_CAUSES, NAMES, ModelFit
 from cbcore.model.fitting import Fit
 from cbcore.model.sample import Sample
 
@@ -17,6 +18,7 @@ ALPHA = 0.05
 # Differences in AIC.
 _SLIGHT, _CLEAR, _DECISIVE = 2, 4, 10
 _STRONG_CORRELATION = 0.3
+_MISLEADING = 0.02  # how far p may be from the proportion, as a share of the rarer outcome
 
 
 class Kind(StrEnum):
@@ -81,21 +83,22 @@ class Evidence(Protocol):
     def goodness_of_fit(self) -> GoodnessOfFit: ...
     @property
     def models(self) -> dict[str, ModelFit]: ...
+    @property
+    def all_or_nothing(self) -> AllOrNothing: ...
+    @property
+    def some_act_as_one(self) -> bool: ...
 
 
 def verdict(analysis: Evidence) -> Verdict:
     kind, sentences = _without_enough(analysis) or _with_enough(analysis)
     if analysis.pooling and kind not in (Kind.NO_VARIATION, Kind.ONE_UNIT):
-        sentences.append(_pooling(analysis.pooling, kind))
+        sentences.append(_pooling(analysis.pooling))
     return Verdict(kind, (_headline(analysis), *sentences))
 
 
-def _pooling(pooling: Pooling, kind: Kind) -> str:
-    varies = kind in (Kind.CB_FITS, Kind.CB_MISFITS, Kind.SMOOTH_VARIATION, Kind.EXTRA_VARIATION)
-    cause = ", which may cause some of the variation" if varies else ""
-    if pooling.subsampled:
-        cause += "; the interval counts the subsamples of a plot as one"
-    pooled = f"pooled over {text.listed(map(text.quoted, pooling.columns))}{cause}: compare the groups next."
+def _pooling(pooling: Pooling) -> str:
+    plots = "; the interval counts the subsamples of a plot as one" if pooling.subsampled else ""
+    pooled = f"pooled over {text.listed(map(text.quoted, pooling.columns))}{plots}: compare the groups next."
     return f"Since {pooling.reason}, these figures are {pooled}" if pooling.reason else f"These figures are {pooled}"
 
 
@@ -139,58 +142,126 @@ def _convincing(p_value: float, aic_lead: float) -> bool:
     return p_value <= ALPHA / 5 or (p_value < ALPHA and aic_lead > _SLIGHT)
 
 
-def _with_enough(analysis: Evidence) -> tuple[Kind, list[str]]:
-    fit, dispersion, unit = analysis.fit, analysis.dispersion, analysis.words.unit
-    units = analysis.words.units
-    aic = {key: model.aic for key, model in analysis.models.items() if not model.left_out}
-    rivals = {key: aic[key] for key in ("beta_binomial", "multiplicative") if key in aic}
-    best_rival = min(rivals.values(), default=inf)
-    lead = aic["correlated_binomial"] - best_rival
-    instead = "no model tried here does clearly better"
-    if lead > _SLIGHT:
-        names = text.listed((NAMES[key] for key in rivals if rivals[key] < best_rival + _SLIGHT), last="or")
-        instead = f"the {names} fits {'much ' if lead > _DECISIVE else ''}better"
+def better_model(analysis: Evidence) -> str | None:
+    """The rival that leads CB most in AIC, if one clearly does. The model with both causes needs its test's word."""
+    aic = _rivals(analysis)
+    if analysis.some_act_as_one and analysis.all_or_nothing.theta > 0:
+        aic[BOTH_CAUSES] = analysis.all_or_nothing.aic
+    best = min(aic, key=aic.__getitem__, default=None)
+    return best if best and aic[best] < analysis.models["correlated_binomial"].aic - _SLIGHT else None
 
-    fit_p = analysis.goodness_of_fit.p_value
-    rejected = _convincing(fit_p, lead)
+
+def _rivals(analysis: Evidence) -> dict[str, float]:
+    fitted = {key: model.aic for key, model in analysis.models.items() if not model.left_out}
+    return {key: fitted[key] for key in ("beta_binomial", "multiplicative") if key in fitted}
+
+
+def _with_enough(analysis: Evidence) -> tuple[Kind, list[str]]:
+    aic = {key: model.aic for key, model in analysis.models.items() if not model.left_out}
+    lead = aic["correlated_binomial"] - min(_rivals(analysis).values(), default=inf)
+    rejected = _convincing(analysis.goodness_of_fit.p_value, lead)
     fails = rejected or lead > _DECISIVE
     clustered = analysis.rho_test.p_value < ALPHA
-    direction = dispersion.direction if _convincing(dispersion.p_value, aic["binomial"] - min(aic.values())) else None
-    spread = _spread(analysis, clustered, direction)
+    is_dispersed = _convincing(analysis.dispersion.p_value, aic["binomial"] - min(aic.values()))
+    direction = analysis.dispersion.direction if is_dispersed else None
 
     if direction == "less" and not clustered:
-        reason = "since its ρ cannot be negative"
-        return Kind.TOO_EVEN, [spread, f"The correlated binomial cannot describe that, {reason}; {instead}."]
-    if direction == "more" and not clustered and (fails or fit.rho == 0):
-        return Kind.SMOOTH_VARIATION, [
-            f"{spread[:-1]}, although ρ is estimated at {text.share(fit.rho, 2)}.",
-            f"The correlated binomial cannot describe variation that is not all-or-nothing; {instead}.",
-        ]
-    if fails:
-        misleads = abs(fit.p - analysis.proportion.estimate) > 0.02 * min(fit.p, 1 - fit.p)
-        advice = f", so quote {_quote(analysis)}" + (f", not its p of {text.share(fit.p, 2)}" if misleads else "")
-        advice = f", so quote {_quote(analysis)}, not its p" if analysis.within else advice
+        kind = Kind.TOO_EVEN
+    elif direction == "more" and not clustered and (fails or analysis.fit.rho == 0):
+        kind = Kind.SMOOTH_VARIATION
+    elif fails:
+        kind = Kind.CB_MISFITS
+    elif clustered:
+        kind = Kind.CB_FITS
+    else:
+        kind = Kind.EXTRA_VARIATION if direction else Kind.INCONCLUSIVE
+
+    if analysis.pooling and kind not in (Kind.TOO_EVEN, Kind.INCONCLUSIVE):
+        return kind, _of_mixed_groups(analysis, kind)
+    spread = _cause(analysis) if clustered else _spread(analysis, direction)
+    if kind is Kind.SMOOTH_VARIATION:
+        spread = f"{spread[:-1]}, although ρ is estimated at {text.share(analysis.fit.rho, 2)}."
+    return kind, [spread, _of_the_model(analysis, kind, lead, rejected)]
+
+
+def _of_mixed_groups(analysis: Evidence, kind: Kind) -> list[str]:
+    """Differences between treatments look like clustering to any fit that leaves them out."""
+    follows = "does not follow" if kind in (Kind.CB_MISFITS, Kind.SMOOTH_VARIATION) else "can follow"
+    return [
+        f"Taken together, the {analysis.words.units} have {_variance(analysis)}, but that includes the differences "
+        "between the groups.",
+        f"One correlated binomial {follows} this mixture, and its ρ says nothing about a single {analysis.words.unit}.",
+    ]
+
+
+def _of_the_model(analysis: Evidence, kind: Kind, lead: float, rejected: bool) -> str:
+    fit, words, instead = analysis.fit, analysis.words, _instead(analysis, lead)
+    if kind is Kind.TOO_EVEN:
+        return f"The correlated binomial cannot describe that, since its ρ cannot be negative; {instead}."
+    if kind is Kind.SMOOTH_VARIATION:
+        return f"The correlated binomial cannot describe variation that is not all-or-nothing; {instead}."
+    if kind is Kind.CB_MISFITS:
+        advice = f"so quote {_quote(analysis)}"
+        if analysis.within:
+            advice += ", not its p"
+        elif abs(fit.p - analysis.proportion.estimate) > _MISLEADING * min(fit.p, 1 - fit.p):
+            advice += f", not its p of {text.share(fit.p, 2)}"
         problem = "does not fit" if rejected else "is not the best description"
-        return Kind.CB_MISFITS, [spread, f"The correlated binomial {problem}{advice}; {instead}."]
-    if clustered:
+        return f"The correlated binomial {problem}, {advice}; {instead}."
+    such_units = f"all-or-nothing {words.units}"
+    if kind is Kind.CB_FITS:
+        fit_p = analysis.goodness_of_fit.p_value
         doubt = f", though the test of fit is borderline ({text.p_value(fit_p)})" if fit_p < ALPHA else ""
         doubt = f", though {instead}" if lead > _CLEAR else doubt
-        share = f"about {text.percent(fit.rho)} of {units} acting as one"
-        return Kind.CB_FITS, [spread, f"The correlated binomial fits, with {share}{doubt}."]
-    evidence = f"These {text.counted(analysis.sample.units, unit)} give no clear evidence of all-or-nothing {units}"
-    apart = f"; {instead}" if lead > _CLEAR else ", nor do they tell the models apart"
-    return Kind.EXTRA_VARIATION if direction else Kind.INCONCLUSIVE, [spread, f"{evidence}{apart}."]
+        if analysis.some_act_as_one:
+            share = f"about {text.percent(fit.rho)} of {words.units} acting as one"
+            return f"The correlated binomial fits, with {share}{doubt}."
+        return f"The correlated binomial fits{doubt}, but its ρ need not be a share of {such_units}."
+    evidence = f"These {text.counted(analysis.sample.units, words.unit)} give no clear evidence of {such_units}"
+    return f"{evidence}; {instead}." if lead > _CLEAR else f"{evidence}, nor do they tell the models apart."
 
 
-def _spread(analysis: Evidence, clustered: bool, direction: str | None) -> str:
+def _instead(analysis: Evidence, lead: float) -> str:
+    if better_model(analysis) == BOTH_CAUSES:
+        model = analysis.all_or_nothing
+        return (
+            f"with smooth variation allowed too, about {text.percent(model.rho)} of {analysis.words.units} act as one"
+        )
+    if lead <= _SLIGHT:
+        return "no model tried here does clearly better"
+    rivals = _rivals(analysis)
+    names = text.listed((NAMES[key] for key in rivals if rivals[key] < min(rivals.values()) + _SLIGHT), last="or")
+    return f"the {names} fits {'much ' if lead > _DECISIVE else ''}better"
+
+
+def _subject(analysis: Evidence) -> str:
+    return f"{f'Within {analysis.within}, the' if analysis.within else 'The'} {analysis.words.units}"
+
+
+def _cause(analysis: Evidence) -> str:
+    """Of clustering: units that act as one, smooth variation, or no telling."""
+    units, model = analysis.words.units, analysis.all_or_nothing
+    clustered = (
+        f"{_subject(analysis)} are {'strongly ' if analysis.correlation >= _STRONG_CORRELATION else ''}clustered"
+    )
+    if analysis.some_act_as_one:
+        return f"{clustered}: more are all-or-nothing than chance or smooth variation explains."
+    if model.smooth_test.p_value < ALPHA:
+        return f"{clustered}, and vary smoothly: there is no clear sign that any are all-or-nothing."
+    if model.left_out:
+        return f"{clustered}, and too varied in size to test whether any are all-or-nothing."
+    return f"{clustered}, but these data cannot tell all-or-nothing {units} from smooth variation."
+
+
+def _variance(analysis: Evidence) -> str:
+    ratio = analysis.dispersion.ratio
+    places = 3 if abs(ratio - 1) < 0.1 else 1 if ratio > 1 else 2
+    return f"{text.number(ratio, places)} times the binomial variance"
+
+
+def _spread(analysis: Evidence, direction: str | None) -> str:
     """Whether units vary more than chance allows."""
-    dispersion = analysis.dispersion
-    units = f"{f'Within {analysis.within}, the' if analysis.within else 'The'} {analysis.words.units}"
-    if clustered:
-        strongly = "strongly " if analysis.correlation >= _STRONG_CORRELATION else ""
-        return f"{units} are {strongly}clustered: more are all-or-nothing than chance allows."
-    places = 3 if abs(dispersion.ratio - 1) < 0.1 else 1 if dispersion.ratio > 1 else 2
-    variance = f"{text.number(dispersion.ratio, places)} times the binomial variance"
+    dispersion, units, variance = analysis.dispersion, _subject(analysis), _variance(analysis)
     if direction == "less":
         return f"{units} are more even than chance allows ({variance}), as under competition."
     if direction == "more":

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from cbcore.design.design import Design
 from cbcore.design.trial import Series, Trial
-from cbcore.intake.column_roles import UNUSED, ColumnRole, are_plainly_named, column_roles
+from cbcore.intake.column_roles import LABEL, UNUSED, ColumnRole, are_plainly_named, column_roles
 from cbcore.intake.doubts.doubt import Doubt
 from cbcore.intake.doubts.of_counts import count_doubts
 from cbcore.intake.doubts.of_design import design_doubts
@@ -109,6 +109,23 @@ class Dataset:
         if group in groups.levels:
             chosen &= groups.codes == groups.levels.index(group)
         return _lines(lines[self.rows[chosen]], most)
+
+    def unit_lines(self, units: Ints) -> list[int]:
+        """The lines of some of the units of `trial`."""
+        return self.table.lines[self._rows_of(units)].tolist()
+
+    def unit_names(self, units: Ints) -> list[str]:
+        """Some of the units of `trial` by their owner's labels, such as "dish 7, lot A", or else by their place."""
+        rows, table = self._rows_of(units), self.table
+        own = [column.name for column in self.columns if column.role in (LABEL, "unit")]
+        names = [name for name in dict.fromkeys([*own, *self.roles.labels]) if name != self.roles.time]
+        if not names:
+            return [f"Value {row + 1:,}" if table.is_list else table.place(row) for row in rows.tolist()]
+        cells = zip(*(table.columns[name].take(rows).to_pylist() for name in names), strict=True)
+        return [", ".join(f"{name} {cell}" for name, cell in zip(names, row, strict=True) if cell) for row in cells]
+
+    def _rows_of(self, units: Ints) -> Ints:
+        return (self.rows if self.weights is None else self.rows[self.weights > 0])[units]
 
     def remarks(self) -> list[str]:
         """All that the user should know about the reading, a sentence or two each."""

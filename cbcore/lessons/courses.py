@@ -47,6 +47,12 @@ class Course:
     def frequencies(self) -> Frequencies:
         return self.analysis.frequencies if self.chosen is None else self.analysis.frequencies_of(self.chosen)
 
+    @property
+    def fitted_frequencies(self) -> Frequencies:
+        """With a model that does better, where CB misfits."""
+        better = self.analysis.better_model
+        return self.analysis.frequencies_of(self.chosen, beside=better) if better else self.frequencies
+
     def runs(self, starts: list[Start], max_iter: int, tol: float) -> list[EMFit]:
         return grouped_runs(self.analysis.grouped, starts, max_iter, tol, self.shown)
 

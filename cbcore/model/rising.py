@@ -20,7 +20,7 @@ def log_rise(a: Any, m: np.ndarray) -> Floats:
 
 
 def rise_slopes(a: Floats, m: np.ndarray) -> tuple[Floats, Floats]:
-    """The first and second derivatives in log a of the product's logarithm. The second is good to four digits."""
+    """The first and second derivatives in log a of the product's logarithm. The second is good to about 0.0001."""
     end, small = a + m, a < _LARGE
     first = a * (digamma(end) - digamma(a))
     if not small.all():

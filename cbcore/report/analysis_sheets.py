@@ -73,12 +73,23 @@ def tests(analysis: Fitted) -> Sheet:
         answer = "Cannot be tested" if isnan(p) else found + weak if p < ALPHA else "No clear sign"
         return answer, Figure(p, f"≤ {p:g}") if 0.001 <= p <= least else p_value(p)
 
-    clustered = finding(ratio.p_value, "Yes")
+    model, units = analysis.all_or_nothing, text.plural(unit)
+    # Where groups are pooled, their differences would give the same signs.
+    yes = "Yes, or the groups differ" if analysis.pooling else "Yes"
+    as_one = finding(max(model.p_value, ratio.p_value), yes)[0], p_value(model.p_value)
+    smooth, ends = finding(model.smooth_test.p_value, yes), finding(ratio.p_value, yes)
     varies = finding(dispersion.p_value, str(dispersion.direction).capitalize(), 2 / (dispersion.replications + 1))
     departs = finding(fit.p_value, "Yes", 1 / (fit.replications + 1))
     rows: list[tuple[Cell, ...]] = [
-        (f"Are some {text.plural(unit)} all-or-nothing?", *clustered, "Likelihood ratio", number(ratio.statistic)),
-        (f"Do {text.plural(unit)} vary more or less than chance?", *varies, "Variance ratio", number(dispersion.ratio)),
+        (f"Are some {units} all-or-nothing?", *as_one, "Likelihood ratio", number(model.test.statistic)),
+        (
+            f"Do {units} vary smoothly, beyond any such?",
+            *smooth,
+            "Likelihood ratio",
+            number(model.smooth_test.statistic),
+        ),
+        ("Are more empty or full than chance alone gives?", *ends, "Likelihood ratio", number(ratio.statistic)),
+        (f"Do {units} vary more or less than chance?", *varies, "Variance ratio", number(dispersion.ratio)),
         ("Do the counts depart from CB?", *departs, "Deviance", number(fit.statistic)),
     ]
     return Sheet("Tests", ("Question", "Answer", "P value", "Statistic", "Value"), rows)
@@ -87,12 +98,23 @@ def tests(analysis: Fitted) -> Sheet:
 def models(analysis: Fitted) -> Sheet:
     rows: list[tuple[Cell, ...]] = []
     for key, model in analysis.models.items():
-        values = ["a p for each group"] * bool(analysis.within)
+        values = ["a p for each group"] if analysis.within else []
         values += [f"{_SYMBOLS[name]} = {_parameter(name, value)}" for name, value in model.parameters.items()]
         scores = number(model.loglik), number(model.aic, 1), number(model.bic, 1)
         weight = number(model.weight)
         rows.append((NAMES[key].capitalize(), "Left out" if model.left_out else ", ".join(values), *scores, weight))
     return Sheet("Models", ("Model", "Estimates", "Log-likelihood", "AIC", "BIC", "Akaike weight"), rows)
+
+
+def both_causes(analysis: Fitted) -> Sheet:
+    model = analysis.all_or_nothing
+    rows: list[tuple[Cell, ...]] = [
+        ("Share that act as one, ρ", share(model.rho, model.rho_interval), span(model.rho_interval)),
+        ("Correlation within the others, θ", share(model.theta), ""),
+        ("Log-likelihood", number(model.loglik), ""),
+        ("AIC", number(model.aic, 1), ""),
+    ]
+    return Sheet("CB with smooth variation", ("Quantity", "Estimate", f"{text.level(analysis.level)} interval"), rows)
 
 
 def _parameter(name: str, value: float) -> str:
@@ -106,6 +128,8 @@ def caveats(analysis: Fitted) -> list[str]:
     notes = [
         f"The {NAMES[key]} is left out. {model.left_out}" for key, model in analysis.models.items() if model.left_out
     ]
+    if reason := analysis.all_or_nothing.left_out:
+        notes.append(f"The test for all-or-nothing {analysis.words.units} is left out. {reason}")
     tested = {test.units for test in (analysis.dispersion, analysis.goodness_of_fit)} - {0, analysis.sample.units}
     if tested:
         cause = "so large a design" if analysis.within else "so many different n"
@@ -164,7 +188,7 @@ def posterior(analysis: Analysis) -> Sheet:
 
 def left_out(dataset: Dataset) -> Sheet:
     rows: list[tuple[Cell, ...]] = [
-        (whole(line), part.reason.capitalize()[0] + part.reason[1:], content)
+        (whole(line), text.capitalised(part.reason), content)
         for part in dataset.left_out
         for line, content in zip(part.lines.tolist(), part.texts, strict=False)
     ]

@@ -1,7 +1,12 @@
 """How to read a chart or table, worded once for the pages and the report."""
 
+from math import isnan
+
+from cbcore.inference.each_unit import MOST_DRAWN
+from cbcore.inference.fitted import Fitted
+from cbcore.inference.verdict import Kind
 from cbcore.studies.outcome import Compared
-from cbcore.text import quoted
+from cbcore.text import quoted, share_within, span
 
 COUNTS = "Bars are the data. The lines are what each fitted model expects."
 ROOTOGRAM = (
@@ -10,7 +15,14 @@ ROOTOGRAM = (
 )
 MODELS = "Lower AIC is better, and a gap under 2 means little. The Akaike weight shares the support between the models."
 SURFACE = "Stronger colour is more likely. Every (p, ρ) inside the joint 95% region is compatible with the data."
-EXTREMES = "Only an empty or a full unit can have acted as one. τ is the chance that it did, if CB holds."
+EXTREMES = (
+    "Only an empty or a full unit can have acted as one. τ is the chance that it did if CB holds, and so if no unit "
+    "varies smoothly."
+)
+BOTH_CAUSES = (
+    "Here the units that do not act as one may vary smoothly, as in the beta-binomial. It is CB where θ is 0, and the "
+    "beta-binomial where ρ is 0."
+)
 POSTERIOR = "The shaded part is the credible interval. Like p and ρ themselves, it assumes that CB holds."
 GROUP_FITS = "These intervals assume that CB holds in each group. Quote the proportions, whose intervals do not."
 DOSE = "Each point is a plot. A dotted line marks the ED50, and a band the curve's interval."
@@ -24,6 +36,27 @@ FIGURES = {
     "mean_time": "The average date on which a plot's successes were first counted.",
     "half_time": "When a plot reached half of its own final count, by a straight line between dates.",
 }
+
+
+def rho_meaning(analysis: Fitted) -> str:
+    """What CB's rho may be taken for, given the verdict."""
+    units, verdict = analysis.words.units, analysis.verdict
+    if analysis.pooling and verdict.kind not in (Kind.INCONCLUSIVE, Kind.TOO_EVEN) and not isnan(analysis.rho):
+        return "It takes in the differences between the groups. Do not quote it here."
+    is_unconfirmed = verdict.kind is Kind.CB_FITS and not analysis.some_act_as_one
+    if (verdict.warns and analysis.rho > 0) or is_unconfirmed:
+        model = analysis.all_or_nothing
+        if not isnan(model.rho):
+            remains = f"{share_within(model.rho, model.rho_interval)} remains ({span(model.rho_interval)})"
+            return f"Once {units} may also vary smoothly, {remains}."
+    return (
+        analysis.fit.note or f"The share of {units} that act as one.{' Do not quote it here.' if verdict.warns else ''}"
+    )
+
+
+def each_unit(units: int) -> str:
+    some = " Of so many, alike ones are drawn once, and the rest thinned if need be." if units > MOST_DRAWN else ""
+    return f"The usual range allows for the smooth variation that was found. Each point shows its labels.{some}"
 
 
 def held(group: str | None) -> str | None:

@@ -13,12 +13,14 @@ from cbcore.charts.counts import frequency_chart, rootogram
 from cbcore.charts.curves import dose_chart, progress_chart
 from cbcore.charts.look import Chart, config
 from cbcore.charts.posterior import posterior_chart
+from cbcore.charts.units import units_chart
 from cbcore.inference.analysis import Analysis
+from cbcore.inference.each_unit import each_unit
 from cbcore.inference.fitted import Fitted
 from cbcore.lessons.courses import course_of
 from cbcore.model.em import DEFAULT_MAX_ITER, DEFAULT_START, DEFAULT_TOLERANCE
 from cbcore.report import analysis_sheets as sheets
-from cbcore.report import captions, comparison_sheets, curve_sheets, reading_sheets
+from cbcore.report import captions, comparison_sheets, curve_sheets, reading_sheets, unit_sheets
 from cbcore.report.findings import Findings
 from cbcore.report.methods import comparison_methods, methods
 from cbcore.report.sheet import Sheet
@@ -78,7 +80,7 @@ def _estimates(analysis: Fitted) -> list[str]:
         _tag("h2", f"Fit within {analysis.within}" if analysis.within else "Fit"),
         _table(sheets.estimates(analysis)),
         *_notes(analysis.standard_errors.note),
-        _figure(frequency_chart(analysis), captions.COUNTS),
+        _figure(frequency_chart(analysis, course.fitted_frequencies), captions.COUNTS),
         _table(sheets.proportion(analysis)),
         _row(
             _figure(likelihood.convergence_chart(run, grid, course.groups)),
@@ -93,10 +95,25 @@ def _model_check(findings: Findings) -> list[str]:
     return [
         _tag("h2", "Model check"),
         _table(sheets.tests(analysis)),
+        *_each_unit(findings),
         _table(sheets.models(analysis)),
         *_notes(captions.MODELS, *sheets.caveats(analysis)),
         _figure(rootogram(analysis), captions.ROOTOGRAM),
         *([extremes, *_notes(captions.EXTREMES)] if extremes else []),
+    ]
+
+
+def _each_unit(findings: Findings) -> list[str]:
+    analysis, dataset = findings.analysis.leading, findings.dataset
+    units = each_unit(analysis, dataset.trial)
+    if units is None:
+        return []
+    return [
+        _table(sheets.both_causes(analysis)),
+        *_notes(captions.BOTH_CAUSES),
+        _tag("p", unit_sheets.summary(units, dataset)),
+        _figure(units_chart(units, dataset.unit_names), captions.each_unit(units.row.size)),
+        _table(unit_sheets.standing_out(units, dataset)),
     ]
 
 

@@ -1,5 +1,7 @@
 """A methods paragraph for a paper, naming only what was done."""
 
+from math import isnan
+
 from cbcore import text
 from cbcore.inference.rivals import NAMES
 from cbcore.report.findings import Findings
@@ -39,6 +41,11 @@ def methods(findings: Findings) -> str:
             f"({analysis.goodness_of_fit.replications:,} replications, seed {analysis.seed}).",
             f"The model was compared with the {text.listed(rivals)} by AIC.",
         ]
+    if not isnan(analysis.all_or_nothing.theta):
+        sentences.append(
+            "All-or-nothing units were told from smooth variation by letting the other units be beta-binomial, with a "
+            "likelihood-ratio test of ρ = 0 in that model, adjusted for the effects estimated."
+        )
     sentences += comparison_methods(comparison) if comparison else []
     if findings.dose_response:
         sentences.append(

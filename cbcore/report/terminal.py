@@ -3,7 +3,8 @@
 import textwrap
 
 from cbcore import text
-from cbcore.report import analysis_sheets, comparison_sheets, curve_sheets
+from cbcore.inference.each_unit import each_unit
+from cbcore.report import analysis_sheets, comparison_sheets, curve_sheets, unit_sheets
 from cbcore.report.findings import Findings
 from cbcore.report.sheet import Sheet
 
@@ -25,6 +26,8 @@ def to_text(findings: Findings) -> str:
         analysis_sheets.models(leading),
         *analysis_sheets.caveats(leading),
     ]
+    if units := each_unit(leading, findings.dataset.trial):
+        checks += [analysis_sheets.both_causes(leading), unit_sheets.summary(units, findings.dataset)]
     parts: list[str | Sheet] = [f"{findings.name}: {findings.dataset.design.description}", str(leading.verdict)]
     parts += [analysis_sheets.estimates(leading), *checks, *pooled] if leading.within else [*pooled, *checks]
     if doses := findings.dose_response:

@@ -9,6 +9,7 @@ import streamlit as st
 from cbcore.design.design import Design
 from cbcore.errors import DataError
 from cbcore.inference.analysis import DEFAULT_LEVEL, Analysis
+from cbcore.inference.each_unit import EachUnit, each_unit
 from cbcore.inference.fitted import Fitted
 from cbcore.intake.dataset import Dataset
 from cbcore.intake.examples import EXAMPLES, SOYBEAN, Example
@@ -67,6 +68,9 @@ class Results:
     @property
     def course(self) -> Course:
         return course_of(self.shown, self.view.group)
+
+    def each_unit(self) -> EachUnit | None:
+        return self.kept("each unit", self.view.pooled, lambda: each_unit(self.shown, self.dataset.trial))
 
     def comparison(self) -> Comparison:
         return self.kept(

@@ -125,7 +125,7 @@ def test_labels_stay_text_everywhere(server, visit, tmp_path):
 
     download(page, page.get_by_role("button", name="Report")).save_as(tmp_path / "report.html")
     report = visit((tmp_path / "report.html").as_uri())
-    expect(report.locator(".chart:has(.main-svg)")).to_have_count(7 + len(LABELS))
+    expect(report.locator(".chart:has(.main-svg)")).to_have_count(8 + len(LABELS))
     assert read(report.locator("h1")) == ["**a** <b>$x$.csv"]
     assert set(LABELS) <= set(read(report.locator("td")))
     assert set(short) <= set(read(report.locator(".ytick text")))

@@ -1,0 +1,53 @@
+"""The units that stand out, under their owner's labels."""
+
+import numpy as np
+
+from cbcore import text
+from cbcore.inference.each_unit import ODD_CHANCE, EachUnit
+from cbcore.intake.dataset import Dataset
+from cbcore.report.sheet import Cell, Figure, Sheet, chance, whole
+
+_MOST_LISTED = 200
+_MOST_NAMED = 6
+
+
+def standing_out(units: EachUnit, dataset: Dataset) -> Sheet:
+    """Those that probably acted as one come first, and then the furthest out."""
+    listed = np.flatnonzero(units.acted_as_one | units.is_odd)
+    listed = listed[np.lexsort((units.chance[listed], ~units.acted_as_one[listed]))][:_MOST_LISTED]
+    trial, words, weights = units.trial, dataset.words, units.trial.design.weights
+    rows: list[tuple[Cell, ...]] = []
+    for at, name, line in zip(listed.tolist(), dataset.unit_names(listed), dataset.unit_lines(listed), strict=True):
+        as_one = bool(units.acted_as_one[at])
+        alike = "" if weights is None or weights[at] == 1 else f" ({text.counted(int(weights[at]), words.unit)})"
+        rows.append(
+            (
+                name + alike,
+                whole(line),
+                f"{trial.y[at]:,} of {trial.n[at]:,}",
+                Figure(float(units.p[at]), text.percent(units.p[at])),
+                "Probably acted as one" if as_one else "Far from expected",
+                chance(float(units.tau[at])) if as_one else "",
+            )
+        )
+    columns = (words.unit.capitalize(), dataset.table.line_word.capitalize(), "Count", "Expected", "Finding")
+    sheet = Sheet(f"{words.units.capitalize()} that stand out", (*columns, "Chance of acting as one"), rows)
+    return sheet if units.acted_as_one.any() else sheet.without("Chance of acting as one")
+
+
+def summary(units: EachUnit, dataset: Dataset) -> str:
+    words, w = dataset.words, units.trial.design.w
+    as_one, odd = np.flatnonzero(units.acted_as_one), int(w @ units.is_odd)
+    sentences = []
+    if as_one.size:
+        names = "; ".join(dataset.unit_names(as_one[:_MOST_NAMED])) + ("; …" if as_one.size > _MOST_NAMED else ".")
+        sentences.append(f"{text.counted(int(w[as_one].sum()), words.unit)} probably acted as one: {names}")
+    other = f"other {words.unit}" if as_one.size else words.unit
+    if odd:
+        sentences.append(
+            f"{text.counted(odd, other)} {'is' if odd == 1 else 'are'} far from what is expected, as up to 1 in "
+            f"{1 / ODD_CHANCE:.0f} would be by chance: check for a slip."
+        )
+    else:
+        sentences.append(f"No {other} is far from what is expected of it.")
+    return " ".join([*sentences, "Nothing has been left out for standing out."])
