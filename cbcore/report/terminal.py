@@ -10,6 +10,7 @@ from cbcore.report.sheet import Sheet
 
 _WIDTH = 100
 _MOST_PAIRS = 45
+_MOST_UNITS = 30
 
 
 def to_text(findings: Findings) -> str:
@@ -28,6 +29,8 @@ def to_text(findings: Findings) -> str:
     ]
     if units := each_unit(leading, findings.dataset.trial):
         checks += [analysis_sheets.both_causes(leading), unit_sheets.summary(units, findings.dataset)]
+        standing_out = unit_sheets.standing_out(units, findings.dataset)
+        checks += [standing_out] if 0 < len(standing_out.rows) <= _MOST_UNITS else []
     parts: list[str | Sheet] = [f"{findings.name}: {findings.dataset.design.description}", str(leading.verdict)]
     parts += [analysis_sheets.estimates(leading), *checks, *pooled] if leading.within else [*pooled, *checks]
     if doses := findings.dose_response:

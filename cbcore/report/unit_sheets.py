@@ -5,10 +5,11 @@ import numpy as np
 from cbcore import text
 from cbcore.inference.each_unit import ODD_CHANCE, EachUnit
 from cbcore.intake.dataset import Dataset
+from cbcore.model.arrays import Ints
 from cbcore.report.sheet import Cell, Figure, Sheet, chance, whole
 
 _MOST_LISTED = 200
-_MOST_NAMED = 6
+_MOST_NAMED = 8
 
 
 def standing_out(units: EachUnit, dataset: Dataset) -> Sheet:
@@ -35,18 +36,27 @@ def standing_out(units: EachUnit, dataset: Dataset) -> Sheet:
     return sheet if units.acted_as_one.any() else sheet.without("Chance of acting as one")
 
 
+def _where(units: Ints, dataset: Dataset) -> str:
+    if dataset.table.is_list:
+        return f" ({text.listed(map(str.lower, dataset.unit_names(units[:_MOST_NAMED])), _MOST_NAMED, units.size)})"
+    lines, word = dataset.unit_lines(units[:_MOST_NAMED]), dataset.table.line_word
+    return f" ({text.plural(word) if lines[1:] else word} {text.listed(map(str, lines), _MOST_NAMED, units.size)})"
+
+
 def summary(units: EachUnit, dataset: Dataset) -> str:
     words, w = dataset.words, units.trial.design.w
     as_one, odd = np.flatnonzero(units.acted_as_one), int(w @ units.is_odd)
     sentences = []
     if as_one.size:
-        names = "; ".join(dataset.unit_names(as_one[:_MOST_NAMED])) + ("; …" if as_one.size > _MOST_NAMED else ".")
-        sentences.append(f"{text.counted(int(w[as_one].sum()), words.unit)} probably acted as one: {names}")
+        sentences.append(
+            f"{text.counted(int(w[as_one].sum()), words.unit)} probably acted as one{_where(as_one, dataset)}."
+        )
     other = f"other {words.unit}" if as_one.size else words.unit
     if odd:
+        where = _where(np.flatnonzero(units.is_odd), dataset)
         sentences.append(
             f"{text.counted(odd, other)} {'is' if odd == 1 else 'are'} far from what is expected, as up to 1 in "
-            f"{1 / ODD_CHANCE:.0f} would be by chance: check for a slip."
+            f"{1 / ODD_CHANCE:.0f} would be by chance{where}. Check for a slip."
         )
     else:
         sentences.append(f"No {other} is far from what is expected of it.")
