@@ -13,7 +13,7 @@ from benchmarks.generators import GENERATORS, Generator
 from benchmarks.targets import table
 from cbcore import analyse
 from cbcore.model.arrays import Ints
-from cbcore.studies.anova import NoTestError, anova
+from cbcore.studies.comparison.anova import NoTestError, anova
 
 Event = Callable[[Generator, Ints, Ints], bool]
 

@@ -15,12 +15,12 @@ from benchmarks.targets import marked, table
 from cbcore import compare
 from cbcore.design.design import Design
 from cbcore.design.trial import Trial, trial_from
-from cbcore.studies.anova import NoTestError, anova
 from cbcore.studies.comparison import PAIRS
-from cbcore.studies.factorial import term_tests
-from cbcore.studies.means import means_of
-from cbcore.studies.plot_models import Plain, Scaled
-from cbcore.studies.ranges import all_pairs
+from cbcore.studies.comparison.anova import NoTestError, anova
+from cbcore.studies.comparison.factorial import term_tests
+from cbcore.studies.comparison.means import means_of
+from cbcore.studies.comparison.plot_models import Plain, Scaled
+from cbcore.studies.comparison.ranges import all_pairs
 
 MEANS = (
     (50,) * 6,

@@ -17,7 +17,7 @@ from cbcore import analyse, compare, correlated_binomial, dose_response, fit, re
 from cbcore.intake.examples import SOYBEAN
 from cbcore.intake.source import load
 from cbcore.lessons.paper import SCENARIOS
-from cbcore.studies.ranges import all_pairs
+from cbcore.studies.comparison.ranges import all_pairs
 
 Job = Callable[[], object]
 COUNTS = np.array(SOYBEAN.text.split(), dtype=int)

@@ -19,8 +19,8 @@ from cbcore.charts.look import (
 )
 from cbcore.design.factor import combined, first_rows
 from cbcore.studies.comparison import Group
-from cbcore.studies.factorial import tested_factors
-from cbcore.studies.outcome import Compared, Mean, Measure, Plots
+from cbcore.studies.comparison.factorial import tested_factors
+from cbcore.studies.comparison.outcome import Compared, Mean, Measure, Plots
 
 _MOST_DOTS = 3000
 

@@ -16,8 +16,8 @@ from cbcore.charts.look import (
     share_axis,
 )
 from cbcore.model.arrays import Floats
-from cbcore.studies.dose_curve import Curve
 from cbcore.studies.dose_response import DoseResponse
+from cbcore.studies.dose_response.curve import Curve
 from cbcore.studies.progress import Progress
 
 _MOST_DOTS = 3000

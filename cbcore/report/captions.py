@@ -5,7 +5,7 @@ from math import isnan
 from cbcore.inference.each_unit import MOST_DRAWN
 from cbcore.inference.fitted import Fitted
 from cbcore.inference.verdict import Kind
-from cbcore.studies.outcome import Compared
+from cbcore.studies.comparison.outcome import Compared
 from cbcore.text import quoted, share_within, span
 
 COUNTS = "Bars are the data. The lines are what each fitted model expects."

@@ -7,9 +7,9 @@ from cbcore import text
 from cbcore.model.arrays import Interval
 from cbcore.report.sheet import Cell, Figure, Sheet, number, p_value, percent, percent_span, share, span, whole
 from cbcore.studies.comparison import Comparison
-from cbcore.studies.control import VersusControl
-from cbcore.studies.outcome import Compared, Mean, Measure
-from cbcore.studies.pairwise import Pair
+from cbcore.studies.comparison.control import VersusControl
+from cbcore.studies.comparison.outcome import Compared, Mean, Measure
+from cbcore.studies.comparison.pairwise import Pair
 
 
 def _mean(one: Mean, measure: Measure) -> tuple[Figure, Figure]:

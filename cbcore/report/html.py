@@ -25,8 +25,8 @@ from cbcore.report.findings import Findings
 from cbcore.report.methods import comparison_methods, methods
 from cbcore.report.sheet import Sheet
 from cbcore.studies.comparison import Comparison
+from cbcore.studies.comparison.outcome import Compared
 from cbcore.studies.dose_response import DoseResponse
-from cbcore.studies.outcome import Compared
 from cbcore.studies.progress import FIGURES, Progress
 from cbcore.version import __version__
 

@@ -5,7 +5,7 @@ from math import isnan
 from cbcore import text
 from cbcore.inference.rivals import NAMES
 from cbcore.report.findings import Findings
-from cbcore.studies.outcome import Compared
+from cbcore.studies.comparison.outcome import Compared
 from cbcore.studies.progress import FIGURES
 from cbcore.version import __version__
 

@@ -15,7 +15,7 @@ from cbcore.inference.proportion import intraclass_correlation
 from cbcore.model import pmf
 from cbcore.model.arrays import MAX_TRIALS, probability, whole_number
 from cbcore.model.sample import Sample
-from cbcore.studies.ranges import all_pairs
+from cbcore.studies.comparison.ranges import all_pairs
 
 MAX_UNITS = 10**9
 MAX_TREATMENTS = 500

@@ -16,12 +16,12 @@ from cbcore.inference.proportion import overall_proportion
 from cbcore.jsonable import jsonable
 from cbcore.lazy import lazy
 from cbcore.model.arrays import Floats
-from cbcore.studies.anova import NoTestError, anova
 from cbcore.studies.comparison import MAX_GROUPS
-from cbcore.studies.conclusion import conclusion
-from cbcore.studies.means import means_of
-from cbcore.studies.outcome import Family, Mean, Measure, Outcome, Plots, compare_plots, own_means
-from cbcore.studies.plot_models import Scaled
+from cbcore.studies.comparison.anova import NoTestError, anova
+from cbcore.studies.comparison.conclusion import conclusion
+from cbcore.studies.comparison.means import means_of
+from cbcore.studies.comparison.outcome import Family, Mean, Measure, Outcome, Plots, compare_plots, own_means
+from cbcore.studies.comparison.plot_models import Scaled
 
 FIGURES = {"area": "area under the curve", "mean_time": "mean time", "half_time": "time to half"}
 

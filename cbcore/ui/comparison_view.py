@@ -12,7 +12,7 @@ from cbcore.report import captions
 from cbcore.report import comparison_sheets as sheets
 from cbcore.report.html import tables_html
 from cbcore.studies.comparison import PAIRS, Comparison
-from cbcore.studies.outcome import Compared
+from cbcore.studies.comparison.outcome import Compared
 from cbcore.ui import show
 from cbcore.ui.workspace import Workspace
 

@@ -7,7 +7,7 @@ from scipy import stats
 from benchmarks.calibration import covers, groups_differ, rate
 from benchmarks.generators import GENERATORS
 from cbcore import DataError, compare, fit
-from cbcore.studies.pairwise import letters
+from cbcore.studies.comparison.pairwise import letters
 from tests.reference import field_table
 
 

@@ -16,7 +16,7 @@ from benchmarks.generators import TRIAL_GENERATORS
 from cbcore import DataError, compare, read
 from cbcore.report import comparison_sheets
 from cbcore.studies.comparison import compare_trial
-from cbcore.studies.ranges import all_pairs
+from cbcore.studies.comparison.ranges import all_pairs
 from tests.reference import field_file
 from tests.trials import TRIALS
 

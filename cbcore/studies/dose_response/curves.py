@@ -17,8 +17,8 @@ from cbcore.errors import DataError
 from cbcore.inference.analysis import DEFAULT_LEVEL
 from cbcore.jsonable import jsonable
 from cbcore.model.arrays import Interval, probability
-from cbcore.studies.dose_curve import LARGEST_LOG, Curve, fit_curve
-from cbcore.studies.sigmoid import Dosed
+from cbcore.studies.dose_response.curve import LARGEST_LOG, Curve, fit_curve
+from cbcore.studies.dose_response.sigmoid import Dosed
 
 MAX_CURVES = 200
 _MOST_PAIRED = 8

@@ -6,8 +6,8 @@ from math import exp, lgamma, log
 import numpy as np
 
 from cbcore.model.arrays import Floats, Ints
-from cbcore.studies.anova import NoTestError
-from cbcore.studies.pairwise import Differences
+from cbcore.studies.comparison.anova import NoTestError
+from cbcore.studies.comparison.pairwise import Differences
 
 _MOST_STATES = 100_000
 

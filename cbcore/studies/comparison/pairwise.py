@@ -6,8 +6,8 @@ from string import ascii_letters
 import numpy as np
 
 from cbcore.model.arrays import Bools, Floats, Interval, Ints
-from cbcore.studies.means import Means
-from cbcore.studies.ranges import Largest, all_pairs
+from cbcore.studies.comparison.means import Means
+from cbcore.studies.comparison.ranges import Largest, all_pairs
 
 
 @dataclass(frozen=True)

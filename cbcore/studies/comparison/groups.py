@@ -16,12 +16,12 @@ from cbcore.inference.analysis import DEFAULT_LEVEL, Analysis
 from cbcore.inference.proportion import Proportion, overall_proportion
 from cbcore.jsonable import jsonable
 from cbcore.model.arrays import Interval, probability
-from cbcore.studies.conclusion import conclusion
-from cbcore.studies.control import VersusControl
-from cbcore.studies.factorial import MAX_FACTORS, Term
-from cbcore.studies.outcome import Family, Mean, Measure, Outcome, Plots, compare_plots
-from cbcore.studies.pairwise import Pair
-from cbcore.studies.plot_models import Scaled
+from cbcore.studies.comparison.conclusion import conclusion
+from cbcore.studies.comparison.control import VersusControl
+from cbcore.studies.comparison.factorial import MAX_FACTORS, Term
+from cbcore.studies.comparison.outcome import Family, Mean, Measure, Outcome, Plots, compare_plots
+from cbcore.studies.comparison.pairwise import Pair
+from cbcore.studies.comparison.plot_models import Scaled
 
 MAX_GROUPS = 500
 PAIRS = ("scaled", "tukey")

@@ -14,13 +14,13 @@ from cbcore.design.design import Design
 from cbcore.inference.proportion import wilson
 from cbcore.jsonable import jsonable
 from cbcore.model.arrays import Floats, Interval, Ints
-from cbcore.studies.anova import NoTestError, NoVariationError, anova
-from cbcore.studies.control import VersusControl, abbott, from_control
-from cbcore.studies.factorial import Term, slices, term_tests, tested_factors
-from cbcore.studies.means import Means, means_of
-from cbcore.studies.pairwise import Differences, Pair, every_pair, named_pairs
-from cbcore.studies.plot_models import Model, Plain, Scaled
-from cbcore.studies.separation import exact_differences, exact_p_value, separated_values
+from cbcore.studies.comparison.anova import NoTestError, NoVariationError, anova
+from cbcore.studies.comparison.control import VersusControl, abbott, from_control
+from cbcore.studies.comparison.factorial import Term, slices, term_tests, tested_factors
+from cbcore.studies.comparison.means import Means, means_of
+from cbcore.studies.comparison.pairwise import Differences, Pair, every_pair, named_pairs
+from cbcore.studies.comparison.plot_models import Model, Plain, Scaled
+from cbcore.studies.comparison.separation import exact_differences, exact_p_value, separated_values
 
 _MOST_SITES = 30
 

@@ -6,9 +6,9 @@ from math import inf, nan, sqrt
 import numpy as np
 
 from cbcore.model.arrays import Interval, Ints
-from cbcore.studies.means import Means
-from cbcore.studies.pairwise import Differences, simultaneous
-from cbcore.studies.ranges import against_control
+from cbcore.studies.comparison.means import Means
+from cbcore.studies.comparison.pairwise import Differences, simultaneous
+from cbcore.studies.comparison.ranges import against_control
 
 
 @dataclass(frozen=True)

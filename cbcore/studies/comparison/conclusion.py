@@ -3,8 +3,8 @@
 from math import isnan
 
 from cbcore import text
-from cbcore.studies.factorial import Term
-from cbcore.studies.outcome import Family, Measure, Outcome
+from cbcore.studies.comparison.factorial import Term
+from cbcore.studies.comparison.outcome import Family, Measure, Outcome
 
 
 def conclusion(outcome: Outcome, measure: Measure, level: float) -> list[str]:

@@ -12,7 +12,7 @@ from cbcore import text
 from cbcore.errors import DataError
 from cbcore.jsonable import jsonable
 from cbcore.model.arrays import Floats, Interval
-from cbcore.studies.sigmoid import Dosed, Sigmoid, fit_sigmoid
+from cbcore.studies.dose_response.sigmoid import Dosed, Sigmoid, fit_sigmoid
 
 LARGEST_LOG = 200.0
 _NONE = (nan, nan)

@@ -10,7 +10,7 @@ import numpy as np
 from cbcore.design.design import Design
 from cbcore.design.factor import Factor, combined, count_of, crossed, first_rows
 from cbcore.model.arrays import Ints
-from cbcore.studies.plot_models import Errors, Model, Plain
+from cbcore.studies.comparison.plot_models import Errors, Model, Plain
 
 MAX_FACTORS = 3
 

@@ -9,8 +9,8 @@ from cbcore.design.design import Design
 from cbcore.design.factor import count_of, first_rows
 from cbcore.inference.proportion import wilson
 from cbcore.model.arrays import Floats, Interval, Ints
-from cbcore.studies.anova import NoTestError, two_way
-from cbcore.studies.plot_models import Errors, MeanSquare, Model, Plain, Scaled
+from cbcore.studies.comparison.anova import NoTestError, two_way
+from cbcore.studies.comparison.plot_models import Errors, MeanSquare, Model, Plain, Scaled
 
 _SHIFTS = np.linspace(-14, 14, 57)
 

@@ -1,0 +1,5 @@
+"""Do the groups differ?"""
+
+from cbcore.studies.comparison.groups import MAX_GROUPS, PAIRS, Comparison, Group, check_groups, compare, compare_trial
+
+__all__ = ["MAX_GROUPS", "PAIRS", "Comparison", "Group", "check_groups", "compare", "compare_trial"]
