@@ -18,7 +18,7 @@ from cbcore.design.trial import Trial, trial_from
 from cbcore.studies.comparison import PAIRS
 from cbcore.studies.comparison.anova import NoTestError, anova
 from cbcore.studies.comparison.factorial import term_tests
-from cbcore.studies.comparison.means import means_of
+from cbcore.studies.comparison.means import Means, means_of
 from cbcore.studies.comparison.plot_models import Plain, Scaled
 from cbcore.studies.comparison.ranges import all_pairs
 
@@ -57,22 +57,26 @@ def _trial(y: np.ndarray, n: np.ndarray, design: Design) -> tuple[Design, Plain,
 
 
 @cache
-def _critical(df: float) -> float:
-    return all_pairs(6).critical(df, 0.95)
+def _critical(groups: int, df: float) -> float:
+    return all_pairs(groups).critical(df, 0.95)
+
+
+def apart_by(means: Means) -> np.ndarray:
+    """Which pairs differ: `compare` without its P values, intervals and words."""
+    first, second = np.triu_indices(means.values.size, 1)
+    found = means.contrasts(first[:, None], second[:, None])
+    return found.t > _critical(means.values.size, float(found.df[0]))
 
 
 def pairs_apart(y: np.ndarray, n: np.ndarray, layout: Design) -> list[np.ndarray]:
-    """Which pairs differ, by default and by Tukey's test: `compare` without its P values, intervals and words."""
-    (design, plain, scaled), found = _trial(y, n, layout), []
+    """By default, and by Tukey's test."""
+    design, plain, scaled = _trial(y, n, layout)
     try:
         anova(plain.values, design.w, design.group.codes, design.block)
-        for model in (scaled, plain):
-            size, error, df = means_of(model, design).differences(_FIRST[:, None], _SECOND[:, None])
-            found.append(np.abs(size) > _critical(float(df[0])) * error)
     except NoTestError:
         results = (compare(y, n, GROUP, BLOCK if layout.blocks else None, pairs=way) for way in PAIRS)
         return [np.array([pair.differs for pair in result.pairs] or [False] * 15) for result in results]
-    return found
+    return [apart_by(means_of(model, design)) for model in (scaled, plain)]
 
 
 def one_way(blocked: bool) -> Design:

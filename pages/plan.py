@@ -31,7 +31,7 @@ def box(label: str, low: float, high: float, value: float, step: float, hint: st
     return st.number_input(label, low, high, start, step, form, key, hint, width=150, persist_state="session")
 
 
-with st.container(horizontal=True):
+with st.container(horizontal=True, vertical_alignment="bottom"):
     n = box("Plants in a plot", 1, MAX_TRIALS, found.n, 1)
     p = box("Expected success, %", 0.001, 99.999, round(100 * found.p, 3), 1.0) / 100
     correlation = box(
@@ -52,9 +52,12 @@ with st.container(horizontal=True):
         other = box("Other treatment, %", 0.001, 99.999, round(100 * found.other, 3), 1.0) / 100
         power = box("Power, %", 50.0, 99.9, 80.0, 5.0) / 100
         treatments = box("Treatments", 2, MAX_TREATMENTS, found.treatments, 1)
-        goal = Difference(other, power, results.level, treatments, dataset.roles.pairs or "scaled")
+        hint = "Each block holds one plot of every treatment. That costs a little where there are few plots."
+        in_blocks = st.toggle("In blocks", recalled("plan blocks", True), "plan blocks", hint, persist_state="session")
+        goal = Difference(other, power, results.level, treatments, dataset.roles.pairs or "scaled", in_blocks)
         test = f"with {text.level(goal.power)} power in a {text.level(1 - results.level)} test"
         test += f" of every pair among {treatments} treatments" if treatments > 2 else ""
+        test += ", in blocks" if in_blocks else ""
         promise = f"tell {100 * p:g}% from {100 * other:g}%, {test}"
 
 try:

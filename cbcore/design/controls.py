@@ -21,10 +21,16 @@ def is_control_label(label: str) -> bool:
 
 
 def guess_control(treatments: Sequence[Factor]) -> str | None:
-    labels = {
-        level for factor in treatments if len(factor) > 1 for level in factor.levels[:1000] if is_control_label(level)
-    }
-    return labels.pop() if len(labels) == 1 else None
+    """Several labels will do if they mark the same rows, as a product 'untreated' and its timing 'none' do."""
+    marked = [
+        (level, factor.codes == code)
+        for factor in treatments
+        if len(factor) > 1
+        for code, level in enumerate(factor.levels[:1000])
+        if is_control_label(level)
+    ]
+    agree = all(label == marked[0][0] or np.array_equal(rows, marked[0][1]) for label, rows in marked)
+    return marked[0][0] if marked and agree else None
 
 
 def match_controls(treatments: Sequence[Factor], group: Factor, label: str) -> tuple[Ints, Ints]:

@@ -33,7 +33,7 @@ class Design:
     words: Words = field(default_factory=Words, repr=False)
     main_plot: str | None = None  # a split-plot's main-plot factor
     control: str | None = None  # a group's name, or a factor's level
-    good: str | None = None  # "higher" or "lower"; if not given, the way that the treatments go
+    good: str | None = None  # "higher" or "lower"; None if neither the owner nor the count's name says
     doses: Doses | None = field(default=None, repr=False)  # of one of the treatments
     replicates: Factor | None = field(default=None, repr=False)  # what a lattice's blocks lie within
 
@@ -115,6 +115,10 @@ class Design:
     @property
     def site_names(self) -> tuple[str, ...]:
         return tuple(site.name for site in self._outer)
+
+    @property
+    def site_noun(self) -> str:
+        return "year" if _are_years(tuple(self._outer)) else "site"
 
     @lazy
     def site(self) -> Factor | None:

@@ -68,6 +68,14 @@ class Terms:
         information += ridge[..., None] * np.eye(len(self.columns))
         return fitted + np.linalg.solve(information, centred @ pulls.swapaxes(-1, -2)).swapaxes(-1, -2) @ centred
 
+    def leverage(self, weights: Floats) -> Floats:
+        """Of each row, in one weighted fit."""
+        own = 1 / (self.totals(weights) + _TINY)[self.level]
+        if len(self.columns):
+            centred = self.centred(weights)
+            own = own + (centred * (np.linalg.pinv((centred * weights) @ centred.T, 1e-10, True) @ centred)).sum(0)
+        return weights * own
+
     def smooth(self, weights: Floats, values: Floats) -> Floats:
         """Weighted least squares."""
         return self.solve(weights, (weights * values)[..., None, :])[..., 0, :]

@@ -70,7 +70,7 @@ def letters(compared: Compared) -> str | None:
     if not outcome.groups.pairs:
         return None
     if not outcome.families:
-        return "Groups that share a letter do not clearly differ."
+        return "Groups that share a letter do not clearly differ. That does not show that they are the same."
     within = any(family.within for family in outcome.families)
     scale = (
         " Interactions are judged on the odds, so lines that converge near 0% or 100% need not mean one."

@@ -78,6 +78,8 @@ def comparison_methods(compared: Compared) -> list[str]:
         f"Any subsamples were added up within plots, and each plot's {plots.measure.name} was analysed, untransformed, "
         f"by analysis of variance{blocks}{' (type II sums of squares)' * (len(outcome.terms) > 1)}."
     ]
+    if plots.scaled and plots.plain.residual(design.block, design.group.codes).value == 0:
+        sentences.append("The plots left no residual variation, so the binomial variance stood in for it.")
     if design.whole_plot is not None:
         sentences.append(
             f"The trial was a split-plot, with {text.listed(design.main_factors)} tested against the variation between "
@@ -93,14 +95,23 @@ def comparison_methods(compared: Compared) -> list[str]:
         sentences.append(
             "Means were estimated by quasi-binomial logistic regression with Williams's weights, with Wilson intervals "
             "on the trial's dispersion. Pairs were compared by the studentized range at a family-wise level of "
-            f"{level}, with each difference's variance averaged between its value at the two means and at "
-            "their common mean."
+            f"{level}, with each difference's variance the larger of the quasi-binomial one, taken three quarters "
+            "at the pair's common mean, and that of plots which vary alike in log-odds."
         )
     else:
         sentences.append(f"Means were compared by Tukey–Kramer tests at a family-wise level of {level}.")
+    if outcome.unadjusted:
+        sentences.append("Where a mean over all the blocks could not be estimated, the plain proportion was used.")
     if outcome.families:
         sentences.append(
-            "Each factor was compared within the levels of any that it interacted with, and over the rest."
+            "Each factor was compared within the levels of any that it interacted with, sharing the error rate "
+            "between them by Bonferroni's method, and over the rest."
+        )
+    if outcome.across_sites:
+        scale = ", on the arcsine scale" * plots.measure.is_share
+        sentences.append(
+            f"Letters took the {design.site_noun}s as fixed; treatments were also tested against their interaction "
+            f"with them{scale}."
         )
     if outcome.versus_control:
         efficacy = ", and Abbott's efficacy was given a Fieller-type interval" if outcome.good else ""

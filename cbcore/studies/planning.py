@@ -15,6 +15,7 @@ from cbcore.inference.proportion import intraclass_correlation
 from cbcore.model import pmf
 from cbcore.model.arrays import MAX_TRIALS, probability, whole_number
 from cbcore.model.sample import Sample
+from cbcore.studies.comparison.means import AT_COMMON_MEAN
 from cbcore.studies.comparison.ranges import all_pairs
 
 MAX_UNITS = 10**9
@@ -43,7 +44,8 @@ class Difference:
     """Tell p from `other`. Units are counted per group.
 
     Given the number of `treatments`, the two are to get different letters by the method `pairs`. Without it, the
-    plan is for a two-sided t test of two groups' proportions.
+    plan is for a two-sided t test of two groups' proportions. `blocks` take a degree of freedom each, so a plan that
+    allows for them is enough without them too.
     """
 
     other: float
@@ -51,6 +53,7 @@ class Difference:
     level: float = 0.95
     treatments: int | None = None
     pairs: str = "scaled"
+    blocks: bool = True
 
     def units(self, n: int, p: float, correlation: float) -> int:
         probability(self.power, "The power", ends=False)
@@ -62,21 +65,15 @@ class Difference:
             raise DataError("The two proportions are equal, so there is no difference to detect. Change one of them.")
         variance = _unit_variance(n, p, correlation) + _unit_variance(n, self.other, correlation)
         size, spread = abs(self.other - p) / sqrt(variance), 1.0
-        allowed, flat = 1 - self.power, 0.0
+        allowed = 1 - self.power
         if self.treatments and self.pairs == "scaled":
             size, spread = _scaled_statistic(n, p, self.other, correlation)
             allowed *= _RESERVE
-            flat = max(p, self.other, 1 - p, 1 - self.other) ** (n / (1 + (n - 1) * correlation))
-
-        def miss(k: int, df: int) -> float:
-            chance = nctdtr(df, size * sqrt(k) / spread, _critical(groups, df, self.level) / spread)
-            return float(np.nan_to_num(chance))  # nan where it underflows
 
         def enough(k: int) -> bool:
-            # A group that comes out at 0% or 100% gives no degrees of freedom.
-            lost = flat**k
-            fewer = miss(k, (groups - 1) * (k - 1)) if lost > 1e-3 else 0.0
-            return (1 - lost) * miss(k, groups * (k - 1)) + lost * fewer <= allowed
+            df = (groups - 1 if self.treatments and self.blocks else groups) * (k - 1)
+            misses = nctdtr(df, size * sqrt(k) / spread, _critical(groups, df, self.level) / spread)
+            return bool(np.nan_to_num(misses) <= allowed)  # nan where it underflows
 
         return _least_units(enough)
 
@@ -86,8 +83,9 @@ def _scaled_statistic(n: int, p: float, other: float, correlation: float) -> tup
     unit = _unit_variance(n, 0.5, correlation) * 4
     pair = np.array([p, other])
     common, difference = pair.mean(), other - p
-    variance = unit * (pair @ (1 - pair) / 2 + common * (1 - common))
-    slopes = (np.array([-1, 1]) - difference * unit * (1 - pair - common) / (2 * variance)) / sqrt(variance)
+    variance = unit * ((1 - AT_COMMON_MEAN) * pair @ (1 - pair) + AT_COMMON_MEAN * 2 * common * (1 - common))
+    rising = unit * (1 - 2 * ((1 - AT_COMMON_MEAN) * pair + AT_COMMON_MEAN * common))
+    slopes = (np.array([-1, 1]) - difference * rising / (2 * variance)) / sqrt(variance)
     return abs(difference) / sqrt(variance), sqrt(slopes**2 @ (unit * pair * (1 - pair)))
 
 

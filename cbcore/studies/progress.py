@@ -17,10 +17,19 @@ from cbcore.jsonable import jsonable
 from cbcore.lazy import lazy
 from cbcore.model.arrays import Floats
 from cbcore.studies.comparison import MAX_GROUPS
-from cbcore.studies.comparison.anova import NoTestError, anova
+from cbcore.studies.comparison.anova import NoTestError
 from cbcore.studies.comparison.conclusion import conclusion
 from cbcore.studies.comparison.means import means_of
-from cbcore.studies.comparison.outcome import Family, Mean, Measure, Outcome, Plots, compare_plots, own_means
+from cbcore.studies.comparison.outcome import (
+    Family,
+    Mean,
+    Measure,
+    Outcome,
+    Plots,
+    compare_plots,
+    overall_test,
+    own_means,
+)
 from cbcore.studies.comparison.plot_models import Scaled
 
 FIGURES = {"area": "area under the curve", "mean_time": "mean time", "half_time": "time to half"}
@@ -104,7 +113,7 @@ class Progress:
         alone, group = own_means(plots), plots.design.group
         if len(group) > 1:
             outcome = compare_plots(plots, alone)
-            first, *rest = conclusion(outcome, plots.measure, self.level)
+            first, *rest = conclusion(outcome, plots.measure, self.level, plots.design)
             sentences = [f"{plots.measure.name.capitalize()}: {first[0].lower()}{first[1:]}", *rest]
         else:
             outcome, (one,) = Outcome(Family(group.name, "", alone), reason="There is one group."), alone
@@ -146,8 +155,7 @@ def _means_at(trial: Trial, level: float, pairs: str | None) -> list[Mean]:
     plots = Plots(whole.y / whole.n, design, Measure(), level, None, pairs or "scaled")
     if len(names) > 1:
         with suppress(NoTestError):
-            anova(plots.values, design.w, design.group.codes, design.block)
-            means = means_of(replace(plots, scaled=Scaled.of(whole)).model, design)
+            means = means_of(overall_test(replace(plots, scaled=Scaled.of(whole)))[1].model, design)
             rows = [(means.values[at], *means.interval(np.array([at]), level)) for at in range(len(names))]
             return [
                 Mean(name, mean, (low, high))

@@ -70,7 +70,7 @@ def test_frequencies_equal_repeated_rows():
         ([1, 2, 3, 5], "aabb", "wxyz", False, "confounded with blocks"),
         ([1, 2, 3, 5], "aabb", "xxxx", False, "no replication"),
         ([1, 2], "ab", None, False, "no replication"),
-        ([0, 0, 6, 6], "aabb", None, True, "exact test"),
+        ([0, 0, 6, 6], "aabb", None, True, "too sure"),
         ([0, 0, 0, 0], "aabb", None, False, "do not vary"),
     ],
 )

@@ -14,8 +14,10 @@ from benchmarks.comparison_rates import MEANS, one_way, pair_rates, pairs_apart,
 from benchmarks.fit_rates import BLOCK, GROUP
 from benchmarks.generators import TRIAL_GENERATORS
 from cbcore import DataError, compare, read
+from cbcore.design.trial import trial_from
 from cbcore.report import comparison_sheets
 from cbcore.studies.comparison import compare_trial
+from cbcore.studies.comparison.outcome import Measure, Plots, compare_plots
 from cbcore.studies.comparison.ranges import all_pairs
 from tests.reference import field_file
 from tests.trials import TRIALS
@@ -66,11 +68,13 @@ def test_terms_against_statsmodels():
 def test_scaled_pairs_by_hand():
     y = np.array([[1, 0, 2, 1], [12, 10, 14, 11], [38, 55, 47, 62], [0, 0, 0, 0]])
     result, p = compare(y.ravel(), 100, np.arange(16) // 4), y.mean(1) / 100
-    phi = ((y[:3] - 100 * p[:3, None]) ** 2 / (100 * p * (1 - p))[:3, None]).sum() / 9
+    v, residual = (p * (1 - p))[:3], y[:3] / 100 - p[:3, None]
+    phi = (100 * residual**2 / v[:, None]).sum() / 12
     common = p[:2].mean()
-    error = np.sqrt(phi / 400 * (p[:2] @ (1 - p[:2]) + 2 * common * (1 - common)) / 2)
-    assert result.pairs[0].p_value == pytest.approx(stats.studentized_range.sf((p[1] - p[0]) / error * 2**0.5, 4, 9))
-    pull = stats.t.ppf(0.975, 9) ** 2 * phi / 400
+    t = (residual**2 - 0.75 * v[:, None] / 100).sum() / (3 * v @ v)
+    error = np.sqrt(max(phi / 400 * (v[:2].sum() + 6 * common * (1 - common)) / 4, (v / 100 + t * v**2)[:2].sum() / 4))
+    assert result.pairs[0].p_value == pytest.approx(stats.studentized_range.sf((p[1] - p[0]) / error * 2**0.5, 4, 12))
+    pull = stats.t.ppf(0.975, 12) ** 2 * phi / 400
     assert result.groups[3].interval == pytest.approx((0, pull / (1 + pull)))
 
 
@@ -115,7 +119,7 @@ def test_a_site_as_a_treatment_is_tested_against_its_own_blocks():
 
 def test_sites_say_whether_the_ranking_holds():
     assert "The ranking does not hold" in compared("sites.csv").conclusion
-    assert "The ranking holds across 'year'" in compared("blocks_in_years.csv").conclusion
+    assert "does not show that they stay the same" in compared("blocks_in_years.csv").conclusion
 
 
 def test_letters_for_each_factor_or_within_the_other():
@@ -156,7 +160,9 @@ def test_efficacy_intervals_cover_in_either_direction():
     covered = []
     for _ in range(150):
         y = rng.binomial(50, rng.beta(*np.repeat([[12, 8], [3, 17], [0.6, 19.4]], 4, axis=0).T))
-        lower, higher = (compare(counts, 50, labels).versus_control for counts in (y, 50 - y))
+        lower, higher = (
+            compare(counts, 50, labels, good=good).versus_control for counts, good in ((y, "lower"), (50 - y, "higher"))
+        )
         assert lower[1].efficacy_interval == pytest.approx(higher[1].efficacy_interval)
         covered += [
             one.efficacy_interval[0] < truth < one.efficacy_interval[1]
@@ -170,7 +176,8 @@ def test_the_exact_test_by_brute_force(y):
     group = np.array([0, 0, 0, 1, 1, 1, 1] if y[2] == 0 else [0, 0, 1, 1, 2, 2, 2])
     same = group[1:] == group[:-1]
     orders = np.array(list(itertools.permutations(y)))
-    assert compare(y, 6, group).p_value == pytest.approx((np.diff(orders)[:, same] == 0).all(1).mean())
+    days = Plots(np.array(y, dtype=float), trial_from(y, 6, None, group).design, Measure("days", False), 0.95)
+    assert compare_plots(days, []).p_value == pytest.approx((np.diff(orders)[:, same] == 0).all(1).mean())
 
 
 @pytest.mark.parametrize(

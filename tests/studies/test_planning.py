@@ -70,5 +70,8 @@ def test_the_letters_have_the_promised_power(p, other, treatments, generator):
 
 
 def test_more_treatments_need_more_plots():
-    plots = [Difference(0.65, treatments=count, pairs="tukey").units(50, 0.5, 0.05) for count in (None, 2, 6, 30)]
+    plots = [
+        Difference(0.65, treatments=count, pairs="tukey", blocks=False).units(50, 0.5, 0.05)
+        for count in (None, 2, 6, 30)
+    ]
     assert plots[0] == plots[1] < plots[2] < plots[3]

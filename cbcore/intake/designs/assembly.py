@@ -6,6 +6,7 @@ import numpy as np
 
 from cbcore.design.controls import guess_control
 from cbcore.design.design import Design
+from cbcore.design.direction import good_of
 from cbcore.design.doses import read_doses
 from cbcore.design.trial import Series
 from cbcore.errors import DataError
@@ -22,7 +23,7 @@ from cbcore.intake.designs.time_column import guess_time
 from cbcore.intake.designs.visits import Visits, carried, follow, unit_columns
 from cbcore.intake.evidence import Asked, Evidence
 from cbcore.intake.guessing.profile import profiles
-from cbcore.intake.meaning.column_names import Kind, is_harm, is_plain_time, time_unit
+from cbcore.intake.meaning.column_names import Kind, is_plain_time, time_unit
 from cbcore.intake.roles import EACH_LAST, Roles
 from cbcore.intake.tables.labels import case_note, filling_notes
 from cbcore.intake.tables.rows import account_for
@@ -140,7 +141,7 @@ def _design(
         replicates=columns.factor(roles.replicate) if roles.replicate else None,
     )
     guessed = None if "control" in unused else guess_control(design.treatments) or control_by_alias(columns, roles)
-    good = roles.good or ("lower" if is_harm(str(roles.count)) else None)
+    good = roles.good or good_of(roles.count_name)
     design = replace(design, main_plot=roles.main_plot, control=roles.control or guessed, good=good).checked()
     if roles.dose:
         design = replace(design, doses=read_doses(design.treatments[roles.groups.index(roles.dose)], roles.decimal))

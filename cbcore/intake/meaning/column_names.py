@@ -132,14 +132,6 @@ def is_for_good(name: str) -> bool:
     return is_dead(name) or (kind_of(name) is Kind.OUTCOME and _has(r"germ\w* gekeimt\w* emerg\w* hatched", name))
 
 
-def is_harm(name: str) -> bool:
-    """Whether fewer is better, whatever the trial."""
-    words = (
-        r"diseas\w* infe[ck]t\w* infest\w* damaged attacked symptomatic doentes? enferm\w* malades? krank\w* befall\w*"
-    )
-    return kind_of(name) is Kind.OUTCOME and _has(words, name)
-
-
 def is_dose(name: str) -> bool:
     return _has(r"doses? dosis dosage dosagem conc concentra\w+ konzentration rate ppm", name) and not _has(
         "log\\w*", name

@@ -1,26 +1,30 @@
 """A comparison in words."""
 
+from dataclasses import replace
 from math import isnan
 
 from cbcore import text
+from cbcore.design.design import Design
 from cbcore.studies.comparison.factorial import Term
 from cbcore.studies.comparison.outcome import Family, Measure, Outcome
 
 
-def conclusion(outcome: Outcome, measure: Measure, level: float) -> list[str]:
+def conclusion(outcome: Outcome, measure: Measure, level: float, design: Design | None = None) -> list[str]:
+    """Whatever is said to differ has different letters in the table."""
     if outcome.reason:
         return [f"No test is possible. {outcome.reason}"]
     alpha = 1 - level
     main = _factorial(outcome, measure, alpha) if outcome.families else [_groups(outcome, measure, alpha)]
-    sites = _sites(outcome, alpha)
+    sites, reach = _sites(outcome, alpha), _reach(outcome, alpha, design)
     # Where the sites disagree, that matters more than the average over them.
     disagree = any(term.with_sites and term.p_value < alpha for term in outcome.terms)
-    return list(filter(None, (*([sites, *main] if disagree else [*main, sites]), _control(outcome))))
+    control = _control(outcome, is_assumed=design is None or design.good is None)
+    return list(filter(None, (*([sites, *main] if disagree else [*main, sites]), reach, control)))
 
 
 def _ends(family: Family, measure: Measure) -> tuple[str, str]:
     """The highest and the lowest, with their means."""
-    low, high = (extreme(family.means, key=lambda one: one.mean) for extreme in (min, max))
+    low, high = (extreme(family.means, key=lambda one: (round(one.mean, 9), one.name)) for extreme in (min, max))
     places = 0 if high.mean - low.mean > 0.05 else 2
     highest, lowest = (f"{text.quoted(one.name)} ({measure.show(one.mean, places)})" for one in (high, low))
     return highest, lowest
@@ -28,7 +32,7 @@ def _ends(family: Family, measure: Measure) -> tuple[str, str]:
 
 def _groups(outcome: Outcome, measure: Measure, alpha: float) -> str:
     means, pairs = outcome.groups.means, outcome.groups.pairs
-    test = "exact test on the plots, " * (outcome.method == "exact") + text.p_value(outcome.p_value)
+    test = ("exact test on the plots, " if outcome.method == "exact" else "") + text.p_value(outcome.p_value)
     if outcome.df:
         test = f"F({outcome.df[0]}, {outcome.df[1]}) = {text.number(outcome.f)}, {test}"
     (high, low), differing = _ends(outcome.groups, measure), sum(pair.differs for pair in pairs)
@@ -40,10 +44,12 @@ def _groups(outcome: Outcome, measure: Measure, alpha: float) -> str:
         )
     if outcome.p_value >= alpha:
         return f"There is no clear evidence that the {len(means)} groups differ ({test})."
+    if not differing:
+        which = "the two groups are not" if len(means) == 2 else "no two groups are"
+        return f"The overall test points to a difference ({test}), but {which} clearly apart."
     if len(means) == 2:
-        doubt = "" if differing else " The comparison behind the letters falls just short of telling them apart."
-        return f"The two groups differ ({test}): {high} has a higher mean than {low}.{doubt}"
-    which = f"{differing:,} of {len(pairs):,} pairs clearly apart" if differing else "no single pair clearly apart"
+        return f"The two groups differ ({test}): {high} has a higher mean than {low}."
+    which = f"{differing:,} of {len(pairs):,} pairs clearly apart"
     return f"The groups differ ({test}): {high} has the highest mean and {low} the lowest, with {which}."
 
 
@@ -52,7 +58,6 @@ def _factorial(outcome: Outcome, measure: Measure, alpha: float) -> list[str]:
     interactions = [term for term in terms if len(term.factors) > 1]
     clear = [term for term in interactions if term.p_value < alpha]
     involved = {name for term in clear for name in term.factors}
-    overall = {family.factor: family for family in outcome.families if not family.within}
     sentences = []
     if clear:
         widest = max(clear, key=lambda term: (len(term.factors), -term.p_value))
@@ -63,26 +68,42 @@ def _factorial(outcome: Outcome, measure: Measure, alpha: float) -> list[str]:
             "levels of the other.",
             f"{high} has the highest mean and {low} the lowest.",
         ]
-    for term in terms:
-        if len(term.factors) == 1 and term.factors[0] not in involved:
-            sentences.append(_main_effect(term, overall.get(term.factors[0]), measure, alpha))
+    main = {term.factors[0]: term for term in terms if len(term.factors) == 1}
+    for name in dict.fromkeys(family.factor for family in outcome.families if family.factor not in involved):
+        own = [_without(family, outcome.beside) for family in outcome.families if family.factor == name]
+        sentences.append(_main_effect(main.get(name), own, measure, alpha))
     if interactions and not clear:
         sentences.append(f"There is no clear interaction ({_test(min(interactions, key=lambda term: term.p_value))}).")
     return sentences or [_groups(outcome, measure, alpha)]
 
 
 def _test(term: Term) -> str:
-    return text.p_value(term.p_value) + ", judged on the odds" * term.on_odds
+    return text.p_value(term.p_value) + (", judged on the odds" if term.on_odds else "")
 
 
-def _main_effect(term: Term, family: Family | None, measure: Measure, alpha: float) -> str:
-    name = text.quoted(term.factors[0])
-    if term.p_value >= alpha:
-        return f"There is no clear effect of {name} ({_test(term)})."
-    if family is None:
-        return f"The levels of {name} differ ({_test(term)})."
-    high, low = _ends(family, measure)
-    return f"The levels of {name} differ ({_test(term)}), from {low} to {high}."
+def _without(family: Family, has_control: bool) -> Family:
+    """Only the factor's own levels."""
+    if not has_control:
+        return family
+    *means, control = family.means
+    return replace(family, means=means, pairs=[pair for pair in family.pairs if pair.second != control.name])
+
+
+def _main_effect(term: Term | None, families: list[Family], measure: Measure, alpha: float) -> str:
+    """The term weighs every plot alike and the letters do not, so they may disagree. The letters lead."""
+    name, test = text.quoted(families[0].factor), f" ({_test(term)})" if term else ""
+    is_clear = term is not None and term.p_value < alpha
+    if not any(pair.differs for family in families for pair in family.pairs):
+        if is_clear:
+            return f"The test of {name} points to an effect{test}, but no two of its levels are clearly apart."
+        return f"There is no clear effect of {name}{test}."
+    span = ""
+    if not families[0].within:
+        high, low = _ends(families[0], measure)
+        span = f", from {low} to {high}"
+    if term and not is_clear:
+        return f"Some levels of {name} are clearly apart{span}, though its overall test falls short{test}."
+    return f"The levels of {name} differ{test}{span}."
 
 
 def _sites(outcome: Outcome, alpha: float) -> str | None:
@@ -90,16 +111,24 @@ def _sites(outcome: Outcome, alpha: float) -> str | None:
     if not terms:
         return None
     term = min(terms, key=lambda term: term.p_value)
-    where = text.quoted(term.factors[-1])
-    if term.p_value >= alpha:
-        return f"The ranking holds across {where}: there is no clear sign that the differences change ({_test(term)})."
-    change = f"the differences change with {where} ({_test(term)})"
+    change = f"the differences change with {text.quoted(term.factors[-1])} ({_test(term)})"
     if reversal := _reversal(outcome.by_site):
-        return f"The ranking does not hold: {change}. {reversal}"
-    rankings = {tuple(one.name for one in sorted(site.means, key=lambda one: one.mean)) for site in outcome.by_site}
-    if len(rankings) == 1 and len(outcome.by_site) > 1:
-        return f"The ranking holds, although {change}."
+        return f"The ranking does not hold: {change}. {reversal}" if term.p_value < alpha else reversal
+    if term.p_value >= alpha:
+        return f"There is no clear sign that {change}, but that does not show that they stay the same."
     return f"The ranking may not hold: {change}, though no pair is clearly reversed."
+
+
+def _reach(outcome: Outcome, alpha: float, design: Design | None) -> str | None:
+    """How far a result from several sites carries."""
+    if design is None or design.site is None:
+        return None
+    test, noun = outcome.across_sites, design.site_noun
+    these = f"The letters are for these {text.counted(len(design.site), noun)} only"
+    if test is None:
+        return f"{these}."
+    finding = "still points to a difference" if test.p_value < alpha else "finds no clear difference"
+    return f"{these}; a test against the variation from {noun} to {noun} {finding} ({text.p_value(test.p_value)})."
 
 
 def _reversal(sites: list[Family]) -> str | None:
@@ -115,7 +144,7 @@ def _reversal(sites: list[Family]) -> str | None:
     return None
 
 
-def _control(outcome: Outcome) -> str | None:
+def _control(outcome: Outcome, is_assumed: bool) -> str | None:
     entries = outcome.versus_control
     if len({entry.control for entry in entries}) != 1:
         return None  # with a control at each level of another factor, that factor's own sentence says more
@@ -126,8 +155,16 @@ def _control(outcome: Outcome) -> str | None:
     else:
         verb = "differs" if len(differing) == 1 else "differ"
         sentence = f"{len(differing) or 'None'} of {len(entries)} treatments clearly {verb}"
-    best = max((entry for entry in differing if entry.efficacy > 0), key=lambda entry: entry.efficacy, default=None)
-    if best is None:
-        return f"{sentence} from {against}."
-    efficacy = f"{text.quoted(best.name)} has an efficacy of {text.percent(best.efficacy)}"
-    return f"{sentence} from {against}; {efficacy}, taking {outcome.good} as better."
+    sentence = f"{sentence} from {against}"
+    rated = sorted(
+        (entry for entry in differing if not isnan(entry.efficacy)), key=lambda one: (one.efficacy, one.name)
+    )
+    if not rated:
+        return f"{sentence}."
+    if rated[-1].efficacy > 0:
+        finding = f"{text.quoted(rated[-1].name)} has an efficacy of {text.percent(rated[-1].efficacy)}"
+    else:
+        finding = f"{text.quoted(rated[0].name)} does worse than it"
+    if is_assumed:
+        return f"{sentence}; {finding} if {outcome.good} is better, which is only assumed."
+    return f"{sentence}; {finding}, taking {outcome.good} as better."

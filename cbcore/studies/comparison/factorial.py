@@ -13,6 +13,7 @@ from cbcore.model.arrays import Ints
 from cbcore.studies.comparison.plot_models import Errors, Model, Plain
 
 MAX_FACTORS = 3
+_LEAST_CROSSED = 0.75  # the share of all combinations that a factorial must have
 
 
 @dataclass(frozen=True)
@@ -27,9 +28,27 @@ class Term:
 
 
 def tested_factors(design: Design) -> list[Factor]:
-    """Too many factors are taken together, as one."""
+    """Factors that are too many, or hardly cross, as products at their own rates do, are taken together as one."""
     varied = [factor for factor in design.treatments if len(factor) > 1]
-    return varied if len(varied) <= MAX_FACTORS else [design.group]
+    if len(varied) > MAX_FACTORS:
+        return [design.group]
+    if len(varied) < 2 or design.whole_plot is not None or extra_group(design) is not None:
+        return varied
+    return varied if len(design.group) >= _LEAST_CROSSED * prod(map(len, varied)) else [design.group]
+
+
+def extra_group(design: Design) -> int | None:
+    """The one group, most often an untreated control, that has a level of its own and stands beside a factorial."""
+    first = first_rows(design.group.codes)
+    codes = [factor.codes[first] for factor in design.treatments if len(factor) > 1]
+    if len(codes) < 2:
+        return None
+    has_own_level = np.array([np.bincount(own)[own] == 1 for own in codes])
+    alone = np.flatnonzero(has_own_level.any(axis=0))
+    if alone.size != 1:
+        return None
+    levels = [count_of(own) - is_own for own, is_own in zip(codes, has_own_level[:, alone[0]], strict=True)]
+    return int(alone[0]) if min(levels) > 1 and first.size - 1 >= _LEAST_CROSSED * prod(levels) else None
 
 
 def term_tests(design: Design, plain: Plain, on_odds: Model) -> list[Term]:
@@ -49,6 +68,9 @@ def _terms(design: Design, factors: list[Factor], site: Factor | None, plain: Pl
     extra = (site,) if site else ()
     subsets = [term for size in range(1, len(factors) + 1) for term in combinations(factors, size)]
     every = subsets + [(*term, *extra) for term in subsets if site]
+    # An extra control is no level of any factor, so its difference from the rest is taken out first.
+    beside = extra_group(design) if len(factors) > 1 else None
+    apart = [] if beside is None else [crossed(((design.group.codes == beside) * 1, codes(extra)), design.size)]
     errors: dict[Model, Errors] = {}
     for treatments in subsets:
         term = (*treatments, *extra)
@@ -59,7 +81,7 @@ def _terms(design: Design, factors: list[Factor], site: Factor | None, plain: Pl
         ground = design.block if on_main or design.whole_plot is None else design.whole_plot
         others = [other for other in every if not set(term) <= set(other)]
         widest = [other for other in others if not any(set(other) < set(wider) for wider in others)]
-        gain = model.gain([ground, *map(codes, widest)], codes(term))
+        gain = model.gain([ground, *apart, *map(codes, widest)], codes(term))
         error = errors[model].main if on_main else errors[model].sub
         if gain.df > 0 and error.df > 0:
             f, p_value = gain.over(error)
@@ -79,19 +101,38 @@ class Slice:
 
 
 def slices(design: Design, terms: list[Term], alpha: float) -> Iterator[Slice]:
-    """Within the levels of each factor that clearly interacts. Averages need every combination to be there."""
-    first = first_rows(design.group.codes)
-    factors = [factor.take(first) for factor in tested_factors(design)]
-    complete = prod(map(len, factors)) == first.size
+    """Within the levels of each factor that clearly interacts. Averages need every combination to be there.
+
+    An extra control comes last in each.
+    """
+    beside, first = extra_group(design), first_rows(design.group.codes)
+    crossing = np.flatnonzero(np.arange(first.size) != beside)
+    factors = [factor.take(first[crossing]) for factor in tested_factors(design)]
+    complete = prod(map(len, factors)) == crossing.size
     clear = [set(term.factors) for term in terms if term.p_value < alpha and not term.with_sites]
     for factor in factors:
         others = [other for other in factors if other is not factor]
         held = [o for o in others if not complete or any({factor.name, o.name} <= term for term in clear)]
-        part = combined(held, first.size)
+        part = combined(held, crossing.size)
         order = np.lexsort([*(other.codes for other in others), factor.codes])
         for level in range(count_of(part.codes)):
             groups = order[part.codes[order] == level]
             present = np.unique(factor.codes[groups])
             if present.size > 1:
                 names = [factor.levels[code] for code in present.tolist()]
-                yield Slice(factor.name, part.levels[level], names, groups.reshape(present.size, -1))
+                sets = crossing[groups].reshape(present.size, -1)
+                if beside is not None:
+                    names, sets = (
+                        [*names, _name_beside(design, beside, names)],
+                        np.vstack([sets, np.full_like(sets[0], beside)]),
+                    )
+                yield Slice(factor.name, part.levels[level], names, sets)
+
+
+def _name_beside(design: Design, group: int, levels: list[str]) -> str:
+    """A control goes by its own label, if that is plain."""
+    treated, controls = design.controls
+    is_control = treated.size > 0 and bool((controls == group).all())
+    return (
+        design.control if is_control and design.control and design.control not in levels else design.group.levels[group]
+    )

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from cbcore import text
 from cbcore.design.design import Design
+from cbcore.design.direction import good_of
 from cbcore.design.factor import count_of
 from cbcore.design.trial import Trial, trial_from, with_choices
 from cbcore.errors import DataError
@@ -18,7 +19,7 @@ from cbcore.jsonable import jsonable
 from cbcore.model.arrays import Interval, probability
 from cbcore.studies.comparison.conclusion import conclusion
 from cbcore.studies.comparison.control import VersusControl
-from cbcore.studies.comparison.factorial import MAX_FACTORS, Term
+from cbcore.studies.comparison.factorial import MAX_FACTORS, Term, tested_factors
 from cbcore.studies.comparison.outcome import Family, Mean, Measure, Outcome, Plots, compare_plots
 from cbcore.studies.comparison.pairwise import Pair
 from cbcore.studies.comparison.plot_models import Scaled
@@ -98,8 +99,10 @@ def compare(
     """Compare the groups' proportions. `groups` has a label, or a row of labels, for each count.
 
     `main_plot` is a split-plot's main-plot factor: its name, its column's index, or its labels. `control` is a label,
-    and `good` says whether "higher" or "lower" proportions are the better. `pairs` is "scaled" or "tukey".
+    and `good` says whether "higher" or "lower" proportions are the better; by default the name of a pandas
+    Series says so, or else higher is assumed. `pairs` is "scaled" or "tukey".
     """
+    good = good or good_of(str(getattr(y, "name", "")))
     trial = with_choices(trial_from(y, n, weights, groups, blocks, plots), main_plot, control, good)
     return compare_trial(trial, level, pairs)
 
@@ -127,7 +130,7 @@ def compare_trial(trial: Trial, level: float = DEFAULT_LEVEL, pairs: str | None 
         for one, units, rows, alone in zip(outcome.groups.means, trial.group_tallies(), replicates, own, strict=True)
     ]
     notes = _layout_notes(trial.design, design) + _group_notes(groups, outcome, plots)
-    sentences = conclusion(outcome, plots.measure, level)
+    sentences = conclusion(outcome, plots.measure, level, design)
     overall = outcome.f, outcome.df, outcome.p_value, outcome.groups.pairs
     return Comparison(
         groups,
@@ -153,8 +156,11 @@ def _layout_notes(units: Design, plots: Design) -> list[str]:
         notes.append("No block holds every group, so the means are adjusted for blocks.")
     elif plots.blocks and (missing := len(plots.group) * count_of(plots.block) - plots.size) > 0:
         notes.append(f"The layout lacks {text.counted(missing, 'plot')}, so the means are adjusted for blocks.")
-    if sum(len(factor) > 1 for factor in plots.treatments) > MAX_FACTORS:
+    varied = [text.quoted(factor.name) for factor in plots.treatments if len(factor) > 1]
+    if len(varied) > MAX_FACTORS:
         notes.append(f"With more than {MAX_FACTORS} factors, their combinations are compared as one list.")
+    elif len(varied) > len(tested_factors(plots)):
+        notes.append(f"Few combinations of {text.listed(varied)} were tried, so they are compared as one list.")
     return notes
 
 
@@ -162,24 +168,30 @@ def _group_notes(groups: list[Group], outcome: Outcome, plots: Plots) -> list[st
     notes = []
     if single := [text.quoted(group.name) for group in groups if group.plots == 1]:
         notes.append(f"One plot gives no interval of its own: {text.listed(single, 5)}.")
+    if plain := [f"{text.quoted(g.name)} ({text.percent(g.mean, 1)})" for g in groups if g.name in outcome.unadjusted]:
+        notes.append(
+            f"The mean over all the blocks or sites cannot be estimated for {text.listed(plain, 5)}, so the plain "
+            "proportion stands in. A difference counts only as far as blocks or sites could not explain it."
+        )
     flat = [text.quoted(group.name) for group in groups if group.proportion.estimate in (0, 1)]
-    if flat and outcome.method != "exact":
+    if flat:
         effect = {
-            "scaled": " Chance variation is measured in the other groups.",
+            "scaled": " Such plots are taken to vary as the others do, and never less than independent trials.",
             "tukey": " Tukey's test assumes that groups vary alike: treat narrow differences with caution.",
         }
         notes.append(f"Every trial came out the same in {text.listed(flat, 5)}.{effect.get(outcome.method, '')}")
     sizes = [group.analysis.sample.trials / group.plots for group in groups]
     if max(sizes) > _UNEVEN * min(sizes):
         notes.append("Some groups have much larger plots than others, which can make the overall test too eager.")
-    if outcome.method == "tukey" and plots.pairs != "tukey":
-        notes.append("Too few plots lie between 0% and 100% to scale the variance by, so pairs use Tukey's test.")
+    if not outcome.reason and plots.plain.residual(plots.design.block, plots.design.group.codes).value == 0:
+        notes.append(
+            "The plots do not vary beyond their groups and blocks, so the tests take their trials as independent. "
+            "If a whole plot can succeed or fail as one, they are too sure."
+        )
     if outcome.method == "tukey" and any(
         group.mean in (0, 1) and 0 < group.proportion.estimate < 1 for group in groups
     ):
         notes.append("Adjusting for blocks took a mean beyond 0% or 100%. It is shown at that limit.")
-    if outcome.method == "exact":
-        notes.append("No plot differs from the others of its group, so to be safe each counts as a single trial.")
     if outcome.groups.pairs and not groups[0].letters:
         notes.append("There are too many distinct sets of groups for letters: use the table of pairs.")
     return notes

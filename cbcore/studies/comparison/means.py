@@ -3,16 +3,51 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import expit, stdtrit
+from scipy.special import stdtrit
 
 from cbcore.design.design import Design
-from cbcore.design.factor import count_of, first_rows
+from cbcore.design.factor import first_rows
 from cbcore.inference.proportion import wilson
-from cbcore.model.arrays import Floats, Interval, Ints
+from cbcore.model.arrays import Bools, Floats, Interval, Ints
 from cbcore.studies.comparison.anova import NoTestError, two_way
+from cbcore.studies.comparison.over_blocks import over_blocks
 from cbcore.studies.comparison.plot_models import Errors, MeanSquare, Model, Plain, Scaled
 
-_SHIFTS = np.linspace(-14, 14, 57)
+# How much of a pair's variance is taken at its common mean. At the two means alone it is too small when one is near 0
+# or 1, and at the common mean it costs power.
+AT_COMMON_MEAN = 0.75
+
+
+@dataclass(frozen=True, eq=False)
+class Shares:
+    """What only proportions have. Each array has an entry a group."""
+
+    sizes: Floats  # the trials that each mean is worth
+    on_odds: Floats  # its variance if plots vary alike in log-odds
+    adjusted: Floats  # for blocks. It is the mean that is shown, unless that `is_plain`
+    is_plain: Bools
+
+
+@dataclass(frozen=True, eq=False)
+class Contrasts:
+    """Differences of means."""
+
+    size: Floats
+    error: Floats
+    df: Floats
+    trials: Floats | None = None  # for proportions: the independent trials behind each side
+    slack: Floats | float = 0.0  # the part of the size that blocks could explain
+
+    @property
+    def t(self) -> Floats:
+        size = np.abs(self.size) - self.slack
+        t = size / np.maximum(self.error, 1e-300)
+        return t if self.trials is None else np.minimum(t, np.sqrt(self.trials * size / np.maximum(1 - size, 1e-300)))
+
+    def margin(self, critical: Floats) -> Floats:
+        """Two groups at 0% have no variance, yet may differ by as much as Wilson's interval for one of them."""
+        least = 0.0 if self.trials is None else critical**2 / (self.trials + critical**2)
+        return np.maximum(critical * self.error, least) + self.slack
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,47 +59,81 @@ class Means:
     apart: Floats  # and of each difference
     errors: Errors
     main_level: Ints  # each group's main-plot treatment; all 0 without a split-plot
-    sizes: Floats | None = None  # for proportions: the trials that each mean is worth
+    shares: Shares | None = None
+
+    @property
+    def sizes(self) -> Floats | None:
+        return self.shares.sizes if self.shares else None
 
     def _error(self, groups: Ints) -> MeanSquare:
         """For the mean of some groups. The more of each main plot they take up, the more its error counts."""
+        if not self.main_level.any():
+            return self.errors.sub
         levels = np.unique(self.main_level[groups])
         return self.errors.mixed(groups.size / np.isin(self.main_level, levels).sum())
 
     def interval(self, groups: Ints, level: float) -> Interval:
-        error = self._error(groups) if self.main_level.any() else self.errors.sub
-        mean, variance = float(self.values[groups].mean()), self.own[groups].sum() / groups.size**2
+        groups = np.unique(groups)
+        error, mean = self._error(groups), float(self.values[groups].mean())
+        variance = error.value * self.own[groups].sum() / groups.size**2
         quantile = float(stdtrit(error.df, (1 + level) / 2))
-        if self.sizes is None:
-            margin = quantile * float(np.sqrt(error.value * variance))
+        if self.shares is None:
+            margin = quantile * float(np.sqrt(variance))
             return mean - margin, mean + margin
-        size = mean * (1 - mean) / variance if variance > 0 else groups.size**2 / (1 / self.sizes[groups]).sum()
-        return wilson(mean, float(size / error.value), quantile)
+        variance = max(variance, self.shares.on_odds[groups].sum() / groups.size**2)
+        trials = groups.size**2 / (error.value / self.shares.sizes[groups]).sum()
+        return wilson(mean, float(mean * (1 - mean) / variance if variance > 0 else trials), quantile)
+
+    def contrasts(self, first: Ints, second: Ints) -> Contrasts:
+        """Between means of groups, a row for each, that are matched column by column.
+
+        One group may fill a whole row, as a control does beside a factor's levels. Its error then does not average out.
+        """
+        width = first.shape[1]
+        size, apart = (self.values[first] - self.values[second]).mean(1), self.apart[first, second]
+        variance = apart.sum(1) / width**2
+        copies = [np.where(side[:, 0] == side[:, -1], width, 1) for side in (first, second)]
+        for side, repeats in zip((first, second), copies, strict=True):
+            if (repeats > 1).any():
+                variance += (repeats - 1) / width * self._part_of(side, first + second - side, apart)
+        across, crosses = self._error(first[0]), (self.main_level[first] != self.main_level[second]).any(1)
+        scale, df = (np.where(crosses, getattr(across, key), getattr(self.errors.sub, key)) for key in ("value", "df"))
+        if self.shares is None:
+            return Contrasts(size, np.sqrt(scale * variance), df)
+
+        def of_both(each: Floats) -> Floats:
+            return (each[first].sum(1) * copies[0] + each[second].sum(1) * copies[1]) / width**2
+
+        error = np.sqrt(np.maximum(scale * variance, of_both(self.shares.on_odds)))
+        adjusted = (self.shares.adjusted[first] - self.shares.adjusted[second]).mean(1)
+        slack = (np.abs(size) - np.sign(size) * adjusted).clip(0, np.abs(size))
+        return Contrasts(size, error, df, 2 / (scale * of_both(1 / self.shares.sizes)), slack)
+
+    def _part_of(self, side: Ints, other: Ints, apart: Floats) -> Floats:
+        """How much of the variance of some differences comes from one side."""
+        weight = self.own if self.shares is None else 1 / self.shares.sizes
+        return np.maximum(apart * weight[side] / (weight[side] + weight[other]), self.own[side]).mean(1)
 
     def differences(self, first: Ints, second: Ints) -> tuple[Floats, Floats, Floats]:
-        """Between means of groups, a row for each, that are matched column by column: size, standard error and df."""
-        difference = (self.values[first] - self.values[second]).mean(1)
-        variance = self.apart[first, second].sum(1) / first.shape[1] ** 2
-        across = self._error(first[0]) if self.main_level.any() else self.errors.sub
-        crosses = (self.main_level[first] != self.main_level[second]).any(1)
-        scale, df = (np.where(crosses, getattr(across, key), getattr(self.errors.sub, key)) for key in ("value", "df"))
-        return difference, np.sqrt(scale * variance), df
+        """The size, standard error and degrees of freedom of some `contrasts`."""
+        found = self.contrasts(first, second)
+        return found.size, found.error, found.df
 
 
 def means_of(model: Model, design: Design) -> Means:
     group = design.group.codes
-    errors = Errors.of(model, design.block, group, design.whole_plot)
+    errors = Errors.of(
+        model if isinstance(model, Plain) else Plain(model.shares, model.w), design.block, group, design.whole_plot
+    )
     if design.whole_plot is not None and min(errors.main.df, errors.sub.df) < 1:
         raise NoTestError(
             "A split-plot needs replicated main plots, and several plots in each. Check the main-plot factor."
         )
     main_level = design.main_level[first_rows(group)]
-    if isinstance(model, Plain):
-        fit = two_way(model.values, model.w, group, design.block)
-        return Means(
-            fit.means, _own(fit.apart, np.bincount(group, model.w).astype(float)), fit.apart, errors, main_level
-        )
-    return _scaled_means(model, design, _at_least_binomial(errors, model, design), main_level)
+    if isinstance(model, Scaled):
+        return _scaled_means(model, design, errors, main_level)
+    fit = two_way(model.values, model.w, group, design.block)
+    return Means(fit.means, _own(fit.apart, np.bincount(group, model.w).astype(float)), fit.apart, errors, main_level)
 
 
 def _own(apart: Floats, sizes: Floats) -> Floats:
@@ -73,37 +142,35 @@ def _own(apart: Floats, sizes: Floats) -> Floats:
     return loss.sum(1) / (sizes.size - 1) / sizes
 
 
-def _at_least_binomial(errors: Errors, model: Scaled, design: Design) -> Errors:
-    """A few plots that happen to agree do not make a mean surer than its independent trials would."""
-    least = float(model.weights.sum() / (design.w @ design.n))
-    if errors.sub.df < 1:
-        raise NoTestError("Only the groups at 0% or 100% are replicated, so chance variation cannot be measured.")
-    sub = replace(errors.sub, value=max(errors.sub.value, least))
-    return Errors(sub, sub if errors.main is errors.sub else replace(errors.main, value=max(errors.main.value, least)))
+def _scaled_errors(model: Scaled, design: Design, plain: Errors) -> tuple[Errors, float]:
+    """On the design's own degrees of freedom, so that a group which reaches 0% or 100% takes none away.
+
+    A few plots that happen to agree do not make a mean surer than its independent trials would. The second result is
+    the variance of the plots' log-odds.
+    """
+    group, least = design.group.codes, model.least_dispersion(design)
+    pearson, odds_variance = model.variation(
+        design.block if design.whole_plot is None else design.whole_plot, group, design.n
+    )
+    sub = replace(plain.sub, value=max(pearson / plain.sub.df, least))
+    if design.whole_plot is None:
+        return Errors(sub, sub), odds_variance
+    between = model.gain([design.block, group], design.whole_plot)
+    return Errors(sub, replace(plain.main, value=float(np.fmax(between.value, least)))), odds_variance
 
 
-def _scaled_means(model: Scaled, design: Design, errors: Errors, main_level: Ints) -> Means:
-    group, block = design.group.codes, design.block
-    sizes = np.bincount(group, model.weights).astype(float)
-    values = np.bincount(group, model.weights * model.shares) / sizes
-    layout = two_way(model.log_odds(block, group) if block.any() else model.shares, model.weights, group, block)
-    effects = layout.block_effects
-    if block.any():
-        # Each group's mean is over every block, so a lost plot is filled in on the log-odds.
-        over_blocks = expit(layout.means[:, None] + effects).mean(1)
-        values = np.where((values == 0) | (values == 1), values, over_blocks)
+def _scaled_means(model: Scaled, design: Design, plain: Errors, main_level: Ints) -> Means:
+    """Plots may vary as phi p (1 - p), or alike in log-odds. Each mean and pair takes the larger of the two."""
+    errors, odds_variance = _scaled_errors(model, design, plain)
+    group, found = design.group.codes, over_blocks(model, design)
+    values, sizes = found.values, np.bincount(group, model.weights).astype(float)
 
-    def spread(mean: Floats) -> Floats:
-        """p (1 - p), averaged over the blocks, where the mean of p is as given."""
-        p = expit(
-            _SHIFTS[:, None] + (effects if count_of(block) < 1000 else np.quantile(effects, np.linspace(0, 1, 999)))
-        )
-        level = p.mean(1).clip(1e-12, 1 - 1e-12)
-        return mean * (1 - mean) * np.interp(mean, level, ((p * (1 - p)).mean(1) / (level * (1 - level))).clip(1e-3, 1))
-
-    # The variance at the two means alone is too small when one is near 0, and at their common mean too large.
-    each, both = spread(values) / sizes, 1 / sizes[:, None] + 1 / sizes
-    common = ((values * sizes)[:, None] + values * sizes) / (sizes[:, None] + sizes)
-    apart = (each[:, None] + each + spread(common) * both) / 2 * layout.apart / both
-    worth = 1 / _own(layout.apart, sizes)
-    return Means(values, spread(values) / worth, apart, errors, main_level, worth)
+    each, both = found.spread(values) / sizes, 1 / sizes[:, None] + 1 / sizes
+    common = found.spread(((values * sizes)[:, None] + values * sizes) / (sizes[:, None] + sizes)) * both
+    apart = (AT_COMMON_MEAN * common + (1 - AT_COMMON_MEAN) * (each[:, None] + each)) * found.apart / both
+    worth = 1 / _own(found.apart, sizes)
+    squares = model.w * model.size**2
+    binomial, between = np.bincount(group, squares / design.n), np.bincount(group, squares)
+    on_odds = (binomial * found.spread(values) + odds_variance * between * found.spread(values, 2)) / (sizes * worth)
+    shares = Shares(worth, on_odds, found.adjusted, found.is_plain)
+    return Means(values, found.spread(values) / worth, apart, errors, main_level, shares)

@@ -1,26 +1,29 @@
 """Compare one figure a plot across any design. Every comparison goes through `compare_plots`."""
 
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import compress
 from math import inf, nan
 from typing import Any, Protocol
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
+from scipy.special import stdtrit
 
 from cbcore import text
 from cbcore.design.design import Design
-from cbcore.inference.proportion import wilson
+from cbcore.design.direction import ASSUMED
 from cbcore.jsonable import jsonable
 from cbcore.model.arrays import Floats, Interval, Ints
-from cbcore.studies.comparison.anova import NoTestError, NoVariationError, anova
+from cbcore.studies.comparison.anova import Anova, NoTestError, NoVariationError, anova
 from cbcore.studies.comparison.control import VersusControl, abbott, from_control
-from cbcore.studies.comparison.factorial import Term, slices, term_tests, tested_factors
+from cbcore.studies.comparison.factorial import Term, extra_group, slices, term_tests, tested_factors
 from cbcore.studies.comparison.means import Means, means_of
 from cbcore.studies.comparison.pairwise import Differences, Pair, every_pair, named_pairs
 from cbcore.studies.comparison.plot_models import Model, Plain, Scaled
 from cbcore.studies.comparison.separation import exact_differences, exact_p_value, separated_values
+from cbcore.studies.comparison.sites import across_sites
 
 _MOST_SITES = 30
 
@@ -67,9 +70,23 @@ class Outcome:
     versus_control: list[VersusControl] = field(default_factory=list)
     good: str | None = None  # the direction of the efficacy
     reason: str | None = None  # why there is no test
+    across_sites: Anova | None = None  # the groups against their variation from site to site
+    unadjusted: tuple[str, ...] = ()  # the groups whose means could not be adjusted for blocks
+    beside: bool = False  # each family ends in a control that stands beside the factorial
 
     def to_dict(self) -> dict[str, Any]:
-        keys = ("p_value", "f", "df", "method", "terms", "families", "by_site", "versus_control", "good")
+        keys = (
+            "p_value",
+            "f",
+            "df",
+            "method",
+            "terms",
+            "families",
+            "by_site",
+            "versus_control",
+            "good",
+            "across_sites",
+        )
         return jsonable(
             {key: getattr(self, key) for key in keys} | {"groups": self.groups.means, "pairs": self.groups.pairs}
         )
@@ -105,10 +122,11 @@ class Plots:
         scaled = self.scaled and Scaled(self.scaled.shares[rows], self.scaled.w[rows], self.scaled.size[rows])
         return replace(self, values=self.values[rows], design=self.design.take(rows), scaled=scaled)
 
-    def family(self, means: Means, factor: str, within: str, names: list[str], sets: Ints) -> Family:
+    def family(self, means: Means, factor: str, within: str, names: list[str], sets: Ints, families: int = 1) -> Family:
+        """The letters share their risk between a factor's `families`."""
         values = means.values[sets].mean(1)
         intervals = [means.interval(groups, self.level) for groups in sets]
-        return self.lettered(factor, within, names, values, intervals, every_pair(means, sets, self.level))
+        return self.lettered(factor, within, names, values, intervals, every_pair(means, sets, self.level, families))
 
     def lettered(
         self, factor: str, within: str, names: list[str], values: Floats, intervals: list[Interval], found: Differences
@@ -157,15 +175,26 @@ def compare_plots(plots: Plots, alone: list[Mean]) -> Outcome:
         return Outcome(Family(design.group.name, "", alone), reason=str(reason))
 
 
-def _with_errors(plots: Plots) -> Outcome:
-    design, group = plots.design, plots.design.group
-    overall = anova(plots.values, design.w, group.codes, design.block)
+def overall_test(plots: Plots) -> tuple[Anova, Plots]:
+    """And the plots as they are to be compared. Counts that agree exactly still vary as independent trials do."""
+    design, scaled = plots.design, plots.scaled
     try:
-        means, method = means_of(plots.model, design), plots.pairs
-    except NoTestError:
-        means, method = means_of(plots.plain, design), "tukey"
+        return anova(plots.values, design.w, design.group.codes, design.block), plots
+    except NoVariationError:
+        if scaled is None or np.ptp(plots.values) == 0:
+            raise
+    error = replace(plots.plain.residual(design.block, design.group.codes), value=scaled.least_dispersion(design))
+    between = replace(scaled.gain([design.block], design.group.codes), df=len(design.group) - 1)
+    f, p_value = replace(between, value=float(np.nan_to_num(between.value))).over(error)
+    return Anova(f, (int(between.df), int(error.df)), p_value), replace(plots, pairs="scaled")
+
+
+def _with_errors(plots: Plots) -> Outcome:
+    (overall, plots), design, group = overall_test(plots), plots.design, plots.design.group
+    means = means_of(plots.model, design)
     groups = plots.family(means, group.name, "", list(group.levels), np.arange(len(group))[:, None])
-    outcome = Outcome(groups, method, overall.f, overall.df, overall.p_value)
+    unadjusted = tuple(compress(group.levels, means.shares.is_plain)) if means.shares else ()
+    outcome = Outcome(groups, plots.pairs, overall.f, overall.df, overall.p_value, unadjusted=unadjusted)
 
     factors = tested_factors(design)
     if len(factors) == 1 and not design.site:
@@ -173,9 +202,12 @@ def _with_errors(plots: Plots) -> Outcome:
     else:
         plain = plots.plain
         terms = term_tests(design, plain, plots.scaled or plain)
-    parts = slices(design, terms, 1 - plots.level) if len(factors) > 1 else ()
-    families = [plots.family(means, part.factor, part.within, part.levels, part.sets) for part in parts]
-    outcome = replace(outcome, terms=terms, families=families, by_site=_by_site(plots))
+    parts = list(slices(design, terms, 1 - plots.level)) if len(factors) > 1 else []
+    each = Counter(part.factor for part in parts)
+    families = [plots.family(means, one.factor, one.within, one.levels, one.sets, each[one.factor]) for one in parts]
+    between_sites = across_sites(plots.values, design, plots.measure.is_share)
+    outcome = replace(outcome, terms=terms, families=families, by_site=_by_site(plots), across_sites=between_sites)
+    outcome = replace(outcome, beside=bool(parts) and extra_group(design) is not None)
     if design.whole_plot is not None:
         # No one error serves all the groups, so the smallest P of the terms stands in, allowing for their number.
         own = [term.p_value for term in terms if not term.with_sites and not np.isnan(term.p_value)]
@@ -196,21 +228,19 @@ def _by_site(plots: Plots) -> list[Family]:
         group = own.design.group
         if len(group) > 1:
             with suppress(NoTestError):
-                anova(own.values, own.design.w, group.codes, own.design.block)
+                own = overall_test(own)[1]
                 means = means_of(own.model, own.design)
                 found.append(own.family(means, group.name, name, list(group.levels), np.arange(len(group))[:, None]))
     return found
 
 
 def _separated(plots: Plots, values: Floats) -> Outcome:
+    """For figures that are not counts, which have no least variance to fall back on."""
     design, group = plots.design, plots.design.group
     sizes = np.bincount(group.codes, design.w).astype(np.int64)
     p_value = exact_p_value(values, sizes)
     found = exact_differences(values, sizes, *np.triu_indices(len(group), 1), p_value, plots.level)
-    # Nothing shows how the trials of a plot vary, so each plot counts as one.
-    quantile, each = float(ndtri((1 + plots.level) / 2)), zip(values.tolist(), sizes.tolist(), strict=True)
-    intervals = [wilson(value, size, quantile) if plots.measure.is_share else (nan, nan) for value, size in each]
-    groups = plots.lettered(group.name, "", list(group.levels), values, intervals, found)
+    groups = plots.lettered(group.name, "", list(group.levels), values, [(nan, nan)] * len(group), found)
     outcome, (treated, control) = Outcome(groups, "exact", p_value=p_value), design.controls
     if not treated.size:
         return outcome
@@ -219,7 +249,7 @@ def _separated(plots: Plots, values: Floats) -> Outcome:
 
 def _with_control(outcome: Outcome, plots: Plots, found: Differences) -> Outcome:
     means, (treated, control) = outcome.groups.means, plots.design.controls
-    good = (plots.design.good or ("lower" if found.size.sum() < 0 else "higher")) if plots.measure.is_share else None
+    good = (plots.design.good or ASSUMED) if plots.measure.is_share else None
     entries = []
     for ours, theirs, row in zip(treated.tolist(), control.tolist(), found.rows(plots.limit), strict=True):
         one, other = means[ours], means[theirs]

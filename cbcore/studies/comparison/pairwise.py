@@ -33,19 +33,26 @@ class Differences:
         return list(zip(self.size.tolist(), intervals, self.p_value.tolist(), self.differs.tolist(), strict=True))
 
 
-def simultaneous(means: Means, first: Ints, second: Ints, largest: Largest, level: float) -> Differences:
-    size, error, df = means.differences(first, second)
-    t = np.abs(size) / np.maximum(error, 1e-300)
+def simultaneous(
+    means: Means, first: Ints, second: Ints, largest: Largest, level: float, families: int = 1
+) -> Differences:
+    """The risk is shared with the other `families`, if there are more."""
+    found = means.contrasts(first, second)
+    t, df = found.t, found.df
     critical, p_value = np.empty((2, t.size))
     for one in np.unique(df).tolist():
-        critical[df == one], p_value[df == one] = largest.critical(one, level), largest.tail(t[df == one], one)
-    return Differences(size, critical * error, p_value, t > critical)
+        critical[df == one] = largest.critical(one, 1 - (1 - level) / families)
+        p_value[df == one] = np.minimum(families * largest.tail(t[df == one], one), 1)
+    # Plots that do not vary at all leave least squares nothing to test against.
+    untested = (found.error == 0) & (found.trials is None)
+    margin, p_value = (np.where(untested, np.nan, values) for values in (found.margin(critical), p_value))
+    return Differences(found.size, margin, p_value, (t > critical) & ~untested)
 
 
-def every_pair(means: Means, sets: Ints, level: float) -> Differences:
+def every_pair(means: Means, sets: Ints, level: float, families: int = 1) -> Differences:
     """Each row of `sets` holds the groups that make one mean."""
     first, second = np.triu_indices(len(sets), 1)
-    return simultaneous(means, sets[first], sets[second], all_pairs(len(sets)), level)
+    return simultaneous(means, sets[first], sets[second], all_pairs(len(sets)), level, families)
 
 
 def named_pairs(
@@ -56,12 +63,12 @@ def named_pairs(
     rows = zip(first.tolist(), second.tolist(), found.rows(limit), strict=True)
     alike = np.eye(len(names), dtype=bool)
     alike[first, second] = alike[second, first] = ~found.differs
-    return [Pair(names[i], names[j], *rest) for i, j, rest in rows], letters(alike, values)
+    return [Pair(names[i], names[j], *rest) for i, j, rest in rows], letters(alike, values, names)
 
 
-def letters(alike: Bools, means: Floats) -> list[str] | None:
-    """Two groups share a letter exactly when they are alike. 'a' goes to the highest mean."""
-    order = np.argsort(-means, kind="stable")
+def letters(alike: Bools, means: Floats, names: list[str] | None = None) -> list[str] | None:
+    """Two groups share a letter exactly when they are alike. 'a' goes to the highest mean, and ties by name."""
+    order = np.lexsort((np.array(names or range(len(means))), -means.round(9)))
     alike = alike[np.ix_(order, order)]
     unshown = alike.copy()
     found = [""] * len(means)

@@ -9,11 +9,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import fdtrc
 
+from cbcore.design.design import Design
 from cbcore.design.trial import Trial
 from cbcore.lazy import lazy
-from cbcore.model.arrays import Floats, Ints
+from cbcore.model.arrays import Bools, Floats, Ints
 from cbcore.model.grouped import inside_rows
 from cbcore.model.logistic import Terms, logistic
+
+_ROUNDING = 1e-11
+_SETTLED = 1e-7  # what an iterated fit leaves of a statistic that is truly 0
 
 
 @dataclass(frozen=True)
@@ -27,7 +31,7 @@ class MeanSquare:
 
     def over(self, error: "MeanSquare") -> tuple[float, float]:
         """F and its P value."""
-        f = self.value / error.value if error.value > 1e-24 else np.nan
+        f = self.value / error.value if error.value > 0 else np.nan
         return f, float(fdtrc(self.df, error.df, f))
 
 
@@ -44,11 +48,20 @@ class Plain:
 
     def residual(self, first: Ints, second: Ints) -> MeanSquare:
         squares, rank = self._left([first, second])
-        return MeanSquare.of(squares, self.w.sum() - rank)
+        return MeanSquare.of(self._beyond_rounding(squares), self.w.sum() - rank)
 
     def gain(self, factors: list[Ints], added: Ints) -> MeanSquare:
         (before, fewer), (after, more) = self._left(factors), self._left([*factors, added])
-        return MeanSquare.of(before - after, more - fewer)
+        return MeanSquare.of(self._beyond_rounding(before - after), more - fewer)
+
+    def _beyond_rounding(self, squares: float) -> float:
+        """A sum of squares that is truly 0 must be so whatever the order of the rows."""
+        deviations = self.values - np.average(self.values, weights=self.w)
+        return (
+            squares
+            if squares > _ROUNDING * (self.w @ deviations**2) + _ROUNDING**2 * (self.w @ self.values**2)
+            else 0.0
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,14 +90,39 @@ class Scaled:
     def log_odds(self, *factors: Ints) -> Floats:
         return logistic(Terms.of(*factors), self.weights * self.shares, self.weights, tol=1e-10).log_odds
 
-    def residual(self, first: Ints, second: Ints) -> MeanSquare:
-        """Pearson's statistic. Plots that are fitted exactly, at 0% or 100%, add nothing and no degrees of freedom."""
+    def least_dispersion(self, design: Design) -> float:
+        """What independent trials would give."""
+        return float(self.weights.sum() / (design.w @ design.n))
+
+    def _fit(self, first: Ints, second: Ints) -> tuple[Bools, Terms, Floats, float] | None:
+        """The plots that are not fitted exactly, at 0% or 100%, with their terms, their p and Pearson's statistic."""
         free = inside_rows(self.shares, 1, second, first)
         if not free.any():
-            return MeanSquare(np.nan, 0)
+            return None
         terms, shares, weights = Terms.of(first[free], second[free]), self.shares[free], self.weights[free]
-        p = logistic(terms, weights * shares, weights, tol=1e-7).p
-        return MeanSquare.of(float(weights @ ((shares - p) ** 2 / (p * (1 - p)))), self.w[free].sum() - terms.rank)
+        p = logistic(terms, weights * shares, weights, tol=1e-9).p
+        pearson = float(weights @ ((shares - p) ** 2 / (p * (1 - p))))
+        return free, terms, p, pearson if pearson > _SETTLED else 0.0
+
+    def residual(self, first: Ints, second: Ints) -> MeanSquare:
+        """Pearson's statistic. Plots that are fitted exactly add nothing and no degrees of freedom."""
+        if (fit := self._fit(first, second)) is None:
+            return MeanSquare(np.nan, 0)
+        free, terms, _, pearson = fit
+        return MeanSquare.of(pearson, self.w[free].sum() - terms.rank)
+
+    def variation(self, first: Ints, second: Ints, n: Ints) -> tuple[float, float]:
+        """Pearson's statistic, and the t for which a plot's variance is v / n + t v², with v = p (1 - p).
+
+        t is a ratio of sums, so the plots near 50%, which show it best, count most.
+        """
+        if (fit := self._fit(first, second)) is None:
+            return 0.0, 0.0
+        free, terms, p, pearson = fit
+        v, w, size = p * (1 - p), self.w[free], self.size[free]
+        left = w - terms.leverage(w * size * v)
+        excess = size @ (w * (self.shares[free] - p) ** 2 - left * v / n[free])
+        return pearson, float(excess / (size @ (left * v**2))) if excess > _SETTLED else 0.0
 
     def gain(self, factors: list[Ints], added: Ints) -> MeanSquare:
         """Rao's score statistic."""
@@ -94,7 +132,8 @@ class Scaled:
             return MeanSquare(np.nan, 0)
         fewer, more = (Terms.of(*(codes[free] for codes in some)) for some in (factors, [*factors, added]))
         score, information = (self.weights * (self.shares - p))[free], (self.weights * p * (1 - p))[free]
-        return MeanSquare.of(float(score @ more.solve(information, score[None])[0]), more.rank - fewer.rank)
+        statistic = float(score @ more.solve(information, score[None])[0])
+        return MeanSquare.of(statistic if statistic > _SETTLED else 0.0, more.rank - fewer.rank)
 
 
 Model = Plain | Scaled
@@ -120,4 +159,5 @@ class Errors:
         if main_share >= 1:
             return self.main
         main, sub = main_share * self.main.value, (1 - main_share) * self.sub.value
-        return MeanSquare(main + sub, (main + sub) ** 2 / (main**2 / self.main.df + sub**2 / self.sub.df))
+        df = (main + sub) ** 2 / (main**2 / self.main.df + sub**2 / self.sub.df) if main + sub > 0 else self.main.df
+        return MeanSquare(main + sub, df)
