@@ -8,7 +8,7 @@ from itertools import product
 
 import numpy as np
 
-from benchmarks import comparison_rates, dose_rates, fit_rates, mixture_rates, trial_rates
+from benchmarks import comparison_rates, dose_rates, fit_rates, mixture_rates, time_rates, trial_rates
 from benchmarks.generators import GENERATORS, Generator
 from benchmarks.targets import table
 from cbcore import analyse
@@ -83,7 +83,8 @@ PARTS = {
     "pairs": (comparison_rates.report_pairs, 3000),
     "trials": (trial_rates.report, 1000),
     "terms": (comparison_rates.report_terms, 2000),
-    "dose": (dose_rates.report, 2000),
+    "dose": (dose_rates.report, 1000),
+    "time": (time_rates.report, 1000),
 }
 
 

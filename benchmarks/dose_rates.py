@@ -20,6 +20,18 @@ LAYOUTS = {
     "Natural response of 10%": (1.5, 4, 0.1),
     "1 unit a dose": (1.5, 1, 0.0),
 }
+CEILINGS = (0.9, 0.8, 0.7, 0.6)
+# The runs of each strain, and the standard deviation of their log ED50.
+RUNS = {
+    "2 runs, 0.35": (2, 0.35),
+    "3 runs, 0": (3, 0.0),
+    "3 runs, 0.2": (3, 0.2),
+    "3 runs, 0.35": (3, 0.35),
+    "5 runs, 0.35": (5, 0.35),
+}
+# How much of that variance the two strains have in common, or None if each has runs of its own.
+SHARING = {"Runs of their own": None, "Shared, half in common": 0.5, "Shared, all in common": 1.0}
+_STREAM = 20
 
 
 def coverage(samples: int, cell: tuple[tuple[Generator, bool], str]) -> tuple[float, float]:
@@ -32,9 +44,41 @@ def coverage(samples: int, cell: tuple[tuple[Generator, bool], str]) -> tuple[fl
     for _ in range(samples):
         n = generator.sizes(rng, dose.size, unequal)
         intervals.append(dose_response(generator.counts(rng, n, p), n, dose).curves[0].ed50_interval)
+    return _covered(intervals, ED50)
+
+
+def _covered(intervals: list[tuple[float, float]], truth: float) -> tuple[float, float]:
     low, high = np.array(intervals).T
     given = ~np.isnan(low)
-    return float(((low <= ED50) & (high >= ED50))[given].mean()), float(1 - given.mean())
+    return float(((low <= truth) & (high >= truth))[given].mean()), float(1 - given.mean())
+
+
+def ceiling_coverage(samples: int, cell: tuple[Generator, float], stream: int = _STREAM) -> tuple[float, float]:
+    """With 4 units a dose, and a curve that is half way to its ceiling at a dose of 3."""
+    (generator, ceiling), rng = cell, np.random.default_rng(stream)
+    dose = np.r_[0, DOSES].repeat(4)
+    p, n = ceiling * dose**2 / (dose**2 + 3**2), np.full(dose.size, 50)
+    intervals = [dose_response(generator.counts(rng, n, p), n, dose).curves[0].ed50_interval for _ in range(samples)]
+    return _covered(intervals, 3 / (2 * ceiling - 1) ** 0.5)
+
+
+def run_rates(samples: int, cell: tuple[str, str]) -> tuple[float, float]:
+    """Coverage, and false ratios, for two equal strains with one unit at each dose of a run."""
+    (runs, spread), common, rng = RUNS[cell[0]], SHARING[cell[1]], np.random.default_rng(_STREAM)
+    strain, run, level = np.indices((2, runs, DOSES.size)).reshape(3, -1)
+    labels, shared = run + runs * strain if common is None else run, common or 0.0
+    intervals, false = [], 0
+    for _ in range(samples):
+        shifts = spread * (shared**0.5 * rng.normal(size=runs) + (1 - shared) ** 0.5 * rng.normal(size=(2, runs)))
+        p = expit(1.5 * (np.log(DOSES[level] / ED50) - shifts[strain, run]))
+        result = dose_response(rng.binomial(50, p), 50, DOSES[level], strain, blocks=labels)
+        intervals.append(result.curves[0].ed50_interval)
+        false += any(ratio.differs for ratio in result.ratios)
+    return _covered(intervals, ED50)[0], false / samples
+
+
+def _cell(rate: float, withheld: float, target: str | None) -> str:
+    return marked(rate, target) + (f" ({100 * withheld:.0f})" if withheld >= 0.005 else "")
 
 
 def report(pool: Executor, samples: int) -> None:
@@ -43,6 +87,17 @@ def report(pool: Executor, samples: int) -> None:
         cells, pool.map(partial(coverage, samples), cells), strict=True
     ):
         target = {"4 units a dose": "≥ 91", "Steep": "≥ 85" if generator.rho == 0.5 else "≥ 91"}.get(layout)
-        marks.append(marked(rate, target) + (f" ({100 * withheld:.0f})" if withheld >= 0.005 else ""))
+        marks.append(_cell(rate, withheld, target))
     names = [f"{one.model}, ρ = {one.rho:g}{', unequal n' * unequal}" for one, unequal in TRIAL_GENERATORS]
     print(table("Generator", list(LAYOUTS), names, marks), flush=True)
+
+    generators = [one for one, unequal in TRIAL_GENERATORS if not unequal and one.rho < 0.5]
+    marks = [
+        _cell(*found, "≥ 87") for found in pool.map(partial(ceiling_coverage, samples), product(generators, CEILINGS))
+    ]
+    names = [f"{one.model}, ρ = {one.rho:g}" for one in generators]
+    print(table("Ceiling", [f"{ceiling:.0%}" for ceiling in CEILINGS], names, marks), flush=True)
+
+    rates = pool.map(partial(run_rates, samples), product(RUNS, SHARING))
+    marks = [f"{marked(covers, '≥ 92')} / {marked(false, '≤ 7')}" for covers, false in rates]
+    print(table("Coverage / false ratios", list(SHARING), list(RUNS), marks), flush=True)

@@ -4,13 +4,14 @@ import argparse
 import io
 import os
 import sys
-from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import NoReturn, get_args
 
 from cbcore.design.design import DIRECTIONS
 from cbcore.errors import DataError
 from cbcore.inference.analysis import DEFAULT_LEVEL, DEFAULT_SEED
+from cbcore.intake.dataset import Dataset
 from cbcore.intake.flags import advice, remedy, request_from
 from cbcore.intake.limits import MAX_BYTES
 from cbcore.intake.meaning.dates import DATE_ORDERS
@@ -20,10 +21,10 @@ from cbcore.intake.source import run_stages
 from cbcore.intake.table import LineError, Shape
 from cbcore.launch import serve
 from cbcore.report.findings import Findings, analyse_dataset
+from cbcore.report.studies import Settings, run_study, with_studies
 from cbcore.report.terminal import to_text
-from cbcore.studies.comparison import MAX_GROUPS, PAIRS, compare_trial
-from cbcore.studies.dose_response import MAX_CURVES, trial_dose_response
-from cbcore.studies.progress import Progress
+from cbcore.studies.comparison import PAIRS
+from cbcore.studies.dose_response import LINKS
 from cbcore.version import __version__
 
 _LISTS = {
@@ -67,7 +68,9 @@ def build_parser() -> argparse.ArgumentParser:
     for role, holds in COLUMN_ROLES.items():
         if role != "block":
             fit.add_argument(f"--{role}", metavar="COL", help=f"the column of {holds}")
-    fit.add_argument("--block", action="append", metavar="COL", help="the blocks; repeat it for site, then block")
+    fit.add_argument(
+        "--block", action="append", metavar="COL", help="the blocks, or an assay's runs; repeat it for site, then block"
+    )
     for flag, meaning in _LISTS.items():
         fit.add_argument(f"--{flag}", nargs="+", action="extend", metavar="COL", help=meaning)
     fit.add_argument("--over-time", choices=OVER_TIME, help="whether counts are totals so far, or new at each date")
@@ -80,6 +83,7 @@ def build_parser() -> argparse.ArgumentParser:
     fit.add_argument("--pairs", choices=PAIRS, help="tukey gives Tukey's test on the proportions (default: scaled)")
     fit.add_argument("--dose", metavar="COL", help="fit a curve to these doses, for each of the other groups")
     fit.add_argument("--ed", nargs="+", type=float, default=[], metavar="PERCENT", help="beside ED50 and ED90")
+    fit.add_argument("--link", choices=LINKS, help="the shape of a response to dose (default: logit)")
     fit.add_argument("--no-guess", dest="guess", action="store_false", help="give no column a role that is not named")
     fit.add_argument("--keep", action="append", metavar="COL=VALUE", help="only these rows; repeat it for more")
     fit.add_argument("--drop-lines", nargs="+", action="extend", type=int, metavar="N", help="lines to leave out")
@@ -140,20 +144,27 @@ def _fit(options: argparse.Namespace) -> None:
         raise DataError("--block is for comparing groups: add --group COL.")
     design = [f"Design: {dataset.design.description}."] if dataset.roles.labels else []
     notes = [f"Read {dataset.roles.describe()}.", *design, *filter(None, [dataset.guessed_note]), *dataset.remarks()]
-    # Groups that were only guessed are not compared.
-    asked = any(vars(options)[flag] for flag in _COMPARING) or dataset.table.stated
-    compares = options.group or (asked and len(dataset.design.group) > 1)
-    comparison = compare_trial(dataset.trial, options.level, dataset.roles.pairs) if compares else None
-    findings = Findings(name, dataset, analyse_dataset(dataset, options.level, options.seed), comparison)
-    if options.ed and not dataset.design.doses:
-        raise DataError("--ed is for a response to dose: add --dose COL.")
-    if options.dose or (dataset.design.doses and len(dataset.design.group) <= MAX_CURVES):
-        findings = replace(findings, dose_response=trial_dose_response(dataset.trial, options.level, options.ed))
-    if dataset.series and len(dataset.series.design.group) <= MAX_GROUPS:
-        findings = replace(findings, progress=Progress(dataset.series, options.level, dataset.roles.pairs))
+    for flag in ("ed", "link"):
+        if vars(options)[flag] and not dataset.design.doses:
+            raise DataError(f"--{flag} is for a response to dose: add --dose COL.")
+    findings = _findings(name, dataset, options)
     if options.report:
         from cbcore.report.html import to_html  # loads Plotly
 
         options.report.write_text(to_html(findings), encoding="utf-8")
     print(*notes, sep="\n", file=sys.stderr)
     print(findings.to_json() if options.json else to_text(findings), flush=True)
+
+
+def _findings(name: str, dataset: Dataset, options: argparse.Namespace) -> Findings:
+    """A study that a flag asks for must succeed. Beside a dose, the groups may be meant for the curves alone."""
+    flags = {
+        "comparison": options.group and not dataset.design.doses,
+        "dose_response": options.dose or options.ed or options.link,
+    }
+    required = [study for study, flag in flags.items() if flag]
+    is_confirmed = options.group or dataset.table.stated or any(vars(options)[flag] for flag in _COMPARING)
+    declined = {} if is_confirmed else {"comparison": "To compare them, name them with --group."}
+    settings = Settings(options.level, options.ed, options.link or "logit")
+    findings = Findings(name, dataset, analyse_dataset(dataset, options.level, options.seed))
+    return with_studies(findings, partial(run_study, dataset=dataset, settings=settings), required, declined)

@@ -130,7 +130,10 @@ def significant(value: float) -> str:
 
 
 def significant_span(interval: tuple[float, float]) -> str:
-    return NOT_AVAILABLE if math.isnan(interval[0]) else " to ".join(map(significant, interval))
+    low, high = interval
+    if high == math.inf:
+        return f"{significant(low)} or more" if low > 0 else "without ends"
+    return NOT_AVAILABLE if math.isnan(low) else f"{significant(low)} to {significant(high)}"
 
 
 def p_value(value: float) -> str:

@@ -4,6 +4,7 @@ import streamlit as st
 
 from cbcore import DataError
 from cbcore.intake.examples import GERMINATION
+from cbcore.report.studies import called_for
 from cbcore.ui import page, show
 from cbcore.ui.comparison_view import groups_view
 from cbcore.ui.curve_views import dose_view, progress_view
@@ -11,14 +12,15 @@ from cbcore.ui.role_choices import design_choices
 from cbcore.ui.workspace import workspace
 
 VIEWS = {"dose": dose_view, "groups": groups_view, "progress": progress_view}
+VIEW_OF = {"dose_response": "dose", "comparison": "groups", "progress": "progress"}
 NAMES = {"dose": "Response to dose", "groups": "Groups", "progress": "Progress over time"}
 
 results = page.start_with_data("compare")
 space, dataset = workspace(), results.dataset
 has_labels = len(dataset.table.columns) > len(dataset.roles.value_columns)
 
-called_for = {"dose": dataset.design.doses, "groups": dataset.roles.groups, "progress": dataset.series}
-studies = [study for study in VIEWS if called_for[study]] or ["groups"]
+offered = [VIEW_OF[study] for study in called_for(dataset)]
+studies = offered or ["groups"]
 study = results.view.study if results.view.study in studies else studies[0]
 if len(studies) > 1:
     pick = show.mirrored("study", study, partial(space.set_view, "study"))
@@ -30,7 +32,7 @@ headline = st.container()
 if has_labels and space.draft.dataset:
     design_choices(space, study)
 
-if called_for[study]:
+if offered:
     try:
         VIEWS[study](space, headline)
     except DataError as problem:

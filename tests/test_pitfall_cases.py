@@ -5,7 +5,7 @@ import json
 from tests.trials import PITFALL_CASES, cases, check, command, path_of
 
 
-@cases("reading", "clustering", "compare", among=PITFALL_CASES)
+@cases("reading", "clustering", "compare", "curves", among=PITFALL_CASES)
 def test_stated_cases(case, capsys):
     code, out, err = command(capsys, path_of(case), *case["args"], "--json")
     at_fault = case.get("or_doubts", [])

@@ -52,7 +52,8 @@ def dose_chart(result: DoseResponse) -> Chart:
         marks = [
             {"text": "//", "x": control + gap / 2, "y": 0, "yref": "paper", "yanchor": "middle", "showarrow": False}
         ]
-    name = result.dose if result.unit in result.dose else f"{result.dose} ({result.unit})"
+    name = "Dose" if result.logs else result.dose
+    name = name if result.unit in name else f"{name} ({result.unit})"
     return chart(
         "dose-response",
         f"Response against dose on a log axis, with each plot as a point. {' '.join(result.sentences)}",
@@ -86,6 +87,9 @@ def _dose_traces(result: DoseResponse, number: int, curve: Curve, along: Floats,
     fill = {"fill": "toself", "fillcolor": _faint(number, 0.16), "line": {"width": 0}}
     band = group_line(number, name, np.r_[along, along[::-1]], np.r_[low, high[::-1]], **quiet | fill)
     traces = [*[band] * (len(result.curves) <= _MOST_BANDS), group_line(number, name, along, middle, **quiet), dots]
+    if curve.has_ceiling:
+        dashed = {"line": {"color": group_colour(number), "dash": "dash", "width": 1}}
+        traces.append(group_line(number, name, along[[0, -1]], [curve.levels_off_at] * 2, **quiet | dashed))
     half = curve.ed(50)
     if not curve.reason and not half.extrapolated:
         height = curve.as_counted(np.array([(1 + curve.natural) / 2]))[0]

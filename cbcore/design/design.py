@@ -118,7 +118,7 @@ class Design:
 
     @property
     def site_noun(self) -> str:
-        return "year" if _are_years(tuple(self._outer)) else "site"
+        return _noun_for(tuple(self._outer))
 
     @lazy
     def site(self) -> Factor | None:
@@ -214,7 +214,7 @@ class Design:
             parts[-1] += f", with {self.main_plot} on main plots"
         if self.sites:
             number = count_of(self._key(*self.sites))
-            parts.append(("over " if parts else "") + counted(number, "year" if _are_years(self.sites) else "site"))
+            parts.append(("over " if parts else "") + counted(number, _noun_for(self.sites)))
         return " ".join(parts)
 
     def to_dict(self) -> dict[str, Any]:
@@ -231,6 +231,12 @@ class Design:
             "date": self.date,
             "description": self.description,
         }
+
+
+def _noun_for(sites: tuple[Factor, ...]) -> str:
+    if _are_years(sites):
+        return "year"
+    return "run" if all(site.name.lower() in ("run", "assay") for site in sites) else "site"
 
 
 def _are_years(factors: tuple[Factor, ...]) -> bool:

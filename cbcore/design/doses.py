@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from math import e, log
 
 import numpy as np
 
@@ -11,11 +12,41 @@ from cbcore.design.controls import is_control_label
 from cbcore.design.factor import Factor
 from cbcore.errors import DataError
 from cbcore.model.arrays import Floats
-from cbcore.text import quoted
+from cbcore.text import folded, quoted
 
 NO_LEVEL = "–"  # an untreated control's level of a factor that does not apply to it
 _DOSE = re.compile(r"(?P<number>[+\-−]?[\d.,][\d.,\s]*?(?:[eE][+-]?\d+)?)\s*(?P<unit>(?:[^\W\d]|%)[^=<>]{0,24})?")
 _BRACKETED = re.compile(r"[(\[]([^)\]]{1,25})[)\]]")
+_LOG = re.compile(r"(?<![a-z])(log|lg|ln|l(?=dose|conc))[ _.]?(10|2|e(?![a-z]))?(?=[^a-z]|dos|[ck]on[cz]|rate|$)")
+_BASES = {"10": 10.0, "2": 2.0, "e": e}
+_LARGEST_DOSE = 1e100
+
+
+@dataclass(frozen=True)
+class Logs:
+    """A column that holds log(dose + added)."""
+
+    base: float
+    is_stated: bool  # or else the base is a guess
+    added: float
+
+    @classmethod
+    def named(cls, heading: str) -> "Logs | None":
+        match = _LOG.search(folded(heading))
+        if match is None:
+            return None
+        stated = match[2] or {"ln": "e", "lg": "10"}.get(match[1])
+        return cls(_BASES[stated or "10"], stated is not None, 1.0 if re.search(r"\+ ?1\b", heading) else 0.0)
+
+    @property
+    def kind(self) -> str:
+        return "natural" if self.base == e else f"base-{self.base:g}"
+
+    def dose(self, value: float) -> float | None:
+        return self.base**value - self.added if abs(value) < log(_LARGEST_DOSE, self.base) else None
+
+    def of(self, dose: float) -> float:
+        return log(dose + self.added, self.base)
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +54,7 @@ class Doses:
     name: str  # the factor's
     amounts: Mapping[str, float]  # by label
     unit: str
+    logs: Logs | None = None  # if the labels are logs; the amounts never are
 
     def of(self, factor: Factor) -> Floats:
         return np.array([self.amounts[level] for level in factor.levels])[factor.codes]
@@ -30,22 +62,25 @@ class Doses:
 
 def read_doses(factor: Factor, decimal: str | None = None) -> Doses:
     """Labels such as "0,5", "10 ppm" and "control". The unit is theirs, or the one in brackets in the name."""
-    parts = {}
+    parts, logs = {}, Logs.named(factor.name)
     for label in factor.levels:
         if match := _DOSE.fullmatch(label.strip()):
             parts[label] = match["number"].strip(), (match["unit"] or "").strip()
         elif label == NO_LEVEL or is_control_label(label):
-            parts[label] = "0", ""
+            parts[label] = "", ""
         else:
             raise DataError(f"The dose {quoted(label)} in {quoted(factor.name)} is not a number, nor a control.")
-    mark = _decimal_mark([number for number, _ in parts.values()], decimal)
+    mark = _decimal_mark([number for number, _ in parts.values() if number], decimal)
     amounts: dict[str, float] = {}
     units: dict[str, str] = {}
     for label, (number, unit) in parts.items():
-        amount = numerals.number(number, mark)
-        if amount is None or not 0 <= amount < 1e100:
+        amount = numerals.number(number, mark) if number else 0.0
+        if logs and number and amount is not None:
+            amount = logs.dose(amount)
+        if amount is None or not 0 <= amount < _LARGEST_DOSE:
             raise DataError(
-                f"The dose {quoted(label)} in {quoted(factor.name)} is not an amount. Give doses, not their logs."
+                f"The dose {quoted(label)} in {quoted(factor.name)} is not an amount. Give doses, not their logs, "
+                "or head the column as logs, such as 'log10 dose'."
             )
         amounts[label] = amount
         if unit and amount:
@@ -55,7 +90,9 @@ def read_doses(factor: Factor, decimal: str | None = None) -> Doses:
             f"The doses in {quoted(factor.name)} mix units: {' and '.join(map(quoted, units.values()))}. Use one."
         )
     named = _BRACKETED.search(factor.name)
-    return Doses(factor.name, amounts, next(iter(units.values()), named[1] if named else ""))
+    # In "log(dose)" the brackets hold no unit.
+    in_name = named[1] if named and not (logs and _LOG.fullmatch(folded(factor.name[: named.start()]).strip())) else ""
+    return Doses(factor.name, amounts, next(iter(units.values()), in_name), logs)
 
 
 def _decimal_mark(numbers: list[str], given: str | None) -> str:

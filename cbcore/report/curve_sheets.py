@@ -1,5 +1,7 @@
 """The tables of dose-response and progress curves."""
 
+from math import nan
+
 from cbcore import text
 from cbcore.model.arrays import Interval
 from cbcore.report.sheet import Cell, Figure, Sheet, number, p_value, percent, percent_span
@@ -20,15 +22,35 @@ def _unneeded(result: DoseResponse) -> list[str]:
 
 
 def effective_doses(result: DoseResponse) -> Sheet:
+    logs = result.logs
     rows: list[tuple[Cell, ...]] = [
-        (curve.name, f"ED{ed.percent:g}", _amount(ed.dose), _amounts(ed.interval), "Extrapolated" * ed.extrapolated)
+        (
+            curve.name,
+            f"ED{ed.percent:g}",
+            _amount(ed.dose),
+            _amounts(ed.interval),
+            "Extrapolated" if ed.extrapolated else ed.reason or "",
+            number(logs.of(ed.dose) if logs else nan, 3),
+        )
         for curve in result.curves
-        if not curve.reason
+        if curve.half_way > 0
         for ed in map(curve.ed, result.percents)
     ]
-    columns = ("Group", "Level", f"Dose, {result.unit}".strip(", "), f"{text.level(result.level)} interval", "Note")
-    sheet = Sheet("Effective doses", columns, rows)
-    return sheet.without(*_unneeded(result), *["Note"] * (not any(row[-1] for row in rows)))
+    interval = f"{text.level(result.level)} interval"
+    columns = ("Group", "Level", f"Dose, {result.unit}".strip(", "), interval, "Note", "As a log")
+    unused = ([] if any(row[4] for row in rows) else ["Note"]) + ([] if logs else ["As a log"])
+    return Sheet("Effective doses", columns, rows).without(*_unneeded(result), *unused)
+
+
+def ceilings(result: DoseResponse) -> Sheet:
+    rows: list[tuple[Cell, ...]] = [
+        (curve.name, percent(curve.levels_off_at), percent_span(curve.levels_off_within), _amount(curve.half_way))
+        for curve in result.curves
+        if curve.has_ceiling
+    ]
+    half_way = f"Half way there, {result.unit}".strip(", ")
+    columns = ("Group", "Levels off at", f"{text.level(result.level)} interval", half_way)
+    return Sheet("Ceilings", columns, rows).without(*_unneeded(result))
 
 
 def dose_curves(result: DoseResponse) -> Sheet:
@@ -58,7 +80,8 @@ def ratios(result: DoseResponse) -> Sheet:
 
 
 def dose_tables(result: DoseResponse) -> list[Sheet]:
-    return [sheet for sheet in (effective_doses(result), ratios(result), dose_curves(result)) if sheet.rows]
+    sheets = effective_doses(result), ceilings(result), ratios(result), dose_curves(result)
+    return [sheet for sheet in sheets if sheet.rows]
 
 
 def progress_means(progress: Progress) -> Sheet:

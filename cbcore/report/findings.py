@@ -1,7 +1,7 @@
 """One data set with its results: what every export is made from."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from cbcore.inference.analysis import DEFAULT_SEED, Analysis, on_design
 from cbcore.intake.dataset import Dataset
@@ -21,6 +21,7 @@ class Findings:
     not_compared: str | None = None  # why groups that were chosen have no comparison
     dose_response: DoseResponse | None = None
     progress: Progress | None = None
+    not_run: dict[str, str] = field(default_factory=dict)  # the reason, for each study that the data called for
 
     def to_json(self) -> str:
         dataset = self.dataset
@@ -37,6 +38,7 @@ class Findings:
         for key in ("comparison", "dose_response", "progress"):
             if study := getattr(self, key):
                 result[key] = study.to_dict()
+        result["not_run"] = self.not_run
         return json.dumps(result, indent=2, allow_nan=False)
 
 

@@ -62,7 +62,7 @@ def to_html(findings: Findings) -> str:
             f"{dataset.roles.describe()}.{source}",
         ),
         _table(reading_sheets.columns(dataset)) if len(dataset.columns) > 1 else "",
-        *_notes(*dataset.reading_notes(), dataset.unused_note, findings.not_compared),
+        *_notes(*dataset.reading_notes(), dataset.unused_note, *findings.not_run.values()),
         _table(sheets.left_out(dataset)) or _tag("p", "No rows were left out."),
         _tag("h2", "Methods"),
         _tag("p", methods(findings)),
@@ -128,10 +128,11 @@ def _pooled(analysis: Analysis) -> list[str]:
 
 
 def _comparison(compared: Compared, title: str = "Comparison of groups") -> list[str]:
-    outcome = compared.outcome
+    outcome, heading = compared.outcome, [_tag("h2", title), _tag("p", " ".join(compared.sentences), "verdict")]
+    if compared.plots.is_empty:
+        return heading
     parts = [
-        _tag("h2", title),
-        _tag("p", " ".join(compared.sentences), "verdict"),
+        *heading,
         _figure(leading_chart(compared)),
         *map(_table, comparison_sheets.main_tables(compared)),
         *_notes(captions.letters(compared), captions.control(compared) if outcome.versus_control else None),

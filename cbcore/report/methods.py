@@ -6,6 +6,7 @@ from cbcore import text
 from cbcore.inference.rivals import NAMES
 from cbcore.report.findings import Findings
 from cbcore.studies.comparison.outcome import Compared
+from cbcore.studies.dose_response import DoseResponse
 from cbcore.studies.progress import FIGURES
 from cbcore.version import __version__
 
@@ -47,19 +48,34 @@ def methods(findings: Findings) -> str:
             "likelihood-ratio test of ρ = 0 in that model, adjusted for the effects estimated."
         )
     sentences += comparison_methods(comparison) if comparison else []
-    if findings.dose_response:
-        sentences.append(
-            "Log-logistic curves were fitted to the plots by binomial maximum likelihood, with a natural response "
-            f"where the control showed one. Effective doses were given {level} Fieller intervals, with a t quantile "
-            "and the variance scaled by Pearson's dispersion. Trend was tested by regression on the log dose."
-        )
+    sentences += _dose_methods(findings.dose_response) if findings.dose_response else []
     if findings.progress and findings.progress.figures:
         names = text.listed(FIGURES[key] for key in findings.progress.figures)
         sentences.append(
             f"Dates were not treated as replicates: each plot's {names} were worked out from its own counts, and "
-            "compared by analysis of variance on the same design, with Tukey–Kramer tests."
+            "compared by analysis of variance on the same design, with pairs by the studentized range. Times were "
+            "weighted by the number counted where that differed between groups."
         )
     return " ".join(sentences)
+
+
+def _dose_methods(result: DoseResponse) -> list[str]:
+    curves, level = result.curves, text.level(result.level)
+    variances = {
+        "replicates": "the variance scaled by Pearson's dispersion",
+        "runs": "the wider of the variation between plots and that between runs",
+        "binomial": "the binomial variance where one unit a dose showed no lack of fit",
+        "departure": "a heterogeneity factor where one unit a dose showed lack of fit",
+    }
+    used = [words for key, words in variances.items() if any(curve.variance == key for curve in curves)]
+    ceiling = " and a ceiling where the data showed one" if any(curve.has_ceiling for curve in curves) else ""
+    sentences = [
+        f"{'Probit' if curves[0].link == 'probit' else 'Logistic'} curves in the log dose were fitted to the plots by "
+        f"binomial maximum likelihood, with a natural response where the data showed one{ceiling}."
+    ]
+    if used:
+        sentences.append(f"Effective doses were given {level} Fieller intervals, with {text.listed(used)}.")
+    return [*sentences, "Trend was tested by regression on the log dose."]
 
 
 def comparison_methods(compared: Compared) -> list[str]:
@@ -78,7 +94,7 @@ def comparison_methods(compared: Compared) -> list[str]:
         f"Any subsamples were added up within plots, and each plot's {plots.measure.name} was analysed, untransformed, "
         f"by analysis of variance{blocks}{' (type II sums of squares)' * (len(outcome.terms) > 1)}."
     ]
-    if plots.scaled and plots.plain.residual(design.block, design.group.codes).value == 0:
+    if plots.measure.is_share and plots.plain.residual(design.block, design.group.codes).value == 0:
         sentences.append("The plots left no residual variation, so the binomial variance stood in for it.")
     if design.whole_plot is not None:
         sentences.append(
@@ -86,6 +102,8 @@ def comparison_methods(compared: Compared) -> list[str]:
             "main plots and the other terms against that within them; comparisons that span both used Satterthwaite's "
             "degrees of freedom."
         )
+    if plots.precision is not None:
+        sentences.append("Each plot was weighted by the number that its time rests on.")
     if any(term.on_odds for term in outcome.terms):
         sentences.append(
             "Interactions were tested on the log-odds, by Rao's score statistic over Pearson's dispersion, "

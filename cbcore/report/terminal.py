@@ -44,7 +44,9 @@ def to_text(findings: Findings) -> str:
     if progress := findings.progress:
         parts.append(curve_sheets.progress_means(progress))
         for compared in map(progress.compared, progress.figures):
-            parts += [" ".join(compared.sentences), *comparison_sheets.leading_tables(compared), *compared.notes]
+            tables = [] if compared.plots.is_empty else comparison_sheets.leading_tables(compared)
+            parts += [" ".join(compared.sentences), *tables, *compared.notes]
+    parts += findings.not_run.values()
     return "\n\n".join(
         _table(part) if isinstance(part, Sheet) else textwrap.fill(text.printable(part), _WIDTH) for part in parts
     )

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import compress
 from math import nan
 from typing import Any
 
@@ -15,7 +16,7 @@ from cbcore.errors import DataError
 from cbcore.inference.proportion import overall_proportion
 from cbcore.jsonable import jsonable
 from cbcore.lazy import lazy
-from cbcore.model.arrays import Floats
+from cbcore.model.arrays import Bools, Floats
 from cbcore.studies.comparison import MAX_GROUPS
 from cbcore.studies.comparison.anova import NoTestError
 from cbcore.studies.comparison.conclusion import conclusion
@@ -31,8 +32,16 @@ from cbcore.studies.comparison.outcome import (
     own_means,
 )
 from cbcore.studies.comparison.plot_models import Scaled
+from cbcore.studies.time_figures import PlotFigure, plot_figures, precision_of
 
-FIGURES = {"area": "area under the curve", "mean_time": "mean time", "half_time": "time to half"}
+FIGURES = {
+    "area": "area under the curve",
+    "mean_time": "mean time",
+    "half_time": "time to half",
+    "speed_index": "speed index",
+}
+# A figure that adds up shares varies with its level as a count does, but has no least variance. This many give none.
+_MANY_TRIALS = 1e5
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,15 +67,16 @@ class Progress:
             raise DataError(f"There can be {MAX_GROUPS} progress curves, but these data have more groups.")
 
     @lazy
-    def _plots(self) -> tuple[Design, Floats]:
+    def _plots(self) -> tuple[Design, Floats, Floats]:
+        """Their design, their shares, and the trials in each."""
         series = self.series
         design, plot = series.design, series.design.plot
         if plot is None:
-            return design, series.y / series.n
+            return design, series.y / series.n, np.nan_to_num(series.n).max(1)
         y, n = np.zeros((2, count_of(plot), series.times.size))
         np.add.at(y, plot, np.nan_to_num(series.y))
         np.add.at(n, plot, np.nan_to_num(series.n))
-        return design.take(first_rows(plot)), y / np.where(n > 0, n, nan)
+        return design.take(first_rows(plot)), y / np.where(n > 0, n, nan), n.max(1)
 
     @property
     def design(self) -> Design:
@@ -88,28 +98,55 @@ class Progress:
         return curves
 
     @lazy
+    def _figures(self) -> dict[str, PlotFigure]:
+        series = self.series
+        return plot_figures(series.times, self.shares, self._plots[2], from_sowing=not series.from_first_date)
+
+    @lazy
+    def too_early(self) -> Bools:
+        """The groups in which most plots were past half at the first count, so that their time to half is unknown."""
+        half, group = self._figures.get("half_time"), self.design.group
+        if half is None or half.early is None:
+            return np.zeros(len(group), dtype=bool)
+        known = ~np.isnan(half.values)
+        return 2 * np.bincount(group.codes, half.early & known) > np.bincount(group.codes, known)
+
+    @lazy
     def figures(self) -> dict[str, Floats]:
-        """Each plot's, or nan. The two times are for counts that only rise, as germination's do."""
-        times, shares = self.series.times, _filled(self.series.times, self.shares)
-        if times.size < 2:
-            return {}
-        figures = {"area": 100 * (shares[:, 1:] + shares[:, :-1]) / 2 @ np.diff(times)}
-        new = np.diff(shares, prepend=0)
-        falls = (new < -1e-12).any(1)
-        if falls.mean() <= 0.25 and times[0] >= 0:
-            final = np.where(falls | ~(shares[:, -1] > 0), nan, shares[:, -1])
-            figures |= {"mean_time": new @ times / final, "half_time": _half_times(times, shares, final)}
-        return {key: values for key, values in figures.items() if not np.isnan(values).all()}
+        """Each plot's, or nan."""
+        figures = {key: figure.values for key, figure in self._figures.items()}
+        if self.too_early.any():
+            figures["half_time"] = np.where(self.too_early[self.design.group.codes], nan, figures["half_time"])
+        return figures
 
     def measure(self, key: str) -> Measure:
-        unit = text.plural(self.series.time_unit) if self.series.time_unit else ""
-        unit = f"% × {unit or 'time'}" if key == "area" else unit
-        return Measure(FIGURES[key] + f" ({unit})" * bool(unit), is_share=False)
+        one = self.series.time_unit
+        many = text.plural(one) if one else ""
+        units = {"area": f"% × {many or 'time'}", "speed_index": f"a {one}" if one else ""}
+        unit = units.get(key, many)
+        return Measure(FIGURES[key] + (f" ({unit})" if unit else ""), is_share=False)
+
+    def plots(self, key: str) -> Plots:
+        """Those that have the figure, each with the variance that its kind of figure implies."""
+        figure, known = self._figures[key], ~np.isnan(self.figures[key])
+        plots = Plots(figure.values[known], self.design.take(known), self.measure(key), self.level)
+        if figure.counted is not None:
+            return replace(plots, precision=precision_of(plots.values, figure.counted[known], plots.design))
+        assert figure.whole is not None
+        trials = np.full(known.sum(), _MANY_TRIALS)
+        scaled = Scaled((plots.values / figure.whole).clip(0, 1), plots.design.w, trials)
+        design = replace(plots.design, n=trials.astype(np.int64))
+        return replace(plots, design=design, scaled=scaled, pairs=self.pairs or "scaled", whole=figure.whole)
 
     def compared(self, key: str) -> FigureComparison:
-        values = self.figures[key]
-        known = ~np.isnan(values)
-        plots = Plots(values[known], self.design.take(known), self.measure(key), self.level)
+        early = [self._early_sentence()] if key == "half_time" and self.too_early.any() else []
+        if np.isnan(self.figures[key]).all():
+            plots = Plots(self.figures[key], self.design, self.measure(key), self.level)
+            means = [Mean(name or "All", nan, (nan, nan)) for name in self.design.group.levels]
+            return FigureComparison(
+                plots, Outcome(Family(self.design.group.name, "", means), reason=early[0]), early, []
+            )
+        plots = self.plots(key)
         alone, group = own_means(plots), plots.design.group
         if len(group) > 1:
             outcome = compare_plots(plots, alone)
@@ -117,16 +154,37 @@ class Progress:
             sentences = [f"{plots.measure.name.capitalize()}: {first[0].lower()}{first[1:]}", *rest]
         else:
             outcome, (one,) = Outcome(Family(group.name, "", alone), reason="There is one group."), alone
-            sentences = [f"The {plots.measure.name} averages {plots.measure.show(one.mean)} over the plots."]
-        return FigureComparison(plots, outcome, sentences, self._notes(key, int((~known).sum())))
+            where = f"in {text.quoted(one.name)}" if len(self.design.group) > 1 else "over the plots"
+            sentences = [f"The {plots.measure.name} averages {plots.measure.show(one.mean)} {where}."]
+        return FigureComparison(plots, outcome, sentences + early, self._notes(key))
 
-    def _notes(self, key: str, lacking: int) -> list[str]:
-        notes = []
-        if lacking:
-            why = "the first or the last date" + ("" if key == "area" else ", never rise above 0, or fall")
-            notes.append(f"Plots that lack {why} have no such figure: {lacking:,} here.")
-        if self.series.from_first_date and key != "area":
+    def _early_groups(self) -> str:
+        names = [text.quoted(name) for name in compress(self.design.group.levels, self.too_early)]
+        return "" if self.too_early.all() else f" for {text.listed(names, 5)}"
+
+    def _early_sentence(self) -> str:
+        first = self.design.dates[0]
+        first = f"{self.series.time_unit} {first}".strip() if first[0].isdigit() and len(first) < 5 else first
+        return (
+            f"The time to half{self._early_groups()} is known only to be before the first count "
+            f"({first}), since over half had been counted by then."
+        )
+
+    def _notes(self, key: str) -> list[str]:
+        figure, notes = self._figures[key], []
+        if lacking := int(np.isnan(figure.values).sum()):
+            why = {"area": "", "speed_index": ", or fall,"}.get(key, ", never rise above 0, or fall")
+            notes.append(f"Plots that lack the first or the last date{why} have no such figure: {lacking:,} here.")
+        if self.series.from_first_date and figure.counted is not None:
             notes.append("Times run from the first date, since the table does not say when the trial began.")
+        if key == "mean_time" and self.too_early.any():
+            notes.append(f"Most were there at the first count, so the true mean time{self._early_groups()} is earlier.")
+        if key == "half_time" and (early := int((figure.early & ~np.isnan(self.figures[key])).sum())):
+            notes.append(
+                f"Plots that were past half at the first count have only a guess at this time: {early:,} here."
+            )
+        if key == "speed_index" and np.ptp(self._plots[2]) > 0:
+            notes.append(f"Plots differ in size, so each index is scaled to a plot of {np.median(self._plots[2]):g}.")
         return notes
 
     def to_dict(self) -> dict[str, Any]:
@@ -163,22 +221,3 @@ def _means_at(trial: Trial, level: float, pairs: str | None) -> list[Mean]:
             ]
     own = (overall_proportion(rows, level) for rows in whole.by_group())
     return [Mean(name, one.estimate, one.interval) for name, one in zip(names, own, strict=True)]
-
-
-def _filled(times: Floats, shares: Floats) -> Floats:
-    """A missed date between two others lies on the line that joins them."""
-    filled = shares.copy()
-    for row in np.flatnonzero(np.isnan(shares).any(1)).tolist():
-        known = ~np.isnan(shares[row])
-        filled[row] = np.interp(times, times[known], shares[row, known], nan, nan)
-    return filled
-
-
-def _half_times(times: Floats, shares: Floats, final: Floats) -> Floats:
-    """By a straight line between the dates on either side, from nothing at time 0."""
-    times, shares = np.r_[0, times], np.column_stack([np.zeros(len(shares)), shares])
-    after = np.maximum((shares >= final[:, None] / 2 - 1e-12).argmax(1), 1)
-    low, high = (shares[np.arange(len(shares)), at] for at in (after - 1, after))
-    return times[after - 1] + (final / 2 - low) / np.where(high > low, high - low, nan) * (
-        times[after] - times[after - 1]
-    )

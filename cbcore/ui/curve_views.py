@@ -7,6 +7,8 @@ from streamlit.delta_generator import DeltaGenerator
 
 from cbcore.charts.curves import dose_chart, progress_chart
 from cbcore.report import captions, curve_sheets
+from cbcore.studies.dose_response import LINKS
+from cbcore.studies.dose_response.curves import has_enough_doses
 from cbcore.studies.progress import FIGURES
 from cbcore.ui import comparison_view, show
 from cbcore.ui.workspace import Workspace
@@ -18,11 +20,16 @@ def dose_view(space: Workspace, headline: DeltaGenerator) -> None:
         show.conclusion(result.sentences, warns=all(curve.reason for curve in result.curves))
     show.chart(dose_chart(result))
     show.note(captions.DOSE, *result.notes)
-    if not all(curve.reason for curve in result.curves):
-        pick = show.mirrored("ed", space.results.view.ed, partial(space.set_view, "ed"))
-        st.number_input(
-            "Another effective dose, %", 0.01, 99.99, None, 5.0, "%g", placeholder="Such as 95", width=200, **pick
-        )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        if any(curve.half_way > 0 for curve in result.curves):
+            pick = show.mirrored("ed", space.results.view.ed, partial(space.set_view, "ed"))
+            st.number_input(
+                "Another effective dose, %", 0.01, 99.99, None, 5.0, "%g", placeholder="Such as 95", width=200, **pick
+            )
+        if has_enough_doses(space.results.dataset.design):
+            pick = show.mirrored("link", space.results.view.link, partial(space.set_view, "link"))
+            hint = "They agree near the ED50 and part in the tails. Use probit if your protocol asks for it."
+            st.segmented_control("Curve", list(LINKS), format_func=str.capitalize, required=True, help=hint, **pick)
     for sheet in curve_sheets.dose_tables(result):
         show.table(sheet, titled=True)
     show.note(captions.DOSE_CURVES)
@@ -47,6 +54,7 @@ def progress_view(space: Workspace, headline: DeltaGenerator) -> None:
     compared = results.kept("figure", (results.level, key), lambda: progress.compared(key))
     with headline:
         show.conclusion(compared.sentences, warns=False)
-    comparison_view.tabs(space, compared)
+    if not compared.plots.is_empty:
+        comparison_view.tabs(space, compared)
     with st.expander("The curves as a table"):
         show.table(curve_sheets.progress_means(progress))

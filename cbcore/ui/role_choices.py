@@ -68,6 +68,8 @@ def design_choices(space: Workspace, study: str) -> None:
         role_box(space, "groups", labels)
         if study == "dose":
             role_box(space, "dose", labels)
+            if draft.roles.block:
+                role_box(space, "block", labels)
         else:
             if draft.roles.block or set(labels) - set(draft.roles.groups):
                 role_box(space, "block", labels)

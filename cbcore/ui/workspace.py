@@ -7,7 +7,6 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from cbcore.design.design import Design
-from cbcore.errors import DataError
 from cbcore.inference.analysis import DEFAULT_LEVEL, Analysis
 from cbcore.inference.each_unit import EachUnit, each_unit
 from cbcore.inference.fitted import Fitted
@@ -16,8 +15,9 @@ from cbcore.intake.examples import EXAMPLES, SOYBEAN, Example
 from cbcore.intake.roles import Roles
 from cbcore.lessons.courses import Course, course_of
 from cbcore.report.findings import Findings, analyse_dataset
-from cbcore.studies.comparison import Comparison, compare_trial
-from cbcore.studies.dose_response import DoseResponse, trial_dose_response
+from cbcore.report.studies import Settings, run_study, with_studies
+from cbcore.studies.comparison import Comparison
+from cbcore.studies.dose_response import LINKS, DoseResponse
 from cbcore.studies.progress import Progress
 from cbcore.ui.draft import Draft
 from cbcore.ui.precedents import MOST_PRECEDENTS, Precedent, following
@@ -34,11 +34,13 @@ class View:
     study: str | None = None  # on Compare treatments
     figure: str | None = None  # of a plot's progress
     ed: float | None = None  # another effective dose
+    link: str = "logit"
 
     def within(self, design: Design) -> "View":
         """Without any choice that the design or the pages do not offer."""
         group = self.group if self.group in range(len(design.group)) else None
-        return replace(self, group=group, ed=self.ed if self.ed and 0.01 <= self.ed <= 99.99 else None)
+        ed = self.ed if self.ed and 0.01 <= self.ed <= 99.99 else None
+        return replace(self, group=group, ed=ed, link=self.link if self.link in LINKS else "logit")
 
 
 @dataclass(eq=False)
@@ -72,36 +74,24 @@ class Results:
     def each_unit(self) -> EachUnit | None:
         return self.kept("each unit", self.view.pooled, lambda: each_unit(self.shown, self.dataset.trial))
 
+    def _study(self, study: str) -> Any:
+        settings = Settings(self.level)
+        if study == "dose_response":
+            settings = Settings(self.level, (self.view.ed,) if self.view.ed else (), self.view.link)
+        return self.kept(study, settings, lambda: run_study(study, self.dataset, settings))
+
     def comparison(self) -> Comparison:
-        return self.kept(
-            "comparison", self.level, lambda: compare_trial(self.dataset.trial, self.level, self.dataset.roles.pairs)
-        )
+        return self._study("comparison")
 
     def dose_response(self) -> DoseResponse:
-        more = [self.view.ed] if self.view.ed else []
-        return self.kept(
-            "doses", (self.level, *more), lambda: trial_dose_response(self.dataset.trial, self.level, more)
-        )
+        return self._study("dose_response")
 
     def progress(self) -> Progress:
-        series = self.dataset.series
-        assert series is not None
-        return self.kept("progress", self.level, lambda: Progress(series, self.level, self.dataset.roles.pairs))
+        return self._study("progress")
 
     def findings(self) -> Findings:
-        credit, dataset = self.draft.example.credit if self.draft.example else None, self.dataset
-        findings = Findings(self.draft.name, dataset, self.analysis, credit=credit)
-        called_for = {
-            "comparison": dataset.roles.groups,
-            "dose_response": dataset.design.doses,
-            "progress": dataset.series,
-        }
-        for study in filter(called_for.get, called_for):
-            try:
-                findings = replace(findings, **{study: getattr(self, study)()})
-            except DataError as problem:
-                findings = replace(findings, not_compared=f"The groups were not compared. {problem}")
-        return findings
+        credit = self.draft.example.credit if self.draft.example else None
+        return with_studies(Findings(self.draft.name, self.dataset, self.analysis, credit=credit), self._study)
 
 
 class Workspace:

@@ -9,7 +9,7 @@ import numpy as np
 
 from cbcore import numerals
 from cbcore.design.controls import guess_control, is_control_label
-from cbcore.design.doses import NO_LEVEL, read_doses
+from cbcore.design.doses import NO_LEVEL, Logs, read_doses
 from cbcore.design.factor import Factor
 from cbcore.errors import DataError
 from cbcore.intake.designs.columns import Columns
@@ -144,7 +144,8 @@ def dose_columns(columns: Columns, names: Iterable[str]) -> list[str]:
             )
             with suppress(DataError):
                 found += [name] * (len(set(read_doses(factor).amounts.values()) - {0}) >= 3)
-    return found
+    # Beside the doses themselves, their logs say nothing more.
+    return [name for name in found if not Logs.named(name)] or found
 
 
 def _repeats(columns: Columns, *names: str) -> bool:

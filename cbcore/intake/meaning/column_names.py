@@ -133,9 +133,7 @@ def is_for_good(name: str) -> bool:
 
 
 def is_dose(name: str) -> bool:
-    return _has(r"doses? dosis dosage dosagem conc concentra\w+ konzentration rate ppm", name) and not _has(
-        "log\\w*", name
-    )
+    return _has(r"(l|l[gn]|log\d*)?(doses?|conc) dosis dosage dosagem concentra\w+ konzentration rate ppm", name)
 
 
 def is_remark(name: str) -> bool:

@@ -63,14 +63,15 @@ class Anova:
     p_value: float
 
 
-def anova(values: Floats, weights: Floats, group: Ints, block: Ints) -> Anova:
-    fit = two_way(values, weights, group, block)
+def anova(values: Floats, weights: Floats, group: Ints, block: Ints, precision: Floats | float = 1.0) -> Anova:
+    """`weights` are frequencies, and so count towards the degrees of freedom. A plot's `precision` does not."""
+    fit = two_way(values, weights * precision, group, block)
     df = fit.means.size - 1, int(weights.sum()) - fit.means.size - fit.block_effects.size + 1
     if df[1] < 1:
         raise NoTestError(
             "There is no replication to measure chance variation by: groups need more than one plot each."
         )
-    residual = float(weights @ (values - fit.means[group] - fit.block_effects[block]) ** 2) / df[1]
+    residual = float((weights * precision) @ (values - fit.means[group] - fit.block_effects[block]) ** 2) / df[1]
     if residual <= 1e-24 * max(1, float(np.abs(values).max())) ** 2:
         raise NoVariationError(
             "The plots do not vary at all within their groups, so chance variation cannot be measured."

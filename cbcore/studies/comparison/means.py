@@ -132,8 +132,10 @@ def means_of(model: Model, design: Design) -> Means:
     main_level = design.main_level[first_rows(group)]
     if isinstance(model, Scaled):
         return _scaled_means(model, design, errors, main_level)
-    fit = two_way(model.values, model.w, group, design.block)
-    return Means(fit.means, _own(fit.apart, np.bincount(group, model.w).astype(float)), fit.apart, errors, main_level)
+    fit = two_way(model.values, model.weights, group, design.block)
+    return Means(
+        fit.means, _own(fit.apart, np.bincount(group, model.weights).astype(float)), fit.apart, errors, main_level
+    )
 
 
 def _own(apart: Floats, sizes: Floats) -> Floats:

@@ -94,7 +94,7 @@ class Outcome:
 
 @dataclass(frozen=True, eq=False)
 class Plots:
-    """A figure for each plot of a design. Counts also have their `scaled` model."""
+    """A figure for each plot of a design. Counts, and figures that vary as counts do, have a `scaled` model."""
 
     values: Floats
     design: Design
@@ -102,14 +102,27 @@ class Plots:
     level: float
     scaled: Scaled | None = None
     pairs: str = "tukey"
+    whole: float = 1.0  # the figure that a share of 1 stands for in that model
+    precision: Floats | None = None  # one over each plot's variance, where some rest on less than others'
 
     @property
     def plain(self) -> Plain:
-        return Plain(self.values, self.design.w)
+        if self.precision is None:
+            return Plain(self.values, self.design.w)
+        return Plain(self.values, self.design.w, self.precision, least=1.0)
 
     @property
     def model(self) -> Model:
         return self.scaled if self.scaled and self.pairs != "tukey" else self.plain
+
+    @property
+    def unit(self) -> float:
+        """Of the model's means."""
+        return self.whole if isinstance(self.model, Scaled) else 1.0
+
+    @property
+    def is_empty(self) -> bool:
+        return bool(np.isnan(self.values).all())
 
     @property
     def limit(self) -> float:
@@ -120,13 +133,17 @@ class Plots:
 
     def take(self, rows: Ints) -> "Plots":
         scaled = self.scaled and Scaled(self.scaled.shares[rows], self.scaled.w[rows], self.scaled.size[rows])
-        return replace(self, values=self.values[rows], design=self.design.take(rows), scaled=scaled)
+        precision = None if self.precision is None else self.precision[rows]
+        return replace(
+            self, values=self.values[rows], design=self.design.take(rows), scaled=scaled, precision=precision
+        )
 
     def family(self, means: Means, factor: str, within: str, names: list[str], sets: Ints, families: int = 1) -> Family:
         """The letters share their risk between a factor's `families`."""
-        values = means.values[sets].mean(1)
-        intervals = [means.interval(groups, self.level) for groups in sets]
-        return self.lettered(factor, within, names, values, intervals, every_pair(means, sets, self.level, families))
+        unit, ends = self.unit, (means.interval(groups, self.level) for groups in sets)
+        values, intervals = unit * means.values[sets].mean(1), [(unit * low, unit * high) for low, high in ends]
+        found = every_pair(means, sets, self.level, families).times(unit)
+        return self.lettered(factor, within, names, values, intervals, found)
 
     def lettered(
         self, factor: str, within: str, names: list[str], values: Floats, intervals: list[Interval], found: Differences
@@ -179,9 +196,9 @@ def overall_test(plots: Plots) -> tuple[Anova, Plots]:
     """And the plots as they are to be compared. Counts that agree exactly still vary as independent trials do."""
     design, scaled = plots.design, plots.scaled
     try:
-        return anova(plots.values, design.w, design.group.codes, design.block), plots
+        return anova(plots.values, design.w, design.group.codes, design.block, plots.plain.precision), plots
     except NoVariationError:
-        if scaled is None or np.ptp(plots.values) == 0:
+        if scaled is None or not plots.measure.is_share or np.ptp(plots.values) == 0:
             raise
     error = replace(plots.plain.residual(design.block, design.group.codes), value=scaled.least_dispersion(design))
     between = replace(scaled.gain([design.block], design.group.codes), df=len(design.group) - 1)
@@ -200,8 +217,9 @@ def _with_errors(plots: Plots) -> Outcome:
     if len(factors) == 1 and not design.site:
         terms = [Term((factors[0].name,), overall.f, overall.df, overall.p_value)]
     else:
-        plain = plots.plain
-        terms = term_tests(design, plain, plots.scaled or plain)
+        terms = term_tests(
+            design, plots.plain, plots.scaled if plots.scaled and plots.measure.is_share else plots.plain
+        )
     parts = list(slices(design, terms, 1 - plots.level)) if len(factors) > 1 else []
     each = Counter(part.factor for part in parts)
     families = [plots.family(means, one.factor, one.within, one.levels, one.sets, each[one.factor]) for one in parts]
@@ -213,9 +231,9 @@ def _with_errors(plots: Plots) -> Outcome:
         own = [term.p_value for term in terms if not term.with_sites and not np.isnan(term.p_value)]
         outcome = replace(outcome, f=nan, df=None, p_value=min([1.0, *(len(own) * p for p in own)]))
     treated, control = design.controls
-    return (
-        _with_control(outcome, plots, from_control(means, treated, control, plots.level)) if treated.size else outcome
-    )
+    if not treated.size:
+        return outcome
+    return _with_control(outcome, plots, from_control(means, treated, control, plots.level).times(plots.unit))
 
 
 def _by_site(plots: Plots) -> list[Family]:

@@ -1,6 +1,6 @@
 """Comparisons of every pair in a set of means, and the letters that summarise them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from string import ascii_letters
 
 import numpy as np
@@ -26,6 +26,9 @@ class Differences:
     margin: Floats
     p_value: Floats
     differs: Bools
+
+    def times(self, factor: float) -> "Differences":
+        return replace(self, size=factor * self.size, margin=factor * self.margin)
 
     def rows(self, limit: float = np.inf) -> list[tuple[float, Interval, float, bool]]:
         ends = ((self.size + sign * self.margin).clip(-limit, limit).tolist() for sign in (-1, 1))

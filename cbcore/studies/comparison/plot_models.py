@@ -37,18 +37,25 @@ class MeanSquare:
 
 @dataclass(frozen=True, eq=False)
 class Plain:
-    """Least squares, with the same variance for every plot."""
+    """Least squares, with the same variance for every plot unless they differ in `precision`."""
 
     values: Floats
     w: Floats
+    precision: Floats | float = 1.0
+    least: float = 0.0  # of the residual mean square
+
+    @property
+    def weights(self) -> Floats:
+        return self.w * self.precision
 
     def _left(self, factors: list[Ints]) -> tuple[float, int]:
-        terms = Terms.of(*factors)
-        return float(self.w @ (self.values - terms.smooth(self.w, self.values)) ** 2), terms.rank
+        terms, weights = Terms.of(*factors), self.weights
+        return float(weights @ (self.values - terms.smooth(weights, self.values)) ** 2), terms.rank
 
     def residual(self, first: Ints, second: Ints) -> MeanSquare:
         squares, rank = self._left([first, second])
-        return MeanSquare.of(self._beyond_rounding(squares), self.w.sum() - rank)
+        df = self.w.sum() - rank
+        return MeanSquare.of(max(self._beyond_rounding(squares), self.least * df), df)
 
     def gain(self, factors: list[Ints], added: Ints) -> MeanSquare:
         (before, fewer), (after, more) = self._left(factors), self._left([*factors, added])

@@ -2,20 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from math import exp, nan
+from math import exp, inf, isinf, nan
 from typing import Any
-
-import numpy as np
-from scipy.special import expit
 
 from cbcore import text
 from cbcore.errors import DataError
 from cbcore.jsonable import jsonable
 from cbcore.model.arrays import Floats, Interval
-from cbcore.studies.dose_response.sigmoid import Dosed, Sigmoid, fit_sigmoid
+from cbcore.studies.dose_response.dosed import Dosed
+from cbcore.studies.dose_response.sigmoid import Sigmoid, fit_sigmoid
 
+LEAST_DOSES = 3
 LARGEST_LOG = 200.0
 _NONE = (nan, nan)
+
+
+def antilog(value: float) -> float:
+    """An interval's end that is out of all proportion counts as open."""
+    return inf if value > LARGEST_LOG else 0.0 if value < -LARGEST_LOG else exp(value)
 
 
 @dataclass(frozen=True)
@@ -24,11 +28,12 @@ class EffectiveDose:
     dose: float = nan
     interval: Interval = _NONE
     extrapolated: bool = False  # it lies outside the doses tried
+    reason: str | None = None  # why it is never reached
 
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """Where the data cannot give an effective dose, the figures are nan and `reason` says why."""
+    """Where the data cannot give an ED50, its figures are nan and `reason` says why."""
 
     name: str
     data: Dosed = field(repr=False)  # mirrored, if the response falls
@@ -37,17 +42,70 @@ class Curve:
     level: float
     sigmoid: Sigmoid | None = field(default=None, repr=False)
     reason: str | None = None
+    link: str = "logit"
 
     def ed(self, percent: float) -> EffectiveDose:
         """The dose at which this percentage respond, of those that would not have responded anyway."""
         if not 0 < percent < 100:
             raise DataError(f"An effective dose is for a percentage strictly between 0 and 100, not {percent}.")
-        if self.reason or self.sigmoid is None:
+        sigmoid, share = self.sigmoid, percent / 100
+        if sigmoid is None or not sigmoid.rises_clearly(self.level):
             return EffectiveDose(percent)
-        estimate, ends = self.sigmoid.log_dose(percent / 100, self.level)
-        dose, low, high = (exp(min(max(value, -LARGEST_LOG), LARGEST_LOG)) for value in (estimate, *ends))
-        tried = self.data.dose[self.data.treated]
-        return EffectiveDose(percent, dose, (low, high), not tried.min() <= dose <= tried.max())
+        if share >= sigmoid.reach:
+            top = text.percent(self.levels_off_at)
+            never = f"The fitted curve levels off at {top}, so it never reaches an ED{percent:g}."
+            return EffectiveDose(percent, reason=never)
+        estimate, (low, high) = sigmoid.log_dose(share, self.level)
+        if runs := sigmoid.runs_of_log_dose(share):
+            margin = float(runs.margin(self.level))
+            low, high = min(low, estimate - margin), max(high, estimate + margin)
+        dose, tried = exp(min(max(estimate, -LARGEST_LOG), LARGEST_LOG)), self.data.tried
+        return EffectiveDose(percent, dose, (antilog(low), antilog(high)), not tried[0] <= dose <= tried[-1])
+
+    @property
+    def has_ceiling(self) -> bool:
+        return self.sigmoid is not None and self.sigmoid.ceiling < 1
+
+    @property
+    def ceiling(self) -> float:
+        """The share that respond at the highest doses, which is 1 unless the data show less. Compare `natural`."""
+        return self.sigmoid.ceiling if self.sigmoid else nan
+
+    @property
+    def levels_off_at(self) -> float:
+        """The ceiling as a share of what was counted."""
+        return 1 - self.ceiling if self.falls else self.ceiling
+
+    @property
+    def ceiling_interval(self) -> Interval:
+        return self.sigmoid.ceiling_interval(self.level) if self.sigmoid and self.has_ceiling else _NONE
+
+    @property
+    def levels_off_within(self) -> Interval:
+        low, high = self.ceiling_interval
+        return (1 - high, 1 - low) if self.falls else (low, high)
+
+    @property
+    def half_way(self) -> float:
+        """The dose that goes half way from the natural response to the ceiling."""
+        sigmoid = self.sigmoid
+        if sigmoid is None or not sigmoid.rises_clearly(self.level):
+            return nan
+        return antilog(sigmoid.centre - sigmoid.intercept / sigmoid.slope)
+
+    @property
+    def runs(self) -> int:
+        """How many its intervals allow for."""
+        return self.sigmoid.runs.labels.size if self.sigmoid and self.sigmoid.runs else 1
+
+    @property
+    def variance(self) -> str | None:
+        """What the intervals rest on."""
+        if self.sigmoid is None:
+            return None
+        if self.data.is_replicated:
+            return "runs" if self.runs > 1 else "replicates"
+        return "binomial" if isinf(self.sigmoid.df) else "departure"
 
     @property
     def ed50(self) -> float:
@@ -67,7 +125,7 @@ class Curve:
 
     @property
     def slope(self) -> float:
-        """Of the log-odds on the natural log of the dose; negative if the response falls."""
+        """Of the log-odds, or probits, on the natural log of the dose; negative if the response falls."""
         return nan if self.sigmoid is None else -self.sigmoid.slope if self.falls else self.sigmoid.slope
 
     @property
@@ -93,28 +151,29 @@ class Curve:
 
     def to_dict(self, percents: Sequence[float]) -> dict[str, Any]:
         keys = "name ed50 ed50_interval ed90 ed90_interval slope slope_interval natural falls trend_p_value"
-        keys += " shape_p_value dispersion reason"
+        keys += " shape_p_value dispersion reason ceiling ceiling_interval half_way link runs variance"
         own = {key: getattr(self, key) for key in keys.split()}
         return jsonable(own | {"extrapolated": self.ed(50).extrapolated, "doses": list(map(self.ed, percents))})
 
 
-def fit_curve(name: str, data: Dosed, level: float, unit: str) -> Curve:
+def fit_curve(name: str, data: Dosed, level: float, unit: str, link: str = "logit") -> Curve:
     trend, p_value = data.trend()
     data = replace(data, y=data.n - data.y) if trend < 0 else data
-    curve, tried = Curve(name, data, trend < 0, p_value, level), np.unique(data.dose[data.treated])
+    curve, tried = Curve(name, data, trend < 0, p_value, level, link=link), data.tried
     flat = "There is no clear response to dose, so there is no ED50."
-    if tried.size < 3:
+    if tried.size < LEAST_DOSES:
         return replace(
             curve,
             reason=f"A curve needs three doses above 0, but there {'is' if tried.size == 1 else 'are'} {tried.size}.",
         )
     if trend == 0:
         return replace(curve, reason=flat)
-    sigmoid = fit_sigmoid(data)
+    sigmoid = fit_sigmoid(data, link)
     if sigmoid.partial_doses(tried) < 2:
         return replace(curve, reason=_too_abrupt(curve, sigmoid, tried, unit) or flat)
-    if sigmoid.slope_interval(level)[0] > 0:
-        return replace(curve, sigmoid=sigmoid)
+    if sigmoid.rises_clearly(level):
+        curve = replace(curve, sigmoid=sigmoid)
+        return replace(curve, reason=curve.ed(50).reason) if sigmoid.reach <= 0.5 else curve
     if not p_value < 1 - level:
         return replace(curve, reason=flat)
     reason = (
@@ -125,7 +184,7 @@ def fit_curve(name: str, data: Dosed, level: float, unit: str) -> Curve:
 
 def _too_abrupt(curve: Curve, sigmoid: Sigmoid, tried: Floats, unit: str) -> str | None:
     """With fewer than two partial responses, any steeper curve fits better, and none can be trusted."""
-    reached = expit(sigmoid.log_odds(tried))
+    reached = sigmoid.risen(tried)
     none, full = tried[reached < 0.001], tried[reached > 0.999]
     if not full.size:
         clear = curve.trend_p_value < 1 - curve.level and sigmoid.slope > 0
@@ -136,5 +195,6 @@ def _too_abrupt(curve: Curve, sigmoid: Sigmoid, tried: Floats, unit: str) -> str
         return None
     low = text.significant(float(none.max())) if none.size else "0"
     between = f"between {low} and {text.significant(float(full.min()))} {unit}".strip()
-    end = "0%" if curve.falls else "100%"
-    return f"The response jumps to {end} {between}. The ED50 lies there; doses in between would place it."
+    end = text.percent(1 - sigmoid.ceiling if curve.falls else sigmoid.ceiling)
+    rest = "The ED50 lies there; doses in between would place it" if sigmoid.reach > 0.5 else "It never reaches an ED50"
+    return f"The response jumps to {end} {between}. {rest}."

@@ -1,52 +1,24 @@
-"""One curve, p = c + (1 - c) expit(a + b log dose), by maximum likelihood, with errors from how its plots vary."""
+"""One fitted curve: which of its ends are estimated, and how well each part of it is known."""
 
 from dataclasses import dataclass
-from math import nan, sqrt
+from itertools import product
+from math import inf, sqrt
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import expit, fdtrc, logit, stdtr, stdtrit, xlogy
+from scipy.special import expit, logit, stdtrit
 
 from cbcore.model.arrays import Floats, Interval
-from cbcore.model.logistic import Slope, Terms, ascend, logistic
+from cbcore.studies.dose_response.dosed import Dosed
+from cbcore.studies.dose_response.scatter import DEPARTS, Runs, scatter_of
+from cbcore.studies.dose_response.shape import CEILING, INTERCEPT, LINKS, NATURAL, SLOPE, Shape, fit_shape, response
 
-# Log-odds beyond this are no response, or a full one.
-_SATURATED = 7.0
-
-
-@dataclass(frozen=True, eq=False)
-class Dosed:
-    """Plots, with `y` the number that responded."""
-
-    dose: Floats
-    y: Floats
-    n: Floats
-    w: Floats
-
-    @property
-    def treated(self) -> np.ndarray:
-        return self.dose > 0
-
-    @property
-    def logs(self) -> Floats:
-        """With a control one usual step below the lowest dose."""
-        levels = np.log(np.unique(self.dose[self.treated]))
-        step = np.median(np.diff(levels)) if levels.size > 1 else 1.0
-        return np.log(np.where(self.treated, self.dose, np.exp(levels[0] - step)))
-
-    def trend(self) -> tuple[float, float]:
-        """The slope of the plots' proportions on the log dose, and its two-sided P value."""
-        df, shares = self.w.sum() - 2, self.y / self.n
-        if np.ptp(self.dose) == 0 or np.ptp(shares) == 0:
-            return 0.0, nan if np.ptp(self.dose) == 0 else 1.0
-        x, z = (values - np.average(values, weights=self.w) for values in (self.logs, shares))
-        slope = float(self.w @ (x * z) / (self.w @ x**2))
-        if df < 1:
-            return slope, nan
-        # A line that happens to run through the plots is no surer than their independent trials allow.
-        least = np.average(shares * (1 - shares) / self.n, weights=self.w)
-        variance = max(float(self.w @ (z - slope * x) ** 2) / df, float(least), 1e-300)
-        return slope, float(2 * stdtr(df, -abs(slope) * sqrt(self.w @ x**2 / variance)))
+# Within this of either end, a dose gives no response or a full one.
+_SATURATED = float(expit(-7))
+# An end is estimated if its quasi-likelihood ratio passes this. That is lenient, since a ceiling that is missed
+# spoils the intervals and a needless one only widens them.
+_LIKELY = 1.64
+_OUTWARDS = np.r_[0, np.geomspace(0.01, 60, 60)]  # steps of the score, in the search for an interval's end
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,115 +27,139 @@ class Sigmoid:
     intercept: float
     slope: float
     natural: float
-    covariance: Floats  # of those three, allowing for the dispersion
+    covariance: Floats  # of those three and the ceiling, allowing for the dispersion
     dispersion: float
     df: float
     shape_p_value: float
+    ceiling: float = 1.0
+    link: str = "logit"
+    runs: Runs | None = None
+
+    @property
+    def reach(self) -> float:
+        """The most that respond, as a share of those that would not have responded anyway."""
+        return (self.ceiling - self.natural) / (1 - self.natural)
 
     def log_odds(self, dose: Floats) -> Floats:
+        """Or probits, of the way from one end to the other."""
         return self.intercept + self.slope * (np.log(dose) - self.centre)
 
+    def risen(self, dose: Floats) -> Floats:
+        return LINKS[self.link].share(self.log_odds(dose))
+
     def partial_doses(self, doses: Floats) -> int:
-        return int((np.abs(self.log_odds(doses)) < _SATURATED).sum())
+        return int((np.abs(self.risen(doses) - 0.5) < 0.5 - _SATURATED).sum())
 
     def _quantile(self, level: float) -> float:
         return float(stdtrit(self.df, (1 + level) / 2))
 
+    def _plots_margin(self, gradient: Floats, level: float) -> Floats:
+        return self._quantile(level) * np.sqrt(np.abs(((self.covariance @ gradient) * gradient).sum(0)))
+
+    def _margin(self, gradient: Floats, level: float) -> Floats:
+        """By the plots' variation or the runs', whichever gives the wider."""
+        margin = self._plots_margin(gradient, level)
+        return np.maximum(margin, self.runs.along(gradient).margin(level)) if self.runs else margin
+
+    def rises_clearly(self, level: float) -> bool:
+        return bool(self.slope > self._plots_margin(np.eye(4)[SLOPE], level))
+
     def slope_interval(self, level: float) -> Interval:
-        margin = self._quantile(level) * sqrt(self.covariance[1, 1])
+        margin = float(self._margin(np.eye(4)[SLOPE], level))
         return self.slope - margin, self.slope + margin
 
+    def ceiling_interval(self, level: float) -> Interval:
+        margin = float(self._margin(np.eye(4)[CEILING], level))
+        return max(self.ceiling - margin, self.natural), min(self.ceiling + margin, 1.0)
+
+    def _affected(self, x: Floats) -> tuple[Floats, Floats]:
+        """The score of the share of the rest that respond, and its derivatives."""
+        link, rest = LINKS[self.link], 1 - self.natural
+        p, _, gradient = response(link, np.array([self.intercept, self.slope, self.natural, self.ceiling]), x)
+        share = ((p - self.natural) / rest).clip(1e-12, 1 - 1e-12)
+        gradient[NATURAL] -= 1 - share
+        score = link.score(share)
+        return score, gradient / (rest * link.density(score))
+
+    def _x_at(self, share: float) -> float:
+        return (float(LINKS[self.link].score(share / self.reach)) - self.intercept) / self.slope
+
     def log_dose(self, share: float, level: float) -> tuple[float, Interval]:
-        """At which that share of the rest respond, with Fieller's interval. The slope must be clearly above 0."""
+        """At which that share of the rest respond, with the interval that the plots' variation gives.
+
+        The slope must be clearly above 0, and the share within reach.
+        """
+        x = self._x_at(share)
+        low, high = self._fieller(x, level) if self.ceiling == 1 else (self._end(x, side, level) for side in (-1, 1))
+        return self.centre + x, (self.centre + low, self.centre + high)
+
+    def _gradient_of_log_dose(self, share: float) -> Floats:
+        gradient = self._affected(np.array(self._x_at(share)))[1]
+        return -gradient / (self.slope * gradient[INTERCEPT])
+
+    def delta_margin(self, share: float, level: float) -> float:
+        return float(self._plots_margin(self._gradient_of_log_dose(share), level))
+
+    def runs_of_log_dose(self, share: float) -> Runs | None:
+        return self.runs and self.runs.along(self._gradient_of_log_dose(share))
+
+    def _fieller(self, x: float, level: float) -> Interval:
         (aa, ab), (_, bb) = self._quantile(level) ** 2 * self.covariance[:2, :2]
-        rise = float(logit(share)) - self.intercept
+        rise = self.slope * x
         square, half, constant = self.slope**2 - bb, rise * self.slope + ab, rise**2 - aa
-        reach = sqrt(max(half**2 - square * constant, 0.0))
-        ends = self.centre + (half - reach) / square, self.centre + (half + reach) / square
-        return self.centre + rise / self.slope, ends
+        root = sqrt(max(half**2 - square * constant, 0.0))
+        return (half - root) / square, (half + root) / square
+
+    def _end(self, x: float, side: int, level: float) -> float:
+        """Fieller's idea, by search: the nearest dose whose response clearly differs. A low ceiling may leave none."""
+        target = self._affected(np.array(x))[0]
+
+        def beyond(other: Floats) -> Floats:
+            score, gradient = self._affected(np.asarray(other))
+            return side * (score - target) - self._plots_margin(gradient, level)
+
+        places = x + side * _OUTWARDS / self.slope
+        first = int((beyond(places) > 0).argmax())
+        return brentq(beyond, places[first - 1], places[first], xtol=1e-9) if first else side * inf
 
     def band(self, dose: Floats, level: float) -> tuple[Floats, Floats, Floats]:
         """The curve and its limits, which are symmetric on the log-odds."""
-        p, gradient = _curve(self.log_odds(dose), np.log(dose) - self.centre, self.natural)
+        point = np.array([self.intercept, self.slope, self.natural, self.ceiling])
+        p, _, gradient = response(LINKS[self.link], point, np.log(dose) - self.centre)
         p = p.clip(1e-12, 1 - 1e-12)
-        margin = self._quantile(level) * np.sqrt(((self.covariance @ gradient) * gradient).sum(0)) / (p * (1 - p))
+        margin = self._margin(gradient, level) / (p * (1 - p))
         return p, expit(logit(p) - margin), expit(logit(p) + margin)
 
 
-def _curve(log_odds: Floats, x: Floats, natural: float) -> tuple[Floats, Floats]:
-    """p, and its derivatives in the intercept, the slope and the natural response."""
-    rest = expit(-log_odds)
-    rise = (1 - natural) * rest * expit(log_odds)
-    return natural + (1 - natural) * expit(log_odds), np.array([rise, rise * x, rest])
-
-
-def fit_sigmoid(data: Dosed) -> Sigmoid:
+def fit_sigmoid(data: Dosed, link: str = "logit") -> Sigmoid:
     """The natural response is estimated if the control shows any. If not it is 0, and the control says no more."""
-    has_natural = bool(data.y[~data.treated].any())
-    used = data.treated | has_natural
-    dose, y, n, w = (values[used] for values in (data.dose, data.y, data.n, data.w))
-    treated = dose > 0
-    centre = float(np.log(dose[treated]).mean())
-    x = np.log(np.where(treated, dose, np.exp(centre))) - centre
-    terms = Terms(np.zeros(treated.sum(), dtype=np.int64), x[None, treated])
-    fitted, natural = logistic(terms, (w * y)[treated], (w * n)[treated], most=60).log_odds, 0.0
-    if has_natural:
-        peak = ascend(terms, lambda log_odds: _slope(log_odds, treated, w * y, w * n), fitted.clip(-1e3, 1e3), most=60)
-        fitted, natural = peak.log_odds, float(peak.at.shared)
-    slope, intercept = np.polyfit(x[treated], fitted, 1)
+    has_control, has_natural = not data.treated.all(), bool(data.y[~data.treated].any())
+    data = data.take(data.treated | has_natural)
+    centre = float(np.log(data.dose[data.treated]).mean())
+    x = np.log(np.where(data.treated, data.dose, np.exp(centre))) - centre
+    plain = fit_shape(data, LINKS[link], x, has_natural, False)
+    simplest = _sigmoid(plain, centre, link)
+    if not data.is_replicated and not simplest.shape_p_value < DEPARTS:
+        return simplest
 
-    p, gradient = _curve(np.where(treated, intercept + slope * x, -np.inf), x, natural)
-    spread, count = np.maximum(p * (1 - p), 1e-300), 2 + has_natural
-    dispersion, df = _dispersion((y - n * p) ** 2, n * spread, w, count), w.sum() - count
-    covariance = np.zeros((3, 3))
-    information = (gradient[:count] * w * n / spread) @ gradient[:count].T
-    covariance[:count, :count] = dispersion * np.linalg.inv(
-        information + 1e-12 * (np.diag(np.diag(information)) + 1e-100 * np.eye(count))
-    )
-    shape = _shape_test(Dosed(dose, y, n, w), p, count)
-    return Sigmoid(centre, float(intercept), float(slope), natural, covariance, dispersion, df, shape)
+    fuller = [
+        fit_shape(data, plain.link, x, has_natural or floor, ceiling)
+        for floor, ceiling in product((False,) if has_control else (False, True), (False, True))
+        if 0 < floor + ceiling < data.tried.size - 2
+    ]
+    fuller = [shape for shape in fuller if shape.point[SLOPE] > 0 and shape.loglik > plain.loglik]
+    if not fuller:
+        return simplest
+    dispersion = scatter_of(max(fuller, key=lambda shape: shape.loglik)).dispersion
 
+    def merit(shape: Shape) -> float:
+        return 2 * shape.loglik / dispersion - _LIKELY * shape.parameters
 
-def _dispersion(squares: Floats, variances: Floats, w: Floats, parameters: int) -> float:
-    """The variance over the binomial's.
-
-    Plots near 0% or 100% mostly lie close to the curve whatever the dispersion is, which pulls Pearson's estimate
-    down on a steep curve. So it gives way to one weighted by the variances, if that is higher.
-    """
-    pearson = float(w @ np.minimum(squares / variances, 1e100)) / (w.sum() - parameters)
-    total = float(w @ variances)
-    counting = total**2 / max(float(w @ variances**2), 1e-300)  # the plots that carry the weight
-    weighted = float(w @ squares) / total * counting / max(counting - parameters, counting / 2)
-    return max(1.0, pearson, weighted)
+    return _sigmoid(max([plain, *fuller], key=merit), centre, link)
 
 
-def _slope(log_odds: Floats, treated: np.ndarray, y: Floats, n: Floats) -> Slope:
-    """With the natural response at its best for these log-odds, where the likelihood is concave in it."""
-    own = np.full(y.size, -np.inf)
-    own[treated] = log_odds
-    hit, rest, failures = expit(own), expit(-own), (n - y).sum()
-
-    def score(natural: float) -> float:
-        return float(y @ (rest / (natural + (1 - natural) * hit))) - failures / (1 - natural)
-
-    natural = brentq(score, 1e-30, 1 - 1e-15, xtol=1e-15) if score(1 - 1e-15) < 0 else 1 - 1e-15
-    p, q = natural + (1 - natural) * hit, np.maximum((1 - natural) * rest, 1e-300)
-    loglik = np.asarray(xlogy(y, p).sum() + xlogy(n - y, q).sum())
-    pull, weight = ((y - n * p) * hit / p)[treated], n * hit / p
-    cross = -(weight * rest)[treated]
-    return Slope(loglik, pull, (weight * hit * q)[treated], natural, cross, (n * rest**2 / (p * q)).sum())
-
-
-def _shape_test(data: Dosed, p: Floats, parameters: int) -> float:
-    """The doses' departures from the curve, against the plots' from their own dose. It needs replicates."""
-    _, first, level = np.unique(data.dose, return_index=True, return_inverse=True)
-    trials = np.bincount(level, data.w * data.n)
-    own = np.bincount(level, data.w * data.y) / trials
-    varies = ((own > 0) & (own < 1))[level]
-    between_df, within_df = first.size - parameters, data.w[varies].sum() - np.unique(level[varies]).size
-    if min(between_df, within_df) < 1:
-        return nan
-    between = trials @ ((own - p[first]) ** 2 / np.maximum(p * (1 - p), 1e-100)[first])
-    share, n = own[level][varies], data.n[varies]
-    within = data.w[varies] @ ((data.y[varies] - n * share) ** 2 / (n * share * (1 - share)))
-    return float(fdtrc(between_df, within_df, between / between_df / max(1.0, within / within_df)))
+def _sigmoid(shape: Shape, centre: float, link: str) -> Sigmoid:
+    (intercept, slope, natural, ceiling), scatter = shape.point.tolist(), scatter_of(shape)
+    covariance = scatter.dispersion * shape.inverse_information(shape.free)
+    errors = covariance, scatter.dispersion, scatter.df, scatter.shape_p_value
+    return Sigmoid(centre, intercept, slope, natural, *errors, ceiling, link, Runs.of(shape))

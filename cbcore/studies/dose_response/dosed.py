@@ -1,0 +1,58 @@
+"""One group's plots, each at its dose."""
+
+from dataclasses import dataclass
+from math import nan, sqrt
+
+import numpy as np
+from scipy.special import stdtr
+
+from cbcore.model.arrays import Bools, Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Dosed:
+    """Plots, with `y` the number that responded."""
+
+    dose: Floats
+    y: Floats
+    n: Floats
+    w: Floats
+    run: Ints | None = None  # if the assay was repeated
+
+    @property
+    def treated(self) -> Bools:
+        return self.dose > 0
+
+    @property
+    def tried(self) -> Floats:
+        return np.unique(self.dose[self.treated])
+
+    @property
+    def is_replicated(self) -> bool:
+        return bool(self.w[self.treated].sum() > self.tried.size)
+
+    def take(self, rows: Bools) -> "Dosed":
+        return Dosed(
+            self.dose[rows], self.y[rows], self.n[rows], self.w[rows], None if self.run is None else self.run[rows]
+        )
+
+    @property
+    def logs(self) -> Floats:
+        """With a control one usual step below the lowest dose."""
+        levels = np.log(self.tried)
+        step = np.median(np.diff(levels)) if levels.size > 1 else 1.0
+        return np.log(np.where(self.treated, self.dose, np.exp(levels[0] - step)))
+
+    def trend(self) -> tuple[float, float]:
+        """The slope of the plots' proportions on the log dose, and its two-sided P value."""
+        df, shares = self.w.sum() - 2, self.y / self.n
+        if np.ptp(self.dose) == 0 or np.ptp(shares) == 0:
+            return 0.0, nan if np.ptp(self.dose) == 0 else 1.0
+        x, z = (values - np.average(values, weights=self.w) for values in (self.logs, shares))
+        slope = float(self.w @ (x * z) / (self.w @ x**2))
+        if df < 1:
+            return slope, nan
+        # A line that happens to run through the plots is no surer than their independent trials allow.
+        least = np.average(shares * (1 - shares) / self.n, weights=self.w)
+        variance = max(float(self.w @ (z - slope * x) ** 2) / df, float(least), 1e-300)
+        return slope, float(2 * stdtr(df, -abs(slope) * sqrt(self.w @ x**2 / variance)))

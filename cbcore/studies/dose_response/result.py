@@ -1,0 +1,145 @@
+"""A response to dose, and what it says in words."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from cbcore import text
+from cbcore.design.doses import Logs
+from cbcore.jsonable import jsonable
+from cbcore.model.arrays import Interval
+from cbcore.studies.dose_response.curve import Curve
+from cbcore.studies.dose_response.ratios import Ratio
+
+_VARIANCES = {
+    "runs": "the intervals allow for the variation between runs or blocks.",
+    "binomial": "with one unit a dose and no clear departure from the curve, the intervals use the binomial variance, "
+    "and are too narrow if a unit's trials are not independent.",
+    "departure": "with one unit a dose, the points depart from the curve, so the intervals are widened by that "
+    "departure and do not use the binomial variance.",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class DoseResponse:
+    curves: list[Curve]
+    ratios: list[Ratio]
+    dose: str  # the column's name
+    unit: str
+    by: str  # the factors that the curves are of
+    level: float
+    percents: tuple[float, ...]
+    words: text.Words = field(repr=False)
+    logs: Logs | None = None  # if the column held them
+
+    def amount(self, dose: float) -> str:
+        return f"{text.significant(dose)} {self.unit}".strip()
+
+    @property
+    def sentences(self) -> list[str]:
+        return _sentences(self)
+
+    @property
+    def notes(self) -> list[str]:
+        return _notes(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        own = {"dose": self.dose, "unit": self.unit, "level": self.level, "conclusion": " ".join(self.sentences)}
+        return own | {
+            "curves": [curve.to_dict(self.percents) for curve in self.curves],
+            "ratios": jsonable(self.ratios),
+            "notes": self.notes,
+        }
+
+
+def _sentences(result: DoseResponse) -> list[str]:
+    found = _one_curve(result, result.curves[0]) if len(result.curves) == 1 else _several(result)
+    return found + _misshapen(result) + _logs(result)
+
+
+def _interval(result: DoseResponse, interval: Interval) -> str:
+    return f"{text.level(result.level)} interval {text.significant_span(interval)}"
+
+
+def _one_curve(result: DoseResponse, curve: Curve) -> list[str]:
+    trend = []
+    if curve.trend_p_value < 1 - result.level:
+        trend = [f"The response {'falls' if curve.falls else 'rises'} with dose ({text.p_value(curve.trend_p_value)})."]
+    levels_off = [_ceiling(result, curve)] if curve.has_ceiling and curve.half_way > 0 else []
+    if curve.reason:
+        return [*trend, *([*levels_off, "The fitted curve never reaches an ED50."] if levels_off else [curve.reason])]
+    half = curve.ed(50)
+    beyond = ", extrapolated beyond the doses tried" if half.extrapolated else ""
+    return [
+        f"The ED50 is {result.amount(half.dose)} ({_interval(result, half.interval)}){beyond}.",
+        *trend,
+        *levels_off,
+    ]
+
+
+def _ceiling(result: DoseResponse, curve: Curve) -> str:
+    verb, span = "levels" if curve.ceiling_interval[1] < 1 else "may level", text.percent_span(curve.levels_off_within)
+    return (
+        f"It {verb} off at {text.percent(curve.levels_off_at)} ({span}), and "
+        f"is half way there at {result.amount(curve.half_way)}."
+    )
+
+
+def _several(result: DoseResponse) -> list[str]:
+    known = sorted((curve for curve in result.curves if not curve.reason), key=lambda curve: curve.ed50)
+    if not known:
+        return [f"None of the {len(result.curves)} curves gives an ED50.", "Each comes with its reason."]
+    ends = [
+        f"{result.amount(curve.ed50)}{' (extrapolated)' if curve.ed(50).extrapolated else ''} "
+        f"for {text.quoted(curve.name)}"
+        for curve in dict.fromkeys((known[0], known[-1]))
+    ]
+    found = [f"The ED50 runs from {ends[0]} to {ends[1]}." if len(ends) > 1 else f"The ED50 is {ends[0]}."]
+    if widest := max(result.ratios, key=lambda ratio: ratio.ratio, default=None):
+        doubt = "" if widest.differs else ", which is no clear difference"
+        if widest.differs and len(known) > 2:
+            doubt = ", though the interval does not allow for picking the two extremes"
+        found.append(
+            f"That is a ratio of {text.significant(widest.ratio)} ({_interval(result, widest.interval)}){doubt}."
+        )
+    if capped := [curve for curve in result.curves if curve.has_ceiling]:
+        verb = "levels" if all(curve.ceiling_interval[1] < 1 for curve in capped) else "may level"
+        each = [f"{text.percent(curve.levels_off_at)} for {text.quoted(curve.name)}" for curve in capped]
+        found.append(f"The response {verb} off at {text.listed(each, 4)}.")
+    if lacking := [curve for curve in result.curves if curve.reason]:
+        found.append(f"There is no ED50 for {_names(lacking)}.")
+    return found
+
+
+def _names(curves: list[Curve]) -> str:
+    return text.listed([text.quoted(curve.name) for curve in curves], 4)
+
+
+def _misshapen(result: DoseResponse) -> list[str]:
+    known = [curve for curve in result.curves if not curve.reason]
+    poor = [curve for curve in known if curve.shape_p_value < (1 - result.level) / len(known)]
+    which = f" of {_names(poor)}" if len(result.curves) > 1 and poor else ""
+    return [f"The points{which} depart from the curve's shape, so treat its doses with caution."] if poor else []
+
+
+def _logs(result: DoseResponse) -> list[str]:
+    logs = result.logs
+    if logs is None:
+        return []
+    said = f"These are doses, worked back from the {logs.kind} logs in {text.quoted(result.dose)}"
+    return [f"{said}." if logs.is_stated else f"{said}; that base is a guess, which a heading with ln or log2 changes."]
+
+
+def _notes(result: DoseResponse) -> list[str]:
+    curves, found = result.curves, []
+    if len(curves) > 1:
+        found += [f"{text.quoted(curve.name)}: {curve.reason}" for curve in curves if curve.reason]
+    fitted = [curve for curve in curves if curve.variance]
+    for variance, meaning in _VARIANCES.items():
+        if own := [curve for curve in fitted if curve.variance == variance]:
+            found.append(meaning.capitalize() if own == fitted else f"For {_names(own)}, {meaning}")
+    if any(curve.runs > 1 for curve in fitted) and (once := [curve for curve in fitted if curve.runs == 1]):
+        found.append(f"For {_names(once)} there is one run, so the intervals speak for that run alone.")
+    if floored := [curve for curve in fitted if curve.natural > 0 and curve.data.treated.all()]:
+        which = f" of {_names(floored)}" if len(curves) > 1 else ""
+        found.append(f"With no control, the natural response{which} is estimated from the lowest doses.")
+    return found
