@@ -86,7 +86,8 @@ def _dose_traces(result: DoseResponse, number: int, curve: Curve, along: Floats,
     middle, low, high = map(curve.as_counted, curve.sigmoid.band(10**along, result.level))
     fill = {"fill": "toself", "fillcolor": _faint(number, 0.16), "line": {"width": 0}}
     band = group_line(number, name, np.r_[along, along[::-1]], np.r_[low, high[::-1]], **quiet | fill)
-    traces = [*[band] * (len(result.curves) <= _MOST_BANDS), group_line(number, name, along, middle, **quiet), dots]
+    traces = [band] if len(result.curves) <= _MOST_BANDS else []
+    traces += [group_line(number, name, along, middle, **quiet), dots]
     if curve.has_ceiling:
         dashed = {"line": {"color": group_colour(number), "dash": "dash", "width": 1}}
         traces.append(group_line(number, name, along[[0, -1]], [curve.levels_off_at] * 2, **quiet | dashed))
@@ -108,7 +109,7 @@ def progress_chart(progress: Progress) -> Chart:
         scored = ~np.isnan(rows)
         x, y = (
             np.concatenate([[], *(np.r_[row[ok], np.nan] for row, ok in zip(values, scored, strict=True))])
-            for values in (times + 0 * rows, rows)
+            for values in (np.broadcast_to(times, rows.shape), rows)
         )
         thin = {
             "mode": "lines",

@@ -14,6 +14,7 @@ from cbcore.errors import DataError
 from cbcore.model.arrays import Floats
 from cbcore.text import folded, quoted
 
+LEAST_DOSES = 3  # above 0: two fix a curve, and the third checks it
 NO_LEVEL = "–"  # an untreated control's level of a factor that does not apply to it
 _DOSE = re.compile(r"(?P<number>[+\-−]?[\d.,][\d.,\s]*?(?:[eE][+-]?\d+)?)\s*(?P<unit>(?:[^\W\d]|%)[^=<>]{0,24})?")
 _BRACKETED = re.compile(r"[(\[]([^)\]]{1,25})[)\]]")

@@ -79,9 +79,8 @@ class Analysis(Fitted):
         if self.trial is None or not isinstance(self._on_design, Grouped):
             return None
         design = self.trial.design
-        within = text.listed(
-            [text.plural(design.group_noun)] * bool(design.treatments) + ["blocks"] * bool(design.block.any())
-        )
+        parts = [text.plural(design.group_noun)] if design.treatments else []
+        within = text.listed([*parts, "blocks"] if design.block.any() else parts)
         names = design.group.levels if design.treatments else (f"All {self.words.units}",)
         return WithinDesign(
             self._on_design,

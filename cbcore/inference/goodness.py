@@ -60,4 +60,4 @@ def class_tops(n: Any, p: Floats) -> Floats:
     # Where successes or failures are rare, the first few counts still get classes of their own.
     cuts[..., -3:] = np.maximum(cuts[..., -3:], [1, 2, 3])
     cuts[..., :3] = np.minimum(cuts[..., :3], n - np.array([4, 3, 2]))
-    return np.sort(np.concatenate([0 * p, cuts.clip(0, n - 1), 0 * p + n - 1], axis=-1))
+    return np.sort(np.concatenate([np.zeros_like(p), cuts.clip(0, n - 1), np.ones_like(p) * (n - 1)], axis=-1))

@@ -78,9 +78,8 @@ def letters(compared: Compared) -> str | None:
         if any(term.on_odds for term in outcome.terms)
         else ""
     )
-    return (
-        f"Levels that share a letter do not clearly differ{'; letters hold only within their own set' * within}.{scale}"
-    )
+    reach = "; letters hold only within their own set" if within else ""
+    return f"Levels that share a letter do not clearly differ{reach}.{scale}"
 
 
 def control(compared: Compared) -> str:

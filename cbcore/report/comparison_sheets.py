@@ -140,7 +140,8 @@ def versus_control(compared: Compared) -> Sheet:
 
 def leading_tables(compared: Compared) -> list[Sheet]:
     """The terms, if there are several, and the means that the design calls for."""
-    return [*[terms(compared)] * (len(compared.outcome.terms) > 1), *(families(compared) or [groups(compared)])]
+    means = families(compared) or [groups(compared)]
+    return [terms(compared), *means] if len(compared.outcome.terms) > 1 else means
 
 
 def main_tables(compared: Compared) -> list[Sheet]:

@@ -92,7 +92,7 @@ def comparison_methods(compared: Compared) -> list[str]:
     blocks += " within sites or years" if design.site and design.blocks else ""
     sentences = [
         f"Any subsamples were added up within plots, and each plot's {plots.measure.name} was analysed, untransformed, "
-        f"by analysis of variance{blocks}{' (type II sums of squares)' * (len(outcome.terms) > 1)}."
+        f"by analysis of variance{blocks}{' (type II sums of squares)' if len(outcome.terms) > 1 else ''}."
     ]
     if plots.measure.is_share and plots.plain.residual(design.block, design.group.codes).value == 0:
         sentences.append("The plots left no residual variation, so the binomial variance stood in for it.")
@@ -126,7 +126,7 @@ def comparison_methods(compared: Compared) -> list[str]:
             "between them by Bonferroni's method, and over the rest."
         )
     if outcome.across_sites:
-        scale = ", on the arcsine scale" * plots.measure.is_share
+        scale = ", on the arcsine scale" if plots.measure.is_share else ""
         sentences.append(
             f"Letters took the {design.site_noun}s as fixed; treatments were also tested against their interaction "
             f"with them{scale}."

@@ -33,7 +33,7 @@ def role_box(space: Workspace, role: str, names: Sequence[str]) -> None:
 def date_box(space: Workspace) -> None:
     design = space.draft.dataset and space.draft.dataset.design
     if design and design.dates:
-        options = [*design.dates, *[EACH_LAST] * (design.date == EACH_LAST)]
+        options = [*design.dates, EACH_LAST] if design.date == EACH_LAST else list(design.dates)
         pick = show.mirrored("at", design.date, partial(space.choose, "at"))
         names = {EACH_LAST: "Each unit's last"}
         st.selectbox("Date analysed", options, format_func=lambda date: names.get(date, date), width=160, **pick)

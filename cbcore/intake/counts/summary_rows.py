@@ -91,7 +91,7 @@ def _mark_sums(table: Table, suspects: dict[int, str], totals: Bools, columns: l
     rows = np.array(sorted(suspects))
     own = np.array(columns)[:, rows]
     adds_up = np.zeros(rows.size, dtype=bool)
-    for first in (np.r_[0, rows[:-1] + 1], 0 * rows):
+    for first in (np.r_[0, rows[:-1] + 1], np.zeros_like(rows)):
         adds_up |= (units[rows] - units[first] >= 2) & (own == sums[:, rows] - sums[:, first]).all(0)
     # A treatment's count may equal the sum of those above it by chance, but not on each of its rows.
     labels = np.array([table.cell(suspects[row], row) for row in rows.tolist()], dtype=object)

@@ -9,7 +9,7 @@ import numpy as np
 
 from cbcore import numerals
 from cbcore.design.controls import guess_control, is_control_label
-from cbcore.design.doses import NO_LEVEL, Logs, read_doses
+from cbcore.design.doses import LEAST_DOSES, NO_LEVEL, Logs, read_doses
 from cbcore.design.factor import Factor
 from cbcore.errors import DataError
 from cbcore.intake.designs.columns import Columns
@@ -135,7 +135,7 @@ def dose_columns(columns: Columns, names: Iterable[str]) -> list[str]:
         is_rate_of = "rate" in words_of(name) and any(
             kind_of(word) in (Kind.OUTCOME, Kind.FAILURES) or word == "mortality" for word in words_of(name)
         )
-        if (is_dose(name) or has_units) and not is_rate_of and 3 <= columns.count(name) <= _MOST_LABELS:
+        if (is_dose(name) or has_units) and not is_rate_of and LEAST_DOSES <= columns.count(name) <= _MOST_LABELS:
             codes, labels = levels_of(columns.table, name)
             factor = Factor.of(
                 name,
@@ -143,7 +143,8 @@ def dose_columns(columns: Columns, names: Iterable[str]) -> list[str]:
                 [NO_LEVEL if gap else label for label, gap in zip(labels, unlabelled(labels), strict=True)],
             )
             with suppress(DataError):
-                found += [name] * (len(set(read_doses(factor).amounts.values()) - {0}) >= 3)
+                if len(set(read_doses(factor).amounts.values()) - {0}) >= LEAST_DOSES:
+                    found.append(name)
     # Beside the doses themselves, their logs say nothing more.
     return [name for name in found if not Logs.named(name)] or found
 

@@ -49,7 +49,7 @@ def totals_so_far(counts: Counts, visits: Visits, roles: Roles) -> Totals:
     if over_time == "new":
         return _added(counts, visits, y, whole)
     if failures is not None and roles.dates:
-        n = 0 * y + (carried(y)[:, -1] + failures)[:, None]
+        n = np.where(np.isnan(y), np.nan, (carried(y)[:, -1] + failures)[:, None])
         n = np.maximum(n, np.nanmax(y, axis=1, keepdims=True))
     return _as_written(y, n)
 
@@ -69,7 +69,7 @@ def _from_the_start(counts: Counts, visits: Visits, roles: Roles, y: Floats) -> 
     at_start = visits.times[0] == 0 and not visits.dates.is_calendar and (y[:, 0] > 0).all()
     if not at_start or (y > y[:, :1]).any() or roles.over_time == "new" or is_for_good(str(roles.count)):
         raise n_question(counts, roles)
-    totals = _as_written(y, 0 * y + y[:, :1])
+    totals = _as_written(y, np.where(np.isnan(y), np.nan, y[:, :1]))
     return replace(
         totals, notes=(f"Each unit's count at {quoted(visits.labels[0])} was taken as its n.", *totals.notes)
     )
@@ -106,7 +106,7 @@ def _question(counts: Counts, visits: Visits, y: Floats, whole: Floats, columns:
         ["If totals so far", *written],
         ["If new each time", *summed],
     ]
-    cells = [*written[:-1], *["…"] * (scored.size > shown.size), written[-1]]
+    cells = [*written[:-1], "…", written[-1]] if scored.size > shown.size else written
     message = (
         f"Are the counts totals so far, or new since the last date? The unit on {place.lower()} has "
         f"{', '.join(cells)}: it ends at {written[-1]} if they are totals, and at {summed[-1]} if they are new."

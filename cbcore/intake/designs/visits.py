@@ -73,7 +73,8 @@ def unit_columns(columns: Columns, time: str, roles: Roles) -> list[str]:
         else:
             needed = columns.count(*key, name, time) > columns.count(*key, time)
             is_label = needed and dates_each([*key, name]) >= 0.8 * dates_each(key)
-        key += [name] * is_label
+        if is_label:
+            key.append(name)
     return key
 
 

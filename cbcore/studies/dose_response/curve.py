@@ -6,13 +6,13 @@ from math import exp, inf, isinf, nan
 from typing import Any
 
 from cbcore import text
+from cbcore.design.doses import LEAST_DOSES
 from cbcore.errors import DataError
 from cbcore.jsonable import jsonable
 from cbcore.model.arrays import Floats, Interval
 from cbcore.studies.dose_response.dosed import Dosed
 from cbcore.studies.dose_response.sigmoid import Sigmoid, fit_sigmoid
 
-LEAST_DOSES = 3
 LARGEST_LOG = 200.0
 _NONE = (nan, nan)
 

@@ -9,13 +9,13 @@ from numpy.typing import ArrayLike
 
 from cbcore import text
 from cbcore.design.design import Design
-from cbcore.design.doses import read_doses
+from cbcore.design.doses import LEAST_DOSES, read_doses
 from cbcore.design.factor import Factor, combined, factors_from
 from cbcore.design.trial import Trial, trial_from
 from cbcore.errors import DataError
 from cbcore.inference.analysis import DEFAULT_LEVEL
 from cbcore.model.arrays import Floats, probability
-from cbcore.studies.dose_response.curve import LEAST_DOSES, fit_curve
+from cbcore.studies.dose_response.curve import fit_curve
 from cbcore.studies.dose_response.dosed import Dosed
 from cbcore.studies.dose_response.ratios import ratios_of
 from cbcore.studies.dose_response.result import DoseResponse
