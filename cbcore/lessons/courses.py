@@ -8,7 +8,7 @@ from cbcore.inference.extremes import extreme_rows
 from cbcore.inference.fitted import Fitted
 from cbcore.inference.frequencies import Frequencies, expected_under_cb
 from cbcore.inference.surface import Surface, group_surface, surface
-from cbcore.lessons.em_lesson import Term, Working, film_steps
+from cbcore.lessons.em_lesson import TauWorking, Working, film_steps
 from cbcore.model.arrays import Floats
 from cbcore.model.em import EMFit, Step, grouped_runs
 from cbcore.model.fitting import Fit
@@ -71,7 +71,7 @@ class Course:
         """How step number `step`, from 1, gets from the estimates before it to the next."""
         grouped, p, rho = self.analysis.grouped, run.row_p[step - 1], float(run.path.rho[step - 1])
         rows, own = grouped.rows, grouped.group == self.shown
-        terms = [Term.of(*found) for found in extreme_rows(grouped, p, rho, self.groups)]
+        terms = [TauWorking.of(*found) for found in extreme_rows(grouped, p, rho, self.groups)]
         tau = as_one_chance(rows.y, rows.n, p, rho)
         trials = rows.w * (tau + (1 - tau) * rows.n)
         sums = Step(tau, tau @ rows.w, rows.units, (trials * rows.y / rows.n)[own].sum(), trials[own].sum())

@@ -21,7 +21,7 @@ REACHED = 1e-4
 
 
 @dataclass(frozen=True)
-class Term:
+class TauWorking:
     """tau = as_one / (as_one + binomial), for the units with one extreme count."""
 
     units: ExtremeUnits
@@ -39,13 +39,13 @@ class Working:
 
     p: float
     rho: float
-    terms: list[Term]  # those with the most units first
+    terms: list[TauWorking]  # those with the most units first
     sums: Step
     group: str | None = None
     has_blocks: bool = False
 
     @classmethod
-    def of(cls, p: float, rho: float, terms: list[Term], sums: Step, *design: Any) -> "Working":
+    def of(cls, p: float, rho: float, terms: list[TauWorking], sums: Step, *design: Any) -> "Working":
         return cls(p, rho, sorted(terms, key=lambda term: -term.units.units), sums, *design)
 
 
@@ -95,3 +95,6 @@ def starts_status(runs: list[EMFit], fit: Fit) -> str:
     why = "are still creeping towards the boundary" if fit.rho in (0, 1) else "need more steps or a finer tolerance"
     why = "settle on a lower peak" if any(_is_lower_peak(run, fit) for run in runs) else why
     return f"{reached} of {len(runs)} starts are within {REACHED:g} of the maximum. The others {why}."
+
+
+Term = TauWorking  # its released name

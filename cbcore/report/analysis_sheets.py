@@ -8,7 +8,7 @@ from cbcore.inference.fitted import Fitted
 from cbcore.inference.rivals import NAMES
 from cbcore.inference.verdict import ALPHA
 from cbcore.intake.dataset import Dataset
-from cbcore.report.sheet import Cell, Figure, Sheet, chance, number, p_value, percent_span, share, span, whole
+from cbcore.report.sheet import Cell, Rounded, Sheet, chance, number, p_value, percent_span, share, span, whole
 
 _SYMBOLS = {"p": "p", "rho": "ρ", "psi": "ψ", "theta": "θ"}
 MOST_EXTREMES = 200
@@ -71,7 +71,7 @@ def tests(analysis: Fitted) -> Sheet:
         """A simulated P value cannot go below `least`, so there it is only a bound."""
         weak = " (weak evidence)" if p > ALPHA / 5 else ""
         answer = "Cannot be tested" if isnan(p) else found + weak if p < ALPHA else "No clear sign"
-        return answer, Figure(p, f"≤ {p:g}") if 0.001 <= p <= least else p_value(p)
+        return answer, Rounded(p, f"≤ {p:g}") if 0.001 <= p <= least else p_value(p)
 
     model, units = analysis.all_or_nothing, text.plural(unit)
     # Where groups are pooled, their differences would give the same signs.

@@ -5,23 +5,23 @@ from math import isnan
 
 from cbcore import text
 from cbcore.model.arrays import Interval
-from cbcore.report.sheet import Cell, Figure, Sheet, number, p_value, percent, percent_span, share, span, whole
+from cbcore.report.sheet import Cell, Rounded, Sheet, number, p_value, percent, percent_span, share, span, whole
 from cbcore.studies.comparison import Comparison
 from cbcore.studies.comparison.control import VersusControl
 from cbcore.studies.comparison.outcome import Compared, Mean, Measure
 from cbcore.studies.comparison.pairwise import Pair
 
 
-def _mean(one: Mean, measure: Measure) -> tuple[Figure, Figure]:
+def _mean(one: Mean, measure: Measure) -> tuple[Rounded, Rounded]:
     if measure.is_share:
         return percent(one.mean, one.interval), percent_span(one.interval)
     return number(one.mean), _span(one.interval, 1, 2)
 
 
-def _span(interval: Interval, scale: float, places: int) -> Figure:
+def _span(interval: Interval, scale: float, places: int) -> Rounded:
     low, high = (scale * end for end in interval)
     shown = text.NOT_AVAILABLE if isnan(high) else f"{text.number(low, places)} to {text.number(high, places)}"
-    return Figure((low, high), shown)
+    return Rounded((low, high), shown)
 
 
 def groups(comparison: Compared) -> Sheet:

@@ -4,17 +4,17 @@ from math import nan
 
 from cbcore import text
 from cbcore.model.arrays import Interval
-from cbcore.report.sheet import Cell, Figure, Sheet, number, p_value, percent, percent_span
+from cbcore.report.sheet import Cell, Rounded, Sheet, number, p_value, percent, percent_span
 from cbcore.studies.dose_response import DoseResponse
 from cbcore.studies.progress import Progress
 
 
-def _amount(value: float) -> Figure:
-    return Figure(value, text.significant(value))
+def _amount(value: float) -> Rounded:
+    return Rounded(value, text.significant(value))
 
 
-def _amounts(interval: Interval) -> Figure:
-    return Figure(interval, text.significant_span(interval))
+def _amounts(interval: Interval) -> Rounded:
+    return Rounded(interval, text.significant_span(interval))
 
 
 def _unneeded(result: DoseResponse) -> list[str]:

@@ -11,7 +11,7 @@ from cbcore.model.arrays import Interval
 
 
 @dataclass(frozen=True)
-class Figure:
+class Rounded:
     """A number or an interval, and how it reads."""
 
     value: float | Interval
@@ -21,7 +21,8 @@ class Figure:
         return self.shown
 
 
-Cell = str | Figure
+Figure = Rounded  # its released name
+Cell = str | Rounded
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ class Sheet:
 
 
 def _is_interval(cell: Cell) -> bool:
-    return isinstance(cell, Figure) and isinstance(cell.value, tuple)
+    return isinstance(cell, Rounded) and isinstance(cell.value, tuple)
 
 
 def _fields(cell: Cell, paired: bool, decimal_comma: bool) -> Iterator[str]:
@@ -65,33 +66,33 @@ def _fields(cell: Cell, paired: bool, decimal_comma: bool) -> Iterator[str]:
         yield f"{value:.12g}".replace(".", "," if decimal_comma else ".") if math.isfinite(value) else ""
 
 
-def whole(value: float) -> Figure:
-    return Figure(value, text.number(value, 0))
+def whole(value: float) -> Rounded:
+    return Rounded(value, text.number(value, 0))
 
 
-def number(value: float, places: int = 2) -> Figure:
-    return Figure(value, text.number(value, places))
+def number(value: float, places: int = 2) -> Rounded:
+    return Rounded(value, text.number(value, places))
 
 
-def share(value: float, interval: Interval = (0, 1)) -> Figure:
-    return Figure(value, text.share_within(value, interval))
+def share(value: float, interval: Interval = (0, 1)) -> Rounded:
+    return Rounded(value, text.share_within(value, interval))
 
 
-def span(interval: Interval) -> Figure:
-    return Figure(interval, text.span(interval))
+def span(interval: Interval) -> Rounded:
+    return Rounded(interval, text.span(interval))
 
 
-def percent(value: float, interval: Interval = (0, 1)) -> Figure:
-    return Figure(value, text.percent_within(value, interval))
+def percent(value: float, interval: Interval = (0, 1)) -> Rounded:
+    return Rounded(value, text.percent_within(value, interval))
 
 
-def chance(value: float) -> Figure:
-    return Figure(value, text.chance(value))
+def chance(value: float) -> Rounded:
+    return Rounded(value, text.chance(value))
 
 
-def percent_span(interval: Interval) -> Figure:
-    return Figure(interval, text.percent_span(interval))
+def percent_span(interval: Interval) -> Rounded:
+    return Rounded(interval, text.percent_span(interval))
 
 
-def p_value(value: float) -> Figure:
-    return Figure(value, text.p_value(value).removeprefix("P ").removeprefix("= "))
+def p_value(value: float) -> Rounded:
+    return Rounded(value, text.p_value(value).removeprefix("P ").removeprefix("= "))

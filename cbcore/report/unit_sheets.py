@@ -6,7 +6,7 @@ from cbcore import text
 from cbcore.inference.each_unit import ODD_CHANCE, EachUnit
 from cbcore.intake.dataset import Dataset
 from cbcore.model.arrays import Ints
-from cbcore.report.sheet import Cell, Figure, Sheet, chance, whole
+from cbcore.report.sheet import Cell, Rounded, Sheet, chance, whole
 
 _MOST_LISTED = 200
 _MOST_NAMED = 8
@@ -26,7 +26,7 @@ def standing_out(units: EachUnit, dataset: Dataset) -> Sheet:
                 name + alike,
                 whole(line),
                 f"{trial.y[at]:,} of {trial.n[at]:,}",
-                Figure(float(units.p[at]), text.percent(units.p[at])),
+                Rounded(float(units.p[at]), text.percent(units.p[at])),
                 "Probably acted as one" if as_one else "Far from expected",
                 chance(float(units.tau[at])) if as_one else "",
             )
