@@ -29,9 +29,26 @@ class Words:
     def trials(self) -> str:
         return plural(self.trial)
 
+    @property
+    def plot(self) -> str:
+        """What one replicate is called."""
+        if self.unit != Words.unit:
+            return self.unit
+        return "plot" if self.trial in (Words.trial, "plant") else "replicate"
+
+    @property
+    def plots(self) -> str:
+        return plural(self.plot)
+
+    def pooled(self) -> "Words":
+        """For sums of units, which the units' name no longer fits."""
+        return Words(trial=self.trial, outcome=self.outcome)
+
 
 def plural(noun: str) -> str:
-    return {"leaf": "leaves", "larva": "larvae"}.get(noun, noun + ("es" if noun.endswith(("sh", "x")) else "s"))
+    return {"leaf": "leaves", "larva": "larvae", "variety": "varieties"}.get(
+        noun, noun + ("es" if noun.endswith(("sh", "x")) else "s")
+    )
 
 
 def capitalised(phrase: str) -> str:

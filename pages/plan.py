@@ -13,13 +13,18 @@ results = page.start_with_data("plan")
 dataset = results.dataset
 
 
+words = dataset.design.plot_words
+plot, plots = words.plot, words.plots
+plant = "plant" if plot == "plot" else words.trial
+plants = text.plural(plant)
+
 with st.spinner("Estimating the correlation…"):
     found = results.kept("pilot", None, lambda: pilot_of(dataset.trial))
 
 with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
     aims = ["Estimate a proportion", "Detect a difference"]
     aim = show.segments("Aim", aims, "aim")
-    subsamples = "A plot here is a whole plot, with its subsamples added up."
+    subsamples = f"A {plot} here is a whole {plot}, with its subsamples added up."
     show.note(found.note, subsamples if dataset.has_subsamples else None)
 
 
@@ -32,15 +37,15 @@ def box(label: str, low: float, high: float, value: float, step: float, hint: st
 
 
 with st.container(horizontal=True, vertical_alignment="bottom"):
-    n = box("Plants in a plot", 1, MAX_TRIALS, found.n, 1)
+    n = box(f"{plants.capitalize()} in a {plot}", 1, MAX_TRIALS, found.n, 1)
     p = box("Expected success, %", 0.001, 99.999, round(100 * found.p, 3), 1.0) / 100
     correlation = box(
-        "Correlation in a plot",
+        f"Correlation in a {plot}",
         0.0,
         1.0,
         found.correlation,
         0.01,
-        "0 if plants are independent, 1 if they act as one.",
+        f"0 if {plants} are independent, 1 if they act as one.",
     )
     goal: Margin | Difference
     if aim == aims[0]:
@@ -52,7 +57,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         other = box("Other treatment, %", 0.001, 99.999, round(100 * found.other, 3), 1.0) / 100
         power = box("Power, %", 50.0, 99.9, 80.0, 5.0) / 100
         treatments = box("Treatments", 2, MAX_TREATMENTS, found.treatments, 1)
-        hint = "Each block holds one plot of every treatment. That costs a little where there are few plots."
+        hint = f"Each block holds one {plot} of every treatment. That costs a little where there are few."
         in_blocks = st.toggle("In blocks", recalled("plan blocks", True), "plan blocks", hint, persist_state="session")
         goal = Difference(other, power, results.level, treatments, dataset.roles.pairs or "scaled", in_blocks)
         test = f"with {text.level(goal.power)} power in a {text.level(1 - results.level)} test"
@@ -67,18 +72,19 @@ except DataError as problem:
     st.stop()
 
 each = "" if aim == aims[0] else " for each treatment"
-st.success(f"**You need {result.units:,} plots of {text.counted(n, 'plant')}{each}** to {promise}.")
+needed = f"{plots.capitalize()} needed{each}"
+st.success(f"**You need {result.units:,} {plots} of {text.counted(n, plant)}{each}** to {promise}.")
 first, second, third = st.columns(3)
 with first:
-    show.card(f"Plots needed{each}", f"{result.units:,}", f"{result.trials:,} plants")
+    show.card(needed, f"{result.units:,}", f"{result.trials:,} {plants}")
 with second:
-    show.card("If plants were independent", f"{result.units_if_independent:,}", "What a binomial plan would say")
+    show.card(f"If {plants} were independent", f"{result.units_if_independent:,}", "What a binomial plan would say")
 with third:
     show.card("Design effect", text.number(result.design_effect), "Variance over the binomial's")
 
-st.header("More plots, or more plants in a plot?", anchor=False)
-show.chart(plan_chart(result, f"Plots needed{each}"))
+st.header(f"More {plots}, or more {plants} in a {plot}?", anchor=False)
+show.chart(plan_chart(result, needed, f"{plants.capitalize()} in a {plot}"))
 show.note(
-    "Where the solid line flattens, more plants in a plot add little: only more plots help.",
-    "So few plots measure their own variation poorly; allow a few more." if result.units < 10 else None,
+    f"Where the solid line flattens, more {plants} in a {plot} add little: only more {plots} help.",
+    f"So few {plots} measure their own variation poorly; allow a few more." if result.units < 10 else None,
 )

@@ -56,7 +56,7 @@ def dose_chart(result: DoseResponse) -> Chart:
     name = name if result.unit in name else f"{name} ({result.unit})"
     return chart(
         "dose-response",
-        f"Response against dose on a log axis, with each plot as a point. {' '.join(result.sentences)}",
+        f"Response against dose on a log axis, with each {result.words.plot} as a point. {' '.join(result.sentences)}",
         traces,
         400,
         legend_title=result.by if len(result.curves) > 1 else "",
@@ -129,7 +129,8 @@ def progress_chart(progress: Progress) -> Chart:
     line = {"type": "line", "yref": "paper", "y0": 0, "y1": 1, "line": {"color": NEUTRAL, "dash": "dot", "width": 1}}
     return chart(
         "progress",
-        f"Each group's mean and interval over {text.counted(times.size, 'date')}, with a thin line for each plot.",
+        f"Each group's mean and interval over {text.counted(times.size, 'date')}, "
+        f"with a thin line for each {design.words.plot}.",
         own_lines + means,
         400,
         legend_title=group.name,

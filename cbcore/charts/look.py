@@ -100,6 +100,8 @@ def axis(title: str = "", **more: Any) -> Spec:
 
 
 def share_axis(words: Words, **more: Any) -> Spec:
+    if words.outcome == Words().outcome:
+        return axis("Proportion", tickformat="~%", **more)
     things = "Share" if words.trial == Words().trial else words.trials.capitalize()
     return axis(plain(f"{things} that {words.outcome}", 60), tickformat="~%", **more)
 

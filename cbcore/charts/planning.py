@@ -4,8 +4,8 @@ from cbcore.charts.look import ACCENT, Chart, axis, chart, model_line
 from cbcore.studies.planning import Plan
 
 
-def plan_chart(plan: Plan, units_title: str) -> Chart:
-    hover = {"hovertemplate": "%{y:,} plots of %{x:,}", "mode": "lines"}
+def plan_chart(plan: Plan, units_title: str, size_title: str = "Plants in a plot") -> Chart:
+    hover = {"hovertemplate": "%{y:,} of %{x:,}", "mode": "lines"}
     clustered = {"type": "scatter", "name": "Allowing for clustering", "x": plan.sizes, "y": plan.units_by_size}
     chosen = {"type": "scatter", "name": "Your plan", "x": [plan.n], "y": [plan.units], "cliponaxis": False}
     traces = [
@@ -14,11 +14,11 @@ def plan_chart(plan: Plan, units_title: str) -> Chart:
         chosen | hover | {"mode": "markers", "marker": {"color": ACCENT, "size": 14, "symbol": "square"}},
     ]
     alt = (
-        f"Plots needed against plants in a plot: {plan.units_by_size[0]:,} plots of {plan.sizes[0]:,}, "
+        f"{units_title} against {size_title.lower()}: {plan.units_by_size[0]:,} of {plan.sizes[0]:,}, "
         f"{plan.units:,} of {plan.n:,}, and {plan.units_by_size[-1]:,} of {plan.sizes[-1]:,}."
     )
     ticks = [step * 10**power for power in range(7) for step in (1, 2, 5)]
-    xaxis = axis("Plants in a plot", type="log", tickmode="array", tickvals=ticks, tickformat=",d")
+    xaxis = axis(size_title, type="log", tickmode="array", tickvals=ticks, tickformat=",d")
     return chart(
         "plan", alt, traces, 360, xaxis=xaxis, yaxis=axis(units_title, rangemode="tozero", separatethousands=True)
     )

@@ -15,6 +15,8 @@ from cbcore.model.arrays import Floats, Ints
 from cbcore.text import Words, counted, listed, quoted
 
 DIRECTIONS = ("higher", "lower")
+_NOUNS = """treatment variety cultivar genotype line hybrid lot strain isolate population product fungicide herbicide
+    insecticide dose rate concentration timing temperature depth extract substrate site location field year"""
 
 
 @dataclass(frozen=True, eq=False)
@@ -165,6 +167,10 @@ class Design:
         return plot if np.bincount(plot, self.weights).max() > 1 else None
 
     @property
+    def plot_words(self) -> Words:
+        return self.words if self.plot is None else self.words.pooled()
+
+    @property
     def plots(self) -> int:
         return self.units if self.plot is None else int(np.count_nonzero(np.bincount(self.plot, self.weights)))
 
@@ -202,7 +208,7 @@ class Design:
     def _layout(self) -> str:
         parts = []
         if self.treatments:
-            levels = " × ".join(f"{len(factor)} {factor.name}" for factor in self.treatments)
+            levels = " × ".join(map(_levels_counted, self.treatments))
             parts.append(
                 counted(len(self.group), self.group_noun) + (f" ({levels})" if len(self.treatments) > 1 else "")
             )
@@ -231,6 +237,14 @@ class Design:
             "date": self.date,
             "description": self.description,
         }
+
+
+def _levels_counted(factor: Factor) -> str:
+    """Only a heading that is a known noun can be put in the plural."""
+    noun = re.sub(r"\s*[(\[].*", "", factor.name).lower()
+    if noun in _NOUNS.split():
+        return counted(len(factor), noun)
+    return f"{counted(len(factor), 'level')} of {factor.name}"
 
 
 def _noun_for(sites: tuple[Factor, ...]) -> str:

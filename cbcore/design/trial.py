@@ -17,7 +17,7 @@ from cbcore.model.sample import Sample, checked_rows, tally
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """Every row stands for at least one unit."""
+    """A whole experiment, and not one of a unit's n trials. Every row stands for at least one unit."""
 
     y: Ints
     design: Design
@@ -41,7 +41,7 @@ class Trial:
         if design.plot is None:
             return self
         y, n = (np.bincount(design.plot, design.w * values).astype(np.int64) for values in (self.y, self.n))
-        return Trial(y, replace(design.take(first_rows(design.plot)), n=n, weights=None))
+        return Trial(y, replace(design.take(first_rows(design.plot)), n=n, weights=None, words=design.plot_words))
 
     def rows(self) -> Sample:
         """Not tallied, so a plot may hold more trials than a unit can."""

@@ -25,16 +25,16 @@ BOTH_CAUSES = (
 )
 POSTERIOR = "The shaded part is the credible interval. Like p and ρ themselves, it assumes that CB holds."
 GROUP_FITS = "These intervals assume that CB holds in each group. Quote the proportions, whose intervals do not."
-DOSE = "Each point is a plot. A dotted line marks the ED50, a dashed one any ceiling, and a band the curve's interval."
+DOSE = "A dotted line marks the ED50, a dashed one any ceiling, and a band the curve's interval."
 DOSE_CURVES = (
     "An effective dose affects that share of those which the control leaves unaffected. The slope is in log-odds, or "
     "probits, for each natural log of dose. Dispersion is the variance over the binomial's, as the intervals take it."
 )
-PROGRESS = "Thin lines are the plots. Thick lines are the groups' means, with their intervals at each date."
+PROGRESS = "Thin lines are the replicates. Thick lines are the groups' means, with their intervals at each date."
 FIGURES = {
-    "area": "The area under each plot's curve from the first date to the last, which grows with both speed and amount.",
-    "mean_time": "The average date on which a plot's successes were first counted.",
-    "half_time": "When a plot reached half of its own final count, by a straight line between dates.",
+    "area": "The area under each curve from the first date to the last, which grows with both speed and amount.",
+    "mean_time": "The average date on which the successes were first counted.",
+    "half_time": "When a replicate reached half of its own final count, by a straight line between dates.",
     "speed_index": "Maguire's index: the number new at each count over the time of that count, added up.",
 }
 

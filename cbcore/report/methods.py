@@ -52,7 +52,7 @@ def methods(findings: Findings) -> str:
     if findings.progress and findings.progress.figures:
         names = text.listed(FIGURES[key] for key in findings.progress.figures)
         sentences.append(
-            f"Dates were not treated as replicates: each plot's {names} were worked out from its own counts, and "
+            f"Dates were not treated as replicates: a replicate's {names} were worked out from its own counts, and "
             "compared by analysis of variance on the same design, with pairs by the studentized range. Times were "
             "weighted by the number counted where that differed between groups."
         )
@@ -63,14 +63,14 @@ def _dose_methods(result: DoseResponse) -> list[str]:
     curves, level = result.curves, text.level(result.level)
     variances = {
         "replicates": "the variance scaled by Pearson's dispersion",
-        "runs": "the wider of the variation between plots and that between runs",
+        "runs": "the wider of the variation between replicates and that between runs",
         "binomial": "the binomial variance where one unit a dose showed no lack of fit",
         "departure": "a heterogeneity factor where one unit a dose showed lack of fit",
     }
     used = [words for key, words in variances.items() if any(curve.variance == key for curve in curves)]
     ceiling = " and a ceiling where the data showed one" if any(curve.has_ceiling for curve in curves) else ""
     sentences = [
-        f"{'Probit' if curves[0].link == 'probit' else 'Logistic'} curves in the log dose were fitted to the plots by "
+        f"{'Probit' if curves[0].link == 'probit' else 'Logistic'} curves in the log dose were fitted by "
         f"binomial maximum likelihood, with a natural response where the data showed one{ceiling}."
     ]
     if used:
@@ -85,17 +85,16 @@ def comparison_methods(compared: Compared) -> list[str]:
         return []
     if outcome.method == "exact":
         return [
-            "No plot differed from the others of its group, so groups were compared by an exact "
-            "permutation test on the plots."
+            "No replicate differed from the others of its group, so groups were compared by an exact permutation test."
         ]
     blocks = ", with blocks as fixed effects" if design.block.any() else ""
     blocks += " within sites or years" if design.site and design.blocks else ""
     sentences = [
-        f"Any subsamples were added up within plots, and each plot's {plots.measure.name} was analysed, untransformed, "
+        f"Any subsamples were added up, and each {design.words.plot}'s {plots.measure.name} was analysed, untransformed, "
         f"by analysis of variance{blocks}{' (type II sums of squares)' if len(outcome.terms) > 1 else ''}."
     ]
     if plots.measure.is_share and plots.plain.residual(design.block, design.group.codes).value == 0:
-        sentences.append("The plots left no residual variation, so the binomial variance stood in for it.")
+        sentences.append("The replicates left no residual variation, so the binomial variance stood in for it.")
     if design.whole_plot is not None:
         sentences.append(
             f"The trial was a split-plot, with {text.listed(design.main_factors)} tested against the variation between "
@@ -103,7 +102,7 @@ def comparison_methods(compared: Compared) -> list[str]:
             "degrees of freedom."
         )
     if plots.precision is not None:
-        sentences.append("Each plot was weighted by the number that its time rests on.")
+        sentences.append("Each replicate was weighted by the number that its time rests on.")
     if any(term.on_odds for term in outcome.terms):
         sentences.append(
             "Interactions were tested on the log-odds, by Rao's score statistic over Pearson's dispersion, "
@@ -114,7 +113,7 @@ def comparison_methods(compared: Compared) -> list[str]:
             "Means were estimated by quasi-binomial logistic regression with Williams's weights, with Wilson intervals "
             "on the trial's dispersion. Pairs were compared by the studentized range at a family-wise level of "
             f"{level}, with each difference's variance the larger of the quasi-binomial one, taken three quarters "
-            "at the pair's common mean, and that of plots which vary alike in log-odds."
+            "at the pair's common mean, and that of replicates which vary alike in log-odds."
         )
     else:
         sentences.append(f"Means were compared by Tukey–Kramer tests at a family-wise level of {level}.")

@@ -76,7 +76,7 @@ class Progress:
         y, n = np.zeros((2, count_of(plot), series.times.size))
         np.add.at(y, plot, np.nan_to_num(series.y))
         np.add.at(n, plot, np.nan_to_num(series.n))
-        return design.take(first_rows(plot)), y / np.where(n > 0, n, nan), n.max(1)
+        return replace(design.take(first_rows(plot)), words=design.plot_words), y / np.where(n > 0, n, nan), n.max(1)
 
     @property
     def design(self) -> Design:
@@ -154,7 +154,9 @@ class Progress:
             sentences = [f"{plots.measure.name.capitalize()}: {first[0].lower()}{first[1:]}", *rest]
         else:
             outcome, (one,) = Outcome(Family(group.name, "", alone), reason="There is one group."), alone
-            where = f"in {text.quoted(one.name)}" if len(self.design.group) > 1 else "over the plots"
+            where = (
+                f"in {text.quoted(one.name)}" if len(self.design.group) > 1 else f"over the {self.design.words.plots}"
+            )
             sentences = [f"The {plots.measure.name} averages {plots.measure.show(one.mean)} {where}."]
         return FigureComparison(plots, outcome, sentences + early, self._notes(key))
 
@@ -171,20 +173,22 @@ class Progress:
         )
 
     def _notes(self, key: str) -> list[str]:
-        figure, notes = self._figures[key], []
+        figure, notes, words = self._figures[key], [], self.design.words
+        plots = words.plots.capitalize()
         if lacking := int(np.isnan(figure.values).sum()):
             why = {"area": "", "speed_index": ", or fall,"}.get(key, ", never rise above 0, or fall")
-            notes.append(f"Plots that lack the first or the last date{why} have no such figure: {lacking:,} here.")
+            notes.append(f"{plots} that lack the first or the last date{why} have no such figure: {lacking:,} here.")
         if self.series.from_first_date and figure.counted is not None:
             notes.append("Times run from the first date, since the table does not say when the trial began.")
         if key == "mean_time" and self.too_early.any():
             notes.append(f"Most were there at the first count, so the true mean time{self._early_groups()} is earlier.")
         if key == "half_time" and (early := int((figure.early & ~np.isnan(self.figures[key])).sum())):
             notes.append(
-                f"Plots that were past half at the first count have only a guess at this time: {early:,} here."
+                f"{plots} that were past half at the first count have only a guess at this time: {early:,} here."
             )
         if key == "speed_index" and np.ptp(self._plots[2]) > 0:
-            notes.append(f"Plots differ in size, so each index is scaled to a plot of {np.median(self._plots[2]):g}.")
+            usual = f"a {words.plot} of {np.median(self._plots[2]):g}"
+            notes.append(f"{plots} differ in size, so each index is scaled to {usual}.")
         return notes
 
     def to_dict(self) -> dict[str, Any]:

@@ -37,18 +37,22 @@ def dose_view(space: Workspace, headline: DeltaGenerator) -> None:
 
 def progress_view(space: Workspace, headline: DeltaGenerator) -> None:
     results = space.results
-    with st.spinner("Following the plots…"):
+    with st.spinner("Following the counts…"):
         progress = results.progress()
         show.chart(progress_chart(progress))
     show.note(captions.PROGRESS)
     if not progress.figures:
-        headline.info("No plot was scored at both the first and the last of two or more dates, so there is no figure.")
+        headline.info("Nothing was scored at both the first and the last of two or more dates, so there is no figure.")
         return
     key = results.view.figure if results.view.figure in progress.figures else next(iter(progress.figures))
     pick = show.mirrored("figure", key, partial(space.set_view, "figure"))
     names = {key: name.capitalize() for key, name in FIGURES.items()}
     st.segmented_control(
-        "One figure a plot", list(progress.figures), format_func=names.__getitem__, required=True, **pick
+        f"One figure a {progress.design.words.plot}",
+        list(progress.figures),
+        format_func=names.__getitem__,
+        required=True,
+        **pick,
     )
     show.note(captions.FIGURES[key])
     compared = results.kept("figure", (results.level, key), lambda: progress.compared(key))

@@ -14,7 +14,7 @@ PAGES = {
     "data": ("Data", "Was my file read as I meant?"),
     "model_check": ("Model check", "Can I trust this model here?"),
     "compare": ("Compare treatments", "Do my treatments differ?"),
-    "plan": ("Plan a trial", "How many plots do I need?"),
+    "plan": ("Plan a trial", "How many replicates do I need?"),
     "explore": ("Explore", "What do n, p and ρ do?"),
     "em": ("EM step by step", "How is the estimate found?"),
     "simulation": ("Simulation", "How good is the estimate?"),

@@ -68,7 +68,7 @@ def test_a_guess_about_dates_has_a_note():
 def test_the_seed_laboratory():
     data = read(SEED_LABORATORY.text)
     assert data.design.description == (
-        "6 treatments (3 lot × 2 priming) in 4 blocks; 24 dishes of 50 seeds, scored on 5 dates; showing D14"
+        "6 treatments (3 lots × 2 levels of priming) in 4 blocks; 24 dishes of 50 seeds, scored on 5 dates; showing D14"
     )
     table = pd.read_csv(io.StringIO(SEED_LABORATORY.text))
     assert data.y.tolist() == table.iloc[:, -1].tolist()

@@ -131,7 +131,7 @@ def test_the_table_as_read_changes_nothing_of_the_owners():
 def test_a_table_from_the_first_release_opens_whole():
     data = cbcore.read(FIXTURES / "table-1.csv")
     assert data.design.description == (
-        "6 treatments (3 lot × 2 priming) in 4 blocks; 24 dishes of 50 seeds, scored on 5 dates; showing D7"
+        "6 treatments (3 lots × 2 levels of priming) in 4 blocks; 24 dishes of 50 seeds, scored on 5 dates; showing D7"
     )
     saved = pd.read_csv(FIXTURES / "table-1.csv")
     assert data.to_frame().astype(str).to_numpy().tolist() == saved.astype(str).to_numpy().tolist()

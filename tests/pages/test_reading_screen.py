@@ -30,7 +30,7 @@ def test_it_takes_the_place_of_the_results(app, page):
     assert not app.get("plotly_chart")
     assert "No replication is left" in shown(app)
     named(app.selectbox, "role of RPL").set_value("block").run()
-    assert "4 treatments (2 variety × 2 soak) in 4 blocks" in shown(app)
+    assert "4 treatments (2 varieties × 2 levels of soak) in 4 blocks" in shown(app)
     assert "--group variety soak --block RPL --no-guess" in app.code[0].value
     button(app, "This is right").click().run()
     assert "Data: **mine.csv** · 4 treatments" in shown(app)

@@ -152,7 +152,7 @@ def test_maguires_index_by_hand():
     text = "dish,D2,D4,D8,sown\n1,2,8,10,20\n2,0,0,0,20\n3,12,12,12,40"
     progress = Progress(read(text.encode(), over_time="total").series, 0.95)
     np.testing.assert_allclose(progress.figures["speed_index"], [2 / 2 + 6 / 4 + 2 / 8, 0, 12 / 2 / 2])
-    assert "scaled to a plot of 20" in progress.compared("speed_index").notes[0]
+    assert "scaled to a dish of 20" in progress.compared("speed_index").notes[0]
 
 
 @pytest.mark.parametrize("key", ["area", "speed_index"])

@@ -74,7 +74,7 @@ def test_the_sentences_agree_with_the_letters(seed):
     # A group that stands beside the factorial is no level of a factor.
     beside = {family.means[-1].name for family in result.families if result.outcome.beside}
     apart = {one.factor for one in result.families for pair in one.pairs if pair.differs and pair.second not in beside}
-    assert set(re.findall(r"levels of '(\w)' (?:differ|are clearly apart)", result.conclusion)) <= apart
+    assert set(re.findall(r"(?:a clear effect of|Some pairs in) '(\w)'", result.conclusion)) <= apart
     assert not set(re.findall(r"no clear effect of '(\w)'", result.conclusion)) & apart
     if not result.families:
         says_so = bool(re.search(r"groups differ \(.*\):|separates", result.conclusion))

@@ -69,12 +69,12 @@ def anova(values: Floats, weights: Floats, group: Ints, block: Ints, precision: 
     df = fit.means.size - 1, int(weights.sum()) - fit.means.size - fit.block_effects.size + 1
     if df[1] < 1:
         raise NoTestError(
-            "There is no replication to measure chance variation by: groups need more than one plot each."
+            "There is no replication to measure chance variation by: groups need more than one replicate each."
         )
     residual = float((weights * precision) @ (values - fit.means[group] - fit.block_effects[block]) ** 2) / df[1]
     if residual <= 1e-24 * max(1, float(np.abs(values).max())) ** 2:
         raise NoVariationError(
-            "The plots do not vary at all within their groups, so chance variation cannot be measured."
+            "The replicates do not vary at all within their groups, so chance variation cannot be measured."
         )
     f = fit.between / df[0] / residual
     return Anova(f, df, float(fdtrc(*df, f)))

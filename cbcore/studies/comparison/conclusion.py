@@ -32,12 +32,12 @@ def _ends(family: Family, measure: Measure) -> tuple[str, str]:
 
 def _groups(outcome: Outcome, measure: Measure, alpha: float) -> str:
     means, pairs = outcome.groups.means, outcome.groups.pairs
-    test = ("exact test on the plots, " if outcome.method == "exact" else "") + text.p_value(outcome.p_value)
+    test = ("exact test, " if outcome.method == "exact" else "") + text.p_value(outcome.p_value)
     if outcome.df:
         test = f"F({outcome.df[0]}, {outcome.df[1]}) = {text.number(outcome.f)}, {test}"
     (high, low), differing = _ends(outcome.groups, measure), sum(pair.differs for pair in pairs)
     if outcome.p_value >= alpha and differing:
-        weighs = ", which weighs a plot by what it holds," if outcome.method == "scaled" else ""
+        weighs = ", which weighs a replicate by what it holds," if outcome.method == "scaled" else ""
         return (
             f"The overall test finds no clear difference ({test}), but the comparison of pairs{weighs} "
             f"separates {text.counted(differing, 'pair')}: {high} has the highest mean and {low} the lowest."
@@ -64,8 +64,8 @@ def _factorial(outcome: Outcome, measure: Measure, alpha: float) -> list[str]:
         first, *others = map(text.quoted, widest.factors)
         high, low = _ends(outcome.groups, measure)
         sentences += [
-            f"The effect of {first} depends on {text.listed(others)} ({_test(widest)}), so each is compared within the "
-            "levels of the other.",
+            f"The effect of {first} depends on {text.listed(others)} ({_test(widest)}), so each is compared with the "
+            "other held fixed.",
             f"{high} has the highest mean and {low} the lowest.",
         ]
     main = {term.factors[0]: term for term in terms if len(term.factors) == 1}
@@ -95,15 +95,15 @@ def _main_effect(term: Term | None, families: list[Family], measure: Measure, al
     is_clear = term is not None and term.p_value < alpha
     if not any(pair.differs for family in families for pair in family.pairs):
         if is_clear:
-            return f"The test of {name} points to an effect{test}, but no two of its levels are clearly apart."
+            return f"The test of {name} points to an effect{test}, but it sets no pair clearly apart."
         return f"There is no clear effect of {name}{test}."
     span = ""
     if not families[0].within:
         high, low = _ends(families[0], measure)
         span = f", from {low} to {high}"
     if term and not is_clear:
-        return f"Some levels of {name} are clearly apart{span}, though its overall test falls short{test}."
-    return f"The levels of {name} differ{test}{span}."
+        return f"Some pairs in {name} are clearly apart{span}, though its overall test falls short{test}."
+    return f"There is a clear effect of {name}{test}{span}."
 
 
 def _sites(outcome: Outcome, alpha: float) -> str | None:

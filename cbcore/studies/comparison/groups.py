@@ -125,7 +125,13 @@ def compare_trial(trial: Trial, level: float = DEFAULT_LEVEL, pairs: str | None 
     outcome = compare_plots(plots, alone)
     groups = [
         Group(
-            one.name, Analysis(units, level, words=design.words), rows.units, alone, one.mean, one.letters, one.interval
+            one.name,
+            Analysis(units, level, words=trial.design.words),
+            rows.units,
+            alone,
+            one.mean,
+            one.letters,
+            one.interval,
         )
         for one, units, rows, alone in zip(outcome.groups.means, trial.group_tallies(), replicates, own, strict=True)
     ]
@@ -146,16 +152,16 @@ def compare_trial(trial: Trial, level: float = DEFAULT_LEVEL, pairs: str | None 
 
 
 def _layout_notes(units: Design, plots: Design) -> list[str]:
-    notes = []
+    notes, words = [], plots.words
     if units.plot is not None:
         notes.append(
-            f"Subsamples of one plot are not replicates, so {units.units:,} units were pooled "
-            f"into {plots.size:,} plots for the comparison. The CB fits use the units."
+            f"Subsamples of one {words.plot} are not independent, so {units.units:,} {units.words.units} were pooled "
+            f"into {plots.size:,} {words.plots} for the comparison. The CB fits use the {units.words.units}."
         )
     if plots.blocks and np.bincount(plots.block).max() < len(plots.group):
         notes.append("No block holds every group, so the means are adjusted for blocks.")
     elif plots.blocks and (missing := len(plots.group) * count_of(plots.block) - plots.size) > 0:
-        notes.append(f"The layout lacks {text.counted(missing, 'plot')}, so the means are adjusted for blocks.")
+        notes.append(f"The layout lacks {text.counted(missing, words.plot)}, so the means are adjusted for blocks.")
     varied = [text.quoted(factor.name) for factor in plots.treatments if len(factor) > 1]
     if len(varied) > MAX_FACTORS:
         notes.append(f"With more than {MAX_FACTORS} factors, their combinations are compared as one list.")
@@ -165,9 +171,9 @@ def _layout_notes(units: Design, plots: Design) -> list[str]:
 
 
 def _group_notes(groups: list[Group], outcome: Outcome, plots: Plots) -> list[str]:
-    notes = []
+    notes, words = [], plots.design.words
     if single := [text.quoted(group.name) for group in groups if group.plots == 1]:
-        notes.append(f"One plot gives no interval of its own: {text.listed(single, 5)}.")
+        notes.append(f"One {words.plot} gives no interval of its own: {text.listed(single, 5)}.")
     if plain := [f"{text.quoted(g.name)} ({text.percent(g.mean, 1)})" for g in groups if g.name in outcome.unadjusted]:
         notes.append(
             f"The mean over all the blocks or sites cannot be estimated for {text.listed(plain, 5)}, so the plain "
@@ -176,17 +182,19 @@ def _group_notes(groups: list[Group], outcome: Outcome, plots: Plots) -> list[st
     flat = [text.quoted(group.name) for group in groups if group.proportion.estimate in (0, 1)]
     if flat:
         effect = {
-            "scaled": " Such plots are taken to vary as the others do, and never less than independent trials.",
+            "scaled": f" Such {words.plots} are taken to vary as the others do, and never less than independent trials.",
             "tukey": " Tukey's test assumes that groups vary alike: treat narrow differences with caution.",
         }
         notes.append(f"Every trial came out the same in {text.listed(flat, 5)}.{effect.get(outcome.method, '')}")
     sizes = [group.analysis.sample.trials / group.plots for group in groups]
     if max(sizes) > _UNEVEN * min(sizes):
-        notes.append("Some groups have much larger plots than others, which can make the overall test too eager.")
+        notes.append(
+            f"Some groups have much larger {words.plots} than others, which can make the overall test too eager."
+        )
     if not outcome.reason and plots.plain.residual(plots.design.block, plots.design.group.codes).value == 0:
         notes.append(
-            "The plots do not vary beyond their groups and blocks, so the tests take their trials as independent. "
-            "If a whole plot can succeed or fail as one, they are too sure."
+            f"The {words.plots} do not vary beyond their groups and blocks, so the tests take their {words.trials} as "
+            f"independent. If a whole {words.plot} can succeed or fail as one, they are too sure."
         )
     if outcome.method == "tukey" and any(
         group.mean in (0, 1) and 0 < group.proportion.estimate < 1 for group in groups

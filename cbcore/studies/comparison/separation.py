@@ -32,7 +32,7 @@ def exact_p_value(values: Floats, sizes: Ints) -> float:
             for at in (at for at, plots in enumerate(left) if plots >= size):
                 ways[tuple(sorted((*left[:at], left[at] - size, *left[at + 1 :])))] += count
         if len(ways) > _MOST_STATES:
-            raise NoTestError("The plots do not vary within their groups, and are too many for an exact test.")
+            raise NoTestError("The replicates do not vary within their groups, and are too many for an exact test.")
     orders = sum(lgamma(plots + 1) for plots in totals) - lgamma(sum(totals) + 1)
     return min(1.0, exp(log(sum(ways.values())) + orders))
 
