@@ -45,7 +45,7 @@ def explorer() -> None:
         explore_picture(scenario, seed, with_beta)
     if send:
         counts = " ".join(map(str, explore.draw_field(n, p, rho, seed).counts))
-        workspace().paste(counts, n, f"Simulated field from {scenario}")
+        workspace().take_simulated(counts, n, f"Simulated field from {scenario}")
         go_to("fit")
 
     chances, cumulative = show.tabs("numbers", "Means and chances", "Cumulative chance")

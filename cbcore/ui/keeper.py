@@ -9,11 +9,15 @@ from cbcore import text
 from cbcore.errors import DataError
 from cbcore.intake.examples import SOYBEAN
 from cbcore.ui import show, widget_memory
-from cbcore.ui.snapshot import restored, snapshot
+from cbcore.ui.snapshot import OtherVersionError, restored, snapshot
 from cbcore.ui.workspace import Workspace, workspace
 
 _COOKIE = "cbcore-kept"
 _COMPONENT = "keeper"
+_FOREIGN = (
+    "This tab holds work from another version of cbcore, which could not be brought back here. These are not your "
+    "data. That work stays in the tab until you paste or upload other counts."
+)
 
 
 @dataclass
@@ -25,6 +29,7 @@ class _Link:
     runs: int = 0
     offered: str | None = None
     failure: str | None = None
+    foreign: str | None = None  # another version's snapshot, left in the tab until the visitor gives data here
 
 
 def _link() -> _Link:
@@ -67,6 +72,8 @@ def keep() -> list[str]:
     widgets = widget_memory.changed()
     saved, too_large = snapshot(space, widgets)
     untouched = space.draft.example is SOYBEAN and saved == snapshot(Workspace(), {})[0]
+    if has_own_data(space):
+        link.foreign = None
     refused = bool(st.session_state.get(_COMPONENT, {}).get("refused"))
     with slot:
         _mount(
@@ -74,12 +81,14 @@ def keep() -> list[str]:
                 "session": link.session,
                 "restored": link.restored,
                 "refused": refused,
-                "snapshot": None if untouched else saved,
+                "snapshot": link.foreign or (None if untouched else saved),
             }
         )
 
     failure, link.failure = link.failure, None
     warnings = [failure] if failure else []
+    if link.foreign:
+        warnings.append(_FOREIGN)
     if refused and has_own_data(space):
         warnings.append("This browser will not keep your data, so reloading the page would lose them.")
     elif too_large and (space.draft.source or space.results.draft.name in too_large):
@@ -93,6 +102,8 @@ def _restore(link: _Link) -> None:
         try:
             st.session_state["workspace"], widgets = restored(link.offered)
             widget_memory.restore(widgets)
+        except OtherVersionError:
+            link.foreign = link.offered
         except DataError as problem:
             link.failure = f"What this tab had kept could not be brought back. {problem} These are not your data."
         link.offered = None

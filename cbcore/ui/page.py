@@ -19,8 +19,10 @@ _HERE = Path(__file__).parent
 def start(key: str) -> None:
     """For a page that does not use the visitor's data."""
     _prepare(key)
-    keeper.keep()
+    warnings = keeper.keep()
     _heading(key, None)
+    with st.container():
+        _warn(warnings)
 
 
 def start_with_data(key: str, can_pool: bool = False) -> Results:
@@ -30,8 +32,7 @@ def start_with_data(key: str, can_pool: bool = False) -> Results:
     data_panel.sidebar(space)
     _heading(key, None if space.waits else space.results, can_pool)
     with st.container():
-        for warning in warnings:
-            st.warning(show.plain(warning), icon=":material/warning:")
+        _warn(warnings)
         if not space.waits:
             data_panel.notices(space, on_data_page=key == "data")
         st.container(key="phone-hint").caption("Tap » above for the other pages, or to enter your own counts.")
@@ -39,6 +40,11 @@ def start_with_data(key: str, can_pool: bool = False) -> Results:
         reading_screen(space, on_data_page=False)
         st.stop()
     return space.results
+
+
+def _warn(warnings: list[str]) -> None:
+    for warning in warnings:
+        st.warning(show.plain(warning), icon=":material/warning:")
 
 
 def _prepare(key: str) -> None:

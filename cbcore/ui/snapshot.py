@@ -33,6 +33,10 @@ T = TypeVar("T", Roles, View)
 _TOO_LARGE = "It was too large for this browser tab to keep, and the server no longer has it. Give it again."
 
 
+class OtherVersionError(DataError):
+    """The snapshot may be whole, so it is worth keeping for the version that wrote it."""
+
+
 def snapshot(space: Workspace, widgets: dict[str, Any]) -> tuple[str, list[str]]:
     """The text, and the names of any inputs that are too large to be in it."""
     drafts = {"results": space.results.draft, "own_paste": space.own_paste}
@@ -92,7 +96,7 @@ def restored(text: str) -> tuple[Workspace, dict[str, Any]]:
         if state["version"] == 1:
             state = _from_version_1(state)
         if state["version"] != VERSION:
-            raise DataError("It was kept by another version of cbcore.")
+            raise OtherVersionError("It was kept by another version of cbcore.")
         return _workspace(state), _typed(state["widgets"], dict)
     except DataError:
         raise

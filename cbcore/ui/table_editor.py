@@ -109,7 +109,7 @@ def _role_for_range(space: Workspace, names: list[str]) -> None:
 
 def _filter(space: Workspace, table: Table) -> None:
     def keep(name: str | None, values: list[str]) -> None:
-        space.propose(replace(space.draft, keep={name: values} if name else {}))
+        space.filter_rows({name: values} if name else {})
 
     column, kept = next(iter(space.draft.keep.items()), (None, ()))
     pick = show.mirrored("filter column", column, lambda name: keep(name, []))

@@ -13,6 +13,7 @@ from cbcore.inference.fitted import Fitted
 from cbcore.intake.dataset import Dataset
 from cbcore.intake.examples import EXAMPLES, SOYBEAN, Example
 from cbcore.intake.roles import Roles
+from cbcore.intake.tables.rows import Filter
 from cbcore.lessons.courses import Course, course_of
 from cbcore.report.findings import Findings, analyse_dataset
 from cbcore.report.studies import Settings, run_study, with_studies
@@ -23,6 +24,7 @@ from cbcore.ui.draft import Draft
 from cbcore.ui.precedents import MOST_PRECEDENTS, Precedent, following
 
 T = TypeVar("T")
+_FILTERED_OUT = ((), ("at",), ("control",), ("at", "control"))
 
 
 @dataclass(frozen=True)
@@ -148,6 +150,19 @@ class Workspace:
         self.text, self.n_is_new = text, False
         self.propose(Draft.of(name, text, n), is_new=True)
         self.own_paste = self.draft
+
+    def take_simulated(self, text: str, n: int, name: str) -> None:
+        """The visitor's own paste stays, to be brought back."""
+        own = self.own_paste
+        self.paste(text, n, name)
+        self.own_paste = own
+
+    def filter_rows(self, keep: Filter) -> None:
+        """A date or a control that the filter removes is no longer a choice, so it is let go."""
+        filtered = replace(self.draft, keep=keep)
+        freed = (replace(filtered, given=replace(filtered.given, **dict.fromkeys(gone))) for gone in _FILTERED_OUT)
+        has_choices = filtered.given.at or filtered.given.control
+        self.propose(next((one for one in freed if one.read().dataset), filtered) if has_choices else filtered)
 
     def restore_paste(self) -> None:
         if self.own_paste:

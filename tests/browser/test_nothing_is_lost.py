@@ -114,3 +114,12 @@ def test_a_damaged_copy_is_said(server, visit):
     page.evaluate("""sessionStorage.setItem('cbcore', '{"version": 1, "level": []}')""")
     reload(page)
     sees(page, "could not be brought back")
+
+
+def test_a_later_versions_copy_is_said_on_explore_and_kept(server, visit):
+    page = visit(f"{server.url}/explore")
+    later = '{"version": 99}'
+    page.evaluate("text => sessionStorage.setItem('cbcore', text)", later)
+    reload(page)
+    sees(page, "work from another version")
+    assert page.evaluate("sessionStorage.getItem('cbcore')") == later

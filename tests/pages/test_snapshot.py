@@ -107,3 +107,28 @@ def test_a_table_under_review_and_earlier_choices_come_back():
     space.upload("b.csv", b"title\nzq,dead,n\n1,5,9\n1,3,9\n2,4,9\n2,1,9")
     space.settle()
     assert (space.waits, space.results.dataset.design.factors, space.results.dataset.y.size) == (False, ("zq",), 4)
+
+
+def test_a_simulated_field_leaves_the_visitors_paste():
+    space = Workspace()
+    space.paste("1 2 3", 9)
+    space.take_simulated("4 5 6", 6, "Simulated field")
+    space.restore_paste()
+    space.settle()
+    assert space.results.dataset.y.tolist() == [1, 2, 3]
+
+
+@pytest.mark.parametrize(
+    ("keep", "date", "control"),
+    [({"day": ["7", "14"]}, "14", "A"), ({"lot": ["B", "C"]}, "3", None), ({"day": ["3", "7"]}, "3", "A")],
+)
+def test_a_choice_that_is_filtered_out_is_let_go(keep, date, control):
+    rows = [f"{lot},{lot}{dish},{day},{day + dish},20" for lot in "ABC" for dish in (1, 2) for day in (3, 7, 14)]
+    space = Workspace()
+    space.paste("\n".join(["lot,dish,day,germinated,sown", *rows]), None)
+    space.settle()
+    space.answer({"at": "3", "control": "A"})
+    space.settle()
+    space.filter_rows(keep)
+    space.settle()
+    assert (space.draft.dataset.design.date, space.draft.dataset.design.control) == (date, control)
