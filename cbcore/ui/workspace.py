@@ -24,7 +24,6 @@ from cbcore.ui.draft import Draft
 from cbcore.ui.precedents import MOST_PRECEDENTS, Precedent, following
 
 T = TypeVar("T")
-_FILTERED_OUT = ((), ("at",), ("control",), ("at", "control"))
 
 
 @dataclass(frozen=True)
@@ -159,10 +158,10 @@ class Workspace:
 
     def filter_rows(self, keep: Filter) -> None:
         """A date or a control that the filter removes is no longer a choice, so it is let go."""
-        filtered = replace(self.draft, keep=keep)
-        freed = (replace(filtered, given=replace(filtered.given, **dict.fromkeys(gone))) for gone in _FILTERED_OUT)
-        has_choices = filtered.given.at or filtered.given.control
-        self.propose(next((one for one in freed if one.read().dataset), filtered) if has_choices else filtered)
+        filtered, given = replace(self.draft, keep=keep), self.draft.given
+        fewer = given, replace(given, at=None), replace(given, control=None), replace(given, at=None, control=None)
+        tried = (replace(filtered, given=roles) for roles in fewer if given.at or given.control)
+        self.propose(next((one for one in tried if one.read().dataset), filtered))
 
     def restore_paste(self) -> None:
         if self.own_paste:

@@ -193,8 +193,8 @@ def _group_notes(groups: list[Group], outcome: Outcome, plots: Plots) -> list[st
         )
     if not outcome.reason and plots.plain.residual(plots.design.block, plots.design.group.codes).value == 0:
         notes.append(
-            f"The {words.plots} do not vary beyond their groups and blocks, so the tests take their {words.trials} as "
-            f"independent. If a whole {words.plot} can succeed or fail as one, they are too sure."
+            f"The {words.plots} do not vary beyond their groups and blocks, so the tests take their {words.trials} "
+            f"as independent. If a whole {words.plot} can succeed or fail as one, they are too sure."
         )
     if outcome.method == "tukey" and any(
         group.mean in (0, 1) and 0 < group.proportion.estimate < 1 for group in groups
