@@ -96,6 +96,7 @@ def build_parser() -> argparse.ArgumentParser:
     fit.add_argument("--level", type=float, default=DEFAULT_LEVEL, help="of the intervals (default: %(default)s)")
     fit.add_argument("--seed", type=int, default=DEFAULT_SEED, help="of the simulated tests (default: %(default)s)")
     fit.add_argument("--json", action="store_true", help="print the full result as JSON")
+    fit.add_argument("--no-pairs", action="store_true", help="leave the lists of pairs out of the JSON")
     fit.add_argument("--report", type=Path, metavar="OUT.html", help="write a self-contained HTML report")
     return parser
 
@@ -153,7 +154,9 @@ def _fit(options: argparse.Namespace) -> None:
 
         options.report.write_text(to_html(findings), encoding="utf-8")
     print(*notes, sep="\n", file=sys.stderr)
-    print(findings.to_json() if options.json else to_text(findings), flush=True)
+    if options.json:
+        findings.write_json(sys.stdout, pairs=not options.no_pairs)
+    print("" if options.json else to_text(findings), flush=True)
 
 
 def _findings(name: str, dataset: Dataset, options: argparse.Namespace) -> Findings:

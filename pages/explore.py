@@ -55,7 +55,7 @@ def explorer() -> None:
             wanted = st.number_input(
                 "Successes wanted, at least", 0, explore.MAX_PLANTS, 6, key="least", bind="query-params", width=220
             )
-            show.table(study_sheets.chances(distributions, wanted), to_save=False)
+            show.table(study_sheets.chances(distributions, wanted))
     if cumulative.open:
         with cumulative:
             show.chart(cdf_chart(distributions))

@@ -107,7 +107,7 @@ elif bayes.open:
             for column, parameter in zip(columns, ("p", "rho"), strict=True):
                 with column:
                     show.chart(posterior_chart(chosen, parameter))
-            show.table(sheets.posterior(chosen))
+            show.table(sheets.posterior(chosen), to_save=priors != [UNIFORM, UNIFORM])
             effect = "Beta(1, 1) is uniform, as in the paper. Change a prior to see how much it matters."
             if priors != [UNIFORM, UNIFORM]:
                 uniform = results.analysis.posterior

@@ -24,7 +24,7 @@ of_p, of_rho, printed = show.tabs("results", "Estimates of p", "Estimates of ρ 
 for tab, parameter in ((of_p, "p"), (of_rho, "rho")):
     if tab.open:
         with tab:
-            show.table(study_sheets.simulation(study, parameter))
+            show.table(study_sheets.simulation(study, parameter), to_save=True)
             show.note(
                 "Bias is the average error and RMSE the typical one. Coverage is how often the 95% interval held the "
                 "true value. Each ± is a Monte Carlo standard error."
@@ -38,7 +38,7 @@ if printed.open:
                 "slips in tabulating, and the first four make the method look worse than it is. What the paper calls "
                 "coverage is the middle 95% of the estimates."
             )
-            show.table(study_sheets.beside_paper(study))
+            show.table(study_sheets.beside_paper(study), to_save=True)
         else:
             st.info(
                 "None of these scenarios is in the paper, which has 30 units in a sample. Rerun its six to compare."

@@ -1,7 +1,11 @@
 """One data set with its results: what every export is made from."""
 
+import io
 import json
 from dataclasses import dataclass, field
+from functools import partial
+from itertools import islice
+from typing import Any, TextIO
 
 from cbcore.inference.analysis import DEFAULT_SEED, Analysis, on_design
 from cbcore.intake.dataset import Dataset
@@ -9,6 +13,8 @@ from cbcore.jsonable import jsonable
 from cbcore.studies.comparison import Comparison
 from cbcore.studies.dose_response import DoseResponse
 from cbcore.studies.progress import Progress
+
+_PIECES_A_WRITE = 10_000
 
 
 @dataclass(frozen=True)
@@ -23,7 +29,13 @@ class Findings:
     progress: Progress | None = None
     not_run: dict[str, str] = field(default_factory=dict)  # the reason, for each study that the data called for
 
-    def to_json(self) -> str:
+    def to_json(self, pairs: bool = True) -> str:
+        file = io.StringIO()
+        self.write_json(file, pairs)
+        return file.getvalue()
+
+    def write_json(self, file: TextIO, pairs: bool = True) -> None:
+        """Each comparison is worked out only when its turn comes, since its pairs can fill the memory."""
         dataset = self.dataset
         data = {
             "name": self.name,
@@ -35,11 +47,21 @@ class Findings:
         }
         result = self.analysis.to_dict() | {"data": data}
         result["design"] = self.dataset.design.to_dict()
-        for key in ("comparison", "dose_response", "progress"):
-            if study := getattr(self, key):
-                result[key] = study.to_dict()
+        if self.comparison:
+            result["comparison"] = partial(self.comparison.to_dict, pairs)
+        if self.dose_response:
+            result["dose_response"] = self.dose_response.to_dict()
+        if progress := self.progress:
+            figures = {key: partial(_figure_compared, progress, key, pairs) for key in progress.figures}
+            result["progress"] = progress.courses() | {"figures": figures}
         result["not_run"] = self.not_run
-        return json.dumps(result, indent=2, allow_nan=False)
+        pieces = json.JSONEncoder(indent=2, allow_nan=False, default=lambda later: later()).iterencode(result)
+        while text := "".join(islice(pieces, _PIECES_A_WRITE)):
+            file.write(text)
+
+
+def _figure_compared(progress: Progress, key: str, pairs: bool) -> dict[str, Any]:
+    return progress.compared(key).to_dict(pairs)
 
 
 def analyse_dataset(dataset: Dataset, level: float, seed: int = DEFAULT_SEED) -> Analysis:

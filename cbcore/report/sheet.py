@@ -3,7 +3,8 @@
 import csv
 import io
 import math
-from collections.abc import Iterator
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cbcore import text
@@ -38,19 +39,28 @@ class Sheet:
             self.title, tuple(self.columns[at] for at in kept), [tuple(row[at] for at in kept) for row in self.rows]
         )
 
-    def to_csv(self, decimal_comma: bool = False) -> bytes:
-        """With the byte-order mark that Excel needs for UTF-8. An interval takes two columns."""
+    @property
+    def file_name(self) -> str:
+        return re.sub(r"\W+", "-", self.title.lower())
+
+    def grid(self) -> list[list[str | float]]:
+        """The heading and the rows, unrounded. An interval takes two columns."""
         if self.saved:
-            return self.saved.to_csv(decimal_comma)
+            return self.saved.grid()
         paired = [any(_is_interval(row[i]) for row in self.rows) for i in range(len(self.columns))]
+        ends = [(", lower", ", upper") if pair else ("",) for pair in paired]
+        grid: list[list[str | float]] = [
+            [name + end for name, own in zip(self.columns, ends, strict=True) for end in own]
+        ]
+        for row in self.rows:
+            grid.append([value for cell, pair in zip(row, paired, strict=True) for value in _values(cell, pair)])
+        return grid
+
+    def to_csv(self, decimal_comma: bool = False) -> bytes:
+        """With the byte-order mark that Excel needs for UTF-8."""
         file = io.StringIO()
         writer = csv.writer(file, delimiter=";" if decimal_comma else ",")
-        ends = [(", lower", ", upper") if pair else ("",) for pair in paired]
-        writer.writerow(text.guarded(name + end) for name, own in zip(self.columns, ends, strict=True) for end in own)
-        for row in self.rows:
-            writer.writerow(
-                field for cell, pair in zip(row, paired, strict=True) for field in _fields(cell, pair, decimal_comma)
-            )
+        writer.writerows([_field(value, decimal_comma) for value in row] for row in self.grid())
         return file.getvalue().encode("utf-8-sig")
 
 
@@ -58,12 +68,16 @@ def _is_interval(cell: Cell) -> bool:
     return isinstance(cell, Rounded) and isinstance(cell.value, tuple)
 
 
-def _fields(cell: Cell, paired: bool, decimal_comma: bool) -> Iterator[str]:
+def _values(cell: Cell, paired: bool) -> Sequence[str | float]:
     if isinstance(cell, str):
-        yield from (text.guarded(cell), "")[: 1 + paired]
-        return
-    for value in cell.value if isinstance(cell.value, tuple) else (cell.value,):
-        yield f"{value:.12g}".replace(".", "," if decimal_comma else ".") if math.isfinite(value) else ""
+        return (cell, "") if paired else (cell,)
+    return cell.value if isinstance(cell.value, tuple) else (cell.value,)
+
+
+def _field(value: str | float, decimal_comma: bool) -> str:
+    if isinstance(value, str):
+        return text.guarded(value)
+    return f"{value:.12g}".replace(".", "," if decimal_comma else ".") if math.isfinite(value) else ""
 
 
 def whole(value: float) -> Rounded:

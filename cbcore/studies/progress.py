@@ -51,9 +51,9 @@ class FigureComparison:
     sentences: list[str]
     notes: list[str]
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self, pairs: bool = True) -> dict[str, Any]:
         words = {"measure": self.plots.measure.name, "conclusion": " ".join(self.sentences), "notes": self.notes}
-        return self.outcome.to_dict() | words
+        return self.outcome.to_dict(pairs) | words
 
 
 @dataclass(frozen=True, eq=False)
@@ -192,6 +192,10 @@ class Progress:
         return notes
 
     def to_dict(self) -> dict[str, Any]:
+        return self.courses() | {"figures": {key: self.compared(key).to_dict() for key in self.figures}}
+
+    def courses(self) -> dict[str, Any]:
+        """All but the figures' comparisons."""
         curves = [
             {
                 "name": name or "All",
@@ -206,9 +210,8 @@ class Progress:
             "times": self.series.times.tolist(),
             "time_unit": self.series.time_unit,
         }
-        figures = {key: self.compared(key).to_dict() for key in self.figures}
         rows = [dict(zip(plots, row, strict=True)) for row in zip(*plots.values(), strict=True)]
-        return own | jsonable({"curves": curves, "plots": rows}) | {"figures": figures}
+        return own | jsonable({"curves": curves, "plots": rows})
 
 
 def _means_at(trial: Trial, level: float, pairs: str | None) -> list[Mean]:

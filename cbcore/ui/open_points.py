@@ -50,7 +50,7 @@ def _answers(space: Workspace, question: Question) -> None:
     setting, table = question.setting, space.draft.table
     if question.preview:
         header, *rows = map(tuple, question.preview)
-        show.table(Sheet("One unit, read both ways", header, list(rows)), to_save=False)
+        show.table(Sheet("One unit, read both ways", header, list(rows)))
 
     def offer(label: str, **settings: object) -> None:
         st.button(show.plain(label), key=f"answer {setting} {label}", on_click=space.answer, args=(settings,))

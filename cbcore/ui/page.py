@@ -1,10 +1,12 @@
 """The top of every page."""
 
+from functools import partial
 from pathlib import Path
 
 import streamlit as st
 
 from cbcore.report.html import to_html
+from cbcore.report.workbook import to_xlsx, to_zip
 from cbcore.ui import data_panel, keeper, show
 from cbcore.ui.fit_choices import pooling_switch
 from cbcore.ui.navigation import PAGES, ensure_navigation
@@ -13,6 +15,7 @@ from cbcore.ui.widget_memory import recalled
 from cbcore.ui.workspace import Results, workspace
 
 _FORMATS = ("PNG", "SVG")
+_MANY_GROUPS = 30  # beyond this, their pairs make up most of the JSON
 _HERE = Path(__file__).parent
 
 
@@ -77,15 +80,18 @@ def _downloads(results: Results | None) -> None:
             on_click="ignore",
             help="One HTML file with every result, which opens offline.",
         )
+        st.download_button(
+            "Workbook",
+            lambda: to_xlsx(results.findings()),
+            "cbcore-tables.xlsx",
+            "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+            icon=":material/table:",
+            on_click="ignore",
+            help="Every table of results, unrounded, with a sheet for each.",
+        )
     with st.popover("Export"):
         if results:
-            st.download_button(
-                "Full result as JSON",
-                lambda: results.findings().to_json(),
-                "cbcore-result.json",
-                "application/json",
-                on_click="ignore",
-            )
+            _exports(results)
         st.radio(
             "A chart's camera button saves",
             _FORMATS,
@@ -100,3 +106,13 @@ def _downloads(results: Results | None) -> None:
             key="decimal_comma",
             persist_state="session",
         )
+
+
+def _exports(results: Results) -> None:
+    decimal_comma = st.session_state.get("decimal_comma", False)
+    save = partial(st.download_button, on_click="ignore", width="stretch")
+    save("Tables as CSV", lambda: to_zip(results.findings(), decimal_comma), "cbcore-tables.zip", "application/zip")
+    as_json = "cbcore-result.json", "application/json"
+    save("Full result as JSON", lambda: results.findings().to_json(), *as_json)
+    if len(results.dataset.design.group) > _MANY_GROUPS:
+        save("JSON without the pairs", lambda: results.findings().to_json(pairs=False), *as_json)

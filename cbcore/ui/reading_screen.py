@@ -46,7 +46,7 @@ def reading_screen(space: Workspace, on_data_page: bool) -> None:
         show.note("The design and the totals will appear here once the points above are settled.")
     table_editor.more_choices(space)
     with st.expander("What the roles mean"):
-        show.table(reading_sheets.roles(), to_save=False)
+        show.table(reading_sheets.roles())
     if draft.dataset:
         _to_take_away(space, draft.dataset)
     else:
@@ -80,7 +80,7 @@ def _what_follows(space: Workspace, dataset: Dataset) -> None:
     if dataset.roles.labels:
         with st.container(horizontal=True, gap="large"):
             with st.container(key="layout", gap="xsmall", width=640):
-                show.table(reading_sheets.layout(dataset), to_save=False, titled=True)
+                show.table(reading_sheets.layout(dataset), titled=True)
             with st.container(width="stretch"):
                 count_choices(space)
 

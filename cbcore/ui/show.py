@@ -49,7 +49,8 @@ def chart(shown: Chart, key: str | None = None, **more: Any) -> None:
     st.plotly_chart(shown.figure, config=config(shown.name, image_format), alt=shown.alt, key=key, **more)
 
 
-def table(sheet: Sheet, to_save: bool = True, titled: bool = False) -> None:
+def table(sheet: Sheet, to_save: bool = False, titled: bool = False) -> None:
+    """`to_save` is for a table that the workbook of results does not hold."""
     if titled:
         st.markdown(f"**{plain(sheet.title)}**")
     columns = {name: [str(row[i]) for row in sheet.rows] for i, name in enumerate(sheet.columns)}
@@ -60,8 +61,7 @@ def table(sheet: Sheet, to_save: bool = True, titled: bool = False) -> None:
         st.table(escaped, border="horizontal", hide_index=True, alt=sheet.title)
     if to_save:
         content = partial(sheet.to_csv, st.session_state.get("decimal_comma", False))
-        name = re.sub(r"\W+", "-", sheet.title.lower())
-        download(plain(f"{sheet.title} as CSV"), content, f"{name}.csv", type="tertiary")
+        download(plain(f"{sheet.title} as CSV"), content, f"{sheet.file_name}.csv", type="tertiary")
 
 
 def download(label: str, content: Any, name: str, **more: Any) -> None:

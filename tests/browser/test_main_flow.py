@@ -1,7 +1,9 @@
+import io
 import json
 import re
 
 from playwright.sync_api import expect
+from python_calamine import CalamineWorkbook
 
 from benchmarks.live import settle, upload
 from tests.awkward import LABELS, labelled
@@ -120,11 +122,15 @@ def test_labels_stay_text_everywhere(server, visit, tmp_path):
     assert set(LABELS) <= set(read(page.locator("td")))
     assert set(short) <= set(read(page.locator(".ytick text")))
     assert page.get_by_test_id("stMain").locator("img, .katex, td a, td strong").count() == 0
-    table = download(page, page.get_by_role("button", name="Groups as CSV")).path().read_text("utf-8-sig")
-    assert "\n'=1+1,3," in table
+    book = CalamineWorkbook.from_filelike(
+        io.BytesIO(download(page, page.get_by_role("button", name="Workbook")).path().read_bytes())
+    )
+    assert ["=1+1", 3] in [row[:2] for row in book.get_sheet_by_name("Groups").to_python()]
 
     download(page, page.get_by_role("button", name="Report")).save_as(tmp_path / "report.html")
     report = visit((tmp_path / "report.html").as_uri())
+    for summary in report.locator("summary").all():
+        summary.click()
     expect(report.locator(".chart:has(.main-svg)")).to_have_count(8 + len(LABELS))
     assert read(report.locator("h1")) == ["**a** <b>$x$.csv"]
     assert set(LABELS) <= set(read(report.locator("td")))

@@ -75,11 +75,11 @@ class Comparison:
     def versus_control(self) -> list[VersusControl]:
         return self.outcome.versus_control
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self, pairs: bool = True) -> dict[str, Any]:
         own = ("name", "plots", "proportion", "mean", "interval", "letters")
         groups = [jsonable({key: getattr(g, key) for key in own}) | g.analysis.estimates() for g in self.groups]
         overall = ("level", "blocks", "conclusion", "notes")
-        return self.outcome.to_dict() | jsonable({key: getattr(self, key) for key in overall}) | {"groups": groups}
+        return self.outcome.to_dict(pairs) | jsonable({key: getattr(self, key) for key in overall}) | {"groups": groups}
 
 
 def compare(

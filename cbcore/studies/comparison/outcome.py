@@ -56,6 +56,10 @@ class Family:
     means: list[Mean]
     pairs: list[Pair] = field(default_factory=list, repr=False)
 
+    def to_dict(self, pairs: bool = True) -> dict[str, Any]:
+        found = {"factor": self.factor, "within": self.within, "means": self.means}
+        return jsonable(found | {"pairs": self.pairs} if pairs else found)
+
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
@@ -74,22 +78,12 @@ class Outcome:
     unadjusted: tuple[str, ...] = ()  # the groups whose means could not be adjusted for blocks
     beside: bool = False  # each family ends in a control that stands beside the factorial
 
-    def to_dict(self) -> dict[str, Any]:
-        keys = (
-            "p_value",
-            "f",
-            "df",
-            "method",
-            "terms",
-            "families",
-            "by_site",
-            "versus_control",
-            "good",
-            "across_sites",
-        )
-        return jsonable(
-            {key: getattr(self, key) for key in keys} | {"groups": self.groups.means, "pairs": self.groups.pairs}
-        )
+    def to_dict(self, pairs: bool = True) -> dict[str, Any]:
+        keys = "p_value f df method terms families by_site versus_control good across_sites"
+        found = {key: getattr(self, key) for key in keys.split()}
+        found |= {key: [family.to_dict(pairs) for family in found[key]] for key in ("families", "by_site")}
+        groups = self.groups.to_dict(pairs)
+        return jsonable(found) | {"groups": groups["means"]} | ({"pairs": groups["pairs"]} if pairs else {})
 
 
 @dataclass(frozen=True, eq=False)
