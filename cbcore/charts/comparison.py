@@ -1,5 +1,9 @@
 """Groups side by side."""
 
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from typing import Any
+
 import numpy as np
 
 from cbcore import text
@@ -12,17 +16,30 @@ from cbcore.charts.look import (
     axis,
     chart,
     error_bars,
+    group_colour,
     group_line,
     labelled_axis,
     plain,
     share_axis,
 )
-from cbcore.design.factor import combined, first_rows
+from cbcore.design.factor import Factor, combined, first_rows
+from cbcore.model.arrays import Floats, Ints
 from cbcore.studies.comparison import Group
 from cbcore.studies.comparison.factorial import tested_factors
 from cbcore.studies.comparison.outcome import Compared, Mean, Measure, Plots
+from cbcore.studies.comparison.ranking import has_order, is_ordered, ranked
 
+MOST_DRAWN = 80  # groups: more cannot be read, and a browser labours over their labels
 _MOST_DOTS = 3000
+
+
+@dataclass(frozen=True)
+class _Marks:
+    """What a factorial adds to its lines."""
+
+    on_levels: dict[str, str]
+    on_lines: dict[str, str]
+    dots: list[Spec]
 
 
 def measure_axis(plots: Plots, **more: object) -> Spec:
@@ -35,30 +52,44 @@ def _number(plots: Plots) -> str:
     return ".1%" if plots.measure.is_share else ".3~g"
 
 
-def _plot_dots(plots: Plots) -> Spec:
-    design, rng = plots.design, np.random.default_rng(0)
-    most = max(10, _MOST_DOTS // len(design.group))
+def _sampled(plots: Plots, groups: list[int]) -> tuple[Floats, Ints, str]:
+    """The plots' values, the place among `groups` of each, and their name in a legend."""
+    design, most = plots.design, max(10, _MOST_DOTS // len(groups))
     order = np.lexsort((plots.values, design.group.codes))
-    ends, values, rows = design.w[order].cumsum(), [], []
-    counts = np.array(plots.replicates())
-    for place, (start, count) in enumerate(zip(counts.cumsum() - counts, counts.tolist(), strict=True)):
+    ends, counts = design.w[order].cumsum(), np.array(plots.replicates())
+    starts, values = counts.cumsum() - counts, []
+    for group in groups:
         # Evenly spaced ranks give every plot once, or a fair selection where there are too many.
-        ranks = start + np.linspace(0, count - 1, min(most, count)).round()
+        ranks = starts[group] + np.linspace(0, counts[group] - 1, min(most, counts[group])).round()
         values.append(plots.values[order[np.searchsorted(ends, ranks, "right")]])
-        rows.append(place + rng.uniform(-0.25, 0.25, ranks.size))
+    name = design.words.plots.capitalize() + (f" (up to {most:,} a group)" if counts.max() > most else "")
+    return np.concatenate(values), np.repeat(np.arange(len(groups)), list(map(len, values))), name
+
+
+def _plot_dots(plots: Plots, groups: list[int]) -> Spec:
+    values, places, name = _sampled(plots, groups)
     return {
         "type": "scatter",
-        "name": f"Plots (up to {most:,} a group)" if counts.max() > most else "Plots",
-        "x": np.concatenate(values),
-        "y": np.concatenate(rows),
+        "name": name,
+        "x": values,
+        "y": places + np.random.default_rng(0).uniform(-0.25, 0.25, places.size),
         "mode": "markers",
         "marker": {"color": OBSERVED, "size": 7},
         "hovertemplate": f"%{{x:{_number(plots)}}}",
     }
 
 
-def forest_chart(compared: Compared) -> Chart:
-    plots, means = compared.plots, compared.outcome.groups.means
+def _drawn(compared: Compared) -> list[int]:
+    """The groups in their order. Of very many, only those at the two ends, and a control."""
+    design = compared.plots.design
+    order = ranked(compared.outcome.groups.means, has_order(design) and len(design.group) <= MOST_DRAWN)
+    kept = {*order[: MOST_DRAWN // 2], *order[-MOST_DRAWN // 2 :], *design.controls[1][:1].tolist()}
+    return [group for group in order if group in kept]
+
+
+def forest_chart(compared: Compared, compact: bool = False) -> Chart:
+    plots, groups = compared.plots, _drawn(compared)
+    means, controls = [compared.outcome.groups.means[group] for group in groups], set(plots.design.controls[1].tolist())
     places, values = list(range(len(means))), [one.mean for one in means]
     summary = {
         "type": "scatter",
@@ -67,23 +98,31 @@ def forest_chart(compared: Compared) -> Chart:
         "y": places,
         "yaxis": "y2",  # the axis that carries the letters
         "mode": "markers",
-        "marker": {"color": ACCENT, "size": 12, "symbol": "square"},
+        "marker": {"color": ACCENT, "size": 9 if compact else 12, "symbol": "square"},
         "error_x": error_bars(values, [one.interval for one in means], color=ACCENT, thickness=2.5),
         "customdata": [plain(one.name, 200) for one in means],
         "hovertemplate": f"%{{customdata}}: %{{x:{_number(plots)}}}<extra></extra>",
     }
     extent = {"range": [len(means) - 0.5, -0.5]}
     described = (f"{one.name} {plots.measure.show(one.mean)}" for one in means)
-    right = {"overlaying": "y", "side": "right", "tickfont": {"size": 16, "weight": 700}}
+    right = {"overlaying": "y", "side": "right", "tickfont": {"size": 12 if compact else 16, "weight": 700}}
+    labels = [_label(one.name, group in controls) for group, one in zip(groups, means, strict=True)]
+    row = 48 if len(means) <= 8 else 24
     return chart(
         "groups",
-        f"Each group's mean and interval, over its plots: {text.listed(described, 12)}.",
-        [_plot_dots(plots), summary],
-        100 + len(means) * (48 if len(means) <= 8 else 24),
+        f"Each group's mean and interval, over its {plots.design.words.plots}: {text.listed(described, 12)}.",
+        [_plot_dots(plots, groups), summary],
+        100 + len(means) * (round(0.6 * row) if compact else row),
         xaxis=measure_axis(plots, showgrid=True),
-        yaxis=labelled_axis("", places, [plain(one.name, 28) for one in means], **extent),
+        yaxis=labelled_axis("", places, labels, **extent),
         yaxis2=labelled_axis("", places, [_short(one.letters) for one in means], **right | extent),
     )
+
+
+def _label(name: str, is_control: bool) -> str:
+    if not is_control:
+        return plain(name, 28)
+    return f"<b>{plain(name, 28)}{'' if 'control' in name.lower() else ' (control)'}</b>"
 
 
 def _short(letters: str) -> str:
@@ -92,38 +131,81 @@ def _short(letters: str) -> str:
 
 def interaction_chart(compared: Compared) -> Chart:
     """The factor with the most levels runs along the axis, with a line for each combination of the rest."""
-    design = compared.plots.design
-    first = first_rows(design.group.codes)
-    *rest, along = sorted((factor.take(first) for factor in tested_factors(design)), key=len)
+    plots, means = compared.plots, compared.outcome.groups.means
+    first = first_rows(plots.design.group.codes)
+    *rest, along = sorted((factor.take(first) for factor in tested_factors(plots.design)), key=len)
     line = combined(rest, first.size)
+    on_levels, on_lines, on_points = _letters(compared, along, line)
     lines: dict[str, dict[str, Mean]] = {name: {} for name in line.levels}
-    for name, level, mean in zip(line.labels(), along.labels(), compared.outcome.groups.means, strict=True):
-        lines[name][level] = mean
-    return _lines_chart("interaction", compared.plots, along.name, list(along.levels), line.name, lines)
+    for name, level, mean, letters in zip(line.labels(), along.labels(), means, on_points, strict=True):
+        lines[name][level] = replace(mean, letters=letters)
+    averages = np.bincount(along.codes, [one.mean for one in means]) / np.bincount(along.codes)
+    keeps_order = is_ordered(along.levels) or (plots.design.doses and plots.design.doses.name == along.name)
+    order = np.arange(len(along)) if keeps_order else np.argsort(-averages, kind="stable")
+
+    values, group, _ = _sampled(plots, list(range(first.size)))
+    x = np.argsort(order)[along.codes[group]] + _shift(line.codes[group], len(line))
+    dots = []
+    for number, name in enumerate(line.levels):
+        own = line.codes[group] == number
+        faint = {"marker": {"color": group_colour(number), "size": 5}, "opacity": 0.45, "hoverinfo": "skip"}
+        dots.append(group_line(number, name, x[own], values[own], mode="markers", showlegend=False, **faint))
+    levels = [along.levels[at] for at in order]
+    return _lines_chart("interaction", plots, along.name, levels, line.name, lines, _Marks(on_levels, on_lines, dots))
+
+
+def _letters(compared: Compared, along: Factor, line: Factor) -> tuple[dict[str, str], dict[str, str], list[str]]:
+    """For the levels on the axis, for the lines, and for each group's point. The lines' letters are capitals."""
+    families, means = compared.outcome.families, compared.outcome.groups.means
+    if len(tested_factors(compared.plots.design)) > 2:
+        return {}, {}, [_short(one.letters) for one in means]
+    found: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
+    for family in families:
+        case = str if family.factor == along.name else str.upper
+        found[family.factor, family.within] = {one.name: case(_short(one.letters)) for one in family.means}
+    points = [
+        found[along.name, name].get(level, "") + found[line.name, level].get(name, "")
+        for name, level in zip(line.labels(), along.labels(), strict=True)
+    ]
+    return found[along.name, ""], found[line.name, ""], points
+
+
+def _shift(number: Any, lines: int) -> Any:
+    """A little apart, so that no interval hides another."""
+    return min(0.12, 0.6 / lines) * (number - (lines - 1) / 2)
 
 
 def sites_chart(compared: Compared) -> Chart:
     design, sites = compared.plots.design, compared.outcome.by_site
-    lines: dict[str, dict[str, Mean]] = {name: {} for name in design.group.levels}
+    lines: dict[str, dict[str, Mean]] = {design.group.levels[group]: {} for group in sorted(_drawn(compared))}
     for site in sites:
-        for mean in site.means:
+        for mean in (mean for mean in site.means if mean.name in lines):
             lines[mean.name][site.within] = mean
     places = [site.within for site in sites]
     return _lines_chart("sites", compared.plots, " × ".join(design.site_names), places, design.group.name, lines)
 
 
 def _lines_chart(
-    name: str, plots: Plots, along: str, levels: list[str], by: str, lines: dict[str, dict[str, Mean]]
+    name: str,
+    plots: Plots,
+    along: str,
+    levels: list[str],
+    by: str,
+    lines: dict[str, dict[str, Mean]],
+    marks: _Marks | None = None,
 ) -> Chart:
-    traces = []
+    traces = list(marks.dots) if marks else []
     for number, (label, own) in enumerate(lines.items()):
-        means = [own[level] for level in levels if level in own]
-        # A little apart, so that no interval hides another.
-        shift = min(0.05, 0.4 / len(lines)) * (number - (len(lines) - 1) / 2)
+        means, shift = [own[level] for level in levels if level in own], _shift(number, len(lines))
         x, y = [place + shift for place, level in enumerate(levels) if level in own], [one.mean for one in means]
         bars = error_bars(y, [one.interval for one in means])
-        traces.append(group_line(number, label, x, y, error_y=bars, hovertemplate=f"%{{y:{_number(plots)}}}"))
-    ticks = [plain(level, 20) for level in levels]
+        trace = group_line(number, label, x, y, error_y=bars, hovertemplate=f"%{{y:{_number(plots)}}}")
+        if marks:
+            trace["name"] += f" <b>{marks.on_lines[label]}</b>" if label in marks.on_lines else ""
+            trace |= {"mode": "lines+markers+text", "text": [one.letters for one in means], "textposition": "top right"}
+        traces.append(trace)
+    on_levels = marks.on_levels if marks else {}
+    ticks = [plain(level, 20) + (f"<br><b>{on_levels[level]}</b>" if level in on_levels else "") for level in levels]
     return chart(
         name,
         f"The mean and its interval at each level of {along}, with a line for each {by}.",
@@ -135,8 +217,12 @@ def _lines_chart(
     )
 
 
-def leading_chart(compared: Compared) -> Chart:
-    return interaction_chart(compared) if compared.outcome.families else forest_chart(compared)
+def has_lines(compared: Compared) -> bool:
+    return bool(compared.outcome.families) and len(compared.outcome.groups.means) <= MOST_DRAWN
+
+
+def leading_chart(compared: Compared, compact: bool = False) -> Chart:
+    return interaction_chart(compared) if has_lines(compared) else forest_chart(compared, compact)
 
 
 def group_chart(group: Group) -> Chart:

@@ -2,9 +2,11 @@
 
 from math import isnan
 
+from cbcore.charts.comparison import MOST_DRAWN, has_lines
 from cbcore.inference.each_unit import MOST_DRAWN
 from cbcore.inference.fitted import Fitted
 from cbcore.inference.verdict import Kind
+from cbcore.studies.comparison.factorial import tested_factors
 from cbcore.studies.comparison.outcome import Compared
 from cbcore.text import quoted, share_within, span
 
@@ -70,16 +72,24 @@ def letters(compared: Compared) -> str | None:
     outcome = compared.outcome
     if not outcome.groups.pairs:
         return None
-    if not outcome.families:
-        return "Groups that share a letter do not clearly differ. That does not show that they are the same."
-    within = any(family.within for family in outcome.families)
-    scale = (
-        " Interactions are judged on the odds, so lines that converge near 0% or 100% need not mean one."
-        if any(term.on_odds for term in outcome.terms)
-        else ""
-    )
-    reach = "; letters hold only within their own set" if within else ""
-    return f"Levels that share a letter do not clearly differ{reach}.{scale}"
+    found = ["Means that share a letter do not clearly differ. That does not show that they are the same."]
+    if not has_lines(compared):
+        return found[0]
+    if len(tested_factors(compared.plots.design)) > 2:
+        found.append("The chart's letters compare every combination; the tables' hold only within their own set.")
+    elif any(family.within for family in outcome.families):
+        found.append("In the chart, small letters compare the points of one line, and capitals those at one place.")
+    else:
+        found.append("In the chart, small letters compare the places along the axis, and capitals the lines.")
+    if any(term.on_odds for term in outcome.terms):
+        found.append("Interactions are judged on the odds, so lines that converge near 0% or 100% need not mean one.")
+    return " ".join(found)
+
+
+def drawn(compared: Compared) -> str | None:
+    if len(compared.outcome.groups.means) <= MOST_DRAWN:
+        return None
+    return f"The chart has the {MOST_DRAWN // 2} highest and the {MOST_DRAWN // 2} lowest."
 
 
 def control(compared: Compared) -> str:

@@ -6,10 +6,11 @@ from math import isnan
 from cbcore import text
 from cbcore.model.arrays import Interval
 from cbcore.report.sheet import Cell, Rounded, Sheet, number, p_value, percent, percent_span, share, span, whole
-from cbcore.studies.comparison import Comparison
+from cbcore.studies.comparison import Comparison, Group
 from cbcore.studies.comparison.control import VersusControl
 from cbcore.studies.comparison.outcome import Compared, Mean, Measure
 from cbcore.studies.comparison.pairwise import Pair
+from cbcore.studies.comparison.ranking import has_order, ranked
 
 
 def _mean(one: Mean, measure: Measure) -> tuple[Rounded, Rounded]:
@@ -56,7 +57,9 @@ def _means(compared: Compared) -> Sheet:
     ]
     columns = ("Group", "Plots", "Mean", f"{text.level(plots.level)} interval", "Letters")
     width = 5 if outcome.groups.pairs else 4
-    return Sheet("Groups", columns[:width], [row[:width] for row in rows])
+    saved = Sheet("Groups", columns[:width], [row[:width] for row in rows])
+    shown = [saved.rows[at] for at in ranked(outcome.groups.means, has_order(plots.design))]
+    return Sheet("Groups", ("Group", plots.design.words.plots.capitalize(), *columns[2:width]), shown, saved)
 
 
 def families(compared: Compared, by_site: bool = False) -> list[Sheet]:
@@ -112,20 +115,26 @@ def _difference(pair: Pair | VersusControl, measure: Measure) -> tuple[Cell, ...
     return size, _span(pair.interval, scale, places), p_value(pair.p_value), "Yes" if pair.differs else "No"
 
 
-def pairs(compared: Compared) -> Sheet:
-    measure = compared.plots.measure
-    rows = [(pair.first, pair.second, *_difference(pair, measure)) for pair in compared.outcome.groups.pairs]
-    return Sheet("Pairs", _difference_columns(compared), rows)
+def pairs(compared: Compared, most: int | None = None, of: str | None = None) -> Sheet:
+    """All of them, the first few, or those `of` one group."""
+    measure, found = compared.plots.measure, compared.outcome.groups.pairs
+    found = [pair for pair in found if of in (pair.first, pair.second)] if of is not None else found
+    rows = [(pair.first, pair.second, *_difference(pair, measure)) for pair in found[:most]]
+    return Sheet(_first("Pairs", len(rows), len(found)), _difference_columns(compared), rows)
 
 
-def family_pairs(compared: Compared) -> Sheet:
+def _first(title: str, shown: int, of: int) -> str:
+    return title if shown == of else f"{title} (the first {shown:,} of {of:,})"
+
+
+def family_pairs(compared: Compared, most: int | None = None) -> Sheet:
+    found = [(family, pair) for family in compared.outcome.families for pair in family.pairs]
     rows = [
         (family.factor, family.within, pair.first, pair.second, *_difference(pair, compared.plots.measure))
-        for family in compared.outcome.families
-        for pair in family.pairs
+        for family, pair in found[:most]
     ]
     columns = ("Factor", "Within", "Level", *_difference_columns(compared)[1:])
-    return Sheet("Pairs of levels", columns, rows)
+    return Sheet(_first("Pairs of levels", len(rows), len(found)), columns, rows)
 
 
 def versus_control(compared: Compared) -> Sheet:
@@ -150,10 +159,10 @@ def main_tables(compared: Compared) -> list[Sheet]:
     return [sheet for sheet in found if sheet.rows]
 
 
-def group_fits(comparison: Comparison) -> Sheet:
+def group_fits(comparison: Comparison, chosen: list[Group] | None = None) -> Sheet:
     level = text.level(comparison.level)
     rows: list[tuple[Cell, ...]] = []
-    for group in comparison.groups:
+    for group in comparison.groups if chosen is None else chosen:
         fit, p, rho = group.analysis.fit, group.analysis.p_interval, group.analysis.rho_interval
         rows.append((group.name, share(fit.p, p), span(p), share(fit.rho, rho), span(rho)))
     return Sheet(

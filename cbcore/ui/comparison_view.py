@@ -17,6 +17,8 @@ from cbcore.ui import show
 from cbcore.ui.workspace import Workspace
 
 _CHARTS_AT_ONCE = 12
+# More than these would take seconds to show.
+_MOST_PAIRS, _MOST_FITS = 2000, 100
 _PAIRS = {"scaled": "Variance follows the mean", "tukey": "Tukey's test"}
 
 
@@ -47,7 +49,7 @@ def tabs(space: Workspace, compared: Compared) -> None:
 
 def _groups(space: Workspace, compared: Compared) -> None:
     show.chart(leading_chart(compared))
-    show.note(captions.letters(compared), *compared.notes)
+    show.note(captions.drawn(compared), captions.letters(compared), *compared.notes)
     for sheet in sheets.leading_tables(compared):
         show.table(sheet, titled=bool(compared.outcome.families) or sheet.title == "Terms")
     st.download_button(
@@ -63,13 +65,15 @@ def _groups(space: Workspace, compared: Compared) -> None:
 
 def _combinations(compared: Compared) -> None:
     show.chart(forest_chart(compared))
-    show.note("These letters compare every combination with every other, whatever the factors do.")
+    show.note(
+        captions.drawn(compared), "These letters compare every combination with every other, whatever the factors do."
+    )
     show.table(sheets.groups(compared))
 
 
 def _sites(compared: Compared) -> None:
     show.chart(sites_chart(compared))
-    show.note("Each site is analysed by itself, so its letters hold only within it.")
+    show.note(captions.drawn(compared), "Each site is analysed by itself, so its letters hold only within it.")
     for sheet in sheets.families(compared, by_site=True):
         show.table(sheet)
 
@@ -96,18 +100,22 @@ def _pairs(space: Workspace, compared: Compared) -> None:
         st.segmented_control("Method", PAIRS, format_func=_PAIRS.__getitem__, required=True, help=hint, **pick)
     show.note("The intervals hold for all the pairs of one set at once.")
     if compared.outcome.families:
-        show.table(sheets.family_pairs(compared), titled=True)
-    show.table(sheets.pairs(compared), titled=bool(compared.outcome.families))
+        show.table(sheets.family_pairs(compared, _MOST_PAIRS), titled=True)
+    groups, of = compared.outcome.groups, None
+    if len(groups.pairs) > _MOST_PAIRS:
+        hint = "There are too many to list here. The workbook has them all."
+        of = st.selectbox("Pairs of", [one.name for one in groups.means], help=hint, width=260)
+    show.table(sheets.pairs(compared, of=of), titled=bool(compared.outcome.families))
 
 
 def _fits(comparison: Comparison) -> None:
-    show.table(sheets.group_fits(comparison))
-    show.note(captions.GROUP_FITS)
     shown = comparison.groups
     if len(shown) > _CHARTS_AT_ONCE:
         names = [group.name for group in shown]
         chosen = st.multiselect("Groups to draw", names, names[:6], max_selections=_CHARTS_AT_ONCE, select_all=False)
         shown = [group for group in shown if group.name in chosen]
+    show.table(sheets.group_fits(comparison, shown if len(comparison.groups) > _MOST_FITS else None))
+    show.note(captions.GROUP_FITS)
     for first in range(0, len(shown), 2):
         for offset, (column, group) in enumerate(zip(st.columns(2, gap="large"), shown[first:], strict=False)):
             with column:
