@@ -5,6 +5,7 @@ from cbcore.charts import likelihood
 from cbcore.charts.counts import frequency_chart
 from cbcore.lessons.em_lesson import run_status
 from cbcore.report import captions
+from cbcore.report.answer import with_answer
 from cbcore.ui import em_widgets, page, show
 from cbcore.ui.fit_choices import group_box
 from cbcore.ui.navigation import link
@@ -14,8 +15,9 @@ analysis, course = results.shown, results.course
 with st.spinner("Fitting and checking the model…"):
     verdict, fit, overall = analysis.verdict, analysis.fit, analysis.proportion
     rho_interval, rho_meaning = analysis.rho_interval, captions.rho_meaning(analysis)
+    sentences = with_answer(verdict, results.answer())
 
-show.conclusion(verdict.sentences, verdict.warns, ":material/warning:")
+show.conclusion(sentences, verdict.warns, ":material/warning:")
 
 
 def interval(span: str) -> str:

@@ -29,7 +29,7 @@ from cbcore.studies.comparison.factorial import tested_factors
 from cbcore.studies.comparison.outcome import Compared, Mean, Measure, Plots
 from cbcore.studies.comparison.ranking import has_order, is_ordered, ranked
 
-MOST_DRAWN = 80  # groups: more cannot be read, and a browser labours over their labels
+MOST_GROUPS = 80  # more cannot be read, and a browser labours over their labels
 _MOST_DOTS = 3000
 
 
@@ -82,8 +82,8 @@ def _plot_dots(plots: Plots, groups: list[int]) -> Spec:
 def _drawn(compared: Compared) -> list[int]:
     """The groups in their order. Of very many, only those at the two ends, and a control."""
     design = compared.plots.design
-    order = ranked(compared.outcome.groups.means, has_order(design) and len(design.group) <= MOST_DRAWN)
-    kept = {*order[: MOST_DRAWN // 2], *order[-MOST_DRAWN // 2 :], *design.controls[1][:1].tolist()}
+    order = ranked(compared.outcome.groups.means, has_order(design) and len(design.group) <= MOST_GROUPS)
+    kept = {*order[: MOST_GROUPS // 2], *order[-MOST_GROUPS // 2 :], *design.controls[1][:1].tolist()}
     return [group for group in order if group in kept]
 
 
@@ -218,7 +218,7 @@ def _lines_chart(
 
 
 def has_lines(compared: Compared) -> bool:
-    return bool(compared.outcome.families) and len(compared.outcome.groups.means) <= MOST_DRAWN
+    return bool(compared.outcome.families) and len(compared.outcome.groups.means) <= MOST_GROUPS
 
 
 def leading_chart(compared: Compared, compact: bool = False) -> Chart:

@@ -2,7 +2,7 @@
 
 from math import isnan
 
-from cbcore.charts.comparison import MOST_DRAWN, has_lines
+from cbcore.charts.comparison import MOST_GROUPS, has_lines
 from cbcore.inference.each_unit import MOST_DRAWN
 from cbcore.inference.fitted import Fitted
 from cbcore.inference.verdict import Kind
@@ -27,6 +27,7 @@ BOTH_CAUSES = (
 )
 POSTERIOR = "The shaded part is the credible interval. Like p and ρ themselves, it assumes that CB holds."
 GROUP_FITS = "These intervals assume that CB holds in each group. Quote the proportions, whose intervals do not."
+POOLED = "This fit takes no account of the design, so differences between groups or blocks pass for clustering in it."
 DOSE = "A dotted line marks the ED50, a dashed one any ceiling, and a band the curve's interval."
 DOSE_CURVES = (
     "An effective dose affects that share of those which the control leaves unaffected. The slope is in log-odds, or "
@@ -87,9 +88,9 @@ def letters(compared: Compared) -> str | None:
 
 
 def drawn(compared: Compared) -> str | None:
-    if len(compared.outcome.groups.means) <= MOST_DRAWN:
+    if len(compared.outcome.groups.means) <= MOST_GROUPS:
         return None
-    return f"The chart has the {MOST_DRAWN // 2} highest and the {MOST_DRAWN // 2} lowest."
+    return f"The chart has the {MOST_GROUPS // 2} highest and the {MOST_GROUPS // 2} lowest."
 
 
 def control(compared: Compared) -> str:

@@ -10,6 +10,7 @@ from typing import Any, TextIO
 from cbcore.inference.analysis import DEFAULT_SEED, Analysis, on_design
 from cbcore.intake.dataset import Dataset
 from cbcore.jsonable import jsonable
+from cbcore.report.answer import answer_of
 from cbcore.studies.comparison import Comparison
 from cbcore.studies.dose_response import DoseResponse
 from cbcore.studies.progress import Progress
@@ -28,6 +29,10 @@ class Findings:
     dose_response: DoseResponse | None = None
     progress: Progress | None = None
     not_run: dict[str, str] = field(default_factory=dict)  # the reason, for each study that the data called for
+
+    @property
+    def answer(self) -> list[str]:
+        return answer_of(self.dose_response) or answer_of(self.comparison)
 
     def to_json(self, pairs: bool = True) -> str:
         file = io.StringIO()

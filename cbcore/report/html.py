@@ -1,5 +1,6 @@
 """A report in one file, which opens offline and prints well."""
 
+from collections.abc import Sequence
 from html import escape
 from importlib.resources import files
 from string import Template
@@ -16,11 +17,11 @@ from cbcore.charts.posterior import posterior_chart
 from cbcore.charts.units import units_chart
 from cbcore.inference.analysis import Analysis
 from cbcore.inference.each_unit import each_unit
-from cbcore.inference.fitted import Fitted
 from cbcore.lessons.courses import course_of
 from cbcore.model.em import DEFAULT_MAX_ITER, DEFAULT_START, DEFAULT_TOLERANCE
 from cbcore.report import analysis_sheets as sheets
 from cbcore.report import captions, comparison_sheets, curve_sheets, reading_sheets, unit_sheets
+from cbcore.report.answer import answer_of
 from cbcore.report.findings import Findings
 from cbcore.report.methods import comparison_methods, methods
 from cbcore.report.sheet import Sheet
@@ -41,29 +42,20 @@ th, td { text-align: left; padding: 2pt 6pt }
 
 
 def to_html(findings: Findings) -> str:
-    analysis, dataset = findings.analysis, findings.dataset
+    """The answer comes first. Detail is folded, and prints only if it has been opened."""
+    analysis, dataset, answer = findings.analysis, findings.dataset, findings.answer
     verdict = analysis.leading.verdict
-    source = f" Source: {findings.credit}." if findings.credit else ""
+    model = _tag("p", str(verdict), "verdict warns" if verdict.warns else "verdict")
     body = [
         _tag("h1", findings.name),
         _tag("p", dataset.design.description, "quiet"),
         *(_tag("p", f"Doubt about the reading: {doubt}", "verdict warns") for doubt in dataset.doubts),
-        _tag("p", str(verdict), "verdict warns" if verdict.warns else "verdict"),
-        *_estimates(analysis.leading),
-        *(_doses(findings.dose_response) if findings.dose_response else []),
-        *(_comparison(findings.comparison) if findings.comparison else []),
-        *(_progress(findings.progress) if findings.progress else []),
-        *_model_check(findings),
-        *_pooled(analysis),
-        _tag("h2", "Data"),
-        _tag(
-            "p",
-            f"{analysis.sample.successes:,} successes in {analysis.sample.trials:,} trials; "
-            f"{dataset.roles.describe()}.{source}",
+        *(
+            [*_studies(findings), _tag("h2", "The model"), model, *_model(findings)]
+            if answer
+            else [model, *_model(findings), *_studies(findings)]
         ),
-        _table(reading_sheets.columns(dataset)) if len(dataset.columns) > 1 else "",
-        *_notes(*dataset.reading_notes(), dataset.unused_note, *findings.not_run.values()),
-        _table(sheets.left_out(dataset)) or _tag("p", "No rows were left out."),
+        *_reading(findings),
         _tag("h2", "Methods"),
         _tag("p", methods(findings)),
         _tag("footer", f"cbcore {__version__}, seed {analysis.seed}"),
@@ -72,34 +64,50 @@ def to_html(findings: Findings) -> str:
     return template.substitute(title=escape(findings.name), body="\n".join(body), plotly=get_plotlyjs())
 
 
-def _estimates(analysis: Fitted) -> list[str]:
+def _studies(findings: Findings) -> list[str]:
+    doses, comparison = findings.dose_response, findings.comparison
+    curves = _doses(doses) if doses else []
+    groups = _comparison(comparison, answer_of(comparison)) if comparison else []
+    if answer_of(doses):
+        parts = [*curves, _folded("Each dose as a group", *groups)]
+    else:
+        parts = [*groups, _folded("Response to dose", *curves[1:])]
+    return [*parts, *(_progress(findings.progress) if findings.progress else []), *_notes(*findings.not_run.values())]
+
+
+def _model(findings: Findings) -> list[str]:
+    pooled, analysis = findings.analysis, findings.analysis.leading
     course = course_of(analysis)
     (run,) = course.runs([DEFAULT_START], DEFAULT_MAX_ITER, DEFAULT_TOLERANCE)
     grid = course.surface(False, DEFAULT_START)
-    return [
-        _tag("h2", f"Fit within {analysis.within}" if analysis.within else "Fit"),
+    estimates = [
         _table(sheets.estimates(analysis)),
         *_notes(analysis.standard_errors.note),
-        _figure(frequency_chart(analysis, course.fitted_frequencies), captions.COUNTS),
         _table(sheets.proportion(analysis)),
-        _row(
-            _figure(likelihood.convergence_chart(run, grid, course.groups)),
-            _figure(likelihood.surface_chart(grid, run), captions.held(grid.group) or captions.SURFACE),
-        ),
     ]
-
-
-def _model_check(findings: Findings) -> list[str]:
-    analysis = findings.analysis.leading
     extremes = _table(sheets.extreme_units(analysis, findings.dataset))
     return [
-        _tag("h2", "Model check"),
+        # Within a design these would give each group a second figure.
+        *([_folded(f"Estimates within {analysis.within}", *estimates)] if analysis.within else estimates),
+        _figure(frequency_chart(analysis, course.fitted_frequencies), captions.COUNTS),
         _table(sheets.tests(analysis)),
-        *_each_unit(findings),
-        _table(sheets.models(analysis)),
-        *_notes(captions.MODELS, *sheets.caveats(analysis)),
-        _figure(rootogram(analysis), captions.ROOTOGRAM),
-        *([extremes, *_notes(captions.EXTREMES)] if extremes else []),
+        *_notes(*sheets.caveats(analysis)),
+        _folded(f"Each {analysis.words.unit} against what is expected", *_each_unit(findings)),
+        _folded(
+            "Other models",
+            _table(sheets.models(analysis)),
+            *_notes(captions.MODELS),
+            _figure(rootogram(analysis), captions.ROOTOGRAM),
+            *([extremes, *_notes(captions.EXTREMES)] if extremes else []),
+        ),
+        _folded(
+            "How EM found the estimates",
+            _row(
+                _figure(likelihood.convergence_chart(run, grid, course.groups)),
+                _figure(likelihood.surface_chart(grid, run), captions.held(grid.group) or captions.SURFACE),
+            ),
+        ),
+        _folded("Pooled fit and its Bayesian view" if pooled.within_design else "Bayesian view", *_pooled(pooled)),
     ]
 
 
@@ -118,35 +126,56 @@ def _each_unit(findings: Findings) -> list[str]:
 
 
 def _pooled(analysis: Analysis) -> list[str]:
-    pooled = [_tag("h2", "Pooled fit"), _tag("p", str(analysis.verdict)), _table(sheets.estimates(analysis))]
+    pooled = [*_notes(captions.POOLED), _table(sheets.estimates(analysis))] if analysis.within_design else []
     return [
-        *(pooled if analysis.within_design else []),
+        *pooled,
         _table(sheets.posterior(analysis)),
         _row(*(_figure(posterior_chart(analysis, parameter)) for parameter in ("p", "rho"))),
         *_notes(captions.POSTERIOR),
     ]
 
 
-def _comparison(compared: Compared, title: str = "Comparison of groups") -> list[str]:
-    outcome, heading = compared.outcome, [_tag("h2", title), _tag("p", " ".join(compared.sentences), "verdict")]
-    if compared.plots.is_empty:
-        return heading
-    parts = [
-        *heading,
-        _figure(leading_chart(compared)),
-        *map(_table, comparison_sheets.main_tables(compared)),
-        *_notes(captions.letters(compared), captions.control(compared) if outcome.versus_control else None),
-        *_notes(*compared.notes),
-        _figure(sites_chart(compared)) if outcome.by_site else "",
+def _reading(findings: Findings) -> list[str]:
+    sample, dataset = findings.analysis.sample, findings.dataset
+    source = f" Source: {findings.credit}." if findings.credit else ""
+    counted = f"{sample.successes:,} of {sample.trials:,} {dataset.design.words.trials} {dataset.design.words.outcome}"
+    return [
+        _tag("h2", "How the data were read"),
+        _tag("p", f"{counted}; {dataset.roles.describe()}.{source}"),
+        _table(reading_sheets.columns(dataset)) if len(dataset.columns) > 1 else "",
+        *_notes(*dataset.reading_notes(), dataset.unused_note),
+        _table(sheets.left_out(dataset)) or _tag("p", "No rows were left out."),
     ]
-    if not isinstance(compared, Comparison):
-        return parts
-    few = compared.groups if len(compared.groups) <= _MOST_GROUP_CHARTS else []
+
+
+def _comparison(compared: Compared, answer: Sequence[str] = ()) -> list[str]:
+    outcome, sentences = compared.outcome, [one for one in compared.sentences if one not in answer]
+    lead = [_tag("p", " ".join(answer), "verdict"), _tag("p", " ".join(sentences))]
+    lead = lead if answer else [_tag("p", " ".join(sentences), "verdict")]
+    if compared.plots.is_empty:
+        return lead
+    pairs = comparison_sheets.family_pairs if outcome.families else comparison_sheets.pairs
+    against = _table(comparison_sheets.versus_control(compared))
+    sites = [_figure(sites_chart(compared))] if outcome.by_site else []
+    return [
+        *lead,
+        _figure(leading_chart(compared, compact=True), captions.drawn(compared) or ""),
+        *map(_table, comparison_sheets.families(compared) or [comparison_sheets.groups(compared)]),
+        *_notes(" ".join(filter(None, [captions.letters(compared), *compared.notes]))),
+        _table(comparison_sheets.terms(compared)) if len(outcome.terms) > 1 else "",
+        *([against, *_notes(captions.control(compared))] if against else []),
+        *sites,
+        _folded("Means at each site", *map(_table, comparison_sheets.families(compared, by_site=True))),
+        _folded("Every pair", _table(pairs(compared, _MOST_ROWS))),
+        _folded("CB fit by group", *_group_fits(compared)) if isinstance(compared, Comparison) else "",
+    ]
+
+
+def _group_fits(comparison: Comparison) -> list[str]:
+    few = comparison.groups if len(comparison.groups) <= _MOST_GROUP_CHARTS else []
     small = [_figure(group_chart(group), group.name) for group in few]
     return [
-        *parts,
-        _table(comparison_sheets.family_pairs(compared) if outcome.families else comparison_sheets.pairs(compared)),
-        _table(comparison_sheets.group_fits(compared)),
+        _table(comparison_sheets.group_fits(comparison)),
         *_notes(captions.GROUP_FITS),
         *(_row(*small[start : start + 2]) for start in range(0, len(small), 2)),
     ]
@@ -165,8 +194,13 @@ def _doses(result: DoseResponse) -> list[str]:
 def _progress(progress: Progress) -> list[str]:
     parts = [_tag("h2", "Progress over time"), _figure(progress_chart(progress), captions.PROGRESS)]
     for key in progress.figures:
-        parts += [*_comparison(progress.compared(key), FIGURES[key].capitalize()), *_notes(captions.FIGURES[key])]
+        sentence, *detail = _comparison(progress.compared(key))
+        parts += [sentence, _folded(FIGURES[key].capitalize(), *_notes(captions.FIGURES[key]), *detail)]
     return parts
+
+
+def _folded(title: str, *parts: str) -> str:
+    return f"<details>{_tag('summary', title)}{''.join(parts)}</details>" if any(parts) else ""
 
 
 def tables_html(findings: Findings, compared: Compared) -> str:

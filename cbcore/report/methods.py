@@ -89,9 +89,10 @@ def comparison_methods(compared: Compared) -> list[str]:
         ]
     blocks = ", with blocks as fixed effects" if design.block.any() else ""
     blocks += " within sites or years" if design.site and design.blocks else ""
+    squares = " (type II sums of squares)" if len(outcome.terms) > 1 else ""
     sentences = [
         f"Any subsamples were added up, and each {design.words.plot}'s {plots.measure.name} was analysed, "
-        f"untransformed, by analysis of variance{blocks}{' (type II sums of squares)' if len(outcome.terms) > 1 else ''}."
+        f"untransformed, by analysis of variance{blocks}{squares}."
     ]
     if plots.measure.is_share and plots.plain.residual(design.block, design.group.codes).value == 0:
         sentences.append("The replicates left no residual variation, so the binomial variance stood in for it.")

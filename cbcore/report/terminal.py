@@ -31,8 +31,13 @@ def to_text(findings: Findings) -> str:
         checks += [analysis_sheets.both_causes(leading), unit_sheets.summary(units, findings.dataset)]
         standing_out = unit_sheets.standing_out(units, findings.dataset)
         checks += [standing_out] if 0 < len(standing_out.rows) <= _MOST_UNITS else []
-    parts: list[str | Sheet] = [f"{findings.name}: {findings.dataset.design.description}", str(leading.verdict)]
-    parts += [analysis_sheets.estimates(leading), *checks, *pooled] if leading.within else [*pooled, *checks]
+    parts: list[str | Sheet] = [f"{findings.name}: {findings.dataset.design.description}"]
+    model = [analysis_sheets.estimates(leading), *checks, *pooled] if leading.within else [*pooled, *checks]
+    answer = findings.answer
+    if not answer:
+        parts += [str(leading.verdict), *model]
+    elif not (findings.dose_response and answer[0] in findings.dose_response.sentences):
+        parts.append(" ".join(answer))
     if doses := findings.dose_response:
         parts += [" ".join(doses.sentences), *curve_sheets.dose_tables(doses), *doses.notes]
     if comparison:
@@ -47,6 +52,8 @@ def to_text(findings: Findings) -> str:
             tables = [] if compared.plots.is_empty else comparison_sheets.leading_tables(compared)
             parts += [" ".join(compared.sentences), *tables, *compared.notes]
     parts += findings.not_run.values()
+    if answer:
+        parts += [str(leading.verdict), *model]
     return "\n\n".join(
         _table(part) if isinstance(part, Sheet) else textwrap.fill(text.printable(part), _WIDTH) for part in parts
     )

@@ -16,7 +16,8 @@ from cbcore.ui.widget_memory import recalled
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Streamlit makes icons, arrows and links of these even when they are escaped. An invisible joiner breaks them up.
 _CONVERTED = re.compile(r":(?=[\w+/-]+:|//)|(?<=www)(?=\.)|@(?=\w)|(?<!\S)[<>~-](?=[->=]{1,2}(?!\S))", re.IGNORECASE)
-_MOST_PLAIN_ROWS = 30
+# A larger table scrolls, which only a data frame lets the keyboard do.
+_MOST_PLAIN_ROWS, _MOST_PLAIN_COLUMNS = 30, 9
 
 
 def plain(text: str) -> str:
@@ -54,7 +55,7 @@ def table(sheet: Sheet, to_save: bool = False, titled: bool = False) -> None:
     if titled:
         st.markdown(f"**{plain(sheet.title)}**")
     columns = {name: [str(row[i]) for row in sheet.rows] for i, name in enumerate(sheet.columns)}
-    if len(sheet.rows) > _MOST_PLAIN_ROWS:
+    if len(sheet.rows) > _MOST_PLAIN_ROWS or len(columns) > _MOST_PLAIN_COLUMNS:
         st.dataframe(columns, hide_index=True, alt=sheet.title)
     else:
         escaped = {plain(name): list(map(plain, cells)) for name, cells in columns.items()}

@@ -1,12 +1,14 @@
 """One visitor's data and results. They live in that visitor's session, and nowhere shared."""
 
 from collections.abc import Callable, Hashable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import streamlit as st
 
 from cbcore.design.design import Design
+from cbcore.errors import DataError
 from cbcore.inference.analysis import DEFAULT_LEVEL, Analysis
 from cbcore.inference.each_unit import EachUnit, each_unit
 from cbcore.inference.fitted import Fitted
@@ -15,8 +17,9 @@ from cbcore.intake.examples import EXAMPLES, SOYBEAN, Example
 from cbcore.intake.roles import Roles
 from cbcore.intake.tables.rows import Filter
 from cbcore.lessons.courses import Course, course_of
+from cbcore.report.answer import answer_of
 from cbcore.report.findings import Findings, analyse_dataset
-from cbcore.report.studies import Settings, run_study, with_studies
+from cbcore.report.studies import Settings, called_for, run_study, with_studies
 from cbcore.studies.comparison import Comparison
 from cbcore.studies.dose_response import LINKS, DoseResponse
 from cbcore.studies.progress import Progress
@@ -89,6 +92,14 @@ class Results:
 
     def progress(self) -> Progress:
         return self._study("progress")
+
+    def answer(self) -> list[str]:
+        """Of the first study that has one. A pooled view speaks of all the units together."""
+        for study in [] if self.view.pooled else called_for(self.dataset):
+            with suppress(DataError):
+                if found := answer_of(self._study(study)):
+                    return found
+        return []
 
     def findings(self) -> Findings:
         credit = self.draft.example.credit if self.draft.example else None

@@ -182,7 +182,7 @@ def _group_notes(groups: list[Group], outcome: Outcome, plots: Plots) -> list[st
     flat = [text.quoted(group.name) for group in groups if group.proportion.estimate in (0, 1)]
     if flat:
         effect = {
-            "scaled": f" Such {words.plots} are taken to vary as the others do, and never less than independent trials.",
+            "scaled": f" Such {words.plots} are taken to vary as the others do, but no less than independent trials.",
             "tukey": " Tukey's test assumes that groups vary alike: treat narrow differences with caution.",
         }
         notes.append(f"Every trial came out the same in {text.listed(flat, 5)}.{effect.get(outcome.method, '')}")

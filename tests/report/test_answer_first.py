@@ -1,0 +1,125 @@
+"""The owner's answer leads, and every table can be taken away."""
+
+import io
+import json
+import re
+from zipfile import ZipFile
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+from cbcore.charts.comparison import MOST_GROUPS, forest_chart, interaction_chart
+from cbcore.intake.examples import BIOASSAY, SEED_LABORATORY, SOYBEAN
+from cbcore.report import comparison_sheets
+from cbcore.report.html import to_html
+from cbcore.report.terminal import to_text
+from cbcore.report.workbook import to_xlsx, to_zip
+from cbcore.ui.workspace import Workspace
+from tests.trials import TRIALS, command
+
+
+def findings_of(source):
+    space = Workspace()
+    space.paste(source, None) if isinstance(source, str) else space.choose_example(source)
+    space.settle()
+    space.confirm()
+    return space.results.findings()
+
+
+def trial(shares, labels):
+    rows = pd.DataFrame({"variety": np.repeat(labels, 4), "block": np.tile([1, 2, 3, 4], len(labels))})
+    germinated = (
+        np.round(50 * np.repeat(shares, 4)).astype(int)
+        + np.random.default_rng(1).permuted(np.tile([-2, 0, 0, 2], (len(labels), 1)), axis=1).ravel()
+    )
+    return findings_of(rows.assign(germinated=germinated, sown=50).to_csv(index=False))
+
+
+def unfolded(findings):
+    page = to_html(findings).split("<main>")[1].split("</main>")[0]
+    while (shorter := re.sub(r"<details>(?:(?!<details>).)*?</details>", "", page, flags=re.DOTALL)) != page:
+        page = shorter
+    return page
+
+
+def test_the_best_and_the_worst_lead():
+    findings = trial([0.5, 0.8, 0.2], ["mid one", "Best", "Worst"])
+    answer = "Of 3 treatments, 'Best' came out highest (80% germinated) and 'Worst' lowest (20%), a clear difference."
+    assert findings.answer == [answer]
+    assert " ".join(to_text(findings).split("\n\n")[1].split()) == answer
+    page = unfolded(findings)
+    assert page.index("came out highest") < page.index("<table>") < page.index("The model") < page.index("Methods")
+    assert not re.search("Pairs<|p of Best|Pooled|CB fit by group", page)
+
+
+def test_a_gap_that_is_not_clear_is_not_claimed():
+    assert trial([0.5, 0.52], ["A", "B"]).answer[0].endswith("but that gap is not a clear difference.")
+
+
+def test_an_assay_leads_with_its_ed50_and_one_sample_with_its_proportion():
+    assert to_text(findings_of(BIOASSAY)).split("\n\n")[1].startswith("The ED50 runs from")
+    assert to_text(findings_of(SOYBEAN)).split("\n\n")[1].startswith("About 62%")
+
+
+@pytest.mark.parametrize(
+    ("labels", "shown"),
+    [
+        (["A", "untreated", "C"], ["<b>untreated (control)</b>", "A", "C"]),
+        (["low", "medium", "high"], ["low", "medium", "high"]),
+        (["10 °C", "15 °C", "20 °C"], ["10 °C", "15 °C", "20 °C"]),
+    ],
+)
+def test_only_unordered_treatments_are_ranked(labels, shown):
+    comparison = trial([0.5, 0.8, 0.2], labels).comparison
+    assert list(forest_chart(comparison).figure.layout.yaxis.ticktext) == shown
+    assert [group.name for group in comparison.groups] == labels
+    assert [row[0] for row in comparison_sheets.groups(comparison).grid()[1:]] == labels
+
+
+def test_of_very_many_groups_the_ends_are_drawn():
+    comparison = trial(np.linspace(0.1, 0.9, 120), [f"L{at}" for at in range(120)]).comparison
+    ticks = forest_chart(comparison).figure.layout.yaxis.ticktext
+    assert (len(ticks), {"L0", "L119"} <= set(ticks), "L60" in ticks) == (MOST_GROUPS, True, False)
+
+
+def test_a_factorials_chart_has_its_plots_and_letters():
+    comparison = findings_of((TRIALS / "factorial.csv").read_text()).comparison
+    figure = interaction_chart(comparison).figure
+    assert sum(len(trace.y) for trace in figure.data if trace.mode == "markers") == comparison.plots.values.size
+    shown = " ".join([*figure.layout.xaxis.ticktext, *(trace.name for trace in figure.data)]).lower()
+    for mean in (mean for family in comparison.families for mean in family.means):
+        assert re.search(f"{mean.name.lower()}( |<br>)<b>{mean.letters}</b>", shown)
+
+
+def test_the_workbook_has_numbers_as_numbers_and_labels_as_text():
+    labels = ["=1+1", "1-2", "007"]
+    findings = trial([0.5, 0.8, 0.2], labels)
+    rows = list(openpyxl.load_workbook(io.BytesIO(to_xlsx(findings)))["Groups"].iter_rows(min_row=2))
+    assert [(row[0].value, row[0].data_type) for row in rows] == [(label, "s") for label in labels]
+    assert [row[2].value for row in rows] == pytest.approx([0.5, 0.8, 0.2])
+    assert "\n'=1+1,4,0.5," in ZipFile(io.BytesIO(to_zip(findings))).read("groups.csv").decode()
+
+
+@pytest.mark.parametrize("example", [SOYBEAN, BIOASSAY, SEED_LABORATORY], ids=lambda example: example.title)
+def test_the_workbook_and_the_zip_hold_the_same_tables(example):
+    findings = findings_of(example)
+    sheets = openpyxl.load_workbook(io.BytesIO(to_xlsx(findings))).sheetnames
+    assert len(sheets) == len(ZipFile(io.BytesIO(to_zip(findings))).namelist()) > 5
+
+
+def test_json_without_the_pairs(capsys, tmp_path):
+    (path := tmp_path / "lab.csv").write_text(SEED_LABORATORY.text)
+    full, short = (
+        command(capsys, path, "--group", "lot", "priming", "--json", *more)[1] for more in ([], ["--no-pairs"])
+    )
+    assert json.loads(short) == json.loads(full, object_hook=lambda one: {k: v for k, v in one.items() if k != "pairs"})
+    assert '"pairs"' in full
+
+
+def test_dishes_and_jars_are_not_called_plots():
+    for example in (SEED_LABORATORY, BIOASSAY):
+        findings = findings_of(example)
+        said = to_text(findings) + re.sub(r"<script.*?</script>", "", to_html(findings), flags=re.DOTALL)
+        assert not re.findall(r"(?i).{0,30}\b(?:plot|plant)s?\b.{0,20}", said)
