@@ -10,7 +10,7 @@ test: .venv/dev-installed
 	$(BIN)/python -m pytest --numprocesses auto --dist worksteal
 
 quick: .venv/dev-installed
-	$(BIN)/python -m pytest --quiet --numprocesses auto --dist worksteal --ignore tests/browser
+	$(BIN)/python -m pytest --quiet --numprocesses auto --dist worksteal --ignore tests/browser -m "not slow"
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check .

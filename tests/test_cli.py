@@ -62,6 +62,7 @@ def test_failures_are_one_line(arguments, cause, capsys):
 
 
 @pytest.mark.parametrize("name", [name for name in AWKWARD if name != "a million rows"])
+@pytest.mark.slow
 def test_text_and_report_with_awkward_data(name, capsys, tmp_path):
     (tmp_path / "data.csv").write_text(AWKWARD[name]())
     code, out, _ = run(capsys, tmp_path / "data.csv", "--report", tmp_path / "report.html")

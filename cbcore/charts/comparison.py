@@ -25,7 +25,7 @@ from cbcore.charts.look import (
 from cbcore.design.factor import Factor, combined, first_rows
 from cbcore.model.arrays import Floats, Ints
 from cbcore.studies.comparison import Group
-from cbcore.studies.comparison.factorial import tested_factors
+from cbcore.studies.comparison.factorial import extra_group, tested_factors
 from cbcore.studies.comparison.outcome import Compared, Mean, Measure, Plots
 from cbcore.studies.comparison.ranking import has_order, is_ordered, ranked
 
@@ -155,16 +155,20 @@ def interaction_chart(compared: Compared) -> Chart:
 
 
 def _letters(compared: Compared, along: Factor, line: Factor) -> tuple[dict[str, str], dict[str, str], list[str]]:
-    """For the levels on the axis, for the lines, and for each group's point. The lines' letters are capitals."""
+    """For the levels on the axis, for the lines, and for each group's point, where capitals compare the lines."""
     families, means = compared.outcome.families, compared.outcome.groups.means
     if len(tested_factors(compared.plots.design)) > 2:
         return {}, {}, [_short(one.letters) for one in means]
     found: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
     for family in families:
-        case = str if family.factor == along.name else str.upper
-        found[family.factor, family.within] = {one.name: case(_short(one.letters)) for one in family.means}
+        found[family.factor, family.within] = {one.name: _short(one.letters) for one in family.means}
+    if (extra := extra_group(compared.plots.design)) is not None:
+        # Its row bears one name in every family, whatever its level is called.
+        for family in (family for family in families if not family.within):
+            factor = along if family.factor == along.name else line
+            found[family.factor, ""].setdefault(factor.labels()[extra], family.means[-1].letters)
     points = [
-        found[along.name, name].get(level, "") + found[line.name, level].get(name, "")
+        found[along.name, name].get(level, "") + found[line.name, level].get(name, "").upper()
         for name, level in zip(line.labels(), along.labels(), strict=True)
     ]
     return found[along.name, ""], found[line.name, ""], points
@@ -201,11 +205,11 @@ def _lines_chart(
         bars = error_bars(y, [one.interval for one in means])
         trace = group_line(number, label, x, y, error_y=bars, hovertemplate=f"%{{y:{_number(plots)}}}")
         if marks:
-            trace["name"] += f" <b>{marks.on_lines[label]}</b>" if label in marks.on_lines else ""
+            trace["name"] += f" (<b>{marks.on_lines[label]}</b>)" if label in marks.on_lines else ""
             trace |= {"mode": "lines+markers+text", "text": [one.letters for one in means], "textposition": "top right"}
         traces.append(trace)
     on_levels = marks.on_levels if marks else {}
-    ticks = [plain(level, 20) + (f"<br><b>{on_levels[level]}</b>" if level in on_levels else "") for level in levels]
+    ticks = [plain(level, 20) + (f"<br>(<b>{on_levels[level]}</b>)" if level in on_levels else "") for level in levels]
     return chart(
         name,
         f"The mean and its interval at each level of {along}, with a line for each {by}.",

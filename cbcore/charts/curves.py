@@ -20,6 +20,7 @@ from cbcore.studies.dose_response import DoseResponse
 from cbcore.studies.dose_response.curve import Curve
 from cbcore.studies.progress import Progress
 
+MOST_CURVES = 40  # of progress: more cannot be told apart, and take a browser seconds
 _MOST_DOTS = 3000
 _MOST_LINES = 400
 _MOST_BANDS = 6
@@ -104,8 +105,9 @@ def progress_chart(progress: Progress) -> Chart:
     times, group = series.times, design.group
     shown = np.arange(design.size) % (1 + design.size // _MOST_LINES) == 0
     own_lines, means = [], []
-    for number, (name, (mean, low, high)) in enumerate(progress.curves.items()):
-        rows = progress.shares[shown & (group.codes == number)]
+    every = 1 + (len(group) - 1) // MOST_CURVES
+    for number, name in list(enumerate(group.levels))[::every]:
+        rows, (mean, low, high) = progress.shares[shown & (group.codes == number)], progress.curves[name]
         scored = ~np.isnan(rows)
         x, y = (
             np.concatenate([[], *(np.r_[row[ok], np.nan] for row, ok in zip(values, scored, strict=True))])

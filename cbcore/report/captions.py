@@ -3,6 +3,7 @@
 from math import isnan
 
 from cbcore.charts.comparison import MOST_GROUPS, has_lines
+from cbcore.charts.curves import MOST_CURVES
 from cbcore.inference.each_unit import MOST_DRAWN
 from cbcore.inference.fitted import Fitted
 from cbcore.inference.verdict import Kind
@@ -81,7 +82,7 @@ def letters(compared: Compared) -> str | None:
     elif any(family.within for family in outcome.families):
         found.append("In the chart, small letters compare the points of one line, and capitals those at one place.")
     else:
-        found.append("In the chart, small letters compare the places along the axis, and capitals the lines.")
+        found.append("In the chart, the letters in brackets are those of each factor's means.")
     if any(term.on_odds for term in outcome.terms):
         found.append("Interactions are judged on the odds, so lines that converge near 0% or 100% need not mean one.")
     return " ".join(found)
@@ -91,6 +92,10 @@ def drawn(compared: Compared) -> str | None:
     if len(compared.outcome.groups.means) <= MOST_GROUPS:
         return None
     return f"The chart has the {MOST_GROUPS // 2} highest and the {MOST_GROUPS // 2} lowest."
+
+
+def progress(groups: int) -> str:
+    return PROGRESS + (f" Only an even selection of the {groups} groups is drawn." if groups > MOST_CURVES else "")
 
 
 def control(compared: Compared) -> str:

@@ -192,7 +192,10 @@ def _doses(result: DoseResponse) -> list[str]:
 
 
 def _progress(progress: Progress) -> list[str]:
-    parts = [_tag("h2", "Progress over time"), _figure(progress_chart(progress), captions.PROGRESS)]
+    parts = [
+        _tag("h2", "Progress over time"),
+        _figure(progress_chart(progress), captions.progress(len(progress.design.group))),
+    ]
     for key in progress.figures:
         sentence, *detail = _comparison(progress.compared(key))
         parts += [sentence, _folded(FIGURES[key].capitalize(), *_notes(captions.FIGURES[key]), *detail)]

@@ -40,7 +40,7 @@ def progress_view(space: Workspace, headline: DeltaGenerator) -> None:
     with st.spinner("Following the counts…"):
         progress = results.progress()
         show.chart(progress_chart(progress))
-    show.note(captions.PROGRESS)
+    show.note(captions.progress(len(progress.design.group)))
     if not progress.figures:
         headline.info("Nothing was scored at both the first and the last of two or more dates, so there is no figure.")
         return
@@ -60,5 +60,6 @@ def progress_view(space: Workspace, headline: DeltaGenerator) -> None:
         show.conclusion(compared.sentences, warns=False)
     if not compared.plots.is_empty:
         comparison_view.tabs(space, compared)
-    with st.expander("The curves as a table"):
-        show.table(curve_sheets.progress_means(progress))
+    if (table := st.expander("The curves as a table", key="curves table", on_change="rerun")).open:
+        with table:
+            show.table(curve_sheets.progress_means(progress))

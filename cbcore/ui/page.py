@@ -23,6 +23,7 @@ def start(key: str) -> None:
     """For a page that does not use the visitor's data."""
     _prepare(key)
     warnings = keeper.keep()
+    _enter(key, is_covered=False)
     _heading(key, None)
     with st.container():
         _warn(warnings)
@@ -32,6 +33,7 @@ def start_with_data(key: str, can_pool: bool = False) -> Results:
     """While a table waits for its owner, it takes the place of the rest of the page."""
     _prepare(key)
     warnings, space = keeper.keep(), workspace()
+    _enter(key, is_covered=space.waits and key != "data")
     data_panel.sidebar(space)
     _heading(key, None if space.waits else space.results, can_pool)
     with st.container():
@@ -43,6 +45,13 @@ def start_with_data(key: str, can_pool: bool = False) -> Results:
         reading_screen(space, on_data_page=False)
         st.stop()
     return space.results
+
+
+def _enter(key: str, is_covered: bool) -> None:
+    """Number each screen as it comes: a page, or the reading screen that covers it."""
+    number, *last = st.session_state.get("screen", (0,))
+    if last != [key, is_covered]:
+        st.session_state["screen"] = number + 1, key, is_covered
 
 
 def _warn(warnings: list[str]) -> None:

@@ -82,16 +82,16 @@ def mirrored(name: str, value: Any, on_change: Callable[[Any], object]) -> dict[
 
     When the value changes from this side, the widget gets a new key. Otherwise a browser that had not caught up
     would send its old value back, and that would pass for something the user had typed. It gets one on each new
-    page too, where Streamlit would keep the value but show an empty widget. The numbering starts anywhere, so that a
+    screen too, where Streamlit would keep the value but show an empty widget. The numbering starts anywhere, so that a
     browser which rejoins as a new session sends no value that fits.
     """
     state = st.session_state
     versions = state.setdefault("widget versions", {})
-    version, page = versions.get(name, (randbelow(10**9), None))
+    version, screen = versions.get(name, (randbelow(10**9), None))
     key = f"{name} #{version}"
-    if page != state["page"] or key not in state or state[key] != value:
+    if screen != state.get("screen") or key not in state or state[key] != value:
         state.pop(key, None)
-        versions[name], key = (version + 1, state["page"]), f"{name} #{version + 1}"
+        versions[name], key = (version + 1, state.get("screen")), f"{name} #{version + 1}"
         state[key] = value
     return {"key": key, "on_change": lambda: on_change(state[key]) if key in state else None}
 

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from benchmarks.live import upload
 from tests.browser.actions import choose, download, drawn_charts, give_role, go, go_on, pick, press, sees, type_in
 from tests.reference import field_file
-from tests.trials import CASES, PITFALL_CASES, TRIALS, check
+from tests.trials import CASES, PITFALL_CASES, PITFALLS, TRIALS, check
 
 # What the owner of each file does: presses a button, types n, gives a column a role, or keeps or drops rows.
 ANSWERS = {
@@ -114,3 +114,13 @@ def test_another_date_and_the_table_as_read(server, visit):
     sees(page, "Data: again.csv · 2 treatments; 4 trays of 20 seeds, scored on 3 dates; showing day 7")
     go(page, "fit")
     sees(page, "32 of 80 seeds")
+
+
+def test_the_design_boxes_are_filled_after_a_second_files_review(server, visit):
+    page = visit(f"{server.url}/compare")
+    for path in (TRIALS / "factorial.csv", PITFALLS / "factorial_plus_control.csv"):
+        upload(page, path.name, path.read_bytes())
+        sees(page, path.name)
+        if page.get_by_role("button", name="This is right").count():
+            go_on(page)
+        expect(page.get_by_role("combobox", name="Blocks")).to_have_value("block")

@@ -44,6 +44,7 @@ def random_fit(seed):
 
 
 @pytest.mark.parametrize("seed", range(30))
+@pytest.mark.slow
 def test_no_step_goes_down_and_no_search_beats_the_fit(seed):
     y, n, x, fitted = random_fit(seed)
     model, grouped = fitted.all_or_nothing, fitted.grouped
@@ -95,6 +96,7 @@ def test_slopes_of_rising_products():
     np.testing.assert_allclose(second, (shares - shares**2).sum(-1), rtol=1e-3, atol=2e-4)
 
 
+@pytest.mark.slow
 def test_rates():
     # Wider than the targets, which benchmarks/calibration.py measures closely.
     assert rates(30, (Truth(10, 0, 0.4), LAYOUTS[0]))[0] < 0.2

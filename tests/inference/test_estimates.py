@@ -76,6 +76,7 @@ def test_proportion_by_hand():
     assert analyse([0, 6] * 3, 6).proportion.effective_trials == 6
 
 
+@pytest.mark.slow
 def test_no_search_beats_the_rivals():
     for seed in range(30):
         y, n = random_rows(seed)
@@ -164,6 +165,7 @@ def test_hundreds_of_sizes_give_nearly_the_exact_surface():
     np.testing.assert_allclose(grid.height[::20, ::20], exact, atol=0.02)
 
 
+@pytest.mark.slow
 def test_every_sample_gives_strict_json():
     awkward = [
         ([0], 1),

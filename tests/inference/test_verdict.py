@@ -71,6 +71,7 @@ def test_dispersion_agrees_with_chi_square_where_that_is_valid():
 
 
 @pytest.mark.parametrize("n", [np.full(20, 10), np.resize([5, 12, 30], 20)], ids=["equal", "unequal"])
+@pytest.mark.slow
 def test_goodness_of_fit_is_calibrated_and_has_power(n):
     rng = np.random.default_rng(2)
     null = [analyse(correlated_binomial.rvs(n, 0.4, 0.3, random_state=rng), n).goodness_of_fit for _ in range(100)]
@@ -108,6 +109,7 @@ def test_a_large_design_is_tested_on_a_part():
     assert (within.verdict.warns, within.goodness_of_fit.units) == (True, 400)
 
 
+@pytest.mark.slow
 def test_rates_within_a_design():
     # Wider than the targets, which benchmarks/calibration.py measures closely.
     assert false_verdicts(30, (20, "0% to 99%", False)) < 0.15

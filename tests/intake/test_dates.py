@@ -24,6 +24,7 @@ def read(frame, **flags):
     return cbcore.read(frame, time="date", over_time="total", **flags)
 
 
+@pytest.mark.slow
 def test_rising_dates_in_any_format_keep_their_order_or_are_asked_about():
     rng, asked, tried = np.random.default_rng(17), 0, 0
     for format in FORMATS * 12:

@@ -65,6 +65,7 @@ def test_a_column_that_explains_variation():
     assert not doubted(frame, ignore="zq")
 
 
+@pytest.mark.slow
 def test_columns_that_are_only_noise_seldom_raise_a_doubt():
     rng = np.random.default_rng(5)
     noise = {

@@ -52,6 +52,7 @@ def test_stated_cases(case):
 
 
 @pytest.mark.parametrize("separator", [",", ";", "\t", " ", "|", ", ", "   "])
+@pytest.mark.slow
 def test_every_way_of_saving_one_table(separator):
     titles = ["", "Ensaio de germinação, 2023\n\n", "Trial 7\nSite: north farm\n"]
     notes = ["", "\nCounted by two people, 3 May\n", "Note: plots 3, 4 were flooded\n"]
@@ -263,6 +264,7 @@ def test_the_user_is_told_which_rows_were_left_out():
 
 @pytest.mark.parametrize("odd_row", ["", "\n", "7,3\n", '7,3,6,"two\nlines"\n'])
 @pytest.mark.parametrize("end", ["\n", "\r\n"])
+@pytest.mark.slow
 def test_a_large_table_keeps_its_line_numbers(odd_row, end):
     half = "".join(f"{i},{i % 7},6,dry\n" for i in range(10_000))
     text = f"Title\nplot,count,n,soil\n{half}{odd_row}8,2,6,BAD\n{half}\nSource: us\n".replace("\n", end)

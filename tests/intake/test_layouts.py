@@ -87,6 +87,7 @@ def summary(data):
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.slow
 def test_every_layout_gives_the_same_trial_or_a_question(seed):
     trial = simulated(seed)
     units = last(trial)

@@ -145,6 +145,7 @@ def test_limits(piece, times, message):
         load(piece * times, Roles(n=6))
 
 
+@pytest.mark.slow
 def test_any_bytes_give_a_sample_or_a_data_error():
     rng = np.random.default_rng(3)
     files = [path.read_bytes() for path in sorted((FIXTURES / "intake").iterdir()) if path.suffix in (".csv", ".txt")]

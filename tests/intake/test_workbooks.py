@@ -87,6 +87,7 @@ def test_a_file_that_unpacks_too_large_is_refused():
         load(file.getvalue())
 
 
+@pytest.mark.slow
 def test_skimming_finds_the_range_of_the_filled_cells(monkeypatch):
     book = workbook(data=[[]] * 2 + [[None, "a label", *range(26)]] * 2000)
     book["data"]["ZZ90000"].number_format = "0.0"
@@ -96,6 +97,7 @@ def test_skimming_finds_the_range_of_the_filled_cells(monkeypatch):
         assert is_too_large(content) is too_large
 
 
+@pytest.mark.slow
 def test_too_much_text_is_named_as_the_cause():
     old = xlwt.Workbook()
     sheet = old.add_sheet("data")
@@ -105,6 +107,7 @@ def test_too_much_text_is_named_as_the_cause():
         load(saved(old))
 
 
+@pytest.mark.slow
 def test_damage_gives_the_same_counts_or_a_data_error():
     content, rng = saved(workbook(data=ROWS)), np.random.default_rng(1)
     for _ in range(25):

@@ -87,6 +87,7 @@ def test_with_one_group_it_is_the_one_sample_fit(seed):
 
 
 @pytest.mark.parametrize("seed", range(24))
+@pytest.mark.slow
 def test_no_step_goes_down_and_no_search_beats_the_fit(seed):
     y, n, group, block = random_trial(seed)
     analysis, rng = cbcore.analyse(y, n, groups=group, blocks=block if block.any() else None), np.random.default_rng(1)
@@ -117,6 +118,7 @@ def test_the_interval_ends_lie_on_the_profile():
         assert 2 * (within.loglik - height) == pytest.approx(root**2, abs=1e-3)
 
 
+@pytest.mark.slow
 def test_the_interval_covers_with_small_units_in_blocks():
     assert rho_coverage(40, ((6, 0.6), "0% to 99%", True)) >= 0.9
 

@@ -77,6 +77,7 @@ def test_it_opens_on_the_soybean_fit(app):
 
 
 @pytest.mark.parametrize("name", AWKWARD)
+@pytest.mark.slow
 def test_every_page_with_awkward_data(app, name):
     upload(app, AWKWARD[name]())
     for control, value in zip(app.segmented_control, ["3-D", "Whole range"], strict=True):
@@ -89,6 +90,7 @@ def test_every_page_with_awkward_data(app, name):
 
 
 @pytest.mark.parametrize("page", PAGES)
+@pytest.mark.slow
 def test_widgets_at_their_extremes_and_valid_charts(app, page):
     named(app.selectbox, "example").set_value("Simulated germination").run()
     for run in views(app, page):
@@ -224,6 +226,7 @@ def test_pooling_is_one_switch_away_and_only_with_a_design(app):
 
 
 @pytest.mark.parametrize("name", ["factorial", "split_plot", "sites", "complete_kill", "zero_control", "y_and_n"])
+@pytest.mark.slow
 def test_every_view_of_a_design(app, name):
     upload(app, (TRIALS / f"{name}.csv").read_text())
     app.switch_page("pages/compare.py").run()

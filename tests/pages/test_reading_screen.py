@@ -96,6 +96,7 @@ def test_the_table_of_plots_shows_a_lost_one():
     assert sorted(cell for row in rows for cell in row[1:5]) == ["1"] * 15 + ["·"]
 
 
+@pytest.mark.slow
 def test_any_changes_of_role_give_a_reading_or_a_cause_and_show_what_was_chosen():
     rng, read = np.random.default_rng(3), 0
     for path in sorted([*PITFALLS.glob("*.csv"), *TRIALS.glob("*.csv")]):

@@ -71,6 +71,7 @@ def test_another_version_and_a_bomb_are_refused():
 
 
 @pytest.mark.parametrize("text", [VERSION_1, VERSION_2], ids=["1", "2"])
+@pytest.mark.slow
 def test_any_damage_gives_a_workspace_or_a_data_error(text):
     rng, refused = np.random.default_rng(1), 0
     junk = [None, -1, 10**30, 0.5, "x", "D1", [], [[]], {}, True, ["lot"]]
@@ -120,7 +121,7 @@ def test_a_simulated_field_leaves_the_visitors_paste():
 
 @pytest.mark.parametrize(
     ("keep", "date", "control"),
-    [({"day": ["7", "14"]}, "14", "A"), ({"lot": ["B", "C"]}, "3", None), ({"day": ["3", "7"]}, "3", "A")],
+    [({"day": ["7", "14"]}, "14", "A"), ({"lot": ["B", "C"]}, "3", None), ({"lot": ["A", "C"]}, "3", "A")],
 )
 def test_a_choice_that_is_filtered_out_is_let_go(keep, date, control):
     rows = [f"{lot},{lot}{dish},{day},{day + dish},20" for lot in "ABC" for dish in (1, 2) for day in (3, 7, 14)]

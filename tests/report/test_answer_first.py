@@ -90,7 +90,7 @@ def test_a_factorials_chart_has_its_plots_and_letters():
     assert sum(len(trace.y) for trace in figure.data if trace.mode == "markers") == comparison.plots.values.size
     shown = " ".join([*figure.layout.xaxis.ticktext, *(trace.name for trace in figure.data)]).lower()
     for mean in (mean for family in comparison.families for mean in family.means):
-        assert re.search(f"{mean.name.lower()}( |<br>)<b>{mean.letters}</b>", shown)
+        assert re.search(rf"{mean.name.lower()}( |<br>)\(<b>{mean.letters}</b>", shown)
 
 
 def test_the_workbook_has_numbers_as_numbers_and_labels_as_text():

@@ -141,6 +141,7 @@ def test_any_repeated_assay_gives_curves_or_reasons(seed):
     )
 
 
+@pytest.mark.slow
 def test_rates_with_ceilings_runs_and_few_seeds():
     # Wider than the targets, which benchmarks/calibration.py measures closely.
     assert dose_rates.ceiling_coverage(80, (TRIAL_GENERATORS[1][0], 0.8))[0] > 0.85

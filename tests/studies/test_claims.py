@@ -54,6 +54,7 @@ def test_a_mean_stays_near_its_plots(seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.slow
 def test_more_extreme_data_keep_a_difference(seed):
     table = random_trial(seed)
     for at, pair in enumerate(compared(table, seed).pairs[:6]):
@@ -82,6 +83,7 @@ def test_the_sentences_agree_with_the_letters(seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.slow
 def test_the_order_of_the_rows_does_not_matter(seed):
     table = random_trial(seed)
     one, other = compared(table, seed), compared(table.sample(frac=1, random_state=seed), seed)
@@ -155,6 +157,7 @@ def test_what_is_good_comes_from_the_name_or_is_said_to_be_assumed():
     assert compare(y.rename("germinated"), 50, groups).versus_control[0].efficacy < 0
 
 
+@pytest.mark.slow
 def test_rates_outside_the_grid():
     # Wider than the targets, which benchmarks/calibration.py measures closely.
     pairs, control, coverage = trial_rates.line_rates(80, (list(trial_rates.LINES)[2], True))

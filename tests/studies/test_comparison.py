@@ -109,6 +109,7 @@ def test_letters_show_exactly_which_groups_are_alike():
 
 
 @pytest.mark.parametrize("generator", GENERATORS, ids=str)
+@pytest.mark.slow
 def test_honest_under_clustering(generator):
     # Three Monte Carlo errors wider than the targets, which benchmarks/calibration.py measures closely.
     assert rate(covers, 20, 1500, (generator, False)) > 0.905

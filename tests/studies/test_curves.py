@@ -153,6 +153,7 @@ def test_any_counts_give_a_curve_or_a_reason(seed):
     assert "nan" not in json.dumps(result.to_dict(), allow_nan=False) + dose_chart(result).alt
 
 
+@pytest.mark.slow
 def test_coverage_under_clustering():
     # Wider than the target, which benchmarks/calibration.py measures closely.
     assert coverage(200, (TRIAL_GENERATORS[3], "4 units a dose"))[0] > 0.88

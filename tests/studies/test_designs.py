@@ -155,6 +155,7 @@ def test_the_carrot_trial_against_its_control():
     assert len(compare_trial(by_factors.trial).versus_control) == 10
 
 
+@pytest.mark.slow
 def test_efficacy_intervals_cover_in_either_direction():
     rng, labels = np.random.default_rng(1), np.repeat(["Témoin", "x", "z"], 4)
     covered = []
@@ -195,6 +196,7 @@ def test_bad_choices(more, message):
 
 
 @pytest.mark.parametrize("seed", range(60))
+@pytest.mark.slow
 def test_any_design_gives_strict_json_and_figures_in_range(seed):
     rng = np.random.default_rng(seed)
     table = three_factors(seed).sample(rng.integers(6, 35), random_state=seed)
@@ -225,6 +227,7 @@ def test_the_benchmark_measures_what_compare_reports():
         assert pairs_apart(y, n, one_way(True))[0].tolist() == [p.differs for p in compare(y, n, GROUP, BLOCK).pairs]
 
 
+@pytest.mark.slow
 def test_error_rates_where_treatments_differ():
     # Wider than the targets, which benchmarks/calibration.py measures closely.
     assert pair_rates(200, (MEANS[2], False, TRIAL_GENERATORS[3]))[0] < 0.1

@@ -12,6 +12,7 @@ from cbcore.studies.planning import Difference, Margin, plan
 
 
 @pytest.mark.parametrize("generator", GENERATORS, ids=str)
+@pytest.mark.slow
 def test_simulated_trials_keep_the_promise(generator):
     rng, n = np.random.default_rng(1), generator.n
     margin = min(0.06, generator.p / 3)
@@ -61,6 +62,7 @@ def test_impossible_goals(goal, p):
     ],
     ids=str,
 )
+@pytest.mark.slow
 def test_the_letters_have_the_promised_power(p, other, treatments, generator):
     k = plan(Difference(other, 0.8, treatments=treatments), generator.n, p, generator.rho).units
     group, rng = np.arange(treatments).repeat(k), np.random.default_rng(1)

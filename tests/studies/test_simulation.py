@@ -37,6 +37,7 @@ def test_the_papers_scenarios_match_the_recomputed_table():
     "setting",
     [(10, 0.2, 0.9, 8), (6, 0.6, 0, 20), (2, 0.5, 0.3, 5), (1, 0.3, 0.5, 4), (10**6, 0.3, 0.5, 3), (5, 0.5, 1, 3)],
 )
+@pytest.mark.slow
 def test_agrees_with_fit_and_its_intervals_sample_by_sample(setting):
     n, p, rho, k = setting
     run = simulate(n, p, rho, k, 100, 5)
@@ -50,6 +51,7 @@ def test_agrees_with_fit_and_its_intervals_sample_by_sample(setting):
         assert run.rho_summary.coverage == np.mean([low <= rho <= high for low, high in known])
 
 
+@pytest.mark.slow
 def test_a_million_replications_stay_small_and_report_progress():
     shares = []
     tracemalloc.start()

@@ -169,7 +169,8 @@ def chosen_date(visits: Visits, totals: Totals, at: str | None) -> int | None:
         return None
     if (same := _in_other_words(visits, at)).any():
         return int(same.argmax())
-    raise DataError(f"There is no date {quoted(at)}. The dates are {listed(map(quoted, labels), 20)}.")
+    message = f"There is no date {quoted(at)}. The dates are {listed(map(quoted, labels), 20)}."
+    raise Question(message, "at", (), [Answer(f"Analyse the last, {labels[-1]}", {"at": labels[-1]})])
 
 
 def _in_other_words(visits: Visits, at: str) -> Bools:
