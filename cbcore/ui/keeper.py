@@ -45,7 +45,7 @@ def _found() -> None:
 
 def forget() -> None:
     for key in list(st.session_state):
-        if key not in ("navigated", "page"):
+        if key not in ("navigated", "screen"):
             del st.session_state[key]
     _link().restored = True
 

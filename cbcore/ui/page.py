@@ -61,7 +61,6 @@ def _warn(warnings: list[str]) -> None:
 
 def _prepare(key: str) -> None:
     ensure_navigation()
-    st.session_state["page"] = key
     st.set_page_config(f"{PAGES[key][0]} · cbcore", str(_HERE / "icon.svg"), layout="wide")
     st.logo(str(_HERE / "logo.svg"))
     st.html(_HERE / "style.css")
