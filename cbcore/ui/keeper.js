@@ -37,6 +37,10 @@ export default function ({ data, setStateValue, setTriggerValue }) {
     if (refused !== data.refused) setStateValue("refused", refused);
   }
 
+  // The results take the reading screen's place, and would start wherever that had been scrolled to.
+  if (window.cbcoreReviewing && !data.reviewing) document.querySelector("[data-testid=stMain]")?.scrollTo(0, 0);
+  window.cbcoreReviewing = data.reviewing;
+
   // After a lost connection Streamlit may join a new session, and runs nothing in it until something is clicked.
   window.cbcoreWatch?.disconnect();
   const app = document.querySelector("[data-testid=stApp]");

@@ -81,6 +81,7 @@ def keep() -> list[str]:
                 "session": link.session,
                 "restored": link.restored,
                 "refused": refused,
+                "reviewing": space.waits and not space.draft.confirmed,
                 "snapshot": link.foreign or (None if untouched else saved),
             }
         )

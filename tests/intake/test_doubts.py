@@ -119,3 +119,10 @@ def test_n_taken_for_the_failures():
     assert "agrees if 'zq' is n" in str(cbcore.read(frame, count="germinated", failures="zq").doubts[0])
     with pytest.raises(cbcore.DataError, match="trials='zq'"):
         cbcore.read(frame, count="germinated")
+
+
+@pytest.mark.parametrize("label", ["about 1", "1．5"])
+def test_one_unreadable_dose_is_not_passed_over(label):
+    frame = pd.DataFrame({"dose": [label, *"1224488"], "dead": [1, 2, 5, 6, 11, 12, 17, 18], "n": 20})
+    (doubt,) = cbcore.read(frame).doubts
+    assert (doubt.columns, f"'{label}'" in doubt.message) == (("dose",), True)

@@ -7,11 +7,13 @@ import numpy as np
 from scipy.special import fdtrc
 
 from cbcore.design.design import Design
+from cbcore.design.doses import LEAST_DOSES, read_doses
 from cbcore.design.factor import Factor, count_of, crossed, first_rows
+from cbcore.errors import DataError
 from cbcore.intake.designs.factors import is_even, marks_control
 from cbcore.intake.doubts.doubt import Doubt
 from cbcore.intake.evidence import Evidence
-from cbcore.intake.meaning.column_names import Kind, is_block, is_qualified, is_remark, is_temperature
+from cbcore.intake.meaning.column_names import Kind, is_block, is_dose, is_qualified, is_remark, is_temperature
 from cbcore.intake.roles import Roles
 from cbcore.model.arrays import Floats, Ints
 from cbcore.text import listed, quoted
@@ -42,7 +44,7 @@ _EXPLAINS_VARIATION = (
 def design_doubts(evidence: Evidence, roles: Roles, design: Design, y: Ints) -> list[Doubt]:
     unused = _Unused(evidence, roles, design, y)
     of_factors = [*_unreplicated(evidence, design), *_numbered_factors(evidence, design, unused.names)][:1]
-    return [*of_factors, *unused.doubts()]
+    return [*of_factors, *_spoilt_doses(evidence, design), *unused.doubts()]
 
 
 def _numbered_factors(evidence: Evidence, design: Design, unused: list[str]) -> Iterator[Doubt]:
@@ -60,6 +62,16 @@ def _numbered_factors(evidence: Evidence, design: Design, unused: list[str]) -> 
         found = f"Only its pattern made {listed(map(quoted, names), last='or')} a treatment."
         instead = f" The treatment may be {listed(map(quoted, unused), 4, last='or')}." if unused else ""
         yield Doubt((*names, *unused[:4]), f"{found} If it is a replicate, a block or a measurement, say so.{instead}")
+
+
+def _spoilt_doses(evidence: Evidence, design: Design) -> Iterator[Doubt]:
+    """One label that is no amount would turn a dose into a plain treatment, and its curves would vanish unsaid."""
+    for factor in () if design.doses else design.treatments:
+        if is_dose(factor.name) and sum(level[:1].isdigit() for level in factor.levels) >= LEAST_DOSES:
+            try:
+                read_doses(factor, evidence.asked.given.decimal)
+            except DataError as problem:
+                yield Doubt((factor.name,), f"{problem} Until that is corrected, no curve is fitted.")
 
 
 def _unreplicated(evidence: Evidence, design: Design) -> Iterator[Doubt]:
