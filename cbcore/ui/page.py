@@ -23,7 +23,6 @@ def start(key: str) -> None:
     """For a page that does not use the visitor's data."""
     _prepare(key)
     warnings = keeper.keep()
-    _enter(key, is_covered=False)
     _heading(key, None)
     with st.container():
         _warn(warnings)
@@ -33,8 +32,8 @@ def start_with_data(key: str, can_pool: bool = False) -> Results:
     """While a table waits for its owner, it takes the place of the rest of the page."""
     _prepare(key)
     warnings, space = keeper.keep(), workspace()
-    _enter(key, is_covered=space.waits and key != "data")
     data_panel.sidebar(space)
+    _below_the_sidebar(key, is_covered=space.waits and key != "data")
     _heading(key, None if space.waits else space.results, can_pool)
     with st.container():
         _warn(warnings)
@@ -47,11 +46,13 @@ def start_with_data(key: str, can_pool: bool = False) -> Results:
     return space.results
 
 
-def _enter(key: str, is_covered: bool) -> None:
-    """Number each screen as it comes: a page, or the reading screen that covers it."""
-    number, *last = st.session_state.get("screen", (0,))
-    if last != [key, is_covered]:
-        st.session_state["screen"] = number + 1, key, is_covered
+def _below_the_sidebar(key: str, is_covered: bool) -> None:
+    """A page that the reading screen has covered counts as a new screen. The sidebar keeps what is typed in it."""
+    covers = st.session_state.get("covers", 0)
+    if is_covered:
+        st.session_state["covers"] = covers + 1
+    else:
+        st.session_state["screen"] = key, covers
 
 
 def _warn(warnings: list[str]) -> None:
@@ -61,6 +62,7 @@ def _warn(warnings: list[str]) -> None:
 
 def _prepare(key: str) -> None:
     ensure_navigation()
+    st.session_state["screen"] = key
     st.set_page_config(f"{PAGES[key][0]} · cbcore", str(_HERE / "icon.svg"), layout="wide")
     st.logo(str(_HERE / "logo.svg"))
     st.html(_HERE / "style.css")
