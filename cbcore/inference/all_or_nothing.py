@@ -1,7 +1,7 @@
 """Do some units act as one, or do units only vary smoothly? CB with beta-binomial other units can say."""
 
 from dataclasses import dataclass, field, replace
-from math import isnan, nan, sqrt
+from math import isnan, nan
 from typing import Any
 
 import numpy as np
@@ -195,8 +195,7 @@ class AllOrNothing:
         def profile(rho: float) -> float:
             return self._best(replace(objective, odds=odds_of(rho)), [peak, *others], tol=1e-4).height
 
-        units = self.grouped.free.units
-        step = sqrt(1 / (1 + units * peak.rho) + 1 / (1 + units * (1 - peak.rho)))
+        step = intervals.rho_step(self.grouped, peak.rho)
         return intervals.profile_edge(profile, peak.rho, peak.height, bound, drop, step, xtol=1e-3 * step)
 
 

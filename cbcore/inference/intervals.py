@@ -59,8 +59,13 @@ def grouped_rho_interval(grouped: Grouped, fit: GroupedFit, drop: float) -> Inte
         return climb(grouped, starts, np.full(3, odds_of(rho)), tol=1e-6).at.loglik.max()
 
     peak = fit.loglik - grouped.rows.log_coefficient
-    step = sqrt(1 / (1 + grouped.free.units * fit.rho) + 1 / (1 + grouped.free.units * (1 - fit.rho)))
-    return profile_interval(profile, fit.rho, peak, drop, step, 1e-6, shortfall_of(grouped))
+    return profile_interval(profile, fit.rho, peak, drop, rho_step(grouped, fit.rho), 1e-6, shortfall_of(grouped))
+
+
+def rho_step(grouped: Grouped, rho: float) -> float:
+    """About one standard error of rho's log-odds."""
+    units = grouped.free.units
+    return sqrt(1 / (1 + units * rho) + 1 / (1 + units * (1 - rho)))
 
 
 def shortfall_of(grouped: Grouped) -> float:

@@ -16,8 +16,7 @@ from cbcore.intake.tidy import EVERY_ROLE
 from cbcore.text import listed, quoted
 
 _SINGLE: tuple[str, ...] = ("count", "trials", "failures", "frequency", "unit", "time", "over_time", "at", "decimal")
-_SINGLE += ("main_plot", "dose", "control", "good", "pairs", "date_order")
-_SINGLE += ("replicate",)
+_SINGLE += ("main_plot", "dose", "control", "good", "pairs", "date_order", "replicate")
 _SEVERAL = {"group": "groups", "plot": "plots", "site": "sites", "ignore": "ignored", "label": "identifiers"}
 _SEVERAL |= {
     name: name for name in ("dates", "stack", "add_count", "add_failures", "stack_trials", "stack_failures", "split")

@@ -23,7 +23,9 @@ def with_answer(verdict: Verdict, answer: list[str]) -> list[str]:
 
 def _best_and_worst(comparison: Comparison) -> list[str]:
     design, groups = comparison.plots.design, comparison.groups
-    low, high = (extreme(groups, key=lambda one: (round(one.mean, 9), one.name)) for extreme in (min, max))
+    low, high = comparison.outcome.groups.ends
+    if round(high.mean - low.mean, 9) == 0:
+        return comparison.sentences[:1]
     places = 1 if high.mean - low.mean < _CLOSE else 0
     outcome = "" if design.words.outcome == text.Words().outcome else f" {design.words.outcome}"
     ends = (
@@ -32,11 +34,10 @@ def _best_and_worst(comparison: Comparison) -> list[str]:
     )
     if len(groups) > 2:
         ends = f"Of {text.counted(len(groups), design.group_noun)}, {ends}"
-    differing = [{pair.first, pair.second} for pair in comparison.pairs if pair.differs]
-    finding = "a clear difference" if {high.name, low.name} in differing else "but that gap is not a clear difference"
-    if round(high.mean - low.mean, 9) == 0:
-        return comparison.sentences[:1]
+    names = high.name, low.name
+    is_clear = any(pair.differs for pair in comparison.pairs if pair.first in names and pair.second in names)
+    finding = "a clear difference" if is_clear else "but that gap is not a clear difference"
     sentences = [f"{ends}, {finding}."]
-    if any(term.with_sites and term.p_value < 1 - comparison.level for term in comparison.terms):
+    if comparison.outcome.sites_disagree(1 - comparison.level):
         sentences.append(f"The differences change from {design.site_noun} to {design.site_noun}.")
     return sentences

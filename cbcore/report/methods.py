@@ -94,7 +94,7 @@ def comparison_methods(compared: Compared) -> list[str]:
         f"Any subsamples were added up, and each {design.words.plot}'s {plots.measure.name} was analysed, "
         f"untransformed, by analysis of variance{blocks}{squares}."
     ]
-    if plots.measure.is_share and plots.plain.residual(design.block, design.group.codes).value == 0:
+    if plots.measure.is_share and plots.has_no_residual:
         sentences.append("The replicates left no residual variation, so the binomial variance stood in for it.")
     if design.whole_plot is not None:
         sentences.append(

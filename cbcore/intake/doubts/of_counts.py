@@ -20,12 +20,16 @@ def count_doubts(evidence: Evidence, roles: Roles) -> list[Doubt]:
     table, beside = evidence.units.table, evidence.beside
     if table.origin or not beside.rows.size:
         return []  # beside a wide sheet's counts, a column speaks of the whole row
-    taken = {*roles.value_columns, *roles.labels, *roles.identifiers, *roles.set_aside}
+    taken = _with_a_role(roles)
     free = [name for name in beside.columns if name not in taken]
     doubts = list(_proportions(evidence, roles, free))[:1]
     spare = [name for name in free if name not in beside.computed and not any(name in d.columns for d in doubts)]
     whole = [name for name in spare if beside.columns[name].is_whole and not beside.columns[name].is_numbering]
     return [*doubts, *_frequencies(evidence, roles), *_outcomes(evidence, roles, whole)]
+
+
+def _with_a_role(roles: Roles) -> set[str]:
+    return {*roles.value_columns, *roles.labels, *roles.identifiers, *roles.set_aside}
 
 
 def _proportions(evidence: Evidence, roles: Roles, free: list[str]) -> Iterator[Doubt]:
@@ -75,7 +79,7 @@ def _frequencies(evidence: Evidence, roles: Roles) -> Iterator[Doubt]:
     kinds = [Kind.FREQUENCY]
     if columns[str(roles.count)].is_binary and not (roles.trials or roles.has_failures):
         kinds += [Kind.COUNT, Kind.THINGS, Kind.TRIALS, Kind.UNITS]
-    taken = {*roles.value_columns, *roles.labels, *roles.identifiers, *roles.set_aside}
+    taken = _with_a_role(roles)
     numbers = [c for c in columns.values() if c.kind in kinds and c.is_numeric and c.is_whole and c.name not in taken]
     if names := tuple(c.name for c in numbers if c.levels > 1 and not c.is_numbering and not is_qualified(c.name)):
         found = f"Each row was counted once, whatever its {listed(map(quoted, names), last='or')}."

@@ -17,14 +17,14 @@ def conclusion(outcome: Outcome, measure: Measure, level: float, design: Design 
     main = _factorial(outcome, measure, alpha) if outcome.families else [_groups(outcome, measure, alpha)]
     sites, reach = _sites(outcome, alpha), _reach(outcome, alpha, design)
     # Where the sites disagree, that matters more than the average over them.
-    disagree = any(term.with_sites and term.p_value < alpha for term in outcome.terms)
+    disagree = outcome.sites_disagree(alpha)
     control = _control(outcome, is_assumed=design is None or design.good is None)
     return list(filter(None, (*([sites, *main] if disagree else [*main, sites]), reach, control)))
 
 
 def _ends(family: Family, measure: Measure) -> tuple[str, str]:
     """The highest and the lowest, with their means."""
-    low, high = (extreme(family.means, key=lambda one: (round(one.mean, 9), one.name)) for extreme in (min, max))
+    low, high = family.ends
     places = 0 if high.mean - low.mean > 0.05 else 2
     highest, lowest = (f"{text.quoted(one.name)} ({measure.show(one.mean, places)})" for one in (high, low))
     return highest, lowest

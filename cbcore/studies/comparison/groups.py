@@ -191,7 +191,7 @@ def _group_notes(groups: list[Group], outcome: Outcome, plots: Plots) -> list[st
         notes.append(
             f"Some groups have much larger {words.plots} than others, which can make the overall test too eager."
         )
-    if not outcome.reason and plots.plain.residual(plots.design.block, plots.design.group.codes).value == 0:
+    if not outcome.reason and plots.has_no_residual:
         notes.append(
             f"The {words.plots} do not vary beyond their groups and blocks, so the tests take their {words.trials} "
             f"as independent. If a whole {words.plot} can succeed or fail as one, they are too sure."

@@ -56,6 +56,12 @@ class Family:
     means: list[Mean]
     pairs: list[Pair] = field(default_factory=list, repr=False)
 
+    @property
+    def ends(self) -> tuple[Mean, Mean]:
+        """The lowest and the highest. Ties go by name, so that the order of the rows does not matter."""
+        ordered = sorted(self.means, key=lambda one: (round(one.mean, 9), one.name))
+        return ordered[0], ordered[-1]
+
     def to_dict(self, pairs: bool = True) -> dict[str, Any]:
         found = {"factor": self.factor, "within": self.within, "means": self.means}
         return jsonable(found | {"pairs": self.pairs} if pairs else found)
@@ -77,6 +83,9 @@ class Outcome:
     across_sites: Anova | None = None  # the groups against their variation from site to site
     unadjusted: tuple[str, ...] = ()  # the groups whose means could not be adjusted for blocks
     beside: bool = False  # each family ends in a control that stands beside the factorial
+
+    def sites_disagree(self, alpha: float) -> bool:
+        return any(term.with_sites and term.p_value < alpha for term in self.terms)
 
     def to_dict(self, pairs: bool = True) -> dict[str, Any]:
         keys = "p_value f df method terms families by_site versus_control good across_sites"
@@ -113,6 +122,10 @@ class Plots:
     def unit(self) -> float:
         """Of the model's means."""
         return self.whole if isinstance(self.model, Scaled) else 1.0
+
+    @property
+    def has_no_residual(self) -> bool:
+        return self.plain.residual(self.design.block, self.design.group.codes).value == 0
 
     @property
     def is_empty(self) -> bool:
