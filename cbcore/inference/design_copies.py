@@ -11,7 +11,7 @@ from cbcore.model import pmf
 from cbcore.model.arrays import Floats, Ints
 from cbcore.model.grouped import Grouped
 from cbcore.model.grouped_fit import slope
-from cbcore.model.logistic import Terms, ascend, logistic
+from cbcore.model.logistic import ModelMatrix, ascend, logistic
 from cbcore.model.sample import Sample
 
 # Rows times blocks in one simulated trial. Past this, a random part of the units is tested.
@@ -25,7 +25,7 @@ _TOLERANCE, _MOST_STEPS = 0.02, 8
 class DesignCopies(Copies):
     """Each is refitted from the log-odds that it was drawn with."""
 
-    terms: Terms
+    terms: ModelMatrix
     start: Floats
 
     def binomial_p(self) -> Floats:
@@ -62,7 +62,7 @@ def simulated(grouped: Grouped, log_odds: Floats, rho: float, work: int, rng: np
         y[:, own] = np.arange(sizes[stratum] + 1)
         mass = pmf.pmf(y[0, own], n[own], p[own], rho)
         w[:, own] = rng.multinomial(int(units[stratum]), mass / mass.sum(), replications)
-    terms = Terms(grouped.terms.level[like], grouped.terms.columns[:, like])
+    terms = ModelMatrix(grouped.terms.level[like], grouped.terms.columns[:, like])
     return DesignCopies(Sample(y, n, w), lengths.cumsum() - lengths, terms, np.broadcast_to(log_odds[like], shape))
 
 

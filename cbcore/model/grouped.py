@@ -10,7 +10,7 @@ from scipy.special import expit
 
 from cbcore.lazy import lazy
 from cbcore.model.arrays import Bools, Floats, Ints
-from cbcore.model.logistic import Terms
+from cbcore.model.logistic import ModelMatrix
 from cbcore.model.sample import Sample
 
 
@@ -48,13 +48,13 @@ class Grouped:
         return Sample(self.rows.y[self.inside], self.rows.n[self.inside], self.rows.w[self.inside])
 
     @lazy
-    def terms(self) -> Terms:
+    def terms(self) -> ModelMatrix:
         """Of the free rows."""
-        return Terms.of(self.block[self.inside], self.group[self.inside])
+        return ModelMatrix.of(self.block[self.inside], self.group[self.inside])
 
     @property
     def parameters(self) -> int:
-        return Terms.of(self.block, self.group).rank
+        return ModelMatrix.of(self.block, self.group).rank
 
     @property
     def degrees_of_freedom(self) -> int:

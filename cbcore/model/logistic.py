@@ -19,14 +19,14 @@ _TINY = 1e-200
 
 
 @dataclass(frozen=True, eq=False)
-class Terms:
+class ModelMatrix:
     """An intercept for each `level`, which costs little however many there are, plus a slope for each column."""
 
     level: Ints  # from 0, with none unused
     columns: Floats  # one for each slope, with the rows along the last axis
 
     @classmethod
-    def of(cls, *factors: Ints) -> "Terms":
+    def of(cls, *factors: Ints) -> "ModelMatrix":
         """The sum of some factors' effects."""
         *smaller, largest = sorted((np.unique(codes, return_inverse=True)[1] for codes in factors), key=np.max)
         columns = [codes == level for codes in smaller for level in range(1, codes.max() + 1)]
@@ -109,7 +109,7 @@ class Peak:
 
 
 def ascend(
-    terms: Terms, evaluate: Callable[[Floats], Slope], start: Floats, tol: float = 1e-12, most: int = 300
+    terms: ModelMatrix, evaluate: Callable[[Floats], Slope], start: Floats, tol: float = 1e-12, most: int = 300
 ) -> Peak:
     """Climb from `start`, which the terms must allow, until a step promises less than `tol`."""
     log_odds, at = start, evaluate(start)
@@ -129,7 +129,7 @@ def ascend(
     return Peak(log_odds, at, False)
 
 
-def _newton_step(terms: Terms, at: Slope) -> Floats:
+def _newton_step(terms: ModelMatrix, at: Slope) -> Floats:
     if at.cross is None:
         return terms.solve(at.information, at.score[..., None, :])[..., 0, :]
     both = terms.solve(at.information, np.stack([at.score, at.cross], axis=-2))
@@ -141,7 +141,12 @@ def _newton_step(terms: Terms, at: Slope) -> Floats:
 
 
 def logistic(
-    terms: Terms, successes: Floats, trials: Floats, start: Floats | None = None, tol: float = 1e-12, most: int = 300
+    terms: ModelMatrix,
+    successes: Floats,
+    trials: Floats,
+    start: Floats | None = None,
+    tol: float = 1e-12,
+    most: int = 300,
 ) -> Peak:
     """Counts need not be whole. Where the best p is 0 or 1, it comes within about `tol` of that."""
 
@@ -155,3 +160,6 @@ def logistic(
         rough = (successes + 0.5) / (trials + 1)
         start = terms.smooth(trials * rough * (1 - rough) + 1e-9, np.log(rough / (1 - rough)))
     return ascend(terms, evaluate, start, tol, most)
+
+
+Terms = ModelMatrix  # its released name

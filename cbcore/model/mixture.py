@@ -15,7 +15,7 @@ import numpy as np
 from scipy.special import log_expit
 
 from cbcore.model.arrays import Floats
-from cbcore.model.logistic import Terms
+from cbcore.model.logistic import ModelMatrix
 from cbcore.model.rising import log_rise, rise_slopes
 from cbcore.model.sample import Sample
 from cbcore.model.solver import LOG_FLOOR, odds_root
@@ -35,7 +35,7 @@ class Objective:
     """
 
     rows: Sample
-    terms: Terms
+    terms: ModelMatrix
     odds: Any = None
     credit: float = 0.0
 

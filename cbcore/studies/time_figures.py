@@ -7,7 +7,7 @@ import numpy as np
 
 from cbcore.design.design import Design
 from cbcore.model.arrays import Bools, Floats
-from cbcore.model.logistic import Terms
+from cbcore.model.logistic import ModelMatrix
 
 _MOST_FALLING = 0.25
 # Groups whose counts differ less than this many times are weighed alike.
@@ -56,7 +56,7 @@ def precision_of(values: Floats, counted: Floats, design: Design) -> Floats | No
     """
     group, w = design.group.codes, design.w
     typical = np.bincount(group, w * counted) / np.bincount(group, w)
-    terms = Terms.of(design.block if design.whole_plot is None else design.whole_plot, group)
+    terms = ModelMatrix.of(design.block if design.whole_plot is None else design.whole_plot, group)
     df = w.sum() - terms.rank
     if typical.max() < _UNEVEN * typical.min() or df < 1:
         return None

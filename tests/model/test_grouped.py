@@ -10,7 +10,7 @@ from scipy import optimize, special, stats
 import cbcore
 from benchmarks.fit_rates import rho_coverage
 from cbcore.model.grouped_em import grouped_runs
-from cbcore.model.logistic import Terms, logistic
+from cbcore.model.logistic import ModelMatrix, logistic
 from cbcore.model.pmf import draw, log_choose
 from tests.reference import SOYBEAN, random_rows
 
@@ -59,8 +59,8 @@ def test_logistic_against_statsmodels(seed):
     group, block, x = np.arange(60) % 5, rng.integers(0, 3, 60), rng.normal(size=60)
     trials = rng.uniform(1, 40, 60)
     successes = trials * rng.beta(2, 3, (2, 60))
-    factors = Terms.of(group, block, block)  # the repeat is aliased
-    terms = Terms(factors.level, np.vstack([factors.columns, x]))
+    factors = ModelMatrix.of(group, block, block)  # the repeat is aliased
+    terms = ModelMatrix(factors.level, np.vstack([factors.columns, x]))
     for ours, counts in zip(logistic(terms, successes, trials).p, successes, strict=True):
         with warnings.catch_warnings(action="ignore"):
             model = sm.GLM(np.c_[counts, trials - counts], np.c_[dummies(group, block), x], sm.families.Binomial())

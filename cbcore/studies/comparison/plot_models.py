@@ -14,7 +14,7 @@ from cbcore.design.trial import Trial
 from cbcore.lazy import lazy
 from cbcore.model.arrays import Bools, Floats, Ints
 from cbcore.model.grouped import inside_rows
-from cbcore.model.logistic import Terms, logistic
+from cbcore.model.logistic import ModelMatrix, logistic
 
 _ROUNDING = 1e-11
 _SETTLED = 1e-7  # what an iterated fit leaves of a statistic that is truly 0
@@ -49,7 +49,7 @@ class Plain:
         return self.w * self.precision
 
     def _left(self, factors: list[Ints]) -> tuple[float, int]:
-        terms, weights = Terms.of(*factors), self.weights
+        terms, weights = ModelMatrix.of(*factors), self.weights
         return float(weights @ (self.values - terms.smooth(weights, self.values)) ** 2), terms.rank
 
     def residual(self, first: Ints, second: Ints) -> MeanSquare:
@@ -95,18 +95,18 @@ class Scaled:
         return self.w * self.size
 
     def log_odds(self, *factors: Ints) -> Floats:
-        return logistic(Terms.of(*factors), self.weights * self.shares, self.weights, tol=1e-10).log_odds
+        return logistic(ModelMatrix.of(*factors), self.weights * self.shares, self.weights, tol=1e-10).log_odds
 
     def least_dispersion(self, design: Design) -> float:
         """What independent trials would give."""
         return float(self.weights.sum() / (design.w @ design.n))
 
-    def _fit(self, first: Ints, second: Ints) -> tuple[Bools, Terms, Floats, float] | None:
+    def _fit(self, first: Ints, second: Ints) -> tuple[Bools, ModelMatrix, Floats, float] | None:
         """The plots that are not fitted exactly, at 0% or 100%, with their terms, their p and Pearson's statistic."""
         free = inside_rows(self.shares, 1, second, first)
         if not free.any():
             return None
-        terms, shares, weights = Terms.of(first[free], second[free]), self.shares[free], self.weights[free]
+        terms, shares, weights = ModelMatrix.of(first[free], second[free]), self.shares[free], self.weights[free]
         p = logistic(terms, weights * shares, weights, tol=1e-9).p
         pearson = float(weights @ ((shares - p) ** 2 / (p * (1 - p))))
         return free, terms, p, pearson if pearson > _SETTLED else 0.0
@@ -137,7 +137,7 @@ class Scaled:
         free = p * (1 - p) * self.weights > 1e-8
         if not free.any():
             return MeanSquare(np.nan, 0)
-        fewer, more = (Terms.of(*(codes[free] for codes in some)) for some in (factors, [*factors, added]))
+        fewer, more = (ModelMatrix.of(*(codes[free] for codes in some)) for some in (factors, [*factors, added]))
         score, information = (self.weights * (self.shares - p))[free], (self.weights * p * (1 - p))[free]
         statistic = float(score @ more.solve(information, score[None])[0])
         return MeanSquare.of(statistic if statistic > _SETTLED else 0.0, more.rank - fewer.rank)
