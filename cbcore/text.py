@@ -70,6 +70,18 @@ def folded(text: str) -> str:
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
+def words_of(name: str) -> list[str]:
+    """Folded, and cut where a capital follows a small letter too."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:200].replace("°", "o"))
+    return re.findall(r"[^\W\d_]+|%", folded(spaced))
+
+
+def has_word(patterns: str, name: str) -> bool:
+    """Whether a whole word of the name matches one of the patterns, which blanks separate."""
+    pattern = re.compile("|".join(patterns.split()))
+    return any(map(pattern.fullmatch, words_of(name)))
+
+
 def guarded(label: str) -> str:
     """An apostrophe keeps a label from running as a formula, also where another locale splits it into cells."""
     return re.sub(f"({_CELL_START})(?='*+{_FORMULA_SIGN})", r"\1'", label)

@@ -5,7 +5,6 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from graphlib import TopologicalSorter
-from importlib import import_module
 from threading import Event
 
 import pytest
@@ -74,44 +73,6 @@ def test_no_import_runs_in_a_circle():
                 names.add(node.value)
         graph[module] = names & set(files)
     assert len(list(TopologicalSorter(graph).static_order())) == len(files)
-
-
-@pytest.mark.parametrize(
-    ("module", "names"),
-    {
-        "inference.analysis": "Analysis AnyAnalysis",
-        "inference.blocks": "ExtremeUnits",
-        "inference.clustering": "DispersionTest RatioTest",
-        "inference.frequencies": "Frequencies",
-        "inference.goodness": "GoodnessOfFit",
-        "inference.grouped_tests": "dispersion_test goodness_of_fit",
-        "inference.within_design": "WithinDesign",
-        "lessons.courses": "InDesign Pooled course_of",
-        "model.grouped_em": "GroupedRun grouped_runs",
-        "inference.intervals": "StandardErrors",
-        "inference.posterior": "Marginal Posterior",
-        "inference.proportion": "Proportion",
-        "inference.rivals": "ModelFit",
-        "inference.verdict": "Kind Verdict",
-        "intake.dataset": "Dataset",
-        "intake.question": "Question",
-        "intake.roles": "Roles",
-        "intake.source": "load",
-        "intake.table": "LeftOut Table",
-        "model.em": "EMFit",
-        "model.fitting": "Fit",
-        "model.sample": "Sample",
-        "studies.comparison": "Comparison Group",
-        "studies.dose_curve": "Curve EffectiveDose",
-        "studies.dose_response": "DoseResponse Ratio dose_response",
-        "studies.outcome": "Family Mean Outcome",
-        "studies.pairwise": "Pair",
-        "studies.planning": "Difference Margin Pilot Plan pilot plan",
-        "studies.simulation": "Scenario Simulation Summary",
-    }.items(),
-)
-def test_released_names_stay_where_they_are(module, names):
-    assert set(names.split()) <= set(dir(import_module(f"cbcore.{module}")))
 
 
 def test_no_visitor_waits_on_anothers_lock(monkeypatch):

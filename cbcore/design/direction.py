@@ -1,8 +1,6 @@
 """Whether more of what was counted is better, as far as its name says. The results never decide it."""
 
-import re
-
-from cbcore.text import folded
+from cbcore.text import has_word
 
 _HARM = r"""diseas\w* infe[ck]t\w* infest\w* damaged attacked symptomatic doentes? enferm\w* malades? krank\w* befall\w*
     rotten"""
@@ -14,11 +12,7 @@ ASSUMED = "higher"  # what is counted is the success
 
 
 def good_of(count: str) -> str | None:
-    words = re.findall(r"[^\W\d_]+", folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", count[:200])))
-
-    def has(patterns: str) -> bool:
-        return any(re.fullmatch("|".join(patterns.split()), word) for word in words)
-
-    if has(_NEGATION) or has(_HARM) == has(_GAIN):
+    is_harm, is_gain = has_word(_HARM, count), has_word(_GAIN, count)
+    if has_word(_NEGATION, count) or is_harm == is_gain:
         return None
-    return "lower" if has(_HARM) else "higher"
+    return "lower" if is_harm else "higher"

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from scipy.special import expit, log_expit, logit
 
+from cbcore.model import likelihood
 from cbcore.model.arrays import Bools, Floats
 from cbcore.model.fitting import Fit, fit_sample
 from cbcore.model.grouped import Grouped
-from cbcore.model.likelihood import as_one_chance
 from cbcore.model.logistic import Peak, Slope, ascend, logistic
 from cbcore.model.sample import Sample
 from cbcore.model.solver import LOG_FLOOR, odds_root
@@ -104,9 +104,14 @@ def fit_grouped(grouped: Grouped) -> GroupedFit:
     return GroupedFit(p, rho, rows.log_coefficient + float(peak.at.loglik), peak.converged, peak.log_odds)
 
 
+def as_one_chance(rows: Sample, p: Floats, rho: Any) -> Floats:
+    """tau for each row."""
+    return likelihood.as_one_chance(rows.y, rows.n, p, rho)
+
+
 def _as_one(rows: Sample, log_odds: Floats) -> Bools:
     odds = slope(rows, log_odds).shared
-    return as_one_chance(rows.y, rows.n, expit(log_odds), odds / (1 + odds)) > 0.5
+    return as_one_chance(rows, expit(log_odds), odds / (1 + odds)) > 0.5
 
 
 def neighbours(grouped: Grouped, as_one: Bools) -> Floats:

@@ -48,12 +48,6 @@ class Draft:
     spare_n: int | None = None  # was in the box when this input came; used only if the table lacks its own
     keep: Filter = field(default_factory=dict)
     shelved: Mapping[Layout, "Draft"] = field(default_factory=dict)  # other sheets and layouts
-    header_line: int | None = None
-    drop_lines: tuple[int, ...] = ()
-    under_review: bool = False  # it has been put before its owner, and stays there until they go on
-    confirmed: bool = False  # by its owner, or as too plain to need them
-    accepted: frozenset[str] = frozenset()  # the columns of the doubts that its owner went on with
-    borrowed_from: str | None = None  # the earlier file whose choices these are
     # What `read` makes of the above.
     table: Table | None = None
     names: tuple[str, ...] = ()
@@ -63,6 +57,13 @@ class Draft:
     long: Table | None = None
     questions: tuple[Question, ...] = ()  # the problem, and those that are likely to follow it
     shown: Mapping[str, str | None] = field(default_factory=dict)  # each column's role, or None while it is open
+    # How its owner has checked it.
+    header_line: int | None = None
+    drop_lines: tuple[int, ...] = ()
+    under_review: bool = False  # it has been put before its owner, and stays there until they go on
+    confirmed: bool = False  # by its owner, or as too plain to need them
+    accepted: frozenset[str] = frozenset()  # the columns of the doubts that its owner went on with
+    borrowed_from: str | None = None  # the earlier file whose choices these are
 
     @classmethod
     def of(cls, name: str, content: bytes | str, spare_n: int | None) -> "Draft":

@@ -41,10 +41,7 @@ def more_choices(space: Workspace) -> None:
     is_wanted = bool(has_error or draft.edits or draft.drop_lines or draft.keep or draft.header_line)
     with st.expander("Rows, headings and cells", expanded=is_wanted):
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            _layout(space)
-            if draft.table is not None:
-                _filter(space, draft.table)
-            _lines_dropped(space)
+            layout_choices(space)
         if draft.table is None:
             _first_lines(space)
             return
@@ -56,7 +53,7 @@ def more_choices(space: Workspace) -> None:
         show.note("Double-click a cell to correct it. Your file is not changed.")
 
 
-def _layout(space: Workspace) -> None:
+def layout_choices(space: Workspace) -> None:
     draft = space.draft
     if draft.source and len(draft.source.sheets) > 1:
         pick = show.mirrored("sheet", draft.sheet, partial(space.choose, "sheet"))
@@ -65,6 +62,9 @@ def _layout(space: Workspace) -> None:
     st.selectbox("Layout", list(_SHAPES), format_func=_SHAPES.__getitem__, width=220, **pick)
     pick = show.mirrored("header line", draft.header_line, partial(space.choose, "header_line"))
     st.number_input("Headings are on line", 1, MAX_ROWS, None, placeholder="Automatic", width=170, **pick)
+    if draft.table is not None:
+        _filter(space, draft.table)
+    _lines_dropped(space)
 
 
 def _lines_dropped(space: Workspace) -> None:

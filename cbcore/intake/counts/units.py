@@ -1,5 +1,6 @@
 """Gather rows of single plants into their units."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -33,10 +34,14 @@ def as_units(counts: Counts, roles: Roles) -> tuple[Counts, Ints | None]:
     return counts, index
 
 
-def n_question(counts: Counts, roles: Roles) -> Question:
-    y, columns, taken = counts.y, profiles(counts.table), {*roles.value_columns, *roles.labels, *roles.set_aside}
+def could_hold_n(counts: Counts, roles: Roles) -> list[str]:
+    columns, taken = profiles(counts.table), {*roles.value_columns, *roles.labels, *roles.set_aside}
     numbers = [c for c in columns.values() if c.is_numeric and c.is_whole and not (c.is_numbering or c.is_year)]
-    names = [c.name for c in numbers if c.name not in taken and c.covers(columns[str(roles.count)])][:_MOST_OFFERED]
+    return [c.name for c in numbers if c.name not in taken and c.covers(columns[str(roles.count)])][:_MOST_OFFERED]
+
+
+def n_question(y: Ints, roles: Roles, names: Sequence[str] = ()) -> Question:
+    """`names` are the columns to offer."""
     return Question(
         "How many trials (plants, seeds) does a unit have? Give n, or name the column that holds it. "
         f"The largest count is {y.max()}, so n is at least that.",
@@ -55,7 +60,7 @@ def _common_n(counts: Counts, roles: Roles) -> Ints:
         message = "Yes and no describe single plants. Which column names the unit (plot, pot) of each?"
         raise Question(message, "unit", others, [Answer("Each plant is a unit of its own", {"n": 1})], columns=others)
     if roles.n is None:
-        raise n_question(counts, roles)
+        raise n_question(counts.y, roles, could_hold_n(counts, roles))
     return np.full(y.size, roles.n)
 
 

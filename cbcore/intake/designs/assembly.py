@@ -11,7 +11,7 @@ from cbcore.design.doses import read_doses
 from cbcore.design.trial import Series
 from cbcore.errors import DataError
 from cbcore.intake.counts.derived import Beside
-from cbcore.intake.counts.units import as_units, n_question
+from cbcore.intake.counts.units import as_units, could_hold_n, n_question
 from cbcore.intake.counts.validation import Counts
 from cbcore.intake.dataset import Dataset
 from cbcore.intake.designs.columns import Columns
@@ -47,7 +47,7 @@ def assemble(rows: Counts, roles: Roles, unused: frozenset[str], asked: Asked | 
     if roles.time is not None:
         return _over_dates(counts, evidence, roles, unused, roles.time)
     if counts.n is None:
-        raise n_question(counts, roles)
+        raise n_question(counts.y, roles, could_hold_n(counts, roles))
     if roles.at or roles.over_time or roles.date_order:
         raise DataError("No dates were found in this table. Name the column of dates, or the columns that are dates.")
     roles, design = _design(columns, roles, unused, counts.trials, counts.weights)

@@ -7,7 +7,7 @@ import numpy as np
 
 from cbcore.design.factor import first_rows
 from cbcore.errors import DataError
-from cbcore.intake.counts.units import n_question
+from cbcore.intake.counts.units import could_hold_n, n_question
 from cbcore.intake.counts.validation import Counts
 from cbcore.intake.designs.visits import Visits, carried, steps
 from cbcore.intake.meaning import dates
@@ -68,7 +68,7 @@ def _from_the_start(counts: Counts, visits: Visits, roles: Roles, y: Floats) -> 
     """Survivors counted at time 0 give their own n."""
     at_start = visits.times[0] == 0 and not visits.dates.is_calendar and (y[:, 0] > 0).all()
     if not at_start or (y > y[:, :1]).any() or roles.over_time == "new" or is_for_good(str(roles.count)):
-        raise n_question(counts, roles)
+        raise n_question(counts.y, roles, could_hold_n(counts, roles))
     totals = _as_written(y, np.where(np.isnan(y), np.nan, y[:, :1]))
     return replace(
         totals, notes=(f"Each unit's count at {quoted(visits.labels[0])} was taken as its n.", *totals.notes)

@@ -1,6 +1,6 @@
 """The columns that are still free to take a role, while roles are being guessed."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any, NoReturn
 
@@ -61,12 +61,24 @@ class Candidates:
     def ask(
         self, what: str, setting: str, columns: list[Profile], remark: str = "", answers: Iterable[Answer] = ()
     ) -> NoReturn:
-        names = [column.name for column in columns]
-        others = sorted(set(self.could_serve(setting)) - set(names), key=self.places.__getitem__)
-        options = f": {listed(map(quoted, names), last='or')}" if names else ""
-        more = f"It could also be {listed(map(quoted, others), last='or')}." if others else ""
-        message = " ".join(filter(None, (f"Which column holds {what}{options}?", more, remark)))
-        raise Question(message, setting, names, answers, columns=names + others, others=others)
+        others = set(self.could_serve(setting)) - {column.name for column in columns}
+        ask(what, setting, columns, remark, answers, sorted(others, key=self.places.__getitem__))
+
+
+def ask(
+    what: str,
+    setting: str,
+    columns: list[Profile],
+    remark: str = "",
+    answers: Iterable[Answer] = (),
+    others: Sequence[str] = (),
+) -> NoReturn:
+    """`columns` are the likely answers, and `others` the possible ones."""
+    names = [column.name for column in columns]
+    options = f": {listed(map(quoted, names), last='or')}" if names else ""
+    more = f"It could also be {listed(map(quoted, others), last='or')}." if others else ""
+    message = " ".join(filter(None, (f"Which column holds {what}{options}?", more, remark)))
+    raise Question(message, setting, names, answers, columns=[*names, *others], others=others)
 
 
 def stack_answers(pool: Candidates, columns: list[Profile]) -> list[Answer]:

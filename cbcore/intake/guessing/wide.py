@@ -17,7 +17,7 @@ from cbcore.intake.meaning.column_names import (
     kind_of,
     words_of,
 )
-from cbcore.intake.meaning.series import companions, in_headings, is_replicate
+from cbcore.intake.meaning.series import in_headings, is_replicate, matching_sets
 from cbcore.intake.question import Answer, Question
 from cbcore.intake.roles import Roles, span_of
 from cbcore.intake.table import Table
@@ -58,7 +58,7 @@ def _own_sizes(pool: Candidates) -> None:
     ):
         return
     by_kind: dict[Kind | None, tuple[str, ...]] = {}
-    for names in companions(roles.wide, [column.name for column in pool.numeric()]):
+    for names in matching_sets(roles.wide, [column.name for column in pool.numeric()]):
         if len(kinds := {pool.columns[name].kind for name in names}) == 1:
             by_kind.setdefault(kinds.pop(), names)
     unnamed = by_kind.get(Kind.THINGS) or by_kind.get(None)

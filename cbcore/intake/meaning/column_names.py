@@ -4,7 +4,8 @@ import re
 from enum import Enum, auto
 
 from cbcore.design.controls import CONTROL_WORDS
-from cbcore.text import folded
+from cbcore.design.direction import good_of
+from cbcore.text import has_word, words_of
 
 
 class Kind(Enum):
@@ -97,11 +98,6 @@ _OF_ASSESSMENT = """of after post since the no nr number obs observation observe
     semeadura siembra contagem conteo point elapsed julian end af aft"""
 
 
-def words_of(name: str) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:200].replace("°", "o"))
-    return re.findall(r"[^\W\d_]+|%", folded(spaced))
-
-
 def kind_of(name: str) -> Kind | None:
     words = words_of(name)
     if kind := _WHOLE_NAMES.get(" ".join(words)):
@@ -114,30 +110,30 @@ def kind_of(name: str) -> Kind | None:
     return kind
 
 
-def _has(words: str, name: str) -> bool:
-    pattern = re.compile("|".join(words.split()))
-    return any(map(pattern.fullmatch, words_of(name)))
-
-
 def is_alive(name: str) -> bool:
-    return _has(_ALIVE, name) and kind_of(name) is Kind.OUTCOME
+    return has_word(_ALIVE, name) and kind_of(name) is Kind.OUTCOME
 
 
 def is_dead(name: str) -> bool:
-    return (_has(_DEAD, name) and kind_of(name) is Kind.FAILURES) or words_of(name) == ["tot"]
+    return (has_word(_DEAD, name) and kind_of(name) is Kind.FAILURES) or words_of(name) == ["tot"]
+
+
+def is_harm(name: str) -> bool:
+    """Whether fewer is better, whatever the trial."""
+    return kind_of(name) is Kind.OUTCOME and good_of(name) == "lower"
 
 
 def is_for_good(name: str) -> bool:
     """Whether what is counted cannot be undone, so that its totals cannot fall."""
-    return is_dead(name) or (kind_of(name) is Kind.OUTCOME and _has(r"germ\w* gekeimt\w* emerg\w* hatched", name))
+    return is_dead(name) or (kind_of(name) is Kind.OUTCOME and has_word(r"germ\w* gekeimt\w* emerg\w* hatched", name))
 
 
 def is_dose(name: str) -> bool:
-    return _has(r"(l|l[gn]|log\d*)?(doses?|conc) dosis dosage dosagem concentra\w+ konzentration rate ppm", name)
+    return has_word(r"(l|l[gn]|log\d*)?(doses?|conc) dosis dosage dosagem concentra\w+ konzentration rate ppm", name)
 
 
 def is_remark(name: str) -> bool:
-    return _has(r"notes? notas? comments? remarks? observa[ct]\w* bemerkung\w*", name)
+    return has_word(r"notes? notas? comments? remarks? observa[ct]\w* bemerkung\w*", name)
 
 
 def is_temperature(name: str) -> bool:
@@ -150,76 +146,76 @@ def is_never(label: str) -> bool:
 
 
 def says_percent(name: str) -> bool:
-    return _has(r"% pct percent\w* perc porcent\w* pourcent\w* prozent\w*", name)
+    return has_word(r"% pct percent\w* perc porcent\w* pourcent\w* prozent\w*", name)
 
 
 def is_strength(label: str) -> bool:
-    return _has(r"low\w* medium mid high\w* half full double quarter bai?x?j?a media alta", label)
+    return has_word(r"low\w* medium mid high\w* half full double quarter bai?x?j?a media alta", label)
 
 
 def is_control(label: str) -> bool:
-    return _has(CONTROL_WORDS, label)
+    return has_word(CONTROL_WORDS, label)
 
 
 def is_block(name: str) -> bool:
-    return kind_of(name) is Kind.BLOCK and _has(r"bl\w+ bk wieder\w+ wdh", name)
+    return kind_of(name) is Kind.BLOCK and has_word(r"bl\w+ bk wieder\w+ wdh", name)
 
 
 def is_plot(name: str) -> bool:
-    return kind_of(name) is Kind.UNIT and _has(_PLOT, name) and not _has("sub", name)
+    return kind_of(name) is Kind.UNIT and has_word(_PLOT, name) and not has_word("sub", name)
 
 
 def is_subplot(name: str) -> bool:
-    return _has(r"sub(plot|parcela)? split(plot)? chica pequena sous", name)
+    return has_word(r"sub(plot|parcela)? split(plot)? chica pequena sous", name)
 
 
 def is_main_plot(name: str) -> bool:
-    return _has("mainplot wholeplot", name) or (is_plot(name) and _has("main whole principal grande", name))
+    return has_word("mainplot wholeplot", name) or (is_plot(name) and has_word("main whole principal grande", name))
 
 
 def is_stand(name: str) -> bool:
     """A large plant or a quadrat, which may hold several samples."""
-    return _has("tree vine quadrat plant planta plante pflanze arvore arbol arbre baum", name)
+    return has_word("tree vine quadrat plant planta plante pflanze arvore arbol arbre baum", name)
 
 
 def is_quadrat(name: str) -> bool:
-    return _has("quadrat", name)
+    return has_word("quadrat", name)
 
 
 def is_grid_line(name: str) -> bool:
-    return _has("row col column linha fila ligne reihe x y", name)
+    return has_word("row col column linha fila ligne reihe x y", name)
 
 
 def time_unit(text: str) -> str:
-    return next((unit for unit, words in _TIME_UNITS.items() if _has(words, text)), "")
+    return next((unit for unit, words in _TIME_UNITS.items() if has_word(words, text)), "")
 
 
 def is_time(name: str) -> bool:
     """A single letter, such as d or t, counts only where it is the whole name or follows what was counted."""
     words = words_of(name)
     lone = [word for word in words if len(word) > 1 or all(w == word or kind_of(w) is Kind.OUTCOME for w in words)]
-    return _has(" ".join(_TIME_UNITS.values()), " ".join(lone))
+    return has_word(" ".join(_TIME_UNITS.values()), " ".join(lone))
 
 
 def is_sowing_time(name: str) -> bool:
     """A sowing date is a treatment, though days after sowing are not."""
     return (
-        _has("sowing planting semeadura plantio siembra semis", name)
-        and _has("date data fecha time epoca", name)
+        has_word("sowing planting semeadura plantio siembra semis", name)
+        and has_word("date data fecha time epoca", name)
         and not _is_since(name)
     )
 
 
 def _is_since(name: str) -> bool:
-    return _has("after post since from apos despues apres", name)
+    return has_word("after post since from apos despues apres", name)
 
 
 def is_plain_time(name: str) -> bool:
     words = words_of(name)
-    if _has("sowing planting inoculation semeadura siembra", name) and not _is_since(name):
+    if has_word("sowing planting inoculation semeadura siembra", name) and not _is_since(name):
         return False
     known = f"{' '.join(_TIME_UNITS.values())} {_OF_ASSESSMENT} {_OUTCOME} {_DEAD}"
-    return is_time(name) and all(_has(known, word) for word in words)
+    return is_time(name) and all(has_word(known, word) for word in words)
 
 
 def is_qualified(name: str) -> bool:

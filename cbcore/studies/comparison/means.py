@@ -19,10 +19,9 @@ AT_COMMON_MEAN = 0.75
 
 
 @dataclass(frozen=True, eq=False)
-class Shares:
-    """What only proportions have. Each array has an entry a group."""
+class Corrections:
+    """What a design adds to proportions. Each array has an entry a group."""
 
-    sizes: Floats  # the trials that each mean is worth
     on_odds: Floats  # its variance if plots vary alike in log-odds
     adjusted: Floats  # for blocks. It is the mean that is shown, unless that `is_plain`
     is_plain: Bools
@@ -59,11 +58,8 @@ class Means:
     apart: Floats  # and of each difference
     errors: Errors
     main_level: Ints  # each group's main-plot treatment; all 0 without a split-plot
-    shares: Shares | None = None
-
-    @property
-    def sizes(self) -> Floats | None:
-        return self.shares.sizes if self.shares else None
+    sizes: Floats | None = None  # for proportions: the trials that each mean is worth
+    corrections: Corrections | None = None
 
     def _error(self, groups: Ints) -> MeanSquare:
         """For the mean of some groups. The more of each main plot they take up, the more its error counts."""
@@ -77,11 +73,12 @@ class Means:
         error, mean = self._error(groups), float(self.values[groups].mean())
         variance = error.value * self.own[groups].sum() / groups.size**2
         quantile = float(stdtrit(error.df, (1 + level) / 2))
-        if self.shares is None:
+        if self.sizes is None:
             margin = quantile * float(np.sqrt(variance))
             return mean - margin, mean + margin
-        variance = max(variance, self.shares.on_odds[groups].sum() / groups.size**2)
-        trials = groups.size**2 / (error.value / self.shares.sizes[groups]).sum()
+        if self.corrections:
+            variance = max(variance, self.corrections.on_odds[groups].sum() / groups.size**2)
+        trials = groups.size**2 / (error.value / self.sizes[groups]).sum()
         return wilson(mean, float(mean * (1 - mean) / variance if variance > 0 else trials), quantile)
 
     def contrasts(self, first: Ints, second: Ints) -> Contrasts:
@@ -98,20 +95,20 @@ class Means:
                 variance += (repeats - 1) / width * self._part_of(side, first + second - side, apart)
         across, crosses = self._error(first[0]), (self.main_level[first] != self.main_level[second]).any(1)
         scale, df = (np.where(crosses, getattr(across, key), getattr(self.errors.sub, key)) for key in ("value", "df"))
-        if self.shares is None:
+        if self.sizes is None or self.corrections is None:
             return Contrasts(size, np.sqrt(scale * variance), df)
 
         def of_both(each: Floats) -> Floats:
             return (each[first].sum(1) * copies[0] + each[second].sum(1) * copies[1]) / width**2
 
-        error = np.sqrt(np.maximum(scale * variance, of_both(self.shares.on_odds)))
-        adjusted = (self.shares.adjusted[first] - self.shares.adjusted[second]).mean(1)
+        error = np.sqrt(np.maximum(scale * variance, of_both(self.corrections.on_odds)))
+        adjusted = (self.corrections.adjusted[first] - self.corrections.adjusted[second]).mean(1)
         slack = (np.abs(size) - np.sign(size) * adjusted).clip(0, np.abs(size))
-        return Contrasts(size, error, df, 2 / (scale * of_both(1 / self.shares.sizes)), slack)
+        return Contrasts(size, error, df, 2 / (scale * of_both(1 / self.sizes)), slack)
 
     def _part_of(self, side: Ints, other: Ints, apart: Floats) -> Floats:
         """How much of the variance of some differences comes from one side."""
-        weight = self.own if self.shares is None else 1 / self.shares.sizes
+        weight = self.own if self.sizes is None else 1 / self.sizes
         return np.maximum(apart * weight[side] / (weight[side] + weight[other]), self.own[side]).mean(1)
 
     def differences(self, first: Ints, second: Ints) -> tuple[Floats, Floats, Floats]:
@@ -174,5 +171,5 @@ def _scaled_means(model: Scaled, design: Design, plain: Errors, main_level: Ints
     squares = model.w * model.size**2
     binomial, between = np.bincount(group, squares / design.n), np.bincount(group, squares)
     on_odds = (binomial * found.spread(values) + odds_variance * between * found.spread(values, 2)) / (sizes * worth)
-    shares = Shares(worth, on_odds, found.adjusted, found.is_plain)
-    return Means(values, found.spread(values) / worth, apart, errors, main_level, shares)
+    corrections = Corrections(on_odds, found.adjusted, found.is_plain)
+    return Means(values, found.spread(values) / worth, apart, errors, main_level, worth, corrections)

@@ -217,7 +217,7 @@ def _with_errors(plots: Plots) -> Outcome:
     (overall, plots), design, group = overall_test(plots), plots.design, plots.design.group
     means = means_of(plots.model, design)
     groups = plots.family(means, group.name, "", list(group.levels), np.arange(len(group))[:, None])
-    unadjusted = tuple(compress(group.levels, means.shares.is_plain)) if means.shares else ()
+    unadjusted = tuple(compress(group.levels, means.corrections.is_plain)) if means.corrections else ()
     outcome = Outcome(groups, plots.pairs, overall.f, overall.df, overall.p_value, unadjusted=unadjusted)
 
     factors = tested_factors(design)

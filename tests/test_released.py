@@ -1,0 +1,63 @@
+"""Programs written against a release can still import its names, and call them with the same arguments."""
+
+from importlib import import_module
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.stats import binom
+
+from cbcore import analyse
+from cbcore.inference.frequencies import frequencies
+from cbcore.inference.resampling import Stratum
+from cbcore.intake.meaning.column_names import Kind, is_harm
+from cbcore.intake.meaning.series import companions
+from tests.released import arguments, members
+
+GONE = object()
+LINES = (Path(__file__).parent / "fixtures" / "released.txt").read_text("utf-8").splitlines()
+
+
+def accepts(new, old):
+    def positional(listed):
+        return [one.rstrip("=") for one in listed if one[0] != "*"]
+
+    names, required = {one.strip("*=") for one in new}, {one.strip("*") for one in new if one[-1] != "="}
+    return (
+        positional(new)[: len(positional(old))] == positional(old)
+        and {one.strip("*=") for one in old} <= names
+        and required <= {one.strip("*") for one in old if one[-1] != "="}
+    )
+
+
+@pytest.mark.parametrize("new", ["n,y", "y", "y,n,more", "y,n", "y,*n="])
+def test_a_changed_call_is_noticed(new):
+    assert not accepts(new.split(","), ["y", "n="])
+
+
+def test_released_names_take_the_same_arguments():
+    broken = []
+    for module, *entries in map(str.split, LINES):
+        for entry in entries:
+            path, takes, old = entry.removesuffix(")").partition("(")
+            name, _, member = path.partition(".")
+            thing = getattr(import_module(module), name, GONE)
+            if thing is GONE or (member and member not in members(thing)):
+                broken.append(f"{module}.{path} is gone")
+            elif takes:
+                new = arguments(getattr(thing, member) if member else thing)
+                if new is None or not accepts(new, old.split(",") if old else []):
+                    broken.append(f"{module}.{entry} now takes {new}")
+    assert len(LINES) > 100
+    assert broken == []
+
+
+def test_helpers_that_only_released_programs_call_give_their_released_answers():
+    analysis = analyse([4, 4, 6, 2, 3, 0, 3, 5], 6)
+    found = frequencies(analysis.sample, analysis.fit, analysis.classes, {"even": lambda n: np.full(n + 1, 1 / 7)})
+    assert found.expected["binomial"] == pytest.approx(8 * binom.pmf(range(7), 6, 27 / 48))
+    assert found.expected["even"] == pytest.approx([8 / 7] * 7)
+    assert Stratum(6, 3, np.array([1, 2]), np.array([2.0, 1.0])).total(np.array([1, 2])) == 4
+    assert [is_harm(name) for name in ("Diseased", "Germinated", "Not infected")] == [True, False, False]
+    others = ["Total 2", "Alive 1", "Alive 2", "Total 1"]
+    assert companions(("Dead 1", "Dead 2"), others, Kind.TRIALS) == ["Total 1", "Total 2"]
