@@ -11,6 +11,7 @@ NOT_AVAILABLE = "–"
 SYMBOLS = {"p": "p", "rho": "ρ (rho)"}
 _CELL_START = r'(?:^|[,;\t\r\n])[ "]*+'
 _FORMULA_SIGN = r"[=+\-@＝＋－＠]"
+_LONGEST_QUOTE = 60
 
 
 @dataclass(frozen=True)
@@ -93,8 +94,8 @@ def unguarded(label: str) -> str:
 
 def quoted(text: str) -> str:
     """A user's text inside a one-line message."""
-    text = printable(text[:61])
-    return f"'{text if len(text) <= 60 else text[:60] + '…'}'"
+    text = printable(text[: _LONGEST_QUOTE + 1])
+    return f"'{text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + '…'}'"
 
 
 def listed(items: Iterable[str], most: int = 8, total: int | None = None, last: str = "and") -> str:

@@ -5,7 +5,7 @@ import streamlit as st
 from cbcore import DataError, text
 from cbcore.charts.planning import plan_chart
 from cbcore.model.arrays import MAX_TRIALS
-from cbcore.studies.planning import MAX_TREATMENTS, Difference, Margin, pilot_of, plan
+from cbcore.studies.planning import FEW_UNITS, MAX_TREATMENTS, Difference, Margin, pilot_of, plan
 from cbcore.ui import page, show
 from cbcore.ui.widget_memory import between, recalled
 
@@ -86,5 +86,5 @@ st.header(f"More {plots}, or more {plants} in a {plot}?", anchor=False)
 show.chart(plan_chart(result, needed, f"{plants.capitalize()} in a {plot}"))
 show.note(
     f"Where the solid line flattens, more {plants} in a {plot} add little: only more {plots} help.",
-    f"So few {plots} measure their own variation poorly; allow a few more." if result.units < 10 else None,
+    f"So few {plots} measure their own variation poorly; allow a few more." if result.units < FEW_UNITS else None,
 )

@@ -31,6 +31,8 @@ from cbcore.studies.comparison.ranking import has_order, is_ordered, ranked
 
 MOST_GROUPS = 80  # more cannot be read, and a browser labours over their labels
 _MOST_DOTS = 3000
+_MOST_ROOMY = 8  # groups that get tall rows
+_MOST_LETTERS = 8
 
 
 @dataclass(frozen=True)
@@ -107,7 +109,7 @@ def forest_chart(compared: Compared, compact: bool = False) -> Chart:
     described = (f"{one.name} {plots.measure.show(one.mean)}" for one in means)
     right = {"overlaying": "y", "side": "right", "tickfont": {"size": 12 if compact else 16, "weight": 700}}
     labels = [_label(one.name, group in controls) for group, one in zip(groups, means, strict=True)]
-    row = 48 if len(means) <= 8 else 24
+    row = 48 if len(means) <= _MOST_ROOMY else 24
     return chart(
         "groups",
         f"Each group's mean and interval, over its {plots.design.words.plots}: {text.listed(described, 12)}.",
@@ -126,7 +128,7 @@ def _label(name: str, is_control: bool) -> str:
 
 
 def _short(letters: str) -> str:
-    return letters if len(letters) <= 8 else f"{letters[0]}…{letters[-1]}"
+    return letters if len(letters) <= _MOST_LETTERS else f"{letters[0]}…{letters[-1]}"
 
 
 def interaction_chart(compared: Compared) -> Chart:

@@ -26,6 +26,7 @@ _MOST_LINES = 400
 _MOST_BANDS = 6
 _MOST_TICKS = 10
 _SHARES = {"range": [-0.03, 1.03]}
+_FINE_DECADES = 3  # over more, only the powers of ten have room
 
 
 def _faint(number: int, opacity: float) -> str:
@@ -69,7 +70,7 @@ def dose_chart(result: DoseResponse) -> Chart:
 
 
 def _round_doses(logs: Floats) -> Floats:
-    steps = (1, 2, 5) if np.ptp(logs) < 3 else (1,)
+    steps = (1, 2, 5) if np.ptp(logs) < _FINE_DECADES else (1,)
     powers = np.unique(np.linspace(np.floor(logs[0]), np.ceil(logs[-1]), 12).round())
     ticks = np.outer(10.0**powers, steps).ravel()
     return ticks[(ticks >= 10 ** (logs[0] - 0.3)) & (ticks <= 10 ** (logs[-1] + 0.3))]

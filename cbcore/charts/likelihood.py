@@ -15,6 +15,8 @@ _SHADES = [[0, "rgba(31,127,196,0.02)"], [1, "rgba(31,127,196,0.16)"]]
 _STAR = {"symbol": "star", "size": 16, "color": "#ffd43b", "line": {"color": "#343a40", "width": 1}}
 _FLOOR = -15.0
 _MOST_GROUPS = 100
+_FEW_STEPS = 8  # Plotly would put ticks between them
+_MOST_MARKED_STEPS = 100
 
 
 def surface_traces(surface: Surface) -> list[Spec]:
@@ -194,12 +196,12 @@ def convergence_chart(run: EMFit, surface: Surface, groups: Sequence[str] = ()) 
         _other_groups(run, groups),
         {"xaxis": axis("EM step", anchor="y3", showgrid=False, tickformat=",d")},
     )
-    if run.iterations < 8:
+    if run.iterations < _FEW_STEPS:
         layout["xaxis"]["dtick"] = 1
     for row, (title, (name, best)) in enumerate(panels.items()):
         suffix = str(row + 1) if row else ""
         on = {"yaxis": f"y{suffix}", "showlegend": row == 0}
-        mode = "lines+markers" if steps.size <= 100 else "lines"
+        mode = "lines+markers" if steps.size <= _MOST_MARKED_STEPS else "lines"
         hover = "Step %{x}: %{y:,.6~f}<extra></extra>"
         traces.append(
             path_trace(steps, run.path[name], mode=mode, marker={"color": ACCENT, "size": 4}, hovertemplate=hover, **on)

@@ -35,6 +35,7 @@ _GROUP_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "star", "tr
 _GROUP_DASHES = ("solid", "dash", "dot")
 P_AXIS = "Chance of success, p"
 RHO_AXIS = "All-or-nothing share, ρ (rho)"
+_MOST_MARKERS, _MOST_LARGE_MARKERS = 45, 24  # more would run together
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,9 +124,9 @@ def model_line(key: str, x: Any, y: Any, **more: Any) -> Spec:
         "name": capitalised(NAMES[key]),
         "x": x,
         "y": y,
-        "mode": "lines+markers" if len(x) <= 45 else "lines",
+        "mode": "lines+markers" if len(x) <= _MOST_MARKERS else "lines",
         "line": {"color": colour, "dash": dash, "width": 2},
-        "marker": {"color": colour, "symbol": symbol, "size": 8 if len(x) < 25 else 5},
+        "marker": {"color": colour, "symbol": symbol, "size": 8 if len(x) <= _MOST_LARGE_MARKERS else 5},
         "cliponaxis": False,
         "hovertemplate": "%{y:,.4~r}",
     } | more

@@ -11,6 +11,7 @@ from cbcore.model.arrays import Bools, Ints
 
 _MOST_GROUP_NAMES = 30
 _BAND = "rgba(134,142,150,0.22)"
+_CROWDED = 150  # points
 
 
 def units_chart(units: EachUnit, names: Callable[[Ints], list[str]]) -> Chart:
@@ -35,7 +36,7 @@ def units_chart(units: EachUnit, names: Callable[[Ints], list[str]]) -> Chart:
     traces = [
         line | band | {"name": f"Usual range ({text.level(USUAL_SHARE)})", "fill": "toself", "fillcolor": _BAND},
         line | {"name": "Expected", "x": steps, "y": units.p[drawn].repeat(2), "line": {"color": NEUTRAL, "width": 2}},
-        points(words.units.capitalize(), ~as_one & ~odd, color=NEUTRAL, size=7 if drawn.size < 150 else 4),
+        points(words.units.capitalize(), ~as_one & ~odd, color=NEUTRAL, size=7 if drawn.size < _CROWDED else 4),
         points("Probably acted as one", as_one, color=BLUE, size=11, symbol="square"),
         points("Far from expected", odd, color=ACCENT, size=12, symbol="x"),
     ]

@@ -15,6 +15,7 @@ from cbcore.model.rising import log_rise
 from cbcore.model.sample import Sample
 
 MAX_DISTINCT_COUNTS = 60_000
+_LEAST_GAIN = 1e-9  # in log-likelihood over the binomial; less is rounding error
 
 
 def distribution(n: int, p: float, rho: float) -> Floats:
@@ -45,7 +46,7 @@ def maximise(sample: Sample) -> tuple[float, float, float] | None:
     means = {pooled, float(sample.w @ (sample.y / sample.n)) / sample.units}
     start = min(((logit(p), odds) for p in means for odds in np.arange(-24.0, 8, 2)), key=loss)
     binomial = float(sample.loglik(pooled, 0.0))
-    if loss(start) > -1e-9:
+    if loss(start) > -_LEAST_GAIN:
         return pooled, 0.0, binomial
     options = {"initial_simplex": start + np.array([[0, 0], [0.2, 0], [0, 1]]), "xatol": 1e-7, "fatol": np.inf}
     best = minimize(loss, start, method="Nelder-Mead", bounds=[(-40, 40)] * 2, options=options | {"maxiter": 1000})

@@ -13,6 +13,7 @@ from cbcore.model.sample import Sample
 
 # Every step sums over 0..n for each distinct n.
 MAX_TERMS = 200_000
+_LEAST_GAIN = 1e-11  # that Newton's next step promises
 
 
 def distribution(n: int, logit_psi: float, log_theta: float) -> Floats:
@@ -50,7 +51,7 @@ def maximise(sample: Sample) -> tuple[float, float, float] | None:
         information, score = (centred * mass * units[stratum]) @ centred.T, -expected @ units
         scale = np.sqrt(np.diag(information)) + 1e-100
         step = np.linalg.solve(information / np.outer(scale, scale) + 1e-12 * np.eye(2), score / scale) / scale
-        if score @ step < 1e-11:
+        if score @ step < _LEAST_GAIN:
             break
         for _ in range(100):
             tried, tried_mass = evaluate(point + step)

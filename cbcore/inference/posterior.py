@@ -19,6 +19,9 @@ UNIFORM: Prior = (1.0, 1.0)
 PRIOR_RANGE = (0.1, 10_000.0)
 _SEARCH_NODES, _NODES = 61, 301
 _FAR = 400.0
+# A grid has settled when its centre moves by under this many widths, and its width changes by a ratio between these.
+_SMALL_SHIFT, _SIMILAR_WIDTHS = 0.5, (0.6, 1.6)
+_NO_MASS = 1e-14
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +83,7 @@ def posterior(sample: Sample, fit: Fit, p_prior: Prior, rho_prior: Prior, level:
             (abs(new.centre - old.centre) / new.scale, new.scale / old.scale)
             for new, old in zip(axes, previous, strict=True)
         ]
-        if all(shift < 0.5 and 0.6 < ratio < 1.6 for shift, ratio in moves):
+        if all(shift < _SMALL_SHIFT and _SIMILAR_WIDTHS[0] < ratio < _SIMILAR_WIDTHS[1] for shift, ratio in moves):
             break
     axes = [_trimmed(axis, nodes, mass) for axis, (nodes, _, mass) in zip(axes, found, strict=True)]
     return Posterior(
@@ -105,7 +108,7 @@ def _centred(nodes: Floats, widths: Floats, mass: Floats) -> _Axis:
 
 
 def _trimmed(axis: _Axis, nodes: Floats, mass: Floats) -> _Axis:
-    held = np.flatnonzero(mass > 1e-14)
+    held = np.flatnonzero(mass > _NO_MASS)
     return _Axis(axis.centre, axis.scale, nodes[max(held[0] - 2, 0)], nodes[min(held[-1] + 2, nodes.size - 1)])
 
 

@@ -24,6 +24,7 @@ NAMES = {
     "multiplicative": "multiplicative binomial",
     BOTH_CAUSES: "CB with smooth variation",
 }
+_LARGEST_LOG = 700  # whose exponential is still a float
 
 
 @dataclass(frozen=True)
@@ -95,6 +96,9 @@ def _multiplicative(sample: Sample, fit: Fit) -> ModelFit:
         reason = f"Too costly: it would sum more than {multiplicative.MAX_TERMS:,} terms at every step."
         return ModelFit({"psi": nan, "theta": nan}, nan, left_out=reason)
     logit_psi, log_theta, loglik = found
-    parameters = {"psi": float(expit(logit_psi)), "theta": float(np.exp(log_theta)) if log_theta < 700 else inf}
+    parameters = {
+        "psi": float(expit(logit_psi)),
+        "theta": float(np.exp(log_theta)) if log_theta < _LARGEST_LOG else inf,
+    }
     distribution = partial(multiplicative.distribution, logit_psi=logit_psi, log_theta=log_theta)
     return ModelFit(parameters, loglik, distribution=distribution)

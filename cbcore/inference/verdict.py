@@ -19,6 +19,7 @@ ALPHA = 0.05
 _SLIGHT, _CLEAR, _DECISIVE = 2, 4, 10
 _STRONG_CORRELATION = 0.3
 _MISLEADING = 0.02  # how far p may be from the proportion, as a share of the rarer outcome
+_NEAR_ONE = 0.1  # a ratio this close would be rounded to 1.0
 
 
 class Kind(StrEnum):
@@ -255,7 +256,7 @@ def _cause(analysis: Evidence) -> str:
 
 def _variance(analysis: Evidence) -> str:
     ratio = analysis.dispersion.ratio
-    places = 3 if abs(ratio - 1) < 0.1 else 1 if ratio > 1 else 2
+    places = 3 if abs(ratio - 1) < _NEAR_ONE else 1 if ratio > 1 else 2
     return f"{text.number(ratio, places)} times the binomial variance"
 
 

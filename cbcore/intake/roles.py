@@ -39,6 +39,7 @@ _NUMBER_ROLES = (*VALUE_ROLES, "date", "stacked", "added count", "added failures
 SOLE_ROLES = (*_NUMBER_ROLES, "time")
 OVER_TIME = {"total": "totals so far", "new": "new since the last date"}
 EACH_LAST = "each-last"
+MOST_LISTED = 3  # columns; more are given by their first and last
 
 
 @dataclass(frozen=True)
@@ -170,4 +171,4 @@ class Roles:
 
 
 def span_of(names: tuple[str, ...]) -> str:
-    return listed(map(quoted, names)) if len(names) <= 3 else f"{quoted(names[0])} to {quoted(names[-1])}"
+    return listed(map(quoted, names)) if len(names) <= MOST_LISTED else f"{quoted(names[0])} to {quoted(names[-1])}"

@@ -18,6 +18,8 @@ GRID_OF_STARTS = list(product(_STARTS, _STARTS))
 _MOST_FRAMES = 40
 # Distance from the maximum at which a run counts as having reached it.
 REACHED = 1e-4
+_AT_REST, _WELL_BELOW = 1e-9, 1e-3  # in log-likelihood: the last step's gain, and the gap to the maximum
+_TINY_RHO = 1e-8
 
 
 @dataclass(frozen=True)
@@ -63,14 +65,15 @@ def distance(run: EMFit, fit: Fit) -> float:
 
 def _is_lower_peak(run: EMFit, fit: Fit) -> bool:
     """Within a design there can be several. A run that has stopped moving, well below the maximum, is on one."""
-    return run.iterations > 1 and run.path.loglik[-1] - run.path.loglik[-2] < 1e-9 < 1e-3 < fit.loglik - run.loglik
+    is_at_rest = run.iterations > 1 and run.path.loglik[-1] - run.path.loglik[-2] < _AT_REST
+    return is_at_rest and fit.loglik - run.loglik > _WELL_BELOW
 
 
 def run_status(run: EMFit, fit: Fit) -> str:
     steps = text.counted(run.iterations, "step")
     if isnan(fit.rho):
         return f"EM has p = {text.share(run.p, 4)} after {steps}. {fit.note}"
-    at = f"p = {text.share(run.p, 4)} and ρ = {text.share(run.rho, 4) if run.rho > 1e-8 else f'{run.rho:.1g}'}"
+    at = f"p = {text.share(run.p, 4)} and ρ = {text.share(run.rho, 4) if run.rho > _TINY_RHO else f'{run.rho:.1g}'}"
     if fit.rho in (0, 1) and run.rho != fit.rho:
         return (
             f"After {steps} plain EM is at {at}, still creeping towards ρ = {fit.rho:.0f}. "

@@ -10,6 +10,8 @@ from scipy.stats._distn_infrastructure import _ShapeInfo
 from cbcore.model import pmf
 from cbcore.model.arrays import Bools, Floats, Ints
 
+_UNDERFLOW, _LOG_UNDERFLOW = 1e-290, -650  # below these a float starts to lose digits
+
 
 class CorrelatedBinomial(rv_discrete):
     """Luceño's correlated binomial, with shapes n, p and rho.
@@ -45,7 +47,7 @@ class CorrelatedBinomial(rv_discrete):
         # Differences of log-gammas lose seven digits at n = 1e6, so they serve only where the pmf underflows.
         direct = binom.pmf(y, n, p)
         with np.errstate(divide="ignore"):
-            binomial = np.where(direct > 1e-290, np.log(direct), pmf.binomial_logpmf(y, n, p))
+            binomial = np.where(direct > _UNDERFLOW, np.log(direct), pmf.binomial_logpmf(y, n, p))
             return np.logaddexp(np.log1p(-rho) + binomial, np.log(rho) + np.log(pmf.as_one_pmf(y, n, p)))
 
     def _cdf(self, y: Any, n: Any, p: Any, rho: Any) -> Floats:
@@ -65,7 +67,7 @@ class CorrelatedBinomial(rv_discrete):
         with np.errstate(divide="ignore", invalid="ignore"):
             logs = np.atleast_1d(np.where(tail > 0.5, np.log1p(-rest), np.log(tail)))
             each = np.broadcast_arrays(*ends_and_shapes, logs)[:-1]
-            for at in zip(*np.nonzero(logs < -650), strict=True):
+            for at in zip(*np.nonzero(logs < _LOG_UNDERFLOW), strict=True):
                 first, last, *shapes = (values[at] for values in each)
                 logs[at] = logsumexp(self._logpmf(np.arange(first, last + 1), *shapes))
         return logs

@@ -25,6 +25,7 @@ _SPREADS = (1e-15, 1e8)
 _LEAST_FACTOR, _MOST_FACTOR = 0.02, 20.0  # by which one step may scale the spread
 _FARTHEST = 200.0  # log-odds
 _MOST_STEPS = 200
+_MOST_SHORTENINGS = 11  # of one step; one more try then takes none
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,12 +137,12 @@ def steps(objective: Objective, log_odds: Floats, spread: Floats, tol: float) ->
         step, change, promise = at.newton_step()
         slack = 1e-15 * np.abs(at.height)
         length = np.where(is_stuck, 0.0, _LONGEST_STEP / np.maximum(np.abs(step).max(-1), _LONGEST_STEP))
-        for shortened in range(13):
+        for shortened in range(_MOST_SHORTENINGS + 2):
             spread = (at.spread * (1 + length * change)).clip(*_SPREADS)
             tried = Point(objective, at.log_odds + length[..., None] * step, spread)
             if not (worse := tried.height < at.height - slack).any():
                 break
-            is_stuck |= worse & ((shortened == 11) | (np.abs(promise) < tol))
+            is_stuck |= worse & ((shortened == _MOST_SHORTENINGS) | (np.abs(promise) < tol))
             length = np.where(worse, np.where(is_stuck, 0.0, length / 4), length)
         yield (at := tried)
         if (is_stuck | (np.abs(promise) < tol + slack)).all():

@@ -19,6 +19,7 @@ FLAT_SLOPE = 1e-13
 # Keeps r ** 2 above underflow; odds of rho are never this small unless they are 0.
 LOG_FLOOR = -300.0
 _MAX_STEPS = 200
+_FREE_NEWTON_STEPS = 12
 
 
 class Point:
@@ -125,7 +126,7 @@ def _climb(kernel: Kernel, logit: Any, fixed_odds: Floats | None) -> tuple[Float
             curvature = at.pp - (np.where(odds > 0, at.cross**2 / at.rr, 0) if fixed_odds is None else 0)
             newton = logit - at.score / curvature
         # Late in a search, every other step bisects, so that Newton's method cannot cycle.
-        trusted = (curvature < 0) & (newton >= low) & (newton <= high) & (count < 12 or count % 2 == 0)
+        trusted = (curvature < 0) & (newton >= low) & (newton <= high) & (count < _FREE_NEWTON_STEPS or count % 2 == 0)
         following = np.where(settled, logit, np.where(trusted, newton, (low + high) / 2))
         # Newton's method doubles the digits at each step, so its last step need only be half as fine.
         settled = np.abs(following - logit) < np.where(trusted, 1e-8, 1e-13)

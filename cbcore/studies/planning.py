@@ -23,6 +23,10 @@ MAX_TREATMENTS = 500
 # The formula is a little hopeful for whole counts, so it is held to this share of the misses allowed.
 _RESERVE = 0.9
 _MOST_GROUPS = 5000
+FEW_UNITS = 10  # fewer measure their own variation poorly
+_MANY_DF = 100
+_RARE = 0.05  # an outcome that two decimals would blur
+_STARTING_GAP, _NO_ROOM_ABOVE = 0.15, 0.7  # the difference first offered, downwards from a high proportion
 
 
 @dataclass(frozen=True)
@@ -95,11 +99,11 @@ def _exact_critical(groups: int, df: int, level: float) -> float:
 
 
 def _critical(groups: int, df: int, level: float) -> float:
-    """Past 100 degrees of freedom it is a straight line in their reciprocal, to three places."""
-    if df <= 100 or groups == 2:
+    """Past many degrees of freedom it is a straight line in their reciprocal, to three places."""
+    if df <= _MANY_DF or groups == 2:
         return _exact_critical(groups, df, level)
-    near, far = (_exact_critical(groups, known, level) for known in (100, 10**7))
-    return far + (near - far) * 100 / df
+    near, far = (_exact_critical(groups, known, level) for known in (_MANY_DF, 10**7))
+    return far + (near - far) * _MANY_DF / df
 
 
 @dataclass(frozen=True)
@@ -133,7 +137,7 @@ def pilot(sample: Sample, groups: list[Sample]) -> Pilot:
     """Where there are groups, the correlation is taken within them, so that their differences do not inflate it."""
     within = intraclass_correlation(groups) if groups else nan
     correlation = intraclass_correlation([sample]) if isnan(within) else within
-    p = min(max(round(sample.proportion, 2 if 0.05 < sample.proportion < 0.95 else 4), 0.001), 0.999)
+    p = min(max(round(sample.proportion, 2 if _RARE < sample.proportion < 1 - _RARE else 4), 0.001), 0.999)
     if isnan(correlation):
         correlation, note = (
             0.1,
@@ -142,7 +146,8 @@ def pilot(sample: Sample, groups: list[Sample]) -> Pilot:
     else:
         where = "" if isnan(within) else " within groups"
         note = f"Type over these figures from your data. The correlation is estimated{where} without assuming CB."
-    return Pilot(sample.typical_n, p, round(p + (0.15 if p < 0.7 else -0.15), 2), round(correlation, 3), note)
+    other = p + _STARTING_GAP if p < _NO_ROOM_ABOVE else p - _STARTING_GAP
+    return Pilot(sample.typical_n, p, round(other, 2), round(correlation, 3), note)
 
 
 def pilot_of(trial: Trial) -> Pilot:

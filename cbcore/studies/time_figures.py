@@ -16,6 +16,7 @@ _UNEVEN = 2
 _PLOT_VARIANCES = np.array([0, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 10])
 _NEARLY = 1.0  # as a likelihood-ratio statistic
 _ROUNDING = 1e-20
+_FLOAT_ERROR = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +36,7 @@ def plot_figures(times: Floats, scored: Floats, n: Floats, from_sowing: bool) ->
     shares = _filled(times, scored)
     figures = {"area": PlotFigure(100 * (shares[:, 1:] + shares[:, :-1]) / 2 @ np.diff(times), 100 * np.ptp(times))}
     new = np.diff(shares, prepend=0)
-    falls = (new < -1e-12).any(1)
+    falls = (new < -_FLOAT_ERROR).any(1)
     if falls.mean() <= _MOST_FALLING and times[0] >= 0:
         final = np.where(falls | ~(shares[:, -1] > 0), nan, shares[:, -1])
         counted, early = final * n, shares[:, 0] > final / 2 + 1e-12

@@ -11,7 +11,7 @@ from cbcore.studies.dose_response import LINKS
 from cbcore.studies.dose_response.curves import has_enough_doses
 from cbcore.studies.progress import FIGURES
 from cbcore.ui import comparison_view, show
-from cbcore.ui.workspace import Workspace
+from cbcore.ui.workspace import HIGHEST_ED, LOWEST_ED, Workspace
 
 
 def dose_view(space: Workspace, headline: DeltaGenerator) -> None:
@@ -24,7 +24,15 @@ def dose_view(space: Workspace, headline: DeltaGenerator) -> None:
         if any(curve.half_way > 0 for curve in result.curves):
             pick = show.mirrored("ed", space.results.view.ed, partial(space.set_view, "ed"))
             st.number_input(
-                "Another effective dose, %", 0.01, 99.99, None, 5.0, "%g", placeholder="Such as 95", width=200, **pick
+                "Another effective dose, %",
+                LOWEST_ED,
+                HIGHEST_ED,
+                None,
+                5.0,
+                "%g",
+                placeholder="Such as 95",
+                width=200,
+                **pick,
             )
         if has_enough_doses(space.results.dataset.design):
             pick = show.mirrored("link", space.results.view.link, partial(space.set_view, "link"))

@@ -31,6 +31,7 @@ _NEW_IN_2: dict[str, Any] = {
 }
 T = TypeVar("T", Roles, View)
 _TOO_LARGE = "It was too large for this browser tab to keep, and the server no longer has it. Give it again."
+_LONGEST_PASTE_BOX = 100_000  # characters; the data themselves are kept packed
 
 
 class OtherVersionError(DataError):
@@ -44,7 +45,7 @@ def snapshot(space: Workspace, widgets: dict[str, Any]) -> tuple[str, list[str]]
         drafts["pending"] = space.draft
     contents: list[str] = []
     saved = {key: _saved(draft, contents) for key, draft in drafts.items() if draft}
-    box = space.text if len(space.text) <= 100_000 else ""
+    box = space.text if len(space.text) <= _LONGEST_PASTE_BOX else ""
     state = {"level": space.results.level, "view": asdict(space.results.view), "text": box, "widgets": widgets}
     state["precedents"] = [
         {"name": one.choices.name, "headings": one.headings, "choices": _choices(one.choices)}

@@ -27,6 +27,7 @@ from cbcore.ui.draft import Draft
 from cbcore.ui.precedents import MOST_PRECEDENTS, Precedent, following
 
 T = TypeVar("T")
+LOWEST_ED, HIGHEST_ED = 0.01, 99.99  # percent
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ class View:
     def within(self, design: Design) -> "View":
         """Without any choice that the design or the pages do not offer."""
         group = self.group if self.group in range(len(design.group)) else None
-        ed = self.ed if self.ed and 0.01 <= self.ed <= 99.99 else None
+        ed = self.ed if self.ed and LOWEST_ED <= self.ed <= HIGHEST_ED else None
         return replace(self, group=group, ed=ed, link=self.link if self.link in LINKS else "logit")
 
 

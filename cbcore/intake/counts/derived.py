@@ -15,6 +15,7 @@ from cbcore.model.arrays import Bools, Floats, Ints
 _NEARLY_ALL = 0.8  # of the rows: the rest may be slips
 _FINEST_DIGIT = 3
 _MOST_PROPORTIONS = 5  # each is tried against every other column
+_LEAST_VALUES = 3  # two different numbers may be codes, and may match the counts by chance
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +50,12 @@ class Beside:
 
         def may_be(name: str) -> bool:
             column, values = self.columns[name], self.numbers[name]
-            if column.kind in DESIGN_KINDS or column.levels < 3 or (values < 0).any() or (values > 100).any():
+            if (
+                column.kind in DESIGN_KINDS
+                or column.levels < _LEAST_VALUES
+                or (values < 0).any()
+                or (values > 100).any()
+            ):
                 return False
             return column.kind is Kind.PROPORTION or column.has_percent_signs or not column.is_whole
 
@@ -76,7 +82,10 @@ class Beside:
     def _is_computed(self, name: str) -> bool:
         values, kind = self.numbers[name], self.columns[name].kind
         # A treatment coded 0 and 1 may kill none and all.
-        may_be_chance = np.unique(values[~np.isnan(values)]).size < 3 and kind not in (Kind.PROPORTION, Kind.FAILURES)
+        may_be_chance = np.unique(values[~np.isnan(values)]).size < _LEAST_VALUES and kind not in (
+            Kind.PROPORTION,
+            Kind.FAILURES,
+        )
         if kind in DESIGN_KINDS or may_be_chance:
             return False
         if any(self.nearly_all(name, values == other) for other in (self.y, self.n - self.y)):

@@ -9,6 +9,8 @@ from cbcore import numerals
 from cbcore.intake.table import Column, distinct
 from cbcore.model.arrays import Bools, Floats
 
+_FLOAT_ERROR = 1e-7  # of a count worked out from a percentage
+
 
 @dataclass(frozen=True, eq=False)
 class Converted:
@@ -38,8 +40,8 @@ def _places(text: str) -> int:
 
 def _converted(numbers: Floats, last_digit: Floats, n: Floats, whole: int) -> Converted:
     exact = numbers * n / whole
-    slack = last_digit / 2 * n / whole + 1e-7
+    slack = last_digit / 2 * n / whole + _FLOAT_ERROR
     fitting = np.floor(exact + slack) - np.ceil(exact - slack) + 1
-    inexact = np.abs(exact - np.rint(exact)) > 1e-7
+    inexact = np.abs(exact - np.rint(exact)) > _FLOAT_ERROR
     out_of_range = (numbers < 0) | (numbers > whole)
     return Converted(np.rint(exact), (fitting < 1) | out_of_range, (fitting > 1) & inexact, whole == 1)

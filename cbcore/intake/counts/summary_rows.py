@@ -21,6 +21,8 @@ from cbcore.model.arrays import Bools, Floats, Ints
 _MOST_FOOT_ROWS = 100
 _DOSE = re.compile(DOSE_WORDS, re.IGNORECASE)
 _SUM = re.compile(SUM_WORDS, re.IGNORECASE)
+_LEAST_SUMMED = 3  # rows above a labelled total; two may add up to the next by chance
+_ROUNDING = 0.5  # a mean may be written as a whole number
 
 
 def other_rows(
@@ -55,7 +57,7 @@ def _totals_rows(table: Table, count: str, value_columns: set[str], y: Floats, n
         unlabelled = bool(labels) and not any(table.cell(name, last) for name in labels)
         # The sum of n may or may not take in the units whose count is missing.
         sums_n = n is not None and n[last] in (np.nansum(n[:last]), np.nansum(n[:last][~np.isnan(y[:last])]))
-        totals[last] = (unlabelled and (n is None or sums_n)) or (sums_n and last >= 3)
+        totals[last] = (unlabelled and (n is None or sums_n)) or (sums_n and last >= _LEAST_SUMMED)
     return totals
 
 
@@ -111,7 +113,7 @@ def _mark_foot(table: Table, suspects: dict[int, str], totals: Bools, y: Floats)
             totals[row:] = True  # a heading, such as "Summary"
             return
         above = y[:row][~totals[:row] & np.isfinite(y[:row])]
-        is_mean = bool(below and above.size) and abs(y[row] - above.mean()) <= 0.5
+        is_mean = bool(below and above.size) and abs(y[row] - above.mean()) <= _ROUNDING
         # "Min" or "Max" by itself is as likely to be the last treatment.
         ends_table = all(map(is_summary_label, below)) and (bool(below) or label.lower() not in ("min", "max"))
         if totals[row] or is_mean or ends_table:

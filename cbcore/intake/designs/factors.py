@@ -37,6 +37,7 @@ _MOST_NUMBERS = 20
 _MOST_FACTORS = 4
 _MOST_CANDIDATES = 16  # each is held against every other
 _UNIT_OF_DOSE = re.compile(r"\d ?(pp[mb]|[mµμu]m(ol)?|k?gy|([kmµμu]?g|m?l) ?(a\.?[ie]\.? ?)?/ ?\w+)$", re.IGNORECASE)
+_MOSTLY_EVEN = 0.8  # of the levels; a control may have more plots, and some plots are lost
 
 
 def candidate_blocks(columns: Columns) -> list[str]:
@@ -173,7 +174,7 @@ def is_even(columns: Columns, name: str) -> bool:
     """Levels are handed out evenly. Measurements are not."""
     sizes = np.bincount(columns.codes(name))
     usual = np.median(sizes)
-    return bool(usual >= 2 and ((sizes >= max(2, usual / 2)) & (sizes <= 2 * usual)).mean() >= 0.8)
+    return bool(usual >= 2 and ((sizes >= max(2, usual / 2)) & (sizes <= 2 * usual)).mean() >= _MOSTLY_EVEN)
 
 
 def _counts_off(numbers: np.ndarray) -> bool:

@@ -18,10 +18,11 @@ _OUTCOMES = {
     r"disease": "were diseased",
 }
 _STATES = "alive diseased infected infested damaged killed selected viable healthy affected"
+_LONGEST_QUOTED = 40  # a longer heading would swamp the sentences that quote it
 
 
 def plain_words(count: str) -> Words:
-    says_what = kind_of(count) in (Kind.OUTCOME, Kind.FAILURES) and len(count) <= 40
+    says_what = kind_of(count) in (Kind.OUTCOME, Kind.FAILURES) and len(count) <= _LONGEST_QUOTED
     return Words(outcome=f"were counted as {quoted(count)}") if says_what else Words()
 
 

@@ -21,6 +21,7 @@ from cbcore.text import counted, folded, listed, quoted
 _SAYS_TOTAL = re.compile(r"\b(a?c?[ck]um\w*|so far|running)\b")
 _SAYS_NEW = re.compile(r"\b(new|newly|daily|nov[ao]s|nuev[ao]s|neue?|nouve\w+)\b")
 _PREVIEW_DATES = 7
+_MORE_THAN_SLIPS = 0.25  # of the units
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +90,7 @@ def _settle(counts: Counts, visits: Visits, roles: Roles, y: Floats, n: Floats, 
     if not too_many.any() and (cannot_be_totals or _SAYS_NEW.search(name)):
         return "new"
     # One sum above n may be a slip in a sheet of new counts. Many are not.
-    if not cannot_be_totals and too_many.any() and (one_way or too_many.mean() >= 0.25):
+    if not cannot_be_totals and too_many.any() and (one_way or too_many.mean() >= _MORE_THAN_SLIPS):
         return "total"
     raise _question(counts, visits, y, whole, roles.wide or (str(roles.count),))
 

@@ -19,6 +19,8 @@ from cbcore.text import listed, quoted
 
 MOST_DATES = 1000
 _NUMBERS = (Kind.OUTCOME, Kind.FAILURES, Kind.COUNT, Kind.TRIALS, Kind.THINGS, Kind.FREQUENCY)
+_SCORED_AGAIN = 1.5  # dates a unit, on average
+_MOST_DATES_QUOTED = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +71,7 @@ def unit_columns(columns: Columns, time: str, roles: Roles) -> list[str]:
             continue
         if name in labels:
             # A unit may be scored on only some of its group's dates.
-            is_label = dates_each([*key, name]) >= 1.5
+            is_label = dates_each([*key, name]) >= _SCORED_AGAIN
         else:
             needed = columns.count(*key, name, time) > columns.count(*key, time)
             is_label = needed and dates_each([*key, name]) >= 0.8 * dates_each(key)
@@ -130,7 +132,7 @@ def _order_question(time: str, labels: list[str], dates: Dates) -> Question:
     answers, readings = [], []
     for way, times in dates.rivals.items():
         ordered = [labels[at] for at in times.argsort(kind="stable").tolist()]
-        shown = ordered if len(ordered) <= 6 else [*ordered[:3], "…", *ordered[-2:]]
+        shown = ordered if len(ordered) <= _MOST_DATES_QUOTED else [*ordered[:3], "…", *ordered[-2:]]
         how = "as in the file" if way == AS_IN_FILE else f"as {in_words(way)}"
         answers.append(Answer(f"{how.capitalize()}, ending with {ordered[-1]}", {"date_order": way}))
         readings.append(f"{how} ({', '.join(map(quoted, shown))})")

@@ -14,6 +14,7 @@ from cbcore.text import listed, plural, quoted
 
 _IN_WORDS = {"trials": "n", "count": "the count", "add_count": "added to the count"}
 _GOES_WITH = 0.7  # a correlation
+_MOSTLY = 0.5  # of the rows; a column that differs from n in fewer is n with a few plants lost
 
 
 def count_doubts(evidence: Evidence, roles: Roles) -> list[Doubt]:
@@ -103,7 +104,7 @@ def _outcomes(evidence: Evidence, roles: Roles, whole: list[str]) -> Iterator[Do
         found = f"The counts in {listed(map(quoted, names))} were not used."
         yield Doubt(names, f"{found} If they are further classes, add them to the count, or to the failures.")
     sizes = of_kind(Kind.TRIALS, Kind.THINGS)
-    rivals = [name for name, size in sizes.items() if not (size < y).any() and (size != n).mean() > 0.5]
+    rivals = [name for name, size in sizes.items() if not (size < y).any() and (size != n).mean() > _MOSTLY]
     rivals += [name for name, size in of_kind(None).items() if ((y <= size) & (size <= n)).all() and (size < n).any()]
     # Where the owner gave n, only a column that lies between it and the count is a rival.
     if evidence.asked.given.trials or roles.n:

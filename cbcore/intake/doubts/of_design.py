@@ -39,6 +39,8 @@ _EXPLAINS_VARIATION = (
     "The counts differ by {} more than chance allows, and it was not used. If it is a treatment or a block, "
     "give it that role."
 )
+_SHARED = 1.5  # rows a label, on average: with fewer, the labels name rows and do not group them
+_SETTLED = 0.9999  # of the sum of squares before a sweep
 
 
 def design_doubts(evidence: Evidence, roles: Roles, design: Design, y: Ints) -> list[Doubt]:
@@ -125,7 +127,7 @@ class _Unused:
 
     def _holds_labels(self, name: str) -> bool:
         column, labels = self.columns.profiles[name], self.columns.count(name)
-        if labels < 2 or 1.5 * labels > self.columns.size or (column.is_value and column.kind in _COUNTED):
+        if labels < 2 or _SHARED * labels > self.columns.size or (column.is_value and column.kind in _COUNTED):
             return False
         is_amount = column.is_numeric and (column.kind in (Kind.OTHER, Kind.PROPORTION) or not column.is_whole)
         return not is_amount or column.kind in _NAMED or labels <= _MOST_AMOUNTS
@@ -156,7 +158,7 @@ class _Unused:
         order = [other for other in self.columns.profiles if other == name or other in self.roles.plots]
         is_sample_name = self._kind(name) in _NUMBERINGS and not is_qualified(name)
         numbers_samples = order[-1] == name and (is_sample_name or bool(self.given.plots))
-        return not numbers_samples and count_of(self._with(self.plot, name)) >= 1.5 * count_of(self.plot)
+        return not numbers_samples and count_of(self._with(self.plot, name)) >= _SHARED * count_of(self.plot)
 
     def _holds_plots(self, name: str) -> bool:
         """A label has several plots of each group, or belongs to one level of a factor and has several plots."""
@@ -218,6 +220,6 @@ def _left_over(values: Floats, weights: Floats, factors: list[Ints]) -> float:
         for codes, size in zip(factors, sizes, strict=True):
             values = values - (np.bincount(codes, weights * values) / size)[codes]
         before, left = left, float(weights @ values**2)
-        if left >= 0.9999 * before:
+        if left >= _SETTLED * before:
             break
     return left

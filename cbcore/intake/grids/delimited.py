@@ -182,4 +182,8 @@ def _split_large(text: str, delimiter: str) -> list[tuple[list[Column], Ints]] |
 def trimmed(column: Column) -> Column:
     """Without blanks at the ends of cells. Most columns have none, which one look at their bytes shows."""
     data = np.frombuffer(column.buffers()[2] or b"", np.uint8)
-    return pc.utf8_trim_whitespace(column) if data.size and (data.min() <= ord(" ") or data.max() > 127) else column
+    return (
+        pc.utf8_trim_whitespace(column)
+        if data.size and (data.min() <= ord(" ") or data.max() > ord("\x7f"))
+        else column
+    )

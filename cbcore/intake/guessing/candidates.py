@@ -8,7 +8,7 @@ from cbcore.intake.guessing.profile import Profile, profiles
 from cbcore.intake.meaning.column_names import Kind, is_time
 from cbcore.intake.meaning.series import in_headings, may_be_samples
 from cbcore.intake.question import Answer, Question
-from cbcore.intake.roles import Roles, span_of
+from cbcore.intake.roles import MOST_LISTED, Roles, span_of
 from cbcore.intake.table import Table, unique_name
 from cbcore.intake.tables.codes import is_part_of
 from cbcore.text import listed, plural, quoted
@@ -42,7 +42,7 @@ class Candidates:
     def as_range(self, names: tuple[str, ...]) -> tuple[str, ...]:
         """As A..B, if they are many and side by side."""
         whole = f"{names[0]}..{names[-1]}"
-        return (whole,) if len(names) > 3 and self.table.find_range(whole) == list(names) else names
+        return (whole,) if len(names) > MOST_LISTED and self.table.find_range(whole) == list(names) else names
 
     def unnamed(self) -> list[Profile]:
         """Columns of values whose names say nothing, and that are neither years nor a numbering."""

@@ -2,6 +2,7 @@
 
 from cbcore.intake.guessing.candidates import Candidates, stack_answers
 from cbcore.intake.guessing.profile import Profile
+from cbcore.intake.meaning.cell_text import LEAST_FOR_PATTERN
 from cbcore.intake.meaning.column_names import (
     DESIGN_KINDS,
     Kind,
@@ -15,6 +16,9 @@ from cbcore.intake.meaning.column_names import (
 )
 from cbcore.intake.question import Answer
 from cbcore.text import quoted
+
+_LONGEST_MARK = 3  # letters, as in "yes" or "pos"
+_SIDEWAYS_ROWS, _SIDEWAYS_COLUMNS = 3, 7  # at most, and at least
 
 
 def guess_count(pool: Candidates) -> None:
@@ -49,7 +53,7 @@ def _tallied(pool: Candidates) -> list[Profile]:
     """Rows of 'diseased' and 'healthy', beside a column that only says how many."""
     if not pool.numeric(Kind.COUNT) or pool.numeric(Kind.OUTCOME, Kind.TRIALS) or pool.roles.trials:
         return []
-    in_words = [c for c in pool.free() if c.is_answer and all(len(text) > 3 for text in c.texts)]
+    in_words = [c for c in pool.free() if c.is_answer and all(len(text) > _LONGEST_MARK for text in c.texts)]
     return [c for c in in_words if set(map(kind_of, c.texts)) == {Kind.OUTCOME, Kind.FAILURES}]
 
 
@@ -71,7 +75,7 @@ def _advice(pool: Candidates, found: list[Profile]) -> str:
         return "If every number is a count, put them all on one line."
     if not found and (shares := pool.numeric(Kind.PROPORTION)):
         return f"If {quoted(shares[0].name)} holds proportions or percentages, they can be turned into counts of n."
-    if len(pool.table) <= 3 and len(pool.columns) > 6:
+    if len(pool.table) <= _SIDEWAYS_ROWS and len(pool.columns) >= _SIDEWAYS_COLUMNS:
         return "If the table runs sideways, turn it so that each unit has a row."
     if len(found) == 2 and any(is_dead(c.name) for c in found) and any(is_alive(c.name) for c in found):
         return "The other is then part of n."
@@ -135,7 +139,7 @@ def _count_beside_trials(pool: Candidates, found: list[Profile]) -> list[Profile
         return found
     for count, trials in (found, found[::-1]):
         steady = trials.levels == 1 and len(pool.table) > 2
-        plausible = steady or (count is found[0] and len(pool.table) > 5 and not pool.roles.n)
+        plausible = steady or (count is found[0] and len(pool.table) >= LEAST_FOR_PATTERN and not pool.roles.n)
         if plausible and trials.covers(count) and pool.roles.n in (None, trials.numbers[0]):
             pool.assign("trials", trials.name)
             return [count]

@@ -7,6 +7,7 @@ import numpy as np
 
 from cbcore import numerals
 from cbcore.intake.meaning import cell_text
+from cbcore.intake.meaning.cell_text import FIRST_YEAR, LAST_YEAR, LEAST_FOR_PATTERN
 from cbcore.intake.meaning.column_names import Kind, is_summary_label, kind_of, words_of
 from cbcore.intake.table import Table
 from cbcore.lazy import lazy
@@ -68,7 +69,7 @@ class Profile:
 
     @property
     def is_year(self) -> bool:
-        return bool(self.numbers.size and ((self.numbers >= 1900) & (self.numbers <= 2100)).all())
+        return bool(self.numbers.size and ((self.numbers >= FIRST_YEAR) & (self.numbers <= LAST_YEAR)).all())
 
     @property
     def is_ladder(self) -> bool:
@@ -81,7 +82,7 @@ class Profile:
     def is_numbering(self) -> bool:
         """1, 2, 3...; the same shuffled; 1, 1, 2, 2...; or 1, 2, 3, 1, 2, 3."""
         numbers = self.numbers
-        if self.is_binary or numbers.size < 6:
+        if self.is_binary or numbers.size < LEAST_FOR_PATTERN:
             return (
                 not self.is_binary
                 and numbers.size > 1

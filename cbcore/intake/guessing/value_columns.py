@@ -25,6 +25,7 @@ from cbcore.text import listed, quoted
 
 _EACH_PLANT = Answer("Each plant is a unit of its own", {"n": 1})
 _STATED_N = re.compile(r"(?:out of|\bof|\bde|\bsur|\bvon|/|\bn ?=) ?([1-9]\d{0,5})\b", re.IGNORECASE)
+_SLIPS = 0.1  # of the rows, which may have a count above their n by mistake
 
 
 @dataclass(frozen=True)
@@ -152,7 +153,7 @@ def _trials(pool: Candidates) -> None:
         return _failures(pool)
     named = [c for c in pool.free(Kind.TRIALS) if c.is_numeric or not c.texts]
     # "Leaves" may be something else that was counted.
-    named += [c for c in pool.numeric(Kind.THINGS) if (c.values < counts.values).mean() <= 0.1 or _is_plain(c)]
+    named += [c for c in pool.numeric(Kind.THINGS) if (c.values < counts.values).mean() <= _SLIPS or _is_plain(c)]
     if roles.unit and counts.is_binary:
         named = [column for column in named if not column.is_numbering]
     covering = [column for column in pool.unnamed() if column.is_whole and column.covers(counts)]

@@ -19,11 +19,13 @@ from cbcore.intake.meaning.column_names import (
 )
 from cbcore.intake.meaning.series import in_headings, is_replicate, matching_sets
 from cbcore.intake.question import Answer, Question
-from cbcore.intake.roles import Roles, span_of
+from cbcore.intake.roles import MOST_LISTED, Roles, span_of
 from cbcore.intake.table import Table
 from cbcore.text import listed, quoted
 
 _COUNTS = (Kind.OUTCOME, Kind.COUNT, Kind.LETTER)
+_MOSTLY_ADDS_UP = 0.8  # of the rows, since sums made by hand have slips
+_LEAST_DAILY = 5  # columns; 1 to 4 are as likely to be replicates
 
 
 def guess_wide(table: Table, given: Roles, unused: frozenset[str]) -> Roles:
@@ -77,7 +79,7 @@ def _are_sizes(pool: Candidates, columns: list[Profile]) -> bool:
 
 
 def _adds_up(total: Profile, parts: list[Profile]) -> bool:
-    return bool((total.values == np.nansum([part.values for part in parts], axis=0)).mean() > 0.8)
+    return bool((total.values == np.nansum([part.values for part in parts], axis=0)).mean() > _MOSTLY_ADDS_UP)
 
 
 def _holds_counts(column: Profile) -> bool:
@@ -114,7 +116,7 @@ def _dates(pool: Candidates) -> None:
 
 def _are_daily(columns: list[Profile]) -> bool:
     read = dates.read_dates([column.name for column in columns])
-    return read.unit == "day" and len(columns) > 4 and np.median(np.diff(np.sort(read.times))) == 1
+    return read.unit == "day" and len(columns) >= _LEAST_DAILY and np.median(np.diff(np.sort(read.times))) == 1
 
 
 def _may_head_counts(column: Profile, family: str) -> bool:
@@ -157,7 +159,7 @@ def _summaries(pool: Candidates, columns: list[Profile]) -> dict[str, str]:
         known = ~np.isnan(column.values)
         if (column.values == highest)[known].all():
             way = "total"
-        elif (column.values == added)[known].mean() > 0.8:
+        elif (column.values == added)[known].mean() > _MOSTLY_ADDS_UP:
             way = "new"
         else:
             continue
@@ -177,7 +179,7 @@ def _question(pool: Candidates, families: list[list[Profile]], rivals: list[Prof
         f"Which column holds the counts: {listed(map(quoted, names), last='or')}? "
         f"Or is each of {span_of(tuple(c.name for c in columns))} a date, or a treatment or replicate?"
     )
-    choices = names if len(columns) <= 3 else [column.name for column in rivals]
+    choices = names if len(columns) <= MOST_LISTED else [column.name for column in rivals]
     side_by_side = [c for c in pool.numeric() if c in columns or (is_control(c.name) and not c.is_binary)]
     others = sorted(set(pool.could_serve("count")) - set(names), key=pool.places.__getitem__)
     stacking = stack_answers(pool, side_by_side)

@@ -34,6 +34,7 @@ _PLAINLY_DATE = re.compile(
 _LEAP_YEAR = 1904  # stands in where none is written
 _DAYS_IN_YEAR = 366
 _NEARLY = 0.9  # months differ in length, so pauses this close are equal
+_FIRST_OF_1900S = 69  # as POSIX reads a year of two digits
 
 
 @dataclass(frozen=True)
@@ -142,5 +143,5 @@ def _cut(digits: str, format: str) -> tuple[str, ...]:
 
 def _year(digits: str) -> int | None:
     if len(digits) == 2:
-        return int(digits) + (2000 if int(digits) < 69 else 1900)
+        return int(digits) + (2000 if int(digits) < _FIRST_OF_1900S else 1900)
     return int(digits) if re.fullmatch(r"(19|20)\d\d", digits) else None

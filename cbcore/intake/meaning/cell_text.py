@@ -17,6 +17,9 @@ STATES = {"present": "absent", "diseased": "healthy", "alive": "dead", "germinat
 _ANSWERS = dict.fromkeys({*_YES, *STATES}, 1.0) | dict.fromkeys({*_NO, *STATES.values()}, 0.0)
 
 _FRACTION = re.compile(r"(.+?)(?: ?[/⁄] ?| (?:out of|of|de|sur|von) )(.+)")
+FIRST_YEAR, LAST_YEAR = 1900, 2100
+BELOW_YEARS = 1000  # a number that cannot be a year written in full
+LEAST_FOR_PATTERN = 6  # rows; fewer may rise, repeat or stay below a neighbour by chance
 
 
 def is_missing(text: str) -> bool:

@@ -7,6 +7,8 @@ from cbcore.design.controls import CONTROL_WORDS
 from cbcore.design.direction import good_of
 from cbcore.text import has_word, words_of
 
+_LONGEST_FILLER = 3  # letters, as in "per" or "of"
+
 
 class Kind(Enum):
     PROPORTION = auto()
@@ -220,7 +222,7 @@ def is_plain_time(name: str) -> bool:
 
 def is_qualified(name: str) -> bool:
     """Whether a name has a word of its own beside the known ones, as 'total tubers' and 'spray frequency' do."""
-    return any(len(word) > 3 and kind_of(word) is None for word in words_of(name))
+    return any(len(word) > _LONGEST_FILLER and kind_of(word) is None for word in words_of(name))
 
 
 def _negated(words: list[str]) -> bool:

@@ -30,6 +30,9 @@ _DAYS = {
     "month": 30.44,
 }
 _LONG_SEASON = 400  # days: a format that spreads the dates further is unlikely if another does not
+_LONGEST_LABEL = 60  # which bounds the cost of matching it
+_LATE_WEEK, _LAST_WEEK = 44, 53  # November onwards
+_LEAST_BREAK = 13  # weeks from the last date to the first, a year on
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +50,7 @@ def family(label: str) -> str | None:
     """What the dates of one series have in common: being calendar dates, or the words round their number."""
     if calendar_dates.is_date(label):
         return CALENDAR
-    match = _NUMBERED.fullmatch(label) if len(label) <= 60 else None
+    match = _NUMBERED.fullmatch(label) if len(label) <= _LONGEST_LABEL else None
     if not match:
         return None
     return " ".join(word.removesuffix("s") if len(word) > 2 else word for word in words_of(f"{match[1]} {match[4]}"))
@@ -131,13 +134,13 @@ def _unit(wording: str) -> str:
 def _past_new_year(weeks: Floats) -> Floats:
     """Weeks of the calendar that come as 50, 52, 2 and 4."""
     falls = np.flatnonzero(np.diff(weeks) < 0)
-    if falls.size != 1 or not 44 <= weeks.max() <= 53 or weeks[0] - weeks[-1] < 13:
+    if falls.size != 1 or not _LATE_WEEK <= weeks.max() <= _LAST_WEEK or weeks[0] - weeks[-1] < _LEAST_BREAK:
         return weeks
     return weeks + max(52, weeks.max()) * (np.arange(weeks.size) > falls[0])
 
 
 def _number(label: str) -> float:
-    match = _NUMBERED.fullmatch(label) if len(label) <= 60 else None
+    match = _NUMBERED.fullmatch(label) if len(label) <= _LONGEST_LABEL else None
     return float((match[2] or "") + match[3].replace(",", ".")) if match else np.nan
 
 

@@ -11,6 +11,7 @@ from cbcore.errors import DataError
 from cbcore.intake import limits
 from cbcore.intake.grids.delimited import first_lines
 from cbcore.intake.meaning import cell_text
+from cbcore.intake.meaning.cell_text import BELOW_YEARS, FIRST_YEAR, LAST_YEAR, LEAST_FOR_PATTERN
 from cbcore.intake.table import LeftOut, Table, strings
 from cbcore.intake.tables.from_grid import ABOVE, BELOW, NO_DATA
 from cbcore.text import quoted
@@ -27,6 +28,8 @@ _PREFIX = re.compile(r"^ *(\[\d+\] |[^\W\d][\w .]{0,60}(:|=|<-))")
 _SEPARATORS = [re.compile(pattern) for pattern in (r"[;|\t]|, ", r" *[;|\t] *|,? +", r" *[,;|\t] *|\s+")]
 # Narrower grids are far more often columns (plot, count, n) than a wrapped list.
 _LEAST_WIDTH = 5
+_WIDEST_NUMBERED = 7  # two longer lines that start with 1 and 2 are more likely to be counts
+_MOST_STATEMENTS = 20
 
 
 def read_list(text: str, forced: bool) -> Table | None:
@@ -121,11 +124,13 @@ def _has_columns(rows: list[list[str]]) -> bool:
         return False
     grid = np.array([[np.nan if (value := numerals.number(cell)) is None else value for cell in row] for row in rows])
     grid = grid.clip(-1e18, 1e18)
-    steps, years = np.diff(grid, axis=0), ((grid >= 1900) & (grid <= 2100)).all(0)
-    numbered = (steps[:, :2] == 1).all(0).any() and (len(rows) > 2 or (grid[0, 0] == 1 and grid.shape[1] < 8))
-    in_order = len(rows) > 5 and (steps[:, 0] >= 0).all() and (steps[:, 0] > 0).any()
-    ends_in_n = len(rows) > 5 and (grid[:, -1] >= grid[:, -2]).all() and grid[:, -1].all()
-    lone_year = years.any() and np.nan_to_num(grid).min() < 1000
+    steps, years = np.diff(grid, axis=0), ((grid >= FIRST_YEAR) & (grid <= LAST_YEAR)).all(0)
+    numbered = (steps[:, :2] == 1).all(0).any() and (
+        len(rows) > 2 or (grid[0, 0] == 1 and grid.shape[1] <= _WIDEST_NUMBERED)
+    )
+    in_order = len(rows) >= LEAST_FOR_PATTERN and (steps[:, 0] >= 0).all() and (steps[:, 0] > 0).any()
+    ends_in_n = len(rows) >= LEAST_FOR_PATTERN and (grid[:, -1] >= grid[:, -2]).all() and grid[:, -1].all()
+    lone_year = years.any() and np.nan_to_num(grid).min() < BELOW_YEARS
     return bool(numbered or in_order or ends_in_n or lone_year or (np.diff(grid[0]) == 1).all())
 
 
@@ -139,7 +144,7 @@ def _read_vectors(text: str) -> Table | None:
     position = 0
     while position < len(text):
         match = _STATEMENT.match(text, position)
-        if not match or len(vectors) + len(singles) > 20:
+        if not match or len(vectors) + len(singles) > _MOST_STATEMENTS:
             return None
         name, position = match["name"] or f"vector {len(vectors) + 1}", match.end()
         if name in vectors or name in singles:

@@ -9,6 +9,8 @@ from cbcore.intake.meaning.column_names import is_control, is_summary_label, kin
 
 Row = list[str]
 _MOST_TITLES = 60
+_TERSE_WORDS, _MOST_WORDS = 3, 6  # in a usual heading, and in any: more make a sentence
+_MOST_LABELLED_TITLES = 6  # rows such as "Year, 2023"
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,7 @@ def find_header(rows: list[Row], body: Body) -> int | None:
     for index, row in enumerate(rows[:_MOST_TITLES]):
         names = sum(_is_name(row[i], [below[i] for below in rows[index + 1 : index + 4]]) for i in body.filled)
         if _could_be_header(row, rows[index + 1 :], body, names) and (names or not labelled_data):
-            terse = not any(len(cell.split()) > 3 or cell.startswith("#") for cell in row)
+            terse = not any(len(cell.split()) > _TERSE_WORDS or cell.startswith("#") for cell in row)
             known = sum(kind_of(cell) is not None for cell in row) if names else 0
             score = (
                 names + _heads_numbers(row, body),
@@ -74,7 +76,11 @@ def find_header(rows: list[Row], body: Body) -> int | None:
         elif body.is_data(row):
             # A row such as "Year, 2023" may still be a title. One that opens with a number is not.
             labelled_data += 1
-            if labelled_data > 6 or (best and best[0][0] > 1) or not cell_text.is_word(row[body.filled[0]]):
+            if (
+                labelled_data > _MOST_LABELLED_TITLES
+                or (best and best[0][0] > 1)
+                or not cell_text.is_word(row[body.filled[0]])
+            ):
                 break
     return best[1] if best else None
 
@@ -86,7 +92,7 @@ def _heads_numbers(row: Row, body: Body) -> int:
 
 def _is_name(cell: str, below: Row) -> bool:
     """A known column name, and not a label such as 'Plot 1' above 'Plot 2'."""
-    kind = kind_of(cell) if len(cell.split()) <= 6 else None
+    kind = kind_of(cell) if len(cell.split()) <= _MOST_WORDS else None
     if kind is None or (is_control(cell) and any(map(cell_text.is_word, below))):
         return False
     alike = sum(kind_of(other) is kind and not is_control(other) for other in below)
@@ -107,7 +113,7 @@ def _could_be_header(row: Row, below: list[Row], body: Body, names: int) -> bool
     numbers = [row[i] for i in body.numbers if row[i]]
     # Numbers as names: years over smaller numbers, or the ",0,1" that pandas writes.
     if numbers and all(map(_is_year, numbers)) and len(numbers) > 1:
-        return all((numerals.number(later[i]) or 0) < 1000 for later in below for i in body.numbers)
+        return all((numerals.number(later[i]) or 0) < cell_text.BELOW_YEARS for later in below for i in body.numbers)
     return unnamed == body.filled[:1] and [row[i] for i in body.filled[1:]] == [str(i) for i in range(len(numbers))]
 
 

@@ -18,6 +18,7 @@ from cbcore.model.logistic import ModelMatrix, logistic
 
 _ROUNDING = 1e-11
 _SETTLED = 1e-7  # what an iterated fit leaves of a statistic that is truly 0
+_NO_INFORMATION = 1e-8  # in a plot that is fitted at 0% or 100%
 
 
 @dataclass(frozen=True)
@@ -134,7 +135,7 @@ class Scaled:
     def gain(self, factors: list[Ints], added: Ints) -> MeanSquare:
         """Rao's score statistic."""
         p = 1 / (1 + np.exp(-self.log_odds(*factors).clip(-50, 50)))
-        free = p * (1 - p) * self.weights > 1e-8
+        free = p * (1 - p) * self.weights > _NO_INFORMATION
         if not free.any():
             return MeanSquare(np.nan, 0)
         fewer, more = (ModelMatrix.of(*(codes[free] for codes in some)) for some in (factors, [*factors, added]))

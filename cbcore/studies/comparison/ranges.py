@@ -20,6 +20,8 @@ NormalTail = Callable[[Floats], Floats]
 # Past this, two statistics are never both large, so the chances of the single ones just add up.
 _FAR = 11.0
 _MOST_EXACT = 300
+_MANY_GROUPS = 12  # whose highest mean has a narrow peak, and needs a finer grid
+_MOST_EXACT_SHARES = 20
 
 
 class Largest:
@@ -70,7 +72,7 @@ def all_pairs(groups: int) -> Largest:
 
     def normal_tail(z: Floats) -> Floats:
         width = np.sqrt(2) * z[:, None]
-        step = 0.25 if groups < 12 else 0.1
+        step = 0.25 if groups < _MANY_GROUPS else 0.1
         top = width / 2 + np.arange(-8, 8, step)  # the highest of the means
         below = ndtr(top)
         # One less the chance that the rest are all within the width of it, with no digits lost in the tail.
@@ -83,7 +85,7 @@ def all_pairs(groups: int) -> Largest:
 def against_control(shares: Floats) -> Largest:
     """Dunnett's. Each share is the part of a difference's variance that comes from the control."""
     # Rounding down errs on the safe side, and bounds the cost of many different shares.
-    places = 1e6 if shares.size <= 20 else 20
+    places = 1e6 if shares.size <= _MOST_EXACT_SHARES else 20
     kinds, counts = np.unique(np.floor(shares.clip(0, 0.95) * places + 1e-6) / places, return_counts=True)
 
     def normal_tail(z: Floats) -> Floats:

@@ -15,6 +15,8 @@ from cbcore.studies.dose_response.sigmoid import Sigmoid, fit_sigmoid
 
 LARGEST_LOG = 200.0
 _NONE = (nan, nan)
+_HALF = 0.5  # what a curve must pass to have an ED50
+_NO_RISE = 0.001  # a dose this near either end of the curve says nothing of its slope
 
 
 def antilog(value: float) -> float:
@@ -173,7 +175,7 @@ def fit_curve(name: str, data: Dosed, level: float, unit: str, link: str = "logi
         return replace(curve, reason=_too_abrupt(curve, sigmoid, tried, unit) or flat)
     if sigmoid.rises_clearly(level):
         curve = replace(curve, sigmoid=sigmoid)
-        return replace(curve, reason=curve.ed(50).reason) if sigmoid.reach <= 0.5 else curve
+        return replace(curve, reason=curve.ed(50).reason) if sigmoid.reach <= _HALF else curve
     if not p_value < 1 - level:
         return replace(curve, reason=flat)
     reason = (
@@ -185,7 +187,7 @@ def fit_curve(name: str, data: Dosed, level: float, unit: str, link: str = "logi
 def _too_abrupt(curve: Curve, sigmoid: Sigmoid, tried: Floats, unit: str) -> str | None:
     """With fewer than two partial responses, any steeper curve fits better, and none can be trusted."""
     reached = sigmoid.risen(tried)
-    none, full = tried[reached < 0.001], tried[reached > 0.999]
+    none, full = tried[reached < _NO_RISE], tried[reached > 1 - _NO_RISE]
     if not full.size:
         clear = curve.trend_p_value < 1 - curve.level and sigmoid.slope > 0
         return (
@@ -196,5 +198,7 @@ def _too_abrupt(curve: Curve, sigmoid: Sigmoid, tried: Floats, unit: str) -> str
     low = text.significant(float(none.max())) if none.size else "0"
     between = f"between {low} and {text.significant(float(full.min()))} {unit}".strip()
     end = text.percent(1 - sigmoid.ceiling if curve.falls else sigmoid.ceiling)
-    rest = "The ED50 lies there; doses in between would place it" if sigmoid.reach > 0.5 else "It never reaches an ED50"
+    rest = (
+        "The ED50 lies there; doses in between would place it" if sigmoid.reach > _HALF else "It never reaches an ED50"
+    )
     return f"The response jumps to {end} {between}. {rest}."

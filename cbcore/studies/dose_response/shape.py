@@ -14,6 +14,7 @@ _LOWEST, _HIGHEST = np.array([-np.inf, -np.inf, 0, 0]), np.array([np.inf, np.inf
 _MOST_STEPS, _MOST_HALVINGS = 80, 30
 _LONGEST_STEP = 5.0
 _TINY = 1e-300
+_LEAST_GAIN = 1e-14  # that the next step promises
 
 
 @dataclass(frozen=True)
@@ -92,7 +93,7 @@ class Shape:
         score = self.scores.sum(1)
         is_held = ((self.point <= _LOWEST) & (score < 0)) | ((self.point >= _HIGHEST) & (score > 0))
         step = self.inverse_information(self.free & ~is_held) @ score
-        if not step @ score > 1e-14:
+        if not step @ score > _LEAST_GAIN:
             return None
         step *= min(1, _LONGEST_STEP / np.abs(step).max())
         for _ in range(_MOST_HALVINGS):
