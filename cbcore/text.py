@@ -21,6 +21,7 @@ class Words:
     unit: str = "unit"
     trial: str = "trial"
     outcome: str = "were successes"
+    whole: str = "replicate"  # what the units make up, if they are subsamples
 
     @property
     def units(self) -> str:
@@ -33,9 +34,7 @@ class Words:
     @property
     def plot(self) -> str:
         """What one replicate is called."""
-        if self.unit != Words.unit:
-            return self.unit
-        return "plot" if self.trial in (Words.trial, "plant") else "replicate"
+        return self.whole if self.unit == Words.unit else self.unit
 
     @property
     def plots(self) -> str:
@@ -43,11 +42,11 @@ class Words:
 
     def pooled(self) -> "Words":
         """For sums of units, which the units' name no longer fits."""
-        return Words(trial=self.trial, outcome=self.outcome)
+        return Words(self.whole, self.trial, self.outcome)
 
 
 def plural(noun: str) -> str:
-    return {"leaf": "leaves", "larva": "larvae", "variety": "varieties"}.get(
+    return {"leaf": "leaves", "larva": "larvae", "variety": "varieties", "entry": "entries"}.get(
         noun, noun + ("es" if noun.endswith(("sh", "x")) else "s")
     )
 
@@ -149,6 +148,11 @@ def number(value: float, places: int = 2) -> str:
     if not math.isfinite(value):
         return NOT_AVAILABLE
     return f"{round(value, places) + 0.0:,.{places}f}".replace("-", "−")
+
+
+def places_for(step: float) -> int:
+    """The decimals that show a change of this size."""
+    return min(max(math.ceil(-math.log10(step)), 0), 6) if 0 < step < math.inf else 2
 
 
 def significant(value: float) -> str:

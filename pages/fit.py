@@ -5,7 +5,6 @@ from cbcore.charts import likelihood
 from cbcore.charts.counts import frequency_chart
 from cbcore.lessons.em_lesson import run_status
 from cbcore.report import captions
-from cbcore.report.answer import with_answer
 from cbcore.ui import em_widgets, page, show
 from cbcore.ui.fit_choices import group_box
 from cbcore.ui.navigation import link
@@ -13,18 +12,23 @@ from cbcore.ui.navigation import link
 results = page.start_with_data("fit", can_pool=True)
 analysis, course = results.shown, results.course
 with st.spinner("Fitting and checking the model…"):
-    verdict, fit, overall = analysis.verdict, analysis.fit, analysis.proportion
+    sample, verdict, fit, overall = analysis.sample, analysis.verdict, analysis.fit, analysis.proportion
     rho_interval, rho_meaning = analysis.rho_interval, captions.rho_meaning(analysis)
-    sentences = with_answer(verdict, results.answer())
+    answer = results.answer()
 
-show.conclusion(sentences, verdict.warns, ":material/warning:")
+# A verdict opens with the overall proportion, which an answer replaces.
+if answer and verdict.warns:
+    show.conclusion(answer, warns=False)
+    st.warning(show.plain(" ".join((*verdict.sentences[1:], captions.ANSWER_STANDS))))
+else:
+    sentences = [*answer, *verdict.sentences[1:]] if answer else verdict.sentences
+    show.conclusion(sentences, verdict.warns, ":material/warning:")
 
 
 def interval(span: str) -> str:
     return "No interval" if span == text.NOT_AVAILABLE else f"{text.level(analysis.level)} interval {span}"
 
 
-trial = analysis.words.trial
 doubt = " Do not quote it here." if verdict.warns else ""
 first, second, third = st.columns(3)
 with first:
@@ -32,7 +36,7 @@ with first:
         "Overall proportion",
         text.percent_within(overall.estimate, overall.interval),
         interval(text.percent_span(overall.interval)),
-        f"{analysis.sample.successes:,} of {text.counted(analysis.sample.trials, trial)}. This needs no model.",
+        f"{sample.successes:,} of {text.counted(sample.trials, analysis.words.trial)}. This needs no model.",
     )
 with second:
     meaning = f"From the correlated binomial (CB).{doubt}"
@@ -42,7 +46,8 @@ with second:
             if len(course.groups) > 1
             else text.share(fit.p)
         )
-        detail = f"Across the {len(course.groups)} groups" if len(course.groups) > 1 else "Averaged over the blocks"
+        groups = text.counted(len(course.groups), results.dataset.design.group_noun)
+        detail = f"Across the {groups}" if len(course.groups) > 1 else "Averaged over the blocks"
     else:
         p, detail = text.share_within(fit.p, analysis.p_interval), interval(text.span(analysis.p_interval))
     show.card("Chance of success, p", p, detail, meaning)

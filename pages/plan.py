@@ -12,11 +12,9 @@ from cbcore.ui.widget_memory import between, recalled
 results = page.start_with_data("plan")
 dataset = results.dataset
 
-
 words = dataset.design.plot_words
 plot, plots = words.plot, words.plots
-plant = "plant" if plot == "plot" else words.trial
-plants = text.plural(plant)
+plant, plants = words.trial, words.trials
 
 with st.spinner("Estimating the correlation…"):
     found = results.kept("pilot", None, lambda: pilot_of(dataset.trial))
@@ -24,7 +22,7 @@ with st.spinner("Estimating the correlation…"):
 with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
     aims = ["Estimate a proportion", "Detect a difference"]
     aim = show.segments("Aim", aims, "aim")
-    subsamples = f"A {plot} here is a whole {plot}, with its subsamples added up."
+    subsamples = f"The {dataset.design.words.units} of each {plot} are added up."
     show.note(found.note, subsamples if dataset.has_subsamples else None)
 
 
@@ -38,7 +36,7 @@ def box(label: str, low: float, high: float, value: float, step: float, hint: st
 
 with st.container(horizontal=True, vertical_alignment="bottom"):
     n = box(f"{plants.capitalize()} in a {plot}", 1, MAX_TRIALS, found.n, 1)
-    p = box("Expected success, %", 0.001, 99.999, round(100 * found.p, 3), 1.0) / 100
+    p = box("Expected proportion, %", 0.001, 99.999, round(100 * found.p, 3), 1.0) / 100
     correlation = box(
         f"Correlation in a {plot}",
         0.0,

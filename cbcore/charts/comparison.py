@@ -106,7 +106,7 @@ def forest_chart(compared: Compared, compact: bool = False) -> Chart:
         "hovertemplate": f"%{{customdata}}: %{{x:{_number(plots)}}}<extra></extra>",
     }
     extent = {"range": [len(means) - 0.5, -0.5]}
-    described = (f"{one.name} {plots.measure.show(one.mean)}" for one in means)
+    described = (f"{one.name} {plots.measure.show_mean(one)}" for one in means)
     right = {"overlaying": "y", "side": "right", "tickfont": {"size": 12 if compact else 16, "weight": 700}}
     labels = [_label(one.name, group in controls) for group, one in zip(groups, means, strict=True)]
     row = 48 if len(means) <= _MOST_ROOMY else 24

@@ -118,6 +118,6 @@ def rootogram(analysis: Fitted) -> Chart:
     zero = {"zeroline": True, "zerolinecolor": NEUTRAL, "zerolinewidth": 2}
     axes: Spec = {
         "xaxis": count_axis(analysis, frequencies),
-        "yaxis": axis(f"Square root of {analysis.words.units}", **zero),
+        "yaxis": axis(f"Number of {analysis.words.units} (square root)", **zero),
     }
     return chart("rootogram", alt, [bars, line], 340, bargap=0.15, annotations=axis_breaks(frequencies), **axes)

@@ -16,7 +16,8 @@ from cbcore.text import Words, counted, listed, quoted
 
 DIRECTIONS = ("higher", "lower")
 _NOUNS = """treatment variety cultivar genotype line hybrid lot strain isolate population product fungicide herbicide
-    insecticide dose rate concentration timing temperature depth extract substrate site location field year"""
+    insecticide dose rate concentration timing temperature depth extract substrate
+    accession clone entry pretreatment site location field year"""
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,8 +91,7 @@ class Design:
     def group_noun(self) -> str:
         if self.doses and len(self.treatments) == 1:
             return "dose"
-        name = self.group.name.lower()
-        return "year" if _are_years(self.treatments) else name if name in ("site", "location", "field") else "treatment"
+        return "year" if _are_years(self.treatments) else _noun_in(self.group.name) or "treatment"
 
     @property
     def _ground(self) -> tuple[Factor, ...]:
@@ -200,7 +200,7 @@ class Design:
         size = counted(low, words.trial) if low == high else f"{low:,} to {high:,} {words.trials}"
         units = f"{counted(self.units, words.unit)} of {size}"
         if self.plot is not None:
-            units = f"{counted(self.plots, 'plot')}, holding {units}"
+            units = f"{counted(self.plots, self.plot_words.plot)}, holding {units}"
         if self.dates:
             units += f", scored on {counted(len(self.dates), 'date')}; showing {self.date_phrase}"
         return "; ".join(filter(None, (self._layout(), units)))
@@ -208,10 +208,8 @@ class Design:
     def _layout(self) -> str:
         parts = []
         if self.treatments:
-            levels = " × ".join(map(_levels_counted, self.treatments))
-            parts.append(
-                counted(len(self.group), self.group_noun) + (f" ({levels})" if len(self.treatments) > 1 else "")
-            )
+            groups = counted(len(self.group), self.group_noun)
+            parts.append(f"{groups} ({self._crossing()})" if len(self.treatments) > 1 else groups)
         if self.blocks:
             parts.append(("in " if parts else "") + counted(self.blocks, "block"))
         if self.replicates:
@@ -222,6 +220,15 @@ class Design:
             number = count_of(self._key(*self.sites))
             parts.append(("over " if parts else "") + counted(number, _noun_for(self.sites)))
         return " ".join(parts)
+
+    def _crossing(self) -> str:
+        """A control that shares no level with the other groups is not one of any factor's levels."""
+        factors, control = self.treatments, ""
+        if (controls := np.unique(self.controls[1])).size == 1:
+            treated = tuple(factor.take(self.group.codes != controls[0]) for factor in factors)
+            if all(len(some) < len(every) for some, every in zip(treated, factors, strict=True)):
+                factors, control = treated, ", and a control"
+        return " × ".join(map(_levels_counted, factors)) + control
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -239,12 +246,15 @@ class Design:
         }
 
 
-def _levels_counted(factor: Factor) -> str:
+def _noun_in(heading: str) -> str | None:
     """Only a heading that is a known noun can be put in the plural."""
-    noun = re.sub(r"\s*[(\[].*", "", factor.name).lower()
-    if noun in _NOUNS.split():
-        return counted(len(factor), noun)
-    return f"{counted(len(factor), 'level')} of {factor.name}"
+    noun = re.sub(r"\s*[(\[][^)\]]*[)\]]$", "", heading).lower()
+    return noun if noun in _NOUNS.split() else None
+
+
+def _levels_counted(factor: Factor) -> str:
+    noun = _noun_in(factor.name)
+    return counted(len(factor), noun) if noun else f"{counted(len(factor), 'level')} of {factor.name}"
 
 
 def _noun_for(sites: tuple[Factor, ...]) -> str:

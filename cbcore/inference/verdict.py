@@ -98,7 +98,7 @@ def verdict(analysis: Evidence) -> Verdict:
 
 
 def _pooling(pooling: Pooling) -> str:
-    plots = "; the interval counts the subsamples of a plot as one" if pooling.subsampled else ""
+    plots = "; the interval counts the subsamples of a replicate as one" if pooling.subsampled else ""
     pooled = f"pooled over {text.listed(map(text.quoted, pooling.columns))}{plots}: compare the groups next."
     return f"Since {pooling.reason}, these figures are {pooled}" if pooling.reason else f"These figures are {pooled}"
 

@@ -166,7 +166,8 @@ class Roles:
         ways = list(filter(None, ["percentages" if self.percent else None, OVER_TIME.get(str(self.over_time))]))
         if ways and "count" in sources:
             sources["count"] += f" ({', '.join(ways)})"
-        parts = [f"{COLUMN_ROLES[role]} from {source}" for role, source in sources.items()]
+        leads = {role: f"{COLUMN_ROLES[role]} from" for role in sources} | {"trials": "out of"}
+        parts = [f"{leads[role]} {source}" for role, source in sources.items()]
         return ", ".join(parts + ([f"n = {self.n:,}"] if self.n else []))
 
 

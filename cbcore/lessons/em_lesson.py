@@ -73,11 +73,12 @@ def run_status(run: EMFit, fit: Fit) -> str:
     steps = text.counted(run.iterations, "step")
     if isnan(fit.rho):
         return f"EM has p = {text.share(run.p, 4)} after {steps}. {fit.note}"
-    at = f"p = {text.share(run.p, 4)} and ρ = {text.share(run.rho, 4) if run.rho > _TINY_RHO else f'{run.rho:.1g}'}"
+    rho = "almost 0" if 0 < run.rho <= _TINY_RHO else f"= {text.share(run.rho, 4)}"
+    at = f"p = {text.share(run.p, 4)} and ρ {rho}"
     if fit.rho in (0, 1) and run.rho != fit.rho:
         return (
-            f"After {steps} plain EM is at {at}, still creeping towards ρ = {fit.rho:.0f}. "
-            "The maximum lies exactly on that boundary, which the Fit page reaches directly."
+            f"After {steps} plain EM is at {at}, and still creeping. "
+            f"The maximum, and so the estimate, lies exactly on the boundary, ρ = {fit.rho:.0f}."
         )
     if distance(run, fit) < REACHED:
         unsettled = "" if run.converged else " The cap stopped it before it met the tolerance."

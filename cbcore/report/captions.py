@@ -11,6 +11,7 @@ from cbcore.studies.comparison.factorial import tested_factors
 from cbcore.studies.comparison.outcome import Compared
 from cbcore.text import quoted, share_within, span
 
+ANSWER_STANDS = "The answer above does not rest on the correlated binomial."
 COUNTS = "Bars are the data. The lines are what each fitted model expects."
 ROOTOGRAM = (
     "Each bar hangs from CB's curve. If CB fits, the bars end near the zero line; a bar that passes it is a count "

@@ -16,7 +16,7 @@ from cbcore.studies.comparison.ranking import has_order, ranked
 def _mean(one: Mean, measure: Measure) -> tuple[Rounded, Rounded]:
     if measure.is_share:
         return percent(one.mean, one.interval), percent_span(one.interval)
-    return number(one.mean), _span(one.interval, 1, 2)
+    return Rounded(one.mean, measure.show_mean(one)), _span(one.interval, 1, measure.places(one))
 
 
 def _span(interval: Interval, scale: float, places: int) -> Rounded:
@@ -58,8 +58,9 @@ def _means(compared: Compared) -> Sheet:
     columns = ("Group", "Plots", "Mean", f"{text.level(plots.level)} interval", "Letters")
     width = 5 if outcome.groups.pairs else 4
     saved = Sheet("Groups", columns[:width], [row[:width] for row in rows])
+    nouns = plots.design.group_noun, plots.design.words.plots
     shown = [saved.rows[at] for at in ranked(outcome.groups.means, has_order(plots.design))]
-    return Sheet("Groups", ("Group", plots.design.words.plots.capitalize(), *columns[2:width]), shown, saved)
+    return Sheet("Groups", (*map(str.capitalize, nouns), *columns[2:width]), shown, saved)
 
 
 def families(compared: Compared, by_site: bool = False) -> list[Sheet]:

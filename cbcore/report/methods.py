@@ -31,7 +31,7 @@ def methods(findings: Findings) -> str:
     if analysis.sample.units > 1:
         sentences.append(
             f"The overall proportion was given a {level} Wilson interval with a t quantile and an effective sample "
-            f"size estimated from the variance between {'plots' if findings.analysis.subsampled else 'units'}."
+            f"size estimated from the variance between {findings.dataset.design.plot_words.units}."
         )
     if analysis.goodness_of_fit.replications:
         sentences += [

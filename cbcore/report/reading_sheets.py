@@ -74,7 +74,7 @@ def layout(dataset: Dataset) -> Sheet:
     if (rest := len(group) - _MOST_GROUPS) > 0:
         rows.append((f"and {rest:,} more", *[""] * (len(rows[0]) - 1)))
 
-    replicates = words.units if design.plot is None else "plots"
+    replicates = design.plot_words.units
     headings = [
         group.name or "Treatment",
         *(f"{ground.name} {level}" if level.isdecimal() else level for level in ground.levels[:blocks]),
@@ -84,5 +84,5 @@ def layout(dataset: Dataset) -> Sheet:
     unique: list[str] = []
     for heading in headings:
         unique.append(unique_name(heading, unique))
-    by = text.listed(filter(None, (group.name, ground.name if blocks else None)))
+    by = text.listed(filter(None, (*design.factors, ground.name if blocks else None)))
     return Sheet(f"{replicates.capitalize()} by {by}" if by else replicates.capitalize(), tuple(unique), rows)

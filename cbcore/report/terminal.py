@@ -41,7 +41,10 @@ def to_text(findings: Findings) -> str:
     if doses := findings.dose_response:
         parts += [" ".join(doses.sentences), *curve_sheets.dose_tables(doses), *doses.notes]
     if comparison:
-        parts += [comparison.conclusion, *comparison_sheets.main_tables(comparison)]
+        parts += [
+            " ".join(one for one in comparison.sentences if one not in answer),
+            *comparison_sheets.main_tables(comparison),
+        ]
         parts.append(comparison_sheets.group_fits(comparison))
         if 0 < len(comparison.pairs) <= _MOST_PAIRS and not comparison.families:
             parts.append(comparison_sheets.pairs(comparison))
@@ -55,7 +58,9 @@ def to_text(findings: Findings) -> str:
     if answer:
         parts += [str(leading.verdict), *model]
     return "\n\n".join(
-        _table(part) if isinstance(part, Sheet) else textwrap.fill(text.printable(part), _WIDTH) for part in parts
+        _table(part) if isinstance(part, Sheet) else textwrap.fill(text.printable(part), _WIDTH)
+        for part in parts
+        if part != ""
     )
 
 

@@ -157,7 +157,7 @@ class Progress:
             where = (
                 f"in {text.quoted(one.name)}" if len(self.design.group) > 1 else f"over the {self.design.words.plots}"
             )
-            sentences = [f"The {plots.measure.name} averages {plots.measure.show(one.mean)} {where}."]
+            sentences = [f"The {plots.measure.name} averages {plots.measure.show_mean(one)} {where}."]
         return FigureComparison(plots, outcome, sentences + early, self._notes(key))
 
     def _early_groups(self) -> str:

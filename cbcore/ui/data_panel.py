@@ -55,7 +55,7 @@ def sidebar(space: Workspace) -> None:
             min_value=1,
             max_value=MAX_TRIALS,
             value=None,
-            placeholder="From the table" if draft.dataset else "Plants or seeds in a plot",
+            placeholder="From the table" if draft.dataset else "How many each count is out of",
             **show.mirrored("trials", draft.n, type_n),
         )
         st.button("Fit the pasted counts", type="primary", width="stretch", on_click=space.fit_text)

@@ -11,7 +11,8 @@ from cbcore.ui.workspace import Results, workspace
 def pooling_switch(results: Results) -> None:
     if within := results.analysis.within_design:
         pick = show.mirrored("pooled", results.view.pooled, partial(workspace().set_view, "pooled"))
-        st.toggle(f"Pool the {within.within}", help="Fit one p to all the units, as if there were no design.", **pick)
+        hint = f"Fit one p to all the {within.words.units}, as if there were no design."
+        st.toggle(f"Pool the {within.within}", help=hint, **pick)
 
 
 def group_box(results: Results) -> None:

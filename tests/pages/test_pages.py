@@ -266,4 +266,4 @@ def test_the_choices_of_a_comparison(app):
     named(app.selectbox, "control").set_value("V1").run()
     assert "Against the control" in [tab.label for tab in app.tabs]
     named(app.multiselect, "role groups").set_value(["variety"]).run()
-    assert "Rows that differ in 'irrigation' were added up as one plot" in shown(app)
+    assert "Rows that differ in 'irrigation' were added up as one replicate" in shown(app)

@@ -46,7 +46,7 @@ def unfolded(findings):
 
 def test_the_best_and_the_worst_lead():
     findings = trial([0.5, 0.8, 0.2], ["mid one", "Best", "Worst"])
-    answer = "Of 3 treatments, 'Best' came out highest (80% germinated) and 'Worst' lowest (20%), a clear difference."
+    answer = "Of 3 varieties, 'Best' came out highest (80% germinated) and 'Worst' lowest (20%), a clear difference."
     assert findings.answer == [answer]
     assert " ".join(to_text(findings).split("\n\n")[1].split()) == answer
     page = unfolded(findings)
@@ -59,7 +59,7 @@ def test_a_gap_that_is_not_clear_is_not_claimed():
 
 
 def test_an_assay_leads_with_its_ed50_and_one_sample_with_its_proportion():
-    assert to_text(findings_of(BIOASSAY)).split("\n\n")[1].startswith("The ED50 runs from")
+    assert to_text(findings_of(BIOASSAY)).split("\n\n")[1].startswith("The ED50 is 1.55 ppm for 'Laboratory'")
     assert to_text(findings_of(SOYBEAN)).split("\n\n")[1].startswith("About 62%")
 
 

@@ -78,7 +78,7 @@ def test_the_sentences_agree_with_the_letters(seed):
     assert set(re.findall(r"(?:a clear effect of|Some pairs in) '(\w)'", result.conclusion)) <= apart
     assert not set(re.findall(r"no clear effect of '(\w)'", result.conclusion)) & apart
     if not result.families:
-        says_so = bool(re.search(r"groups differ \(.*\):|separates", result.conclusion))
+        says_so = bool(re.search(r"pairs clearly apart|The two \w+ differ|separates", result.conclusion))
         assert says_so == any(pair.differs for pair in result.pairs)
 
 

@@ -18,7 +18,7 @@ def test_values_from_r():
     grapes = field_table("hughes.grapes.txt")
     result = compare(grapes.diseased, grapes.total, grapes.trt, grapes.block)
     assert (result.f, result.p_value, *result.df) == pytest.approx((117.545, 1.5055e-08, 5, 10), rel=5e-5)
-    assert "270 units were pooled into 18 plots" in result.notes[0]
+    assert "270 units were pooled into 18 replicates" in result.notes[0]
 
 
 @pytest.mark.parametrize("groups", [2, 4, 11])
@@ -52,7 +52,7 @@ def test_a_missing_plot_matches_least_squares():
     error = np.sqrt(full / 11 * contrast @ np.linalg.inv(design.T @ design) @ contrast / 2)
     margin = stats.studentized_range.ppf(0.95, 4, 11) * error
     assert result.pairs[2].interval == pytest.approx(contrast @ effects + np.array([-margin, margin]))
-    assert "lacks 1 plot" in result.notes[0]
+    assert "lacks 1 replicate" in result.notes[0]
 
 
 def test_frequencies_equal_repeated_rows():
@@ -65,8 +65,8 @@ def test_frequencies_equal_repeated_rows():
 @pytest.mark.parametrize(
     ("y", "groups", "blocks", "tested", "phrase"),
     [
-        ([1, 2, 3, 5], "aaab", None, True, "One plot gives no interval"),
-        ([0, 0, 3, 5], "aabb", None, True, "came out the same in 'a'"),
+        ([1, 2, 3, 5], "aaab", None, True, "One replicate gives no interval"),
+        ([0, 0, 3, 5], "aabb", None, True, "every one is full, in 'a'"),
         ([1, 2, 3, 5], "aabb", "wxyz", False, "confounded with blocks"),
         ([1, 2, 3, 5], "aabb", "xxxx", False, "no replication"),
         ([1, 2], "ab", None, False, "no replication"),

@@ -103,4 +103,4 @@ def test_the_lesson_shows_the_real_step():
     )
     assert "hit the cap" in em_lesson.run_status(em(SOYBEAN, 6, max_iter=2), fit(SOYBEAN, 6))
     flat = rows_of("exactly binomial")
-    assert "creeping towards ρ = 0" in em_lesson.run_status(em(*flat), fit(*flat))
+    assert "still creeping" in em_lesson.run_status(em(*flat), fit(*flat))

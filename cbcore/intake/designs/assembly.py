@@ -17,7 +17,7 @@ from cbcore.intake.dataset import Dataset
 from cbcore.intake.designs.columns import Columns
 from cbcore.intake.designs.factors import control_by_alias, treatment
 from cbcore.intake.designs.guess import guess_design
-from cbcore.intake.designs.nouns import own_words, plain_words
+from cbcore.intake.designs.nouns import own_words, replicate_noun, unit_noun
 from cbcore.intake.designs.over_time import chosen_date, totals_so_far
 from cbcore.intake.designs.time_column import guess_time
 from cbcore.intake.designs.visits import Visits, carried, follow, unit_columns
@@ -149,10 +149,12 @@ def _design(
 
 
 def _words(columns: Columns, roles: Roles, design: Design) -> Words:
-    if not (roles.groups or roles.plots or roles.time):
-        return plain_words(roles.count_name)
     names = [name for name, column in columns.profiles.items() if column.kind in (Kind.UNIT, Kind.POSITION)]
     names = [name for name in reversed(names) if name not in roles.groups]
+    of_plots = [] if design.plot is None else [name for name in names if name in roles.plots]
+    of_units = [name for name in names if name not in of_plots]
+    words = own_words(roles.count_name, roles.trials, filter(None, (roles.unit, *of_units)), Words.unit)
+    replicate = unit_noun(of_plots) or replicate_noun(words, in_blocks=bool(roles.block))
     if design.plot is not None:
-        return own_words(roles.count_name, roles.trials, [name for name in names if name not in roles.plots], "unit")
-    return own_words(roles.count_name, roles.trials, names, "plot" if roles.block else "unit")
+        return replace(words, whole=replicate if replicate != words.unit else Words.whole)
+    return replace(words, unit=replicate) if words.unit == Words.unit and (roles.groups or roles.block) else words

@@ -26,13 +26,13 @@ _FALSE_ALARMS = 0.02  # over all the columns that are tested
 _SWEEPS = 10
 _PARTS = {Kind.TREATMENT: "a treatment", Kind.CONTEXT: "a site or year", Kind.BLOCK: "blocks"}
 _CUTS_PLOTS = (
-    "Rows that differ in {} were added up as one plot. If it names the plots, or is a treatment or a block, "
-    "give it that role."
+    "Rows that differ in {} were added up as one replicate. If each is a replicate of its own, give that column the "
+    "role Plot; if it is a treatment or a block, give it that role."
 )
 _LEFT_OUT = "{{}} looks like {part}, but was not used as such. Give it that role, or its differences count as chance."
 _HOLDS_PLOTS = (
     "Rows that share a label in {} were counted as independent replicates. If it is a treatment, a block or a site, "
-    "or names the plots or main plots, give it that role."
+    "give it that role; if its rows are subsamples, give it the role Plot."
 )
 _SORTS_GROUPS = "The groups fall into sets by {}, which was not used. If you meant to compare it, make it a treatment."
 _EXPLAINS_VARIATION = (
@@ -85,7 +85,7 @@ def _unreplicated(evidence: Evidence, design: Design) -> Iterator[Doubt]:
     if design.doses and all(kinds.get(name) is Kind.TREATMENT for name in others):
         return  # a curve needs no replicates
     names = (*others, *(factor.name for factor in design.plot_labels))
-    found = f"No replication is left: each of the {groups:,} groups has one plot."
+    found = f"No replication is left: each of the {groups:,} groups has one {design.plot_words.plot}."
     which = listed(map(quoted, dict.fromkeys(names)), last="or")
     yield Doubt(tuple(dict.fromkeys(names)), f"{found} If {which} only numbers replicates, change its role.")
 

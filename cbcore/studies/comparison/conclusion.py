@@ -14,7 +14,9 @@ def conclusion(outcome: Outcome, measure: Measure, level: float, design: Design 
     if outcome.reason:
         return [f"No test is possible. {outcome.reason}"]
     alpha = 1 - level
-    main = _factorial(outcome, measure, alpha) if outcome.families else [_groups(outcome, measure, alpha)]
+    noun = design.group_noun if design else "group"
+    tests = _factorial(outcome, measure, alpha) or [_overall(outcome, noun, alpha)]
+    main = [best_and_worst(outcome, measure, design), *tests]
     sites, reach = _sites(outcome, alpha), _reach(outcome, alpha, design)
     # Where the sites disagree, that matters more than the average over them.
     disagree = outcome.sites_disagree(alpha)
@@ -22,38 +24,47 @@ def conclusion(outcome: Outcome, measure: Measure, level: float, design: Design 
     return list(filter(None, (*([sites, *main] if disagree else [*main, sites]), reach, control)))
 
 
-def _ends(family: Family, measure: Measure) -> tuple[str, str]:
-    """The highest and the lowest, with their means."""
-    low, high = family.ends
-    places = 0 if high.mean - low.mean > 0.05 else 2
-    highest, lowest = (f"{text.quoted(one.name)} ({measure.show(one.mean, places)})" for one in (high, low))
-    return highest, lowest
+def best_and_worst(outcome: Outcome, measure: Measure, design: Design | None) -> str | None:
+    """None if they have the same figure, as the table rounds it."""
+    groups, (low, high) = outcome.groups, outcome.groups.ends
+    lowest, highest = measure.show_mean(low), measure.show_mean(high)
+    if lowest == highest or round(high.mean - low.mean, 9) == 0:
+        return None
+    if design and measure.is_share and design.words.outcome != text.Words.outcome:
+        highest += f" {design.words.outcome.removeprefix('were ')}"
+    ends = f"{text.quoted(high.name)} came out highest ({highest}) and {text.quoted(low.name)} lowest ({lowest})"
+    if len(groups.means) > 2:
+        ends = f"Of {text.counted(len(groups.means), design.group_noun if design else 'group')}, {ends}"
+    names = high.name, low.name
+    is_clear = any(pair.differs for pair in groups.pairs if pair.first in names and pair.second in names)
+    return f"{ends}, {'a clear difference' if is_clear else 'but that gap is not a clear difference'}."
 
 
-def _groups(outcome: Outcome, measure: Measure, alpha: float) -> str:
-    means, pairs = outcome.groups.means, outcome.groups.pairs
+def _overall(outcome: Outcome, noun: str, alpha: float) -> str:
+    means, pairs, nouns = outcome.groups.means, outcome.groups.pairs, text.plural(noun)
     test = ("exact test, " if outcome.method == "exact" else "") + text.p_value(outcome.p_value)
     if outcome.df:
         test = f"F({outcome.df[0]}, {outcome.df[1]}) = {text.number(outcome.f)}, {test}"
-    (high, low), differing = _ends(outcome.groups, measure), sum(pair.differs for pair in pairs)
+    differing = sum(pair.differs for pair in pairs)
     if outcome.p_value >= alpha and differing:
         weighs = ", which weighs a replicate by what it holds," if outcome.method == "scaled" else ""
         return (
             f"The overall test finds no clear difference ({test}), but the comparison of pairs{weighs} "
-            f"separates {text.counted(differing, 'pair')}: {high} has the highest mean and {low} the lowest."
+            f"separates {text.counted(differing, 'pair')}."
         )
     if outcome.p_value >= alpha:
-        return f"There is no clear evidence that the {len(means)} groups differ ({test})."
+        return f"There is no clear evidence that the {len(means)} {nouns} differ ({test})."
     if not differing:
-        which = "the two groups are not" if len(means) == 2 else "no two groups are"
+        which = f"the two {nouns} are not" if len(means) == 2 else f"no two {nouns} are"
         return f"The overall test points to a difference ({test}), but {which} clearly apart."
     if len(means) == 2:
-        return f"The two groups differ ({test}): {high} has a higher mean than {low}."
-    which = f"{differing:,} of {len(pairs):,} pairs clearly apart"
-    return f"The groups differ ({test}): {high} has the highest mean and {low} the lowest, with {which}."
+        return f"The two {nouns} differ ({test})."
+    return f"The {nouns} differ ({test}), with {differing:,} of {len(pairs):,} pairs clearly apart."
 
 
 def _factorial(outcome: Outcome, measure: Measure, alpha: float) -> list[str]:
+    if not outcome.families:
+        return []
     terms = [term for term in outcome.terms if not term.with_sites and not isnan(term.p_value)]
     interactions = [term for term in terms if len(term.factors) > 1]
     clear = [term for term in interactions if term.p_value < alpha]
@@ -62,19 +73,17 @@ def _factorial(outcome: Outcome, measure: Measure, alpha: float) -> list[str]:
     if clear:
         widest = max(clear, key=lambda term: (len(term.factors), -term.p_value))
         first, *others = map(text.quoted, widest.factors)
-        high, low = _ends(outcome.groups, measure)
-        sentences += [
+        sentences.append(
             f"The effect of {first} depends on {text.listed(others)} ({_test(widest)}), so each is compared with the "
-            "other held fixed.",
-            f"{high} has the highest mean and {low} the lowest.",
-        ]
+            "other held fixed."
+        )
     main = {term.factors[0]: term for term in terms if len(term.factors) == 1}
     for name in dict.fromkeys(family.factor for family in outcome.families if family.factor not in involved):
         own = [_without(family, outcome.beside) for family in outcome.families if family.factor == name]
         sentences.append(_main_effect(main.get(name), own, measure, alpha))
     if interactions and not clear:
         sentences.append(f"There is no clear interaction ({_test(min(interactions, key=lambda term: term.p_value))}).")
-    return sentences or [_groups(outcome, measure, alpha)]
+    return sentences
 
 
 def _test(term: Term) -> str:
@@ -99,7 +108,7 @@ def _main_effect(term: Term | None, families: list[Family], measure: Measure, al
         return f"There is no clear effect of {name}{test}."
     span = ""
     if not families[0].within:
-        high, low = _ends(families[0], measure)
+        low, high = (f"{text.quoted(one.name)} ({measure.show_mean(one)})" for one in families[0].ends)
         span = f", from {low} to {high}"
     if term and not is_clear:
         return f"Some pairs in {name} are clearly apart{span}, though its overall test falls short{test}."

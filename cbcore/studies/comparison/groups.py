@@ -182,10 +182,12 @@ def _group_notes(groups: list[Group], outcome: Outcome, plots: Plots) -> list[st
     flat = [text.quoted(group.name) for group in groups if group.proportion.estimate in (0, 1)]
     if flat:
         effect = {
-            "scaled": f" Such {words.plots} are taken to vary as the others do, but no less than independent trials.",
+            "scaled": f" Such {words.plots} are taken to vary as the others do, and no less than by chance.",
             "tukey": " Tukey's test assumes that groups vary alike: treat narrow differences with caution.",
         }
-        notes.append(f"Every trial came out the same in {text.listed(flat, 5)}.{effect.get(outcome.method, '')}")
+        notes.append(
+            f"Every count is 0, or every one is full, in {text.listed(flat, 5)}.{effect.get(outcome.method, '')}"
+        )
     sizes = [group.analysis.sample.trials / group.plots for group in groups]
     if max(sizes) > _UNEVEN * min(sizes):
         notes.append(

@@ -38,6 +38,17 @@ class Measure:
     def show(self, value: float, places: int = 0) -> str:
         return text.percent(value, places) if self.is_share else text.number(value, places + 1)
 
+    def places(self, mean: "Mean") -> int:
+        """Of a figure that is not a share: three digits or more, and enough to show its interval's width."""
+        size, width = abs(mean.mean), mean.interval[1] - mean.interval[0]
+        return text.places_for(min(size / 100, width / 10) if width > 0 else size / 100)
+
+    def show_mean(self, mean: "Mean") -> str:
+        """The one figure that a group has, in sentences as in tables."""
+        if self.is_share:
+            return text.percent_within(mean.mean, mean.interval)
+        return text.number(mean.mean, self.places(mean))
+
 
 @dataclass(frozen=True)
 class Mean:

@@ -12,9 +12,9 @@ from cbcore.studies.dose_response.ratios import Ratio
 
 _VARIANCES = {
     "runs": "the intervals allow for the variation between runs or blocks.",
-    "binomial": "with one unit a dose and no clear departure from the curve, the intervals use the binomial variance, "
-    "and are too narrow if a unit's trials are not independent.",
-    "departure": "with one unit a dose, the points depart from the curve, so the intervals are widened by that "
+    "binomial": "with one {unit} a dose and no clear departure from the curve, the intervals use the binomial "
+    "variance, and are too narrow if its {trials} are not independent.",
+    "departure": "with one {unit} a dose, the points depart from the curve, so the intervals are widened by that "
     "departure and do not use the binomial variance.",
 }
 
@@ -93,7 +93,7 @@ def _several(result: DoseResponse) -> list[str]:
         f"for {text.quoted(curve.name)}"
         for curve in dict.fromkeys((known[0], known[-1]))
     ]
-    found = [f"The ED50 runs from {ends[0]} to {ends[1]}." if len(ends) > 1 else f"The ED50 is {ends[0]}."]
+    found = [f"The ED50 runs from {ends[0]} to {ends[1]}." if len(known) > 2 else f"The ED50 is {text.listed(ends)}."]
     if widest := max(result.ratios, key=lambda ratio: ratio.ratio, default=None):
         doubt = "" if widest.differs else ", which is no clear difference"
         if widest.differs and len(known) > 2:
@@ -134,8 +134,9 @@ def _notes(result: DoseResponse) -> list[str]:
     if len(curves) > 1:
         found += [f"{text.quoted(curve.name)}: {curve.reason}" for curve in curves if curve.reason]
     fitted = [curve for curve in curves if curve.variance]
-    for variance, meaning in _VARIANCES.items():
+    for variance, template in _VARIANCES.items():
         if own := [curve for curve in fitted if curve.variance == variance]:
+            meaning = template.format(unit=result.words.plot, trials=result.words.trials)
             found.append(meaning.capitalize() if own == fitted else f"For {_names(own)}, {meaning}")
     if any(curve.runs > 1 for curve in fitted) and (once := [curve for curve in fitted if curve.runs == 1]):
         found.append(f"For {_names(once)} there is one run, so the intervals speak for that run alone.")
