@@ -57,6 +57,19 @@ def test_an_outcome_left_over():
     assert not doubted(frame, count="germinated", failures="healthy", add_failures="dead")
 
 
+def test_replicates_that_lie_as_randomised_blocks():
+    by_treatment = trial(rep=np.tile(np.arange(1, 7), 4))
+    assert not doubted(by_treatment)
+    assert not doubted(by_treatment.sort_values(["rep", "treatment"]))
+    shuffled = by_treatment.sample(frac=1, random_state=1)
+    assert not doubted(shuffled.assign(plot=np.arange(1, 25)))
+    in_the_field = shuffled.sort_values("rep", kind="stable")
+    assert doubted(in_the_field) == [("rep",)]
+    numbered = in_the_field.assign(plot=np.arange(1, 25)).sort_index()
+    assert doubted(numbered) == [("rep",)]
+    assert not doubted(numbered, block="rep")
+
+
 def test_a_column_that_explains_variation():
     frame = trial(zq=np.tile(np.arange(1, 7), 4))
     assert not doubted(frame)

@@ -24,12 +24,17 @@ _COUNTED = (Kind.OUTCOME, Kind.FAILURES, Kind.COUNT, Kind.TRIALS, Kind.THINGS, K
 _MOST_AMOUNTS = 20  # a column with more different numbers is a measurement
 _FALSE_ALARMS = 0.02  # over all the columns that are tested
 _SWEEPS = 10
+_LEAST_TO_SHUFFLE = 3  # groups
 _PARTS = {Kind.TREATMENT: "a treatment", Kind.CONTEXT: "a site or year", Kind.BLOCK: "blocks"}
 _CUTS_PLOTS = (
     "Rows that differ in {} were added up as one replicate. If each is a replicate of its own, give that column the "
     "role Plot; if it is a treatment or a block, give it that role."
 )
 _LEFT_OUT = "{{}} looks like {part}, but was not used as such. Give it that role, or its differences count as chance."
+_LAID_IN_BLOCKS = (
+    "Each {} has every group once, in an order of its own, as randomised blocks do. It was not used: if the trial was "
+    "laid out in blocks, give it that role."
+)
 _HOLDS_PLOTS = (
     "Rows that share a label in {} were counted as independent replicates. If it is a treatment, a block or a site, "
     "give it that role; if its rows are subsamples, give it the role Plot."
@@ -107,6 +112,7 @@ class _Unused:
         checks: list[tuple[Callable[[str], bool], str]] = [
             (self._cuts_plots, _CUTS_PLOTS),
             *((partial(self._is_left_out, part), _LEFT_OUT.format(part=part)) for part in _PARTS.values()),
+            (self._is_laid_in_blocks, _LAID_IN_BLOCKS),
             (self._holds_plots, _HOLDS_PLOTS),
             (self._sorts_groups, _SORTS_GROUPS),
             (self._explains_variation, _EXPLAINS_VARIATION),
@@ -186,6 +192,30 @@ class _Unused:
         if self._named_part(name) != part:
             return False
         return not self._follows(name, self.design.group.codes) and not self._follows(name, self.design.block)
+
+    def _is_laid_in_blocks(self, name: str) -> bool:
+        """Replicates that lie one after another, each with the groups shuffled afresh."""
+        design, replicates = self.design, self.columns.count(name)
+        if self._kind(name) is not Kind.BLOCK or design.block.any() or len(design.group) < _LEAST_TO_SHUFFLE:
+            return False
+        if not design.plots == replicates * len(design.group) == count_of(self._with(design.group.codes, name)):
+            return False
+        for plots in self._field_orders():
+            labels, groups = (
+                codes[plots].reshape(replicates, -1) for codes in (self.columns.codes(name), design.group.codes)
+            )
+            if (labels == labels[:, :1]).all() and (groups != groups[0]).any():
+                return True
+        return False
+
+    def _field_orders(self) -> Iterator[Ints]:
+        """A row of each plot: as the file has them, and then by each column that numbers them."""
+        first = np.sort(first_rows(self.plot))
+        yield first
+        for name in self.columns.of_kind(Kind.UNIT):
+            if self.columns.count(name) == first.size:
+                numbers = np.array(self.columns.table.columns[name].take(self.columns.rows[first]).to_pylist())
+                yield first[np.lexsort((numbers, np.char.str_len(numbers)))]
 
     def _explains_variation(self, name: str) -> bool:
         """An F test of the plots' proportions after groups and blocks, or else of the units' within their plots."""
