@@ -12,6 +12,7 @@ SYMBOLS = {"p": "p", "rho": "ρ (rho)"}
 _CELL_START = r'(?:^|[,;\t\r\n])[ "]*+'
 _FORMULA_SIGN = r"[=+\-@＝＋－＠]"
 _LONGEST_QUOTE = 60
+_HALF_UP = 1e-12  # so that 92.5% reads 93%, as in a spreadsheet
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,10 @@ class Words:
     @property
     def plots(self) -> str:
         return plural(self.plot)
+
+    def put_into(self, sentence: str) -> str:
+        """For a sentence of our own about units. It must hold none of a user's text."""
+        return re.sub(r"\bunit(s?)\b", lambda found: self.units if found[1] else self.unit, sentence)
 
     def pooled(self) -> "Words":
         """For sums of units, which the units' name no longer fits."""
@@ -115,7 +120,7 @@ def share(value: float, places: int = 3) -> str:
 def percent(value: float, places: int = 0) -> str:
     if math.isnan(value):
         return NOT_AVAILABLE
-    return f"{100 * value:.{0 if value in (0, 1) else _places(value, places + 2) - 2}f}%"
+    return f"{100 * value + _HALF_UP:.{0 if value in (0, 1) else _places(value, places + 2) - 2}f}%"
 
 
 def chance(value: float) -> str:

@@ -68,6 +68,6 @@ if starts.open:
         st.markdown(show.plain(em_lesson.starts_status(runs, course.fit)))
         show.chart(starts_chart(em_widgets.likelihood_surface(results, whole=True), runs))
         show.note(
-            "That EM finds the same maximum wherever it starts is the paper's central claim.",
+            "That EM finds the same maximum wherever it starts is the central claim of Bennett and Wang's paper.",
             "Within a design there can be more than one peak." if analysis.within else None,
         )

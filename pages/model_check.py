@@ -15,6 +15,7 @@ from cbcore.ui.widget_memory import between, recalled
 
 results = page.start_with_data("model_check", can_pool=True)
 analysis = results.shown
+words = analysis.words
 with st.spinner("Checking the model…"):
     verdict = analysis.verdict
 (st.warning if verdict.warns else st.success)(show.plain(" ".join(verdict.sentences[1:])))
@@ -23,10 +24,11 @@ fits, rivals, uncertainty, extremes, bayes = show.tabs(
     "check", "Does CB fit?", "Other models", "Intervals", "All-or-nothing units", "Bayesian view"
 )
 if fits.open:
-    with fits, st.spinner("Checking each unit…"):
+    with fits, st.spinner(f"Checking each {words.unit}…"):
         show.table(sheets.tests(analysis))
+        show.note(captions.tests(analysis))
         if units := results.each_unit():
-            st.subheader(f"Each {analysis.words.unit} against what is expected", anchor=False)
+            st.subheader(f"Each {words.unit} against what is expected", anchor=False)
             st.markdown(show.plain(unit_sheets.summary(units, results.dataset)))
             show.chart(units_chart(units, results.dataset.unit_names))
             show.note(captions.each_unit(units.row.size))
@@ -42,7 +44,7 @@ if rivals.open:
         show.note(captions.MODELS, *sheets.caveats(analysis))
         show.chart(frequency_chart(analysis, analysis.rival_frequencies))
         show.note(
-            "In the beta-binomial, each unit has a chance of its own.",
+            f"In the beta-binomial, each {words.unit} has a chance of its own.",
             "The multiplicative binomial can also make counts more even than chance (θ above 1), as competition does."
             if "multiplicative" in analysis.models
             else None,
@@ -61,22 +63,22 @@ if uncertainty.open:
         )
         st.subheader("What clustering costs", anchor=False)
         show.table(sheets.proportion(analysis))
-        show.note("The design effect is how many of your trials are worth one independent trial.")
+        show.note(captions.design_effect(analysis))
 
 if extremes.open:
     with extremes:
         if not isnan(analysis.all_or_nothing.rho):
             show.table(sheets.both_causes(analysis), titled=True)
-            show.note(captions.BOTH_CAUSES)
+            show.note(words.put_into(captions.BOTH_CAUSES))
         if analysis.extreme_units:
             cut = len(analysis.extreme_units) > sheets.MOST_EXTREMES
             show.note(
-                captions.EXTREMES,
+                words.put_into(captions.EXTREMES),
                 f"The likeliest come first, up to {sheets.MOST_EXTREMES} rows." if cut else None,
             )
             show.table(sheets.extreme_units(analysis, results.dataset))
         else:
-            st.info(analysis.fit.note or "No unit is empty or full.")
+            st.info(words.put_into(analysis.fit.note or "No unit is empty or full."))
 
 if bayes.open and analysis.within:
     bayes.info("The posterior is for one p and one ρ. Pool the treatments, with the switch above, to see it.")

@@ -21,7 +21,7 @@ with st.spinner("Estimating the correlation…"):
 
 with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
     aims = ["Estimate a proportion", "Detect a difference"]
-    aim = show.segments("Aim", aims, "aim")
+    aim = show.segments("Aim", aims, "aim", first=1 if len(dataset.design.group) > 1 else 0)
     subsamples = f"The {dataset.design.words.units} of each {plot} are added up."
     show.note(found.note, subsamples if dataset.has_subsamples else None)
 

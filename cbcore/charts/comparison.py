@@ -22,12 +22,14 @@ from cbcore.charts.look import (
     plain,
     share_axis,
 )
+from cbcore.design.controls import CONTROL_WORDS
 from cbcore.design.factor import Factor, combined, first_rows
 from cbcore.model.arrays import Floats, Ints
 from cbcore.studies.comparison import Group
 from cbcore.studies.comparison.factorial import extra_group, tested_factors
 from cbcore.studies.comparison.outcome import Compared, Mean, Measure, Plots
 from cbcore.studies.comparison.ranking import has_order, is_ordered, ranked
+from cbcore.text import has_word
 
 MOST_GROUPS = 80  # more cannot be read, and a browser labours over their labels
 _MOST_DOTS = 3000
@@ -124,7 +126,7 @@ def forest_chart(compared: Compared, compact: bool = False) -> Chart:
 def _label(name: str, is_control: bool) -> str:
     if not is_control:
         return plain(name, 28)
-    return f"<b>{plain(name, 28)}{'' if 'control' in name.lower() else ' (control)'}</b>"
+    return f"<b>{plain(name, 28)}{'' if has_word(CONTROL_WORDS, name) else ' (control)'}</b>"
 
 
 def _short(letters: str) -> str:

@@ -3,6 +3,8 @@
 from cbcore.charts.look import ACCENT, Chart, axis, chart, model_line
 from cbcore.studies.planning import Plan
 
+_MOST_TIMES_THE_PLAN = 4  # a taller axis would flatten the curve where it matters
+
 
 def plan_chart(plan: Plan, units_title: str, size_title: str = "Plants in a plot") -> Chart:
     hover = {"hovertemplate": "%{y:,} of %{x:,}", "mode": "lines"}
@@ -19,6 +21,6 @@ def plan_chart(plan: Plan, units_title: str, size_title: str = "Plants in a plot
     )
     ticks = [step * 10**power for power in range(7) for step in (1, 2, 5)]
     xaxis = axis(size_title, type="log", tickmode="array", tickvals=ticks, tickformat=",d")
-    return chart(
-        "plan", alt, traces, 360, xaxis=xaxis, yaxis=axis(units_title, rangemode="tozero", separatethousands=True)
-    )
+    top = min(plan.units_by_size[0], _MOST_TIMES_THE_PLAN * plan.units)
+    yaxis = axis(units_title, range=[0, 1.05 * top], separatethousands=True)
+    return chart("plan", alt, traces, 360, xaxis=xaxis, yaxis=yaxis)

@@ -83,7 +83,7 @@ def tests(analysis: Fitted) -> Sheet:
     rows: list[tuple[Cell, ...]] = [
         (f"Are some {units} all-or-nothing?", *as_one, "Likelihood ratio", number(model.test.statistic)),
         (
-            f"Do {units} vary smoothly, beyond any such?",
+            f"Apart from those, do {units} vary smoothly?",
             *smooth,
             "Likelihood ratio",
             number(model.smooth_test.statistic),

@@ -6,7 +6,7 @@ from cbcore.charts.comparison import MOST_GROUPS, has_lines
 from cbcore.charts.curves import MOST_CURVES
 from cbcore.inference.each_unit import MOST_DRAWN
 from cbcore.inference.fitted import Fitted
-from cbcore.inference.verdict import Kind
+from cbcore.inference.verdict import ALPHA, Kind
 from cbcore.studies.comparison.factorial import tested_factors
 from cbcore.studies.comparison.outcome import Compared
 from cbcore.text import quoted, share_within, span
@@ -33,14 +33,15 @@ POOLED = "This fit takes no account of the design, so differences between groups
 DOSE = "A dotted line marks the ED50, a dashed one any ceiling, and a band the curve's interval."
 DOSE_CURVES = (
     "An effective dose affects that share of those which the control leaves unaffected. The slope is in log-odds, or "
-    "probits, for each natural log of dose. Dispersion is the variance over the binomial's, as the intervals take it."
+    "probits, for each natural log of dose. Dispersion is how many times the binomial variance the intervals "
+    "allow for. A departure from shape draws a warning if its P is small for the number of curves tested."
 )
 PROGRESS = "Thin lines are the replicates. Thick lines are the groups' means, with their intervals at each date."
 FIGURES = {
     "area": "The area under each curve from the first date to the last, which grows with both speed and amount.",
-    "mean_time": "The average date on which the successes were first counted.",
-    "half_time": "When a replicate reached half of its own final count, by a straight line between dates.",
-    "speed_index": "Maguire's index: the number new at each count over the time of that count, added up.",
+    "mean_time": "The average date on which the successes were first counted. Lower is faster.",
+    "half_time": "When a replicate reached half of its final count, interpolated between dates. Lower is faster.",
+    "speed_index": "Maguire's index: each new count divided by its time, added up. Higher is faster.",
 }
 
 
@@ -53,16 +54,30 @@ def rho_meaning(analysis: Fitted) -> str:
     if (verdict.warns and analysis.rho > 0) or is_unconfirmed:
         model = analysis.all_or_nothing
         if not isnan(model.rho):
-            remains = f"{share_within(model.rho, model.rho_interval)} remains ({span(model.rho_interval)})"
-            return f"Once {units} may also vary smoothly, {remains}."
-    return (
-        analysis.fit.note or f"The share of {units} that act as one.{' Do not quote it here.' if verdict.warns else ''}"
-    )
+            share = f"{share_within(model.rho, model.rho_interval)} ({span(model.rho_interval)})"
+            return f"Allowing for smooth variation between {units} too, it is {share}."
+    if analysis.fit.note:
+        return analysis.words.put_into(analysis.fit.note)
+    return f"The share of {units} that act as one.{' Do not quote it here.' if verdict.warns else ''}"
+
+
+def tests(analysis: Fitted) -> str | None:
+    """For a warning that the table's last row does not bear out."""
+    if analysis.verdict.warns and analysis.goodness_of_fit.p_value >= ALPHA:
+        return "The last test is a blunt one. The warning rests on the other tests, and on how the other models fit."
+    return None
+
+
+def design_effect(analysis: Fitted) -> str:
+    meaning = f"The design effect is how many {analysis.words.trials} are worth one independent {analysis.words.trial}."
+    if analysis.within or analysis.pooling:
+        return f"{meaning} Here it takes in the differences between groups and blocks, so do not plan a trial with it."
+    return meaning
 
 
 def each_unit(units: int) -> str:
     some = " Of so many, alike ones are drawn once, and the rest thinned if need be." if units > MOST_DRAWN else ""
-    return f"The usual range allows for the smooth variation that was found. Each point shows its labels.{some}"
+    return f"The usual range allows for any smooth variation that was found. Each point shows its labels.{some}"
 
 
 def held(group: str | None) -> str | None:
@@ -100,8 +115,14 @@ def progress(groups: int) -> str:
 
 
 def control(compared: Compared) -> str:
-    together = "The differences' intervals hold for all the treatments at once."
-    if compared.outcome.good is None:
-        return together
-    bad = "failures" if compared.outcome.good == "higher" else "affected proportion"
-    return f"{together} Abbott's efficacy is the share of the control's {bad} that a treatment removes."
+    outcome, found = compared.outcome, ["The differences' intervals hold for all the treatments at once."]
+    apart = {frozenset((pair.first, pair.second)) for pair in outcome.groups.pairs if pair.differs}
+    if any(one.differs and {one.name, one.control} not in apart for one in outcome.versus_control):
+        found.append("This test makes fewer comparisons than the letters do, so it finds differences that they miss.")
+    if outcome.good:
+        bad = "failures" if outcome.good == "higher" else "affected proportion"
+        found.append(
+            f"Abbott's efficacy is the share of the control's {bad} that a treatment removes; its interval is for "
+            "that treatment alone."
+        )
+    return " ".join(found)

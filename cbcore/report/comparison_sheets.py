@@ -139,13 +139,19 @@ def family_pairs(compared: Compared, most: int | None = None) -> Sheet:
 
 
 def versus_control(compared: Compared) -> Sheet:
+    """In the chart's order."""
     measure, rows = compared.plots.measure, []
     for entry in compared.outcome.versus_control:
         efficacy = number(100 * entry.efficacy, 1), _span(entry.efficacy_interval, 100, 1)
         rows.append((entry.name, entry.control, *_difference(entry, measure), *efficacy))
     columns = (*_difference_columns(compared), "Efficacy, %", f"{text.level(compared.plots.level)} interval")
     width = len(columns) if compared.outcome.good else -2
-    return Sheet("Against the control", columns[:width], [row[:width] for row in rows])
+    saved = Sheet("Against the control", columns[:width], [row[:width] for row in rows])
+    means = compared.outcome.groups.means
+    place = {means[at].name: place for place, at in enumerate(ranked(means, has_order(compared.plots.design)))}
+    shown = replace(saved, rows=sorted(saved.rows, key=lambda row: place[str(row[0])]))
+    has_one_control = len({entry.control for entry in compared.outcome.versus_control}) == 1
+    return replace(shown.without("Against") if has_one_control else shown, saved=saved)
 
 
 def leading_tables(compared: Compared) -> list[Sheet]:

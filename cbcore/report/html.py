@@ -24,7 +24,7 @@ from cbcore.report import captions, comparison_sheets, curve_sheets, reading_she
 from cbcore.report.answer import answer_of
 from cbcore.report.findings import Findings
 from cbcore.report.methods import comparison_methods, methods
-from cbcore.report.sheet import Sheet
+from cbcore.report.sheet import Cell, Sheet
 from cbcore.studies.comparison import Comparison
 from cbcore.studies.comparison.outcome import Compared
 from cbcore.studies.dose_response import DoseResponse
@@ -84,6 +84,7 @@ def _model(findings: Findings) -> list[str]:
         _table(sheets.estimates(analysis)),
         *_notes(analysis.standard_errors.note),
         _table(sheets.proportion(analysis)),
+        *_notes(captions.design_effect(analysis)),
     ]
     extremes = _table(sheets.extreme_units(analysis, findings.dataset))
     return [
@@ -91,14 +92,14 @@ def _model(findings: Findings) -> list[str]:
         *([_folded(f"Estimates within {analysis.within}", *estimates)] if analysis.within else estimates),
         _figure(frequency_chart(analysis, course.fitted_frequencies), captions.COUNTS),
         _table(sheets.tests(analysis)),
-        *_notes(*sheets.caveats(analysis)),
+        *_notes(captions.tests(analysis), *sheets.caveats(analysis)),
         _folded(f"Each {analysis.words.unit} against what is expected", *_each_unit(findings)),
         _folded(
             "Other models",
             _table(sheets.models(analysis)),
             *_notes(captions.MODELS),
             _figure(rootogram(analysis), captions.ROOTOGRAM),
-            *([extremes, *_notes(captions.EXTREMES)] if extremes else []),
+            *([extremes, *_notes(analysis.words.put_into(captions.EXTREMES))] if extremes else []),
         ),
         _folded(
             "How EM found the estimates",
@@ -118,7 +119,7 @@ def _each_unit(findings: Findings) -> list[str]:
         return []
     return [
         _table(sheets.both_causes(analysis)),
-        *_notes(captions.BOTH_CAUSES),
+        *_notes(analysis.words.put_into(captions.BOTH_CAUSES)),
         _tag("p", unit_sheets.summary(units, dataset)),
         _figure(units_chart(units, dataset.unit_names), captions.each_unit(units.row.size)),
         _table(unit_sheets.standing_out(units, dataset)),
@@ -238,9 +239,13 @@ def _table(sheet: Sheet) -> str:
     if not sheet.rows:
         return ""
     head = "".join(_tag("th", name) for name in sheet.columns)
-    rows = "".join(f"<tr>{''.join(_tag('td', str(cell)) for cell in row)}</tr>" for row in sheet.rows[:_MOST_ROWS])
+    rows = "".join(f"<tr>{''.join(map(_cell, row))}</tr>" for row in sheet.rows[:_MOST_ROWS])
     cut = f" (the first {_MOST_ROWS} of {len(sheet.rows):,})" if len(sheet.rows) > _MOST_ROWS else ""
     return f"<table>{_tag('caption', sheet.title + cut)}<thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table>"
+
+
+def _cell(cell: Cell) -> str:
+    return _tag("td", str(cell), "" if isinstance(cell, str) else "number")
 
 
 def _figure(chart: Chart, caption: str = "") -> str:

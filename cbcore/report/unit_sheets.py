@@ -55,8 +55,8 @@ def summary(units: EachUnit, dataset: Dataset) -> str:
     if odd:
         where = _where(np.flatnonzero(units.is_odd), dataset)
         sentences.append(
-            f"{text.counted(odd, other)} {'is' if odd == 1 else 'are'} far from what is expected, as up to 1 in "
-            f"{1 / ODD_CHANCE:.0f} would be by chance{where}. Check for a slip."
+            f"{text.counted(odd, other)} {'is' if odd == 1 else 'are'} far from what is expected{where}. "
+            f"Chance does that to at most 1 in {1 / ODD_CHANCE:.0f}, so check for a slip."
         )
     else:
         sentences.append(f"No {other} is far from what is expected of it.")

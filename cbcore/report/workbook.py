@@ -3,7 +3,7 @@
 import io
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from zipfile import ZIP_DEFLATED, ZipFile
 
@@ -19,12 +19,13 @@ _WIDEST_COLUMN = 50
 
 
 def all_sheets(findings: Findings) -> Iterator[Sheet]:
-    """The studies' tables, then the model's, then the reading's."""
+    """A summary, then the studies' tables, the model's and the reading's."""
     return (sheet for sheet in _sheets(findings) if sheet.rows)
 
 
 def _sheets(findings: Findings) -> Iterator[Sheet]:
     pooled, analysis, dataset = findings.analysis, findings.analysis.leading, findings.dataset
+    yield _summary(findings)
     if findings.dose_response:
         yield from curve_sheets.dose_tables(findings.dose_response)
     if findings.comparison:
@@ -45,9 +46,25 @@ def _sheets(findings: Findings) -> Iterator[Sheet]:
     yield analysis_sheets.extreme_units(analysis, dataset)
     if pooled.within_design:
         yield _named(analysis_sheets.estimates(pooled), "pooled")
-    yield analysis_sheets.posterior(pooled)
+        yield _named(analysis_sheets.posterior(pooled), "pooled")
+    else:
+        yield analysis_sheets.posterior(pooled)
     yield reading_sheets.columns(dataset)
     yield analysis_sheets.left_out(dataset)
+
+
+def _summary(findings: Findings) -> Sheet:
+    """So that the tables do not travel without their cautions."""
+    dataset = findings.dataset
+    studies = [study for study in (findings.dose_response, findings.comparison) if study is not None]
+    said: dict[str, Sequence[str]] = {
+        "Data": [findings.name, dataset.design.description],
+        "Doubt": list(map(str, dataset.doubts)),
+        "Result": [sentence for study in studies for sentence in study.sentences],
+        "Note": [*(note for study in studies for note in study.notes), *findings.not_run.values()],
+        "Model": findings.analysis.leading.verdict.sentences,
+    }
+    return Sheet("Summary", ("About", "Finding"), [(about, one) for about, own in said.items() for one in own])
 
 
 def _compared(compared: Compared) -> Iterator[Sheet]:
@@ -80,7 +97,7 @@ def to_xlsx(findings: Findings) -> bytes:
         bold = book.add_format({"bold": True})
         for sheet in all_sheets(findings):
             page = book.add_worksheet(_unique(re.sub(r"[^\w ,×-]+", " ", sheet.title), taken, _LONGEST_NAME))
-            header, *rows = sheet.grid()
+            header, *rows = replace(sheet, saved=None).grid()
             page.freeze_panes(1, 0)
             for column, name in enumerate(header):
                 labels = [len(cell) for row in rows[:100] if isinstance(cell := row[column], str)]

@@ -154,6 +154,8 @@ def pilot_of(trial: Trial) -> Pilot:
     """From the whole plots, since those are what a plan counts."""
     plots = trial.plots
     found = pilot(plots.rows(), plots.by_group() if 1 < len(plots.design.group) <= _MOST_GROUPS else [])
+    if plots.design.blocks > 1 and found.correlation > 0:
+        found = replace(found, note=f"{found.note} It takes in the blocks' differences, so it errs on the safe side.")
     return replace(found, n=min(found.n, MAX_TRIALS), treatments=min(max(2, len(plots.design.group)), MAX_TREATMENTS))
 
 

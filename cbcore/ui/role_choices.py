@@ -58,7 +58,7 @@ def _control_box(space: Workspace) -> None:
     if design and design.factors and len(design.group) <= _MOST_CONTROLS:
         labels = dict.fromkeys(level for factor in (*design.treatments, design.group) for level in factor.levels)
         pick = show.mirrored("control", design.control, partial(space.choose, "control"))
-        st.selectbox("Control", list(labels), None, placeholder="None", width=160, **pick)
+        st.selectbox("Control", list(labels), None, placeholder="No control", width=160, **pick)
 
 
 def design_choices(space: Workspace, study: str) -> None:

@@ -101,6 +101,6 @@ def tabs(key: str, *labels: str) -> list[Any]:
     return list(st.tabs(labels, default=recalled(key, labels[0], labels), key=key, on_change="rerun"))
 
 
-def segments(label: str, options: Sequence[str], key: str) -> str:
-    start = recalled(key, options[0], options)
+def segments(label: str, options: Sequence[str], key: str, first: int = 0) -> str:
+    start = recalled(key, options[first], options)
     return st.segmented_control(label, options, default=start, required=True, key=key, persist_state="session")

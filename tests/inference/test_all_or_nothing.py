@@ -126,8 +126,8 @@ def test_only_the_test_lets_a_verdict_say_that_units_act_as_one():
 
 def test_where_cb_misfits_a_better_model_is_drawn_and_the_share_that_remains_is_given():
     for name, flags, better, remains in (
-        ("failed_dishes.csv", {"group": "lot"}, "all_or_nothing", "0.130 remains"),
-        ("only_uneven.csv", {}, "multiplicative", " 0 remains"),
+        ("failed_dishes.csv", {"group": "lot"}, "all_or_nothing", "it is 0.130"),
+        ("only_uneven.csv", {}, "multiplicative", "it is 0 ("),
     ):
         data, fitted = read(name, **flags)
         expected = course_of(fitted).fitted_frequencies.expected

@@ -205,6 +205,13 @@ def test_the_plan_for_a_difference(app):
     assert "no difference to detect" in shown(app)
 
 
+def test_a_comparative_trial_is_planned_as_one_and_in_its_own_nouns(app):
+    rows = (f"{lot},{dish},50,{20 + 3 * dish + 9 * at}" for at, lot in enumerate("AB") for dish in range(1, 5))
+    upload(app, "\n".join(["lot,dish,seeds,germinated", *rows]))
+    app.switch_page("pages/plan.py").run()
+    assert "dishes of 50 seeds for each treatment" in shown(app)
+
+
 def test_own_simulations_and_their_limit(app):
     app.switch_page("pages/simulation.py").run().toggle("own study").set_value(True).run()
     app.number_input("study k").set_value(1)

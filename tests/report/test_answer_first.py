@@ -10,9 +10,10 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from cbcore import text
 from cbcore.charts.comparison import MOST_GROUPS, forest_chart, interaction_chart
 from cbcore.intake.examples import BIOASSAY, SEED_LABORATORY, SOYBEAN
-from cbcore.report import comparison_sheets
+from cbcore.report import captions, comparison_sheets
 from cbcore.report.html import to_html
 from cbcore.report.terminal import to_text
 from cbcore.report.workbook import to_xlsx, to_zip
@@ -66,7 +67,8 @@ def test_an_assay_leads_with_its_ed50_and_one_sample_with_its_proportion():
 @pytest.mark.parametrize(
     ("labels", "shown"),
     [
-        (["A", "untreated", "C"], ["<b>untreated (control)</b>", "A", "C"]),
+        (["A", "none", "C"], ["<b>none (control)</b>", "A", "C"]),
+        (["A", "B (check)", "C"], ["<b>B (check)</b>", "A", "C"]),
         (["low", "medium", "high"], ["low", "medium", "high"]),
         (["10 °C", "15 °C", "20 °C"], ["10 °C", "15 °C", "20 °C"]),
     ],
@@ -76,6 +78,12 @@ def test_only_unordered_treatments_are_ranked(labels, shown):
     assert list(forest_chart(comparison).figure.layout.yaxis.ticktext) == shown
     assert [group.name for group in comparison.groups] == labels
     assert [row[0] for row in comparison_sheets.groups(comparison).grid()[1:]] == labels
+
+
+def test_the_table_against_the_control_follows_the_chart_and_its_csv_does_not():
+    sheet = comparison_sheets.versus_control(trial([0.2, 0.5, 0.8], ["A", "control", "C"]).comparison)
+    assert ([row[0] for row in sheet.rows], "Against" in sheet.columns) == (["C", "A"], False)
+    assert [row[:2] for row in sheet.grid()] == [["Group", "Against"], ["A", "control"], ["C", "control"]]
 
 
 def test_of_very_many_groups_the_ends_are_drawn():
@@ -96,9 +104,12 @@ def test_a_factorials_chart_has_its_plots_and_letters():
 def test_the_workbook_has_numbers_as_numbers_and_labels_as_text():
     labels = ["=1+1", "1-2", "007"]
     findings = trial([0.5, 0.8, 0.2], labels)
-    rows = list(openpyxl.load_workbook(io.BytesIO(to_xlsx(findings)))["Groups"].iter_rows(min_row=2))
-    assert [(row[0].value, row[0].data_type) for row in rows] == [(label, "s") for label in labels]
-    assert [row[2].value for row in rows] == pytest.approx([0.5, 0.8, 0.2])
+    book = openpyxl.load_workbook(io.BytesIO(to_xlsx(findings)))
+    header, *rows = book["Groups"].iter_rows()
+    assert [cell.value for cell in header[2:]] == ["Mean", "95% interval, lower", "95% interval, upper", "Letters"]
+    assert [(row[0].value, row[0].data_type) for row in rows] == [("1-2", "s"), ("=1+1", "s"), ("007", "s")]
+    assert [row[2].value for row in rows] == pytest.approx([0.8, 0.5, 0.2])
+    assert ("Result", findings.answer[0]) in book.worksheets[0].values
     assert "\n'=1+1,4,0.5," in ZipFile(io.BytesIO(to_zip(findings))).read("groups.csv").decode()
 
 
@@ -123,3 +134,17 @@ def test_dishes_and_jars_are_not_called_plots():
         findings = findings_of(example)
         said = to_text(findings) + re.sub(r"<script.*?</script>", "", to_html(findings), flags=re.DOTALL)
         assert not re.findall(r"(?i).{0,30}\b(?:plot|plant)s?\b.{0,20}", said)
+
+
+def test_a_half_rounds_up_as_in_a_spreadsheet():
+    assert [text.percent(count / 200) for count in (133, 185, 191, 57)] == ["67%", "93%", "96%", "29%"]
+
+
+def test_a_control_that_the_letters_do_not_set_apart_is_explained():
+    def caption(gap):
+        comparison = trial([0.5, *[0.5 + gap] * 11], ["control", *"ABCDEFGHIJK"]).comparison
+        differing = sum(one.differs for one in comparison.outcome.versus_control)
+        apart = sum(pair.differs for pair in comparison.pairs)
+        return differing > apart, "fewer comparisons" in captions.control(comparison)
+
+    assert {caption(gap) for gap in (0.02, 0.16, 0.3)} == {(False, False), (True, True)}

@@ -20,7 +20,7 @@ def conclusion(outcome: Outcome, measure: Measure, level: float, design: Design 
     sites, reach = _sites(outcome, alpha), _reach(outcome, alpha, design)
     # Where the sites disagree, that matters more than the average over them.
     disagree = outcome.sites_disagree(alpha)
-    control = _control(outcome, is_assumed=design is None or design.good is None)
+    control = _control(outcome, noun, is_assumed=design is None or design.good is None)
     return list(filter(None, (*([sites, *main] if disagree else [*main, sites]), reach, control)))
 
 
@@ -153,7 +153,7 @@ def _reversal(sites: list[Family]) -> str | None:
     return None
 
 
-def _control(outcome: Outcome, is_assumed: bool) -> str | None:
+def _control(outcome: Outcome, noun: str, is_assumed: bool) -> str | None:
     entries = outcome.versus_control
     if len({entry.control for entry in entries}) != 1:
         return None  # with a control at each level of another factor, that factor's own sentence says more
@@ -163,7 +163,8 @@ def _control(outcome: Outcome, is_assumed: bool) -> str | None:
         sentence = f"{text.quoted(entries[0].name)} {'clearly differs' if differing else 'does not clearly differ'}"
     else:
         verb = "differs" if len(differing) == 1 else "differ"
-        sentence = f"{len(differing) or 'None'} of {len(entries)} treatments clearly {verb}"
+        how_many = {0: "None", len(entries): "All"}.get(len(differing), len(differing))
+        sentence = f"{how_many} of the {len(entries)} other {text.plural(noun)} clearly {verb}"
     sentence = f"{sentence} from {against}"
     rated = sorted(
         (entry for entry in differing if not isnan(entry.efficacy)), key=lambda one: (one.efficacy, one.name)
