@@ -20,7 +20,7 @@ from cbcore.studies.dose_response import DoseResponse
 from cbcore.studies.dose_response.curve import Curve
 from cbcore.studies.progress import Progress
 
-MOST_CURVES = 40  # of progress: more cannot be told apart, and take a browser seconds
+MOST_CURVES = 24  # more cannot be told apart, and take a browser seconds
 _MOST_DOTS = 3000
 _MOST_LINES = 400
 _MOST_BANDS = 6
@@ -34,6 +34,11 @@ def _faint(number: int, opacity: float) -> str:
     return f"rgba({red},{green},{blue},{opacity})"
 
 
+def _selection(ranked: list[int]) -> list[int]:
+    """Of too many curves, an even spread from the first in rank to the last. They keep their own order."""
+    return sorted({ranked[round(place)] for place in np.linspace(0, len(ranked) - 1, MOST_CURVES).tolist()})
+
+
 def dose_chart(result: DoseResponse) -> Chart:
     """Places are logs of the dose, so that the control can have one of its own beyond a break."""
     tried = np.unique(np.concatenate([curve.data.dose for curve in result.curves]))
@@ -42,8 +47,13 @@ def dose_chart(result: DoseResponse) -> Chart:
     control = logs[0] - 1.3 * gap
     along = np.linspace(logs[0] - gap / 3, logs[-1] + gap / 3, 80)
     traces = []
-    for number, curve in enumerate(result.curves):
-        traces += _dose_traces(result, number, curve, along, control)
+    # Those without an ED50 go second, so that the lowest and the highest are drawn.
+    known = sorted(
+        (at for at, one in enumerate(result.curves) if not one.reason), key=lambda at: result.curves[at].ed50
+    )
+    by_ed50 = [*known[:1], *(at for at, one in enumerate(result.curves) if one.reason), *known[1:]]
+    for number, at in enumerate(_selection(by_ed50)):
+        traces += _dose_traces(result, number, result.curves[at], along, control)
 
     ticks = (
         tried[tried > 0] if logs.size <= _MOST_TICKS and np.diff(logs).min(initial=1) > gap / 4 else _round_doses(logs)
@@ -78,7 +88,7 @@ def _round_doses(logs: Floats) -> Floats:
 
 def _dose_traces(result: DoseResponse, number: int, curve: Curve, along: Floats, control: float) -> list[Spec]:
     data, name = curve.data, curve.name
-    shown = slice(None, None, 1 + data.dose.size * len(result.curves) // _MOST_DOTS)
+    shown = slice(None, None, 1 + data.dose.size * min(len(result.curves), MOST_CURVES) // _MOST_DOTS)
     x = np.log10(np.where(data.treated, data.dose, 10**control))[shown]
     hover = {"customdata": data.dose[shown], "hovertemplate": "%{customdata}: %{y:.1%}"}
     dots = group_line(number, name, x, curve.as_counted(data.y / data.n)[shown], mode="markers", opacity=0.7, **hover)
@@ -106,9 +116,10 @@ def progress_chart(progress: Progress) -> Chart:
     times, group = series.times, design.group
     shown = np.arange(design.size) % (1 + design.size // _MOST_LINES) == 0
     own_lines, means = [], []
-    every = 1 + (len(group) - 1) // MOST_CURVES
-    for number, name in list(enumerate(group.levels))[::every]:
-        rows, (mean, low, high) = progress.shares[shown & (group.codes == number)], progress.curves[name]
+    by_height = np.argsort([np.nansum(mean) for mean, *_ in progress.curves.values()]).tolist()
+    for number, at in enumerate(_selection(by_height)):
+        name = group.levels[at]
+        rows, (mean, low, high) = progress.shares[shown & (group.codes == at)], progress.curves[name]
         scored = ~np.isnan(rows)
         x, y = (
             np.concatenate([[], *(np.r_[row[ok], np.nan] for row, ok in zip(values, scored, strict=True))])

@@ -111,7 +111,15 @@ def drawn(compared: Compared) -> str | None:
 
 
 def progress(groups: int) -> str:
-    return PROGRESS + (f" Only an even selection of the {groups} groups is drawn." if groups > MOST_CURVES else "")
+    return PROGRESS + _some_curves(groups)
+
+
+def dose(curves: int) -> str:
+    return DOSE + _some_curves(curves)
+
+
+def _some_curves(curves: int) -> str:
+    return f" Of the {curves} curves, {MOST_CURVES} are drawn, from lowest to highest." if curves > MOST_CURVES else ""
 
 
 def control(compared: Compared) -> str:

@@ -186,7 +186,7 @@ def _doses(result: DoseResponse) -> list[str]:
     return [
         _tag("h2", "Response to dose"),
         _tag("p", " ".join(result.sentences), "verdict"),
-        _figure(dose_chart(result), captions.DOSE),
+        _figure(dose_chart(result), captions.dose(len(result.curves))),
         *map(_table, curve_sheets.dose_tables(result)),
         *_notes(*result.notes, captions.DOSE_CURVES),
     ]

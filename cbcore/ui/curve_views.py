@@ -19,7 +19,7 @@ def dose_view(space: Workspace, headline: DeltaGenerator) -> None:
         result = space.results.dose_response()
         show.conclusion(result.sentences, warns=all(curve.reason for curve in result.curves))
     show.chart(dose_chart(result))
-    show.note(captions.DOSE, *result.notes)
+    show.note(captions.dose(len(result.curves)), *result.notes)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if any(curve.half_way > 0 for curve in result.curves):
             pick = show.mirrored("ed", space.results.view.ed, partial(space.set_view, "ed"))

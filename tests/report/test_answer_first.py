@@ -12,6 +12,7 @@ import pytest
 
 from cbcore import text
 from cbcore.charts.comparison import MOST_GROUPS, forest_chart, interaction_chart
+from cbcore.charts.curves import MOST_CURVES, dose_chart
 from cbcore.intake.examples import BIOASSAY, SEED_LABORATORY, SOYBEAN
 from cbcore.report import captions, comparison_sheets
 from cbcore.report.html import to_html
@@ -90,6 +91,15 @@ def test_of_very_many_groups_the_ends_are_drawn():
     comparison = trial(np.linspace(0.1, 0.9, 120), [f"L{at}" for at in range(120)]).comparison
     ticks = forest_chart(comparison).figure.layout.yaxis.ticktext
     assert (len(ticks), {"L0", "L119"} <= set(ticks), "L60" in ticks) == (MOST_GROUPS, True, False)
+
+
+def test_of_very_many_curves_a_spread_is_drawn_with_both_ends():
+    ed50s = np.random.default_rng(1).permutation(np.geomspace(2, 20, 30))
+    rows = [(f"S{at}", x, round(200 / (1 + (ed / x) ** 2)), 200) for at, ed in enumerate(ed50s) for x in (1, 3, 9, 27)]
+    table = pd.DataFrame(rows, columns=["strain", "dose", "dead", "larvae"])
+    result = findings_of(table.to_csv(index=False)).dose_response
+    drawn = {trace.name for trace in dose_chart(result).figure.data}
+    assert (len(drawn), {f"S{ed50s.argmin()}", f"S{ed50s.argmax()}"} <= drawn) == (MOST_CURVES, True)
 
 
 def test_a_factorials_chart_has_its_plots_and_letters():

@@ -43,17 +43,25 @@ def two_way(values: Floats, weights: Floats, group: Ints, block: Ints) -> TwoWay
     block_sizes = counts.sum(0)
     block_means = np.bincount(block, weights * values) / block_sizes
     totals = np.bincount(group, weights * (values - block_means[block]))
-    information = np.diag(counts.sum(1)) - (counts / block_sizes) @ counts.T
-    if not counts.all() and np.linalg.matrix_rank(information, tol=1e-9 * weights.min()) < groups - 1:
+    inverse = _covariance(counts.astype(float), float(weights.min()))
+    effects = inverse @ totals
+    levels = block_means - effects @ counts / block_sizes
+    return TwoWay(effects + levels.mean(), levels - levels.mean(), inverse, max(0.0, float(effects @ totals)))
+
+
+def _covariance(counts: Floats, least_weight: float) -> Floats:
+    """Of the groups' effects, from the weight of each group in each block. It holds for their differences only."""
+    sizes, block_sizes = counts.sum(1), counts.sum(0)
+    if np.allclose(counts, np.outer(sizes, block_sizes / block_sizes.sum()), rtol=1e-12, atol=0):
+        return np.diag(1 / sizes)  # every block holds the groups in the same proportions
+    information = np.diag(sizes) - (counts / block_sizes) @ counts.T
+    if not counts.all() and np.linalg.matrix_rank(information, tol=1e-9 * least_weight) < sizes.size - 1:
         raise NoTestError(
             "Groups are confounded with blocks: some groups never share a block, even through other groups, so a "
             "difference between them cannot be told from one between blocks. Check the block column, or leave it out."
         )
-    # Only differences are estimable. The added constant makes the matrix invertible and leaves them alone.
-    inverse = np.linalg.inv(information + np.trace(information) / groups**2)
-    effects = inverse @ totals
-    levels = block_means - effects @ counts / block_sizes
-    return TwoWay(effects + levels.mean(), levels - levels.mean(), inverse, max(0.0, float(effects @ totals)))
+    # The added constant makes the matrix invertible and leaves differences alone.
+    return np.linalg.inv(information + np.trace(information) / sizes.size**2)
 
 
 @dataclass(frozen=True, eq=False)

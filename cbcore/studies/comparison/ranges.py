@@ -9,6 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.polynomial import Chebyshev
+from numpy.polynomial.chebyshev import chebval
 from scipy.optimize import brentq
 from scipy.special import chdtri, log_ndtr, ndtr, stdtr, stdtrit
 
@@ -20,6 +21,7 @@ NormalTail = Callable[[Floats], Floats]
 # Past this, two statistics are never both large, so the chances of the single ones just add up.
 _FAR = 11.0
 _MOST_EXACT = 300
+_MANY_POINTS = 500
 _MANY_GROUPS = 12  # whose highest mean has a narrow peak, and needs a finer grid
 _MOST_EXACT_SHARES = 20
 
@@ -33,7 +35,7 @@ class Largest:
             return np.log(normal_tail(z) / 2) - log_ndtr(-z)
 
         self.count = count
-        self._excess = Chebyshev.interpolate(excess, 32 + 8 * int(np.log(count)), [0, _FAR]).coef
+        self._excess = Chebyshev.interpolate(excess, 32 + 8 * int(np.log(count)), [0, _FAR]).coef.astype(float)
 
     def tail(self, t: Floats, df: float) -> Floats:
         if t.size > _MOST_EXACT:
@@ -42,8 +44,7 @@ class Largest:
             return np.exp(np.interp(t, nodes, logs))
         scales, weights = _scales(df)
         z = t[:, None] * scales
-        angles = np.arccos(np.minimum(z, _FAR) * 2 / _FAR - 1)
-        excess = np.cos(angles[..., None] * np.arange(self._excess.size)) @ self._excess
+        excess = _series(np.minimum(z, _FAR) * 2 / _FAR - 1, self._excess)
         single = 2 * stdtr(df, -t)
         return np.clip(2 * np.exp(log_ndtr(-z) + excess) @ weights, single, np.minimum(1, single * self.count))
 
@@ -56,6 +57,13 @@ class Largest:
             return float(np.log(self.tail(np.array([t]), df)[0] / (1 - level)))
 
         return brentq(gap, 0.999 * low, 1.001 * high, xtol=1e-8)
+
+
+def _series(x: Floats, terms: Floats) -> Floats:
+    """Chebyshev's. NumPy loops over the terms in Python, which pays only for many points."""
+    if x.size > _MANY_POINTS:
+        return np.asarray(chebval(x, terms))
+    return np.cos(np.arccos(x)[..., None] * np.arange(terms.size)) @ terms
 
 
 def _scales(df: float) -> tuple[Floats, Floats]:
