@@ -56,6 +56,11 @@ def test_the_best_and_the_worst_lead():
     assert not re.search("Pairs<|p of Best|Pooled|CB fit by group", page)
 
 
+def test_none_of_several_that_tie_is_singled_out():
+    (answer,) = trial([0.8, 0.8, 0.8, 0.2, 0.2], list("ABCDE")).answer
+    assert "'A' and 2 more came out highest (80% germinated) and 'D' and 'E' lowest (20%), a clear" in answer
+
+
 def test_a_gap_that_is_not_clear_is_not_claimed():
     assert trial([0.5, 0.52], ["A", "B"]).answer[0].endswith("but that gap is not a clear difference.")
 

@@ -6,7 +6,7 @@ from math import isnan
 from cbcore import text
 from cbcore.design.design import Design
 from cbcore.studies.comparison.factorial import Term
-from cbcore.studies.comparison.outcome import Family, Measure, Outcome
+from cbcore.studies.comparison.outcome import Family, Mean, Measure, Outcome
 
 
 def conclusion(outcome: Outcome, measure: Measure, level: float, design: Design | None = None) -> list[str]:
@@ -32,12 +32,23 @@ def best_and_worst(outcome: Outcome, measure: Measure, design: Design | None) ->
         return None
     if design and measure.is_share and design.words.outcome != text.Words.outcome:
         highest += f" {design.words.outcome.removeprefix('were ')}"
-    ends = f"{text.quoted(high.name)} came out highest ({highest}) and {text.quoted(low.name)} lowest ({lowest})"
+    top, bottom = _level_with(high, groups), _level_with(low, groups)
+    ends = f"{_some(top)} came out highest ({highest}) and {_some(bottom)} lowest ({lowest})"
     if len(groups.means) > 2:
         ends = f"Of {text.counted(len(groups.means), design.group_noun if design else 'group')}, {ends}"
-    names = high.name, low.name
-    is_clear = any(pair.differs for pair in groups.pairs if pair.first in names and pair.second in names)
+    either = top | bottom
+    among = (pair for pair in groups.pairs if pair.first in either and pair.second in either)
+    across = [pair.differs for pair in among if (pair.first in top) != (pair.second in top)]
+    is_clear = bool(across) and all(across)
     return f"{ends}, {'a clear difference' if is_clear else 'but that gap is not a clear difference'}."
+
+
+def _level_with(one: Mean, groups: Family) -> set[str]:
+    return {other.name for other in groups.means if round(other.mean - one.mean, 9) == 0}
+
+
+def _some(names: set[str]) -> str:
+    return text.listed(map(text.quoted, sorted(names)), most=2 if len(names) == 2 else 1)
 
 
 def _overall(outcome: Outcome, noun: str, alpha: float) -> str:
