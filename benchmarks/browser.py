@@ -10,7 +10,8 @@ import pandas as pd
 import psutil
 from playwright.sync_api import Browser, Page
 
-from benchmarks.live import ROOT, open_browser, serve, settle, streamlit_command, upload
+from benchmarks.layouts import many_varieties
+from benchmarks.live import ROOT, open_browser, serve, settle, streamlit_command, upload, wait_until_idle
 from benchmarks.targets import HEADER, row
 from cbcore import correlated_binomial
 
@@ -68,6 +69,28 @@ def upload_time(page: Page, file: Path, done: str) -> float:
     return time.perf_counter() - start
 
 
+def slowest_view(browser: Browser, url: str) -> float:
+    """Of Compare treatments, for 500 varieties scored on 20 days."""
+    page, seconds = _open(browser, url), []
+    settle(page)
+    upload(page, "large.csv", many_varieties().to_csv(index=False).encode())
+    page.get_by_text("large.csv").first.wait_for()
+    settle(page)
+    views = (
+        page.get_by_test_id("stHeader").get_by_role("link", name="Compare treatments"),
+        page.get_by_role("tab", name="Pairs"),
+        page.get_by_role("tab", name="CB fit by group"),
+        page.get_by_role("radio", name="Progress over time"),
+    )
+    for view in views:
+        start = time.perf_counter()
+        view.click()
+        wait_until_idle(page)
+        seconds.append(time.perf_counter() - start)
+    page.close()
+    return max(seconds)
+
+
 def memory_over_uploads(browser: Browser, url: str, pid: int) -> list[float]:
     """The server's megabytes after each of 200 different uploads by one visitor."""
     page, sizes = _open(browser, url), []
@@ -109,6 +132,9 @@ def main() -> None:
                 times = [[upload_time(page, file, done) for page, done in cases] for _ in range(7)]
                 ours, bare = map(median, zip(*times, strict=True))
                 print(row("Upload of 1,000,000 rows to its charts / bare upload", ours, bare, "s", "≤ 5"), flush=True)
+
+            slowest = median(slowest_view(browser, app.url) for _ in range(5))
+            print(row("Slowest view of 500 groups at 20 dates / allowance", slowest, 3, "s", "≤ 1"), flush=True)
 
         with serve(streamlit_command()) as app:
             sizes = memory_over_uploads(browser, app.url, app.pid)

@@ -46,3 +46,13 @@ def many_columns(columns: int) -> pd.DataFrame:
     names = ("".join(letters) for letters in product("bcfgklpqvz", repeat=4))
     others = pd.DataFrame({name: kinds[at % 3]() for at, name in zip(range(columns), names, strict=False)})
     return pd.concat([trial.rename(columns={"D21": "germinated"}), others], axis=1)
+
+
+def many_varieties(varieties: int = 500, days: int = 20) -> pd.DataFrame:
+    """Germination in 3 blocks, with a row a dish and day."""
+    rng = np.random.default_rng(1)
+    times = rng.gamma(5, rng.uniform(1, 3, (varieties, 1, 1)), (varieties, 3, 40))
+    variety, block, day = np.indices((varieties, 3, days)).reshape(3, -1)
+    germinated = (times[variety, block] <= day[:, None] + 1).sum(1)
+    labels = {"variety": [f"V{at}" for at in variety], "block": block + 1, "day": day + 1}
+    return pd.DataFrame(labels | {"sown": 40, "germinated": germinated})

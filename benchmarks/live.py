@@ -87,11 +87,16 @@ def _listening(port: int) -> bool:
     return True
 
 
+def wait_until_idle(page: Page) -> None:
+    """Until a script that was just set off has run, and every chart is drawn."""
+    page.wait_for_timeout(250)
+    page.wait_for_function(_IDLE, timeout=120_000)
+
+
 def settle(page: Page) -> None:
-    """Wait until the script has run and every chart is drawn, and that has lasted a moment."""
+    """Wait until the page is idle, and that has lasted a moment."""
     for _ in range(2):
-        page.wait_for_timeout(250)
-        page.wait_for_function(_IDLE, timeout=120_000)
+        wait_until_idle(page)
 
 
 def upload(page: Page, name: str, content: bytes) -> None:

@@ -124,3 +124,17 @@ def test_the_design_boxes_are_filled_after_a_second_files_review(server, visit):
         if page.get_by_role("button", name="This is right").count():
             go_on(page)
         expect(page.get_by_role("combobox", name="Blocks")).to_have_value("block")
+
+
+def test_the_results_start_at_the_top_after_a_review(server, visit):
+    page = visit(server.url)
+    page.set_viewport_size({"width": 1366, "height": 400})
+    rows = (f"{1 + at % 8},{10 + at % 7},30" for at in range(32))
+    upload(page, "coded.csv", "\n".join(["zq,diseased,n", *rows]).encode())
+    sees(page, "Check how coded.csv is read")
+    main = page.get_by_test_id("stMain")
+    main.evaluate("main => main.scrollTo(0, 200)")
+    assert main.evaluate("main => main.scrollTop") > 0
+    go_on(page)
+    sees(page, "Data: coded.csv")
+    assert main.evaluate("main => main.scrollTop") == 0
