@@ -1,5 +1,7 @@
 """More units against more trials in a unit."""
 
+from math import log10
+
 from cbcore.charts.look import ACCENT, Chart, axis, chart, model_line
 from cbcore.studies.planning import Plan
 
@@ -20,7 +22,9 @@ def plan_chart(plan: Plan, units_title: str, size_title: str = "Plants in a plot
         f"{plan.units:,} of {plan.n:,}, and {plan.units_by_size[-1]:,} of {plan.sizes[-1]:,}."
     )
     ticks = [step * 10**power for power in range(7) for step in (1, 2, 5)]
-    xaxis = axis(size_title, type="log", tickmode="array", tickvals=ticks, tickformat=",d")
     top = min(plan.units_by_size[0], _MOST_TIMES_THE_PLAN * plan.units)
+    first = next(size for size, units in zip(plan.sizes, plan.units_by_size, strict=True) if units <= top)
+    ends = [log10(first), log10(plan.sizes[-1])]
+    xaxis = axis(size_title, type="log", range=ends, tickmode="array", tickvals=ticks, tickformat=",d")
     yaxis = axis(units_title, range=[0, 1.05 * top], separatethousands=True)
     return chart("plan", alt, traces, 360, xaxis=xaxis, yaxis=yaxis)

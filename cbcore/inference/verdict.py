@@ -204,7 +204,7 @@ def _of_the_model(analysis: Evidence, kind: Kind, lead: float, rejected: bool) -
     if kind is Kind.CB_MISFITS:
         advice = f"so quote {_quote(analysis)}"
         if analysis.within:
-            advice += ", not its p"
+            advice += " overall, not its p"
         elif abs(fit.p - analysis.proportion.estimate) > _MISLEADING * min(fit.p, 1 - fit.p):
             advice += f", not its p of {text.share(fit.p, 2)}"
         problem = "does not fit" if rejected else "is not the best description"

@@ -19,7 +19,7 @@ _MOST_FRAMES = 40
 # Distance from the maximum at which a run counts as having reached it.
 REACHED = 1e-4
 _AT_REST, _WELL_BELOW = 1e-9, 1e-3  # in log-likelihood: the last step's gain, and the gap to the maximum
-_TINY_RHO = 1e-8
+_TINY_RHO = 1e-4
 
 
 @dataclass(frozen=True)
