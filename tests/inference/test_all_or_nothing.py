@@ -77,6 +77,7 @@ def test_each_boundary_is_the_simpler_model():
     assert set(cbcore.analyse([0, 0], 20).to_dict()["all_or_nothing"].values()) >= {None}
 
 
+@pytest.mark.slow
 def test_the_test_and_the_interval_lie_on_their_profiles():
     data = cbcore.read(PITFALLS / "failed_dishes.csv", group="lot")
     model, x = analyse_dataset(data, 0.95).leading.all_or_nothing, dummies(data.design.group.codes, data.design.block)
@@ -108,6 +109,7 @@ def read(name, **flags):
     return data, analyse_dataset(data, 0.95).leading
 
 
+@pytest.mark.slow
 def test_only_the_test_lets_a_verdict_say_that_units_act_as_one():
     rng, said = np.random.default_rng(4), set()
     for truth in [Truth(10, 0, 0.3), Truth(25, 0.15, 0.08), Truth(4, 0.4)] * 8:

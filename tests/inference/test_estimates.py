@@ -26,6 +26,7 @@ def test_reference_values(case):
     assert (result["models"]["beta_binomial"]["rho"] == 0) == (case["beta_binomial"]["rho"] == 0)
 
 
+@pytest.mark.slow
 def test_interval_ends_lie_on_a_brute_force_profile():
     grid = np.r_[np.linspace(0, 1, 1501), np.geomspace(1e-5, 0.01, 200), 1 - np.geomspace(1e-5, 0.01, 200)]
     for seed in range(40):
@@ -127,6 +128,7 @@ def test_posterior_where_it_is_exactly_beta(units, prior):
         np.testing.assert_allclose(marginal.density, exact.pdf(marginal.values), rtol=1e-3)
 
 
+@pytest.mark.slow
 def test_posterior_on_a_ridge_and_without_information():
     y, n, w = rows_of("rare successes")
     p, rho = np.meshgrid((np.arange(1500) + 0.5) * 0.004 / 1500, (np.arange(1500) + 0.5) / 1500)

@@ -69,6 +69,7 @@ def test_logistic_against_statsmodels(seed):
 
 
 @pytest.mark.parametrize("seed", range(30))
+@pytest.mark.slow
 def test_with_one_group_it_is_the_one_sample_fit(seed):
     y, n = (np.array(SOYBEAN), 6) if seed == 0 else random_rows(seed)
     analysis = cbcore.analyse(y, n, groups=["a"] * len(y))

@@ -125,6 +125,7 @@ def test_which_headings_are_logs():
 
 
 @pytest.mark.parametrize("seed", range(60))
+@pytest.mark.slow
 def test_any_repeated_assay_gives_curves_or_reasons(seed):
     rng = np.random.default_rng(seed)
     strain, run, level = np.indices((2, rng.integers(1, 4), 7)).reshape(3, -1)

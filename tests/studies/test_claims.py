@@ -41,6 +41,7 @@ def cell(table):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.slow
 def test_a_mean_stays_near_its_plots(seed):
     table = random_trial(seed)
     result = compared(table, seed)

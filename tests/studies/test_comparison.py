@@ -22,6 +22,7 @@ def test_values_from_r():
 
 
 @pytest.mark.parametrize("groups", [2, 4, 11])
+@pytest.mark.slow
 def test_against_scipy(groups):
     rng = np.random.default_rng(groups)
     group = np.r_[np.arange(2 * groups) // 2, rng.integers(0, groups, 25)]
