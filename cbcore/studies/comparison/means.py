@@ -69,8 +69,8 @@ class Means:
         return self.errors.mixed(groups.size / np.isin(self.main_level, levels).sum())
 
     def interval(self, groups: Ints, level: float) -> Interval:
-        groups = np.unique(groups)
-        error, mean = self._error(groups), float(self.values[groups].mean())
+        groups = np.array(sorted(set(groups.tolist())))
+        error, mean = self._error(groups), float(self.values[groups].sum()) / groups.size
         variance = error.value * self.own[groups].sum() / groups.size**2
         quantile = float(stdtrit(error.df, (1 + level) / 2))
         if self.sizes is None:

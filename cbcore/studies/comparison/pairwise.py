@@ -30,10 +30,12 @@ class Differences:
     def times(self, factor: float) -> "Differences":
         return replace(self, size=factor * self.size, margin=factor * self.margin)
 
+    def columns(self, limit: float) -> tuple[list[float], list[Interval], list[float], list[bool]]:
+        low, high = ((self.size + sign * self.margin).clip(-limit, limit).tolist() for sign in (-1, 1))
+        return self.size.tolist(), list(zip(low, high, strict=True)), self.p_value.tolist(), self.differs.tolist()
+
     def rows(self, limit: float = np.inf) -> list[tuple[float, Interval, float, bool]]:
-        ends = ((self.size + sign * self.margin).clip(-limit, limit).tolist() for sign in (-1, 1))
-        intervals = zip(*ends, strict=True)
-        return list(zip(self.size.tolist(), intervals, self.p_value.tolist(), self.differs.tolist(), strict=True))
+        return list(zip(*self.columns(limit), strict=True))
 
 
 def simultaneous(
@@ -63,10 +65,11 @@ def named_pairs(
 ) -> tuple[list[Pair], list[str] | None]:
     """Every pair, and each mean's letters, or None where there are too few letters."""
     first, second = np.triu_indices(len(names), 1)
-    rows = zip(first.tolist(), second.tolist(), found.rows(limit), strict=True)
+    named = np.array(names, dtype=object)
+    pairs = list(map(Pair, named[first].tolist(), named[second].tolist(), *found.columns(limit)))
     alike = np.eye(len(names), dtype=bool)
     alike[first, second] = alike[second, first] = ~found.differs
-    return [Pair(names[i], names[j], *rest) for i, j, rest in rows], letters(alike, values, names)
+    return pairs, letters(alike, values, names)
 
 
 def letters(alike: Bools, means: Floats, names: list[str] | None = None) -> list[str] | None:
