@@ -17,7 +17,8 @@ with st.spinner("Fitting and checking the model…"):
     answer = results.answer()
 
 # A verdict opens with the overall proportion, which an answer replaces.
-if answer and verdict.warns:
+has_two_boxes = bool(answer) and verdict.warns
+if has_two_boxes:
     show.conclusion(answer, warns=False)
     st.warning(show.plain(" ".join((*verdict.sentences[1:], captions.ANSWER_STANDS))))
 else:
@@ -67,7 +68,8 @@ with counts:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.header("Observed and fitted counts", anchor=False)
         group_box(results)
-    show.chart(frequency_chart(analysis, course.fitted_frequencies, height=290))
+    height = 258 if has_two_boxes else 290  # so that the whole chart stays on a laptop's first screen
+    show.chart(frequency_chart(analysis, course.fitted_frequencies, height=height))
     with st.container(horizontal=True, vertical_alignment="center"):
         show.note(captions.COUNTS)
         link("model_check", "Check the model")
