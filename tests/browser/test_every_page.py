@@ -28,7 +28,7 @@ def test_the_server_listens_on_this_computer_only(server):
 def test_axe_finds_nothing_serious(scheme, server, visit):
     page, found = visit(f"{server.url}/compare", scheme=scheme), []
     page.get_by_role("button", name="Open the simulated germination trial").click()
-    sees(page, "The groups differ")
+    sees(page, "The treatments differ")
     for key in PAGES:
         go(page, key)
         for violation in Axe().run(page).response["violations"]:

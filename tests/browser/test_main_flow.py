@@ -116,7 +116,7 @@ def test_labels_stay_text_everywhere(server, visit, tmp_path):
         return [text.replace("\u2060", "").strip() for text in locator.all_text_contents()]
 
     upload(page, "**a** <b>$x$.csv", labelled().encode())
-    sees(page, "**a** <b>$x$.csv · 7 treatments; 21 units of 6 trials · counts from '**diseased**', out of '$n$'")
+    sees(page, "**a** <b>$x$.csv · 7 treatments; 21 replicates of 6 trials · counts from '**diseased**', out of '$n$'")
     sees(page, "<i>treatment</i>")
     short = [label for label in LABELS if len(label) < 28]
     assert set(LABELS) <= set(read(page.locator("td")))

@@ -7,7 +7,7 @@ from benchmarks.live import serve, settle, streamlit_command, upload
 from tests.browser.actions import choose, download, go, go_on, sees
 from tests.trials import TRIALS
 
-NAMED = "Data: mine.csv · 2 treatments; 6 units of 25 seeds, scored on 3 dates; showing D14"
+NAMED = "Data: mine.csv · 2 treatments; 6 replicates of 25 seeds, scored on 3 dates; showing D14"
 KEPT = "sessionStorage.getItem('cbcore')"
 LISTING_SOCKETS = """window.sockets = [];
     window.WebSocket = class extends WebSocket { constructor(...to) { super(...to); sockets.push(this); } };"""
