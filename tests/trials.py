@@ -10,13 +10,14 @@ from tests.reference import FIXTURES, field_file
 
 TRIALS = FIXTURES / "trials"
 PITFALLS = FIXTURES / "pitfalls"
+EVERYDAY = FIXTURES / "everyday"
 
 
 def _stated(folder):
     return [case | {"folder": folder} for case in json.loads((folder / "cases.json").read_text())]
 
 
-CASES, PITFALL_CASES = _stated(TRIALS), _stated(PITFALLS)
+CASES, PITFALL_CASES, EVERYDAY_CASES = _stated(TRIALS), _stated(PITFALLS), _stated(EVERYDAY)
 
 
 def cases(*parts, among=CASES):
@@ -56,3 +57,21 @@ def check(result, case):
             assert expected[0] <= found <= expected[1], path
         else:
             assert found == (pytest.approx(expected, rel=1e-3) if isinstance(expected, float) else expected), path
+
+
+def check_command(capsys, case):
+    code, out, err = command(capsys, path_of(case), *case["args"], "--json")
+    at_fault = case.get("or_doubts", [])
+    if code and at_fault:
+        assert "?" in err
+        assert any(f"'{name}'" in err for name in at_fault)
+        return
+    assert code == 0, err
+    result = json.loads(out)
+    if not any(set(doubt["columns"]) & set(at_fault) for doubt in result["data"]["doubts"]):
+        check(result, case)
+    if result["within_design"]:
+        del result["verdict"]
+    said = err + json.dumps(result, ensure_ascii=False)
+    assert all(phrase in said for phrase in case.get("says", []))
+    assert not [phrase for phrase in case.get("never_says", []) if phrase in said]

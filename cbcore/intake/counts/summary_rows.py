@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 
 from cbcore.intake.meaning.column_names import (
     DOSE_WORDS,
+    MEAN_WORDS,
     SUM_WORDS,
     SUMMARY_WORDS,
     Kind,
@@ -17,6 +18,7 @@ from cbcore.intake.meaning.column_names import (
 )
 from cbcore.intake.table import Table, distinct, flags, joined
 from cbcore.model.arrays import Bools, Floats, Ints
+from cbcore.text import has_word
 
 _MOST_FOOT_ROWS = 100
 _DOSE = re.compile(DOSE_WORDS, re.IGNORECASE)
@@ -46,7 +48,8 @@ def _totals_rows(table: Table, count: str, value_columns: set[str], y: Floats, n
         rows = _labelled(table, name) if name == count or name not in value_columns else np.zeros(0, dtype=np.int64)
         suspects |= dict.fromkeys(rows.tolist(), name)
         if rows.size and 2 * table.digits(name).sum() >= len(table) - rows.size > 0:
-            totals[rows[~_are_doses(table, name, rows)]] = True  # a word in a column of numbers
+            are_treatments = _are_doses(table, name, rows) | _are_named_groups(table, name, rows, y, n)
+            totals[rows[~are_treatments]] = True  # a word in a column of numbers
     if suspects:
         _mark_sums(table, suspects, totals, [y] if n is None else [y, n])
         _mark_foot(table, suspects, totals, y)
@@ -84,8 +87,19 @@ def _are_doses(table: Table, name: str, rows: Ints) -> Bools:
     return may_be_dose & (np.bincount(index, apart) > 0)[index]
 
 
+def _are_named_groups(table: Table, name: str, rows: Ints, y: Floats, n: Floats | None) -> Bools:
+    """A name such as 'Total kill spray' only holds such a word, and has replicates or an n like the others'."""
+    index, labels = distinct(table.columns[name].take(rows))
+    is_phrase = np.array([not is_summary_label(label) for label in labels])[index]
+    is_whole = np.bincount(index, y[rows] % 1 > 0)[index] == 0
+    is_replicated = np.bincount(index)[index] > 1
+    has_usual_n = np.zeros(rows.size, dtype=bool) if n is None else np.isin(n[rows], np.delete(n, rows))
+    may_be_mean = np.array([has_word(MEAN_WORDS, label) for label in labels])[index]
+    return is_phrase & is_whole & (is_replicated | (has_usual_n & ~may_be_mean))
+
+
 def _mark_sums(table: Table, suspects: dict[int, str], totals: Bools, columns: list[Floats]) -> None:
-    """Accept a suspect that adds up the rows above it."""
+    """Accept a suspect that adds up the rows above it, or averages them."""
     ordinary = ~totals
     ordinary[list(suspects)] = False
     sums = np.array([np.r_[0, np.cumsum(np.where(ordinary & np.isfinite(v), v, 0))] for v in columns])
@@ -93,11 +107,13 @@ def _mark_sums(table: Table, suspects: dict[int, str], totals: Bools, columns: l
     rows = np.array(sorted(suspects))
     own = np.array(columns)[:, rows]
     adds_up = np.zeros(rows.size, dtype=bool)
+    labels, index = np.unique([table.cell(suspects[row], row) for row in rows.tolist()], return_inverse=True)
+    are_means = np.array([has_word(MEAN_WORDS, label) for label in labels])[index] & (np.bincount(index)[index] > 1)
     for first in (np.r_[0, rows[:-1] + 1], np.zeros_like(rows)):
-        adds_up |= (units[rows] - units[first] >= 2) & (own == sums[:, rows] - sums[:, first]).all(0)
+        above, total = units[rows] - units[first], sums[:, rows] - sums[:, first]
+        averages = are_means & (np.abs(own * above - total) <= _ROUNDING * above).all(0)
+        adds_up |= (above >= 2) & ((own == total).all(0) | averages)
     # A treatment's count may equal the sum of those above it by chance, but not on each of its rows.
-    labels = np.array([table.cell(suspects[row], row) for row in rows.tolist()], dtype=object)
-    index = np.unique(labels, return_inverse=True)[1]
     totals[rows] |= (np.bincount(index, ~adds_up) == 0)[index]
 
 

@@ -81,10 +81,11 @@ _WHOLE_NAMES = {
 }
 SUM_WORDS = r"(sub ?)?tota(l|ls|is|les|le|ux)|sum|soma|suma|somme|summe|gesamt\w*|insgesamt"
 DOSE_WORDS = r"m[ií]n(imum|imo)?|m[aá]x(imum|imo)?|massimo|sem"  # summaries that may also name a dose
+MEAN_WORDS = r"means?|average|avg|m[eé]dia|promedio|moyenne|mittel\w*|median"
 SUMMARY_WORDS = (
-    rf"{SUM_WORDS}|{DOSE_WORDS}|overall|mean|average|avg|m[eé]dia|promedio|moyenne|mittel\w*|median"
+    rf"{SUM_WORDS}|{DOSE_WORDS}|{MEAN_WORDS}|overall"
     r"|σ|sd|st(d|andard)? ?(dev|err)\w*|desvio padr[aã]o|[eé]cart.type|se|sed|cv|lsd|hsd|dms|ppds|variance"
-    r"|summary|resumo|resumen|r[eé]sum[eé]|zusammenfassung|means"
+    r"|summary|resumo|resumen|r[eé]sum[eé]|zusammenfassung"
 )
 _TIME_UNITS = {
     "hour": r"h hs hrs? hours? horas? heures? stunden? hai hpi hat",

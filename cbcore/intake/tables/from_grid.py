@@ -1,5 +1,6 @@
 """A grid to a table: name the columns, and set titles and notes aside."""
 
+from collections import Counter
 from collections.abc import Collection
 from itertools import pairwise
 
@@ -10,7 +11,7 @@ from cbcore.errors import DataError
 from cbcore.intake import limits
 from cbcore.intake.grids.delimited import ALIGNED, EDGE, Grid, trimmed
 from cbcore.intake.meaning import cell_text
-from cbcore.intake.meaning.column_names import is_summary_label
+from cbcore.intake.meaning.column_names import Kind, is_control, is_summary_label, kind_of
 from cbcore.intake.table import QUOTED_ROWS, Column, LeftOut, LineError, Shape, Table, flags, row_text, unique_name
 from cbcore.intake.tables.header import Body, Row, continues_header, find_header, is_note, with_subheadings
 from cbcore.model.arrays import Ints
@@ -44,7 +45,7 @@ def find_table(grid: Grid, shape: Shape, header_line: int | None = None, dropped
     if header is not None and first < len(head) and (completed := with_subheadings(names, head[first], body)):
         names, first = completed, first + 1
         width = max(width, max(at for at, name in enumerate(names) if name) + 1)
-    last = rows.size - _count_notes(grid, columns, rows[first:], body)
+    last = rows.size - _count_notes(grid, columns, rows[first:], body, names[body.filled[0]])
     data = rows[first:last]
     if not data.size:
         raise DataError(NO_DATA)
@@ -120,17 +121,22 @@ def _has_row_names(header: Row, data: list[Row], separator: str | None) -> bool:
     )
 
 
-def _count_notes(grid: Grid, columns: list[Column], rows: Ints, body: Body) -> int:
+def _count_notes(grid: Grid, columns: list[Column], rows: Ints, body: Body, heading: str) -> int:
+    """`heading` is that of the first column, where a remark would stand."""
     rows = rows[-EDGE:]
     tail = _read(columns, rows)
     labels = [row[body.filled[0]] for row in tail if body.is_data(row)]
     labels_are_prose = 2 * sum(map(cell_text.is_prose, labels)) > len(labels)
     gaps = np.flatnonzero(np.diff(grid.lines[rows]) > 1)
     last_part = gaps[-1] + 1 if gaps.size else len(tail)
+    uses = Counter(row[body.filled[0]] for row in tail)
+    names_groups = body.filled[0] not in body.numbers or kind_of(heading) is Kind.TREATMENT
     for notes, row in enumerate(reversed(tail)):
-        if grid.separator in (" ", ALIGNED) and not body.is_data(row) and sum(map(cell_text.is_word, row)) > 1:
+        label, after_gap = row[body.filled[0]], len(tail) - 1 - notes >= last_part
+        is_group = uses[label] > 1 or is_control(label) or (names_groups and not after_gap)
+        if grid.separator == " " and not body.is_data(row) and sum(map(cell_text.is_word, row)) > 1:
             row = [" ".join(row).strip()] + [""] * (len(row) - 1)
-        if not is_note(row, body, len(tail) - 1 - notes >= last_part, labels_are_prose):
+        if body.holds_counts(row, is_group) or not is_note(row, body, after_gap, labels_are_prose):
             return notes
     return len(tail)
 

@@ -50,6 +50,11 @@ class Body:
         has_value = any(cell_text.is_value(row[i]) for i in self.numbers + self.answers)
         return has_value and not self.words_in(row) and all(row[i] for i in self.filled)
 
+    def holds_counts(self, row: Row, is_group: bool) -> bool:
+        """A count and n do, whatever the label. One value alone may be a remark's, as in 'Seeds a tray, 20'."""
+        values = sum(cell_text.is_value(row[i]) for i in self.numbers + self.answers)
+        return values > 1 or (values == 1 and is_group and all(row[i] for i in self.filled))
+
 
 def find_header(rows: list[Row], body: Body) -> int | None:
     """The likeliest header. Ties go to the earlier row, so that a mistyped first row is an error and not a name."""
@@ -145,15 +150,13 @@ def continues_header(row: Row) -> bool:
 
 
 def is_note(row: Row, body: Body, after_gap: bool, labels_are_prose: bool) -> bool:
-    """Whether a row at the foot of the table is a remark. A row that may be mistyped data is not."""
+    """Whether a row at the foot of the table, which does not hold counts, is a remark. Mistyped data is not."""
     filled = [cell for cell in row if cell]
     text = filled[0]
     if not cell_text.is_word(text) or (body.is_data(row) and (labels_are_prose or not cell_text.is_prose(text))):
         return bool(re.fullmatch(r"[-=_+ ]{3,}", "".join(filled)))
     if is_summary_label(text) and len(filled) > 1:
         return False
-    if body.is_data(row):
-        return after_gap or body.filled[0] in body.numbers
     if cell_text.is_prose(text) and not labels_are_prose:
         return True
     lone_word = len(filled) == 1 and len(body.filled) > 1

@@ -1,0 +1,8 @@
+"""Small, ordinary trials, as their owners give them."""
+
+from tests.trials import EVERYDAY_CASES, cases, check_command
+
+
+@cases("kept", among=EVERYDAY_CASES)
+def test_stated_cases(case, capsys):
+    check_command(capsys, case)
