@@ -73,8 +73,11 @@ def chart(
     }
     if legend_title:
         shared["legend"]["title"] = {"text": f"{plain(legend_title)}:"}
-    figure = _Figure(traces, shared | layout, _validate=False)
-    figure._plain_frames = frames or []
+    try:
+        figure = _Figure(traces, shared | layout, _validate=False)
+        figure._plain_frames = frames or []
+    except (TypeError, ValueError, AttributeError):  # the switch is private, and may go
+        figure = go.Figure(traces, shared | layout, frames)
     return Chart(name, figure, alt)
 
 

@@ -1,11 +1,11 @@
 """The correlated binomial as a scipy.stats distribution."""
 
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 from scipy.special import logsumexp
 from scipy.stats import binom, rv_discrete
-from scipy.stats._distn_infrastructure import _ShapeInfo
 
 from cbcore.model import pmf
 from cbcore.model.arrays import Bools, Floats, Ints
@@ -30,11 +30,11 @@ class CorrelatedBinomial(rv_discrete):
         return (n >= 0) & np.isfinite(n) & (n == np.floor(n)) & (p >= 0) & (p <= 1) & (rho >= 0) & (rho <= 1)
 
     def _shape_info(self) -> list[Any]:
-        chance = {"integrality": False, "domain": (0, 1), "inclusive": (True, True)}
+        """What `scipy.stats.fit` asks of each shape. SciPy's own class for this is private."""
         return [
-            _ShapeInfo("n", True, (0, np.inf), (True, False)),
-            _ShapeInfo("p", **chance),
-            _ShapeInfo("rho", **chance),
+            SimpleNamespace(name="n", integrality=True, domain=[0, np.inf]),
+            SimpleNamespace(name="p", integrality=False, domain=[0, 1]),
+            SimpleNamespace(name="rho", integrality=False, domain=[0, 1]),
         ]
 
     def _get_support(self, n: Any, p: Any, rho: Any) -> tuple[int, Any]:
@@ -94,12 +94,11 @@ class CorrelatedBinomial(rv_discrete):
         """By summing. SciPy's goes through the skewness, which a distribution with one value lacks."""
         if order < 0 or order != int(order):
             raise ValueError("The order of a moment must be a whole number of 0 or more.")
-        shapes, loc, _ = self._parse_args(*args, **kwds)
 
-        def one(loc: float, *shapes: float) -> float:
-            return self.expect(lambda y: y ** float(order), shapes, loc)
+        def one(n: float, p: float, rho: float, loc: float = 0) -> float:
+            return self.expect(lambda y: y ** float(order), (n, p, rho), loc)
 
-        return np.vectorize(one, otypes=[float])(loc, *shapes)[()]
+        return np.vectorize(one, otypes=[float])(*args, **kwds)[()]
 
     def expect(
         self,

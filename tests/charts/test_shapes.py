@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from cbcore import analyse, simulate
+from cbcore.charts import look
 from cbcore.charts.counts import frequency_chart, rootogram
 from cbcore.charts.simulation import box_percentile_chart
 from cbcore.lessons.courses import course_of
@@ -48,3 +49,12 @@ def test_a_groups_surface_is_the_likelihood_with_the_rest_held():
     p, rho = surface.p[30], surface.rho[40]
     direct = row_loglik(y[:20], 6, within.group_p[0], rho) + row_loglik(y[20:], 6, p, rho)
     assert surface.height[40, 30] == pytest.approx(direct - within.loglik, abs=1e-3)
+
+
+def test_a_chart_is_built_the_public_way_if_plotlys_private_switch_goes(monkeypatch):
+    def refuse(*_, **__):
+        raise TypeError("invalid Figure property: _validate")
+
+    monkeypatch.setattr(look, "_Figure", refuse)
+    figure = look.chart("x", "alt", [{"type": "bar", "y": [1, 2]}], 200, [{"name": "first"}]).figure
+    assert (figure.data[0].y, figure.layout.height, figure.frames[0].name) == ((1, 2), 200, "first")
