@@ -15,14 +15,9 @@ from cbcore.ui.workspace import Workspace
 def sidebar(space: Workspace) -> None:
     draft = space.draft
 
-    def type_n(n: int | None) -> None:
-        # An n typed in answer to a question belongs to that input, and not to the next.
-        space.n_is_new = space.draft.problem is None
-        space.choose("n", n)
-
     def paste(pasted: str) -> None:
         if pasted.strip():
-            space.paste(pasted, space.draft.n)
+            space.paste(pasted, space.n_for(pasted))
         space.text = pasted
 
     with st.sidebar:
@@ -36,6 +31,10 @@ def sidebar(space: Workspace) -> None:
                 show.note(draft.example.shows, f"Source: {draft.example.credit}.")
             elif draft.uploaded:
                 show.note(f"Uploaded: {draft.name}")
+        with st.empty():
+            if space.own_upload and not draft.uploaded:
+                back = show.plain(f"Back to {space.own_upload.name}")
+                st.button(back, icon=":material/undo:", width="stretch", wrap=True, on_click=space.restore_upload)
         key = f"upload {space.uploads}"
         st.file_uploader(
             "Or upload a CSV or spreadsheet",
@@ -50,13 +49,16 @@ def sidebar(space: Workspace) -> None:
             placeholder="4 4 6 2 3 …",
             **show.mirrored("pasted", space.text, paste),
         )
+        # An example's own n is only a placeholder, so that the box holds nothing for a paste to borrow.
+        is_examples = draft.example is not None and draft.n == draft.example.n
+        known = f"{draft.n} in this example" if draft.n else "From the table"
         st.number_input(
-            "Trials in each unit, n",
+            "Each count is out of, n",
             min_value=1,
             max_value=MAX_TRIALS,
             value=None,
-            placeholder="From the table" if draft.dataset else "How many each count is out of",
-            **show.mirrored("trials", draft.n, type_n),
+            placeholder=known if draft.dataset else "Such as 50",
+            **show.mirrored("trials", None if is_examples else draft.n, space.type_n),
         )
         st.button("Fit the pasted counts", type="primary", width="stretch", on_click=space.fit_text)
         if space.own_paste and space.own_paste.content != space.text:

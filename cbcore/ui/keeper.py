@@ -51,7 +51,7 @@ def forget() -> None:
 
 
 def has_own_data(space: Workspace) -> bool:
-    return bool(space.own_paste or not space.draft.example or not space.results.draft.example)
+    return bool(space.own_paste or space.own_upload or not space.draft.example or not space.results.draft.example)
 
 
 def keep() -> list[str]:

@@ -57,7 +57,7 @@ def _answers(space: Workspace, question: Question) -> None:
 
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         if setting == "n":
-            answer = show.mirrored("asked n", None, lambda n: space.choose("n", n))
+            answer = show.mirrored("asked n", None, space.type_n)
             st.number_input(
                 "n", 1, MAX_TRIALS, None, placeholder="Type n", width=170, label_visibility="collapsed", **answer
             )

@@ -40,9 +40,9 @@ class OtherVersionError(DataError):
 
 def snapshot(space: Workspace, widgets: dict[str, Any]) -> tuple[str, list[str]]:
     """The text, and the names of any inputs that are too large to be in it."""
-    drafts = {"results": space.results.draft, "own_paste": space.own_paste}
-    if space.draft is not space.results.draft:
-        drafts["pending"] = space.draft
+    pending = None if space.draft is space.results.draft else space.draft
+    drafts = {"results": space.results.draft, "pending": pending}
+    drafts |= {"own_upload": space.own_upload, "own_paste": space.own_paste}
     contents: list[str] = []
     saved = {key: _saved(draft, contents) for key, draft in drafts.items() if draft}
     box = space.text if len(space.text) <= _LONGEST_PASTE_BOX else ""
@@ -122,8 +122,9 @@ def _workspace(state: dict[str, Any]) -> Workspace:
             space.settle()
         if key == "results" and space.draft.dataset:
             space.results.view = _built(View, state["view"]).within(space.results.dataset.design)
-    if "own_paste" in state and state["own_paste"]["content"] is not None:
-        space.own_paste = _draft(state["own_paste"], state["contents"])
+    for key in ("own_upload", "own_paste"):
+        if key in state and state[key]["content"] is not None:
+            setattr(space, key, _draft(state[key], state["contents"]))
     space.text = _typed(state["text"], str)
     space.precedents = [
         Precedent(

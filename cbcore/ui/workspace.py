@@ -24,6 +24,7 @@ from cbcore.studies.comparison import Comparison
 from cbcore.studies.dose_response import LINKS, DoseResponse
 from cbcore.studies.progress import Progress
 from cbcore.ui.draft import Draft
+from cbcore.ui.pastes import example_n, is_correction
 from cbcore.ui.precedents import MOST_PRECEDENTS, Precedent, following
 
 T = TypeVar("T")
@@ -107,18 +108,25 @@ class Results:
         return with_studies(Findings(self.draft.name, self.dataset, self.analysis, credit=credit), self._study)
 
 
+def _draft_of(example: Example) -> Draft:
+    return Draft(example.title, example.text, example, given=Roles(n=example.n), confirmed=True)
+
+
 class Workspace:
     """Widgets only `propose` a draft. The page then reads it under a spinner, which a callback cannot show."""
 
     results: Results
 
     def __init__(self) -> None:
-        self.text = ""  # the paste box
-        self.own_paste: Draft | None = None  # the visitor's last paste, which an example would otherwise wipe out
+        # The visitor's last paste and upload, with their choices, which an example would otherwise wipe out.
+        self.own_paste: Draft | None = None
+        self.own_upload: Draft | None = None
+        self.typed_n: int | None = None  # by the visitor, under the paste box
         self.n_is_new = False  # typed since the last input, so possibly meant for the next
         self.uploads = 0
         self.precedents: list[Precedent] = []  # the latest first
-        self.choose_example(SOYBEAN)
+        self.text = SOYBEAN.text  # the paste box
+        self.propose(_draft_of(SOYBEAN))
         self._read(DEFAULT_LEVEL)
 
     @property
@@ -147,26 +155,45 @@ class Workspace:
 
     def answer(self, settings: Mapping[str, Any]) -> None:
         self.propose(self.draft.with_answer(settings))
-        if "n" in settings and self.own_paste and self.own_paste.name == self.draft.name:
-            self.own_paste = replace(self.own_paste, spare_n=settings["n"])
+
+    def type_n(self, n: int | None) -> None:
+        # An n typed in answer to a question is not meant for the next file.
+        self.n_is_new = self.draft.problem is None
+        self.typed_n = n if self.n_is_new or not self.draft.uploaded else None
+        self.choose("n", n)
 
     def set_view(self, setting: str, value: Any) -> None:
         self.results.view = replace(self.results.view, **{setting: value})
 
+    def _turn_to(self, draft: Draft, is_new: bool = False) -> None:
+        """Another input takes over. The visitor's own are set aside as they stand, to be brought back."""
+        for left in (self.results.draft, self.draft):
+            if left.uploaded and left.source:
+                self.own_upload = left
+            elif self.own_paste and (left.name, left.packed) == (self.own_paste.name, self.own_paste.packed):
+                self.own_paste = replace(left, content=self.own_paste.content)
+        self.n_is_new = False
+        self.propose(draft, is_new)
+
     def choose_example(self, example: Example) -> None:
-        self.text, self.n_is_new = example.text, False
-        self.propose(Draft(example.title, example.text, example, given=Roles(n=example.n), confirmed=True))
+        self._turn_to(_draft_of(example))
+        self.text, self.typed_n = example.text, None
 
     def paste(self, text: str, n: int | None, name: str = "Pasted counts") -> None:
-        self.text, self.n_is_new = text, False
-        self.propose(Draft.of(name, text, n), is_new=True)
-        self.own_paste = self.draft
+        self._turn_to(Draft.of(name, text, n), is_new=True)
+        self.text, self.own_paste = text, self.draft
+
+    def n_for(self, pasted: str) -> int | None:
+        """The n that the visitor typed, or that these same counts had. Any other list is asked for its own."""
+        if self.n_is_new and self.typed_n:
+            return self.typed_n
+        earlier = self.own_paste if self.draft.uploaded else self.draft
+        kept = earlier.n if earlier and is_correction(self.text, pasted) else None
+        return example_n(pasted) or kept or self.typed_n
 
     def take_simulated(self, text: str, n: int, name: str) -> None:
-        """The visitor's own paste stays, to be brought back."""
-        own = self.own_paste
-        self.paste(text, n, name)
-        self.own_paste = own
+        self._turn_to(Draft.of(name, text, n), is_new=True)
+        self.text, self.typed_n = text, None
 
     def filter_rows(self, keep: Filter) -> None:
         """A date or a control that the filter removes is no longer a choice, so it is let go."""
@@ -176,19 +203,25 @@ class Workspace:
         self.propose(next((one for one in tried if one.read().dataset), filtered))
 
     def restore_paste(self) -> None:
-        if self.own_paste:
-            self.paste(str(self.own_paste.content), self.own_paste.n, self.own_paste.name)
+        if own := self.own_paste:
+            self._turn_to(own, is_new=not (own.confirmed or own.under_review))
+            self.text, self.typed_n = str(own.content), None
+
+    def restore_upload(self) -> None:
+        if own := self.own_upload:
+            self._turn_to(own)
+            self.typed_n = None
 
     def fit_text(self) -> None:
         """The button under the paste box. It is also the nearest to press after typing an upload's n."""
         unchanged = self.draft.example is not None and self.draft.example.text == self.text
         if self.text.strip() and not unchanged and not self._unread:
-            self.paste(self.text, self.draft.n)
+            self.paste(self.text, self.n_for(self.text))
 
     def upload(self, name: str, content: bytes) -> None:
         # The n of the earlier data says nothing about a new file.
-        self.propose(Draft.of(name, content, self.draft.n if self.n_is_new else None), is_new=True)
-        self.uploads, self.n_is_new = self.uploads + 1, False
+        self._turn_to(Draft.of(name, content, self.draft.n if self.n_is_new else None), is_new=True)
+        self.uploads, self.typed_n = self.uploads + 1, None
 
     def discard_draft(self) -> None:
         self.draft = self.results.draft
@@ -212,6 +245,8 @@ class Workspace:
         draft = self.draft
         if draft.dataset is None or not draft.confirmed:
             return
+        if draft.uploaded:
+            self.own_upload = None
         earlier = getattr(self, "results", None)
         if earlier and earlier.dataset is draft.dataset:
             earlier.draft = draft

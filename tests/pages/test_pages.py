@@ -110,6 +110,7 @@ def test_widgets_at_their_extremes_and_valid_charts(app, page):
 
 def test_a_bad_file_loses_nothing(app):
     app.text_area[0].set_value("1 2 3 6 6").run()
+    named(app.number_input, "trials").set_value(6).run()
     upload(app, "count,n\n3,6\n4o,6", "bad.csv")
     assert "Line 3: '4o'" in shown(app)
     assert not app.metric
@@ -153,6 +154,29 @@ def test_an_example_does_not_lose_a_paste(app):
     named(app.selectbox, "example").set_value("Dogwood anthracnose").run()
     button(app, "Bring back").click().run()
     assert "3 units of 9 trials" in shown(app)
+
+
+def test_a_paste_never_borrows_an_examples_n(app):
+    named(app.selectbox, "example").set_value("Simulated CB field").run()
+    app.text_area[0].set_value(EXAMPLES["Soybean selection"].text.replace(" ", ", ")).run()
+    assert [metric.value for metric in app.metric] == ["62%", "0.587", "0.086"]
+    app.text_area[0].set_value("1 2 3 4 5 0 1").run()
+    assert "Give n" in app.warning[0].value
+
+
+def test_a_corrected_count_keeps_its_n_and_a_typed_n_serves_the_next_paste(app):
+    app.text_area[0].set_value(EXAMPLES["Soybean selection"].text.replace("4 4 6", "4 0", 1)).run()
+    assert "Give n" in app.warning[0].value
+    named(app.selectbox, "example").set_value("Soybean selection").run()
+    for text in ("4 0 0 2", "4 0 0", "4 0 0 2 1"):
+        app.text_area[0].set_value(EXAMPLES["Soybean selection"].text.replace("4 4 6 2", text, 1)).run()
+        assert " units of 6" in shown(app)
+    named(app.number_input, "trials").set_value(9).run()
+    for text in ("1 2 3", "4 5 6 7"):
+        app.text_area[0].set_value(text).run()
+        assert f"{len(text.split())} units of 9" in shown(app)
+    app.text_area[0].set_value(EXAMPLES["Soybean selection"].text).run()
+    assert "20 units of 6" in shown(app)
 
 
 def test_corrections_wait_while_another_layout_is_tried():

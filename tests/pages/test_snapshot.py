@@ -4,11 +4,13 @@ import json
 import zlib
 from base64 import b64encode
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 
 from cbcore import DataError
+from cbcore.intake.examples import BIOASSAY
 from cbcore.ui.snapshot import restored, snapshot
 from cbcore.ui.workspace import Workspace
 from tests.reference import FIXTURES
@@ -108,6 +110,28 @@ def test_a_table_under_review_and_earlier_choices_come_back():
     space.upload("b.csv", b"title\nzq,dead,n\n1,5,9\n1,3,9\n2,4,9\n2,1,9")
     space.settle()
     assert (space.waits, space.results.dataset.design.factors, space.results.dataset.y.size) == (False, ("zq",), 4)
+
+
+@pytest.mark.parametrize("reloads", [False, True])
+def test_an_example_loses_neither_the_upload_nor_the_paste(reloads):
+    space = Workspace()
+    for give, content in ((partial(space.paste, n=None), "zq,dead,n"), (partial(space.upload, "a.csv"), b"zq,y,sown")):
+        rows = "\n1,2,9\n1,x,9\n2,4,9\n2,5,9"
+        give(content + (rows if isinstance(content, str) else rows.encode()))
+        space.settle()
+        space.propose(replace(space.draft, edits={(1, space.draft.names[1]): "3"}))
+        space.give_role("zq", "treatment")
+        space.settle()
+        space.confirm()
+    space.choose_example(BIOASSAY)
+    space.settle()
+    space = restored(snapshot(space, {})[0])[0] if reloads else space
+    for restore, name in ((space.restore_paste, "Pasted counts"), (space.restore_upload, "a.csv")):
+        restore()
+        space.settle()
+        dataset = space.results.dataset
+        assert (space.waits, space.results.draft.name) == (False, name)
+        assert (dataset.y.tolist(), dataset.design.factors) == ([2, 3, 4, 5], ("zq",))
 
 
 def test_a_simulated_field_leaves_the_visitors_paste():
