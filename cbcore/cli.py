@@ -64,7 +64,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     fit = commands.add_parser("fit", help="analyse a file", epilog="COL is a column's name, or its number from 1.")
     fit.add_argument("file", metavar="FILE", help="a CSV, text or spreadsheet file, or - for standard input")
-    fit.add_argument("--n", type=int, metavar="N", help="trials in every unit, where no column gives them")
+    fit.add_argument("--n", type=int, metavar="N", help="what every count is out of, where no column says")
     for role, holds in COLUMN_ROLES.items():
         if role != "block":
             fit.add_argument(f"--{role}", metavar="COL", help=f"the column of {holds}")

@@ -17,11 +17,11 @@ _HALF_UP = 1e-12  # so that 92.5% reads 93%, as in a spreadsheet
 
 @dataclass(frozen=True)
 class Words:
-    """What the units, trials and successes of a data set are called."""
+    """What the units, trials and successes of a data set are called. Sentences leave out the last two if unknown."""
 
     unit: str = "unit"
-    trial: str = "trial"
-    outcome: str = "were successes"
+    trial: str = "individual"
+    outcome: str = ""
     whole: str = "replicate"  # what the units make up, if they are subsamples
 
     @property
@@ -40,6 +40,14 @@ class Words:
     @property
     def plots(self) -> str:
         return plural(self.plot)
+
+    def of_trials(self, amount: str, is_one: bool = False) -> str:
+        """As in "50 seeds", or "50" where the file has no noun for them."""
+        return amount if self.trial == Words.trial else f"{amount} {self.trial if is_one else self.trials}"
+
+    def tally(self, y: int, n: int) -> str:
+        """As in "32 of 80 seeds germinated"."""
+        return f"{y:,} of {self.of_trials(f'{n:,}', n == 1)} {self.outcome}".rstrip()
 
     def put_into(self, sentence: str) -> str:
         """For a sentence of our own about units. It must hold none of a user's text."""

@@ -41,10 +41,10 @@ if fits.open:
 if rivals.open:
     with rivals, st.spinner("Drawing the models…"):
         show.table(sheets.models(analysis))
-        show.note(captions.MODELS, *sheets.caveats(analysis))
+        show.note(captions.models(analysis), *sheets.caveats(analysis))
         show.chart(frequency_chart(analysis, analysis.rival_frequencies))
         show.note(
-            f"In the beta-binomial, each {words.unit} has a chance of its own.",
+            f"CB is the correlated binomial. In the beta-binomial, each {words.unit} has a chance of its own.",
             "The multiplicative binomial can also make counts more even than chance (θ above 1), as competition does."
             if "multiplicative" in analysis.models
             else None,

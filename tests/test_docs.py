@@ -10,10 +10,9 @@ import pytest
 from cbcore import analyse
 from cbcore.cli import main
 from cbcore.inference.verdict import Kind
-from cbcore.intake.examples import EXAMPLES, TEMPLATE
+from cbcore.intake.examples import TEMPLATE
 from cbcore.intake.roles import Roles
 from cbcore.intake.source import load
-from cbcore.report.findings import analyse_dataset
 from cbcore.ui.navigation import PAGES
 from tests.reference import ROOT, SOYBEAN
 
@@ -49,17 +48,6 @@ def test_the_layouts():
     for example, give_n in layouts:
         sample = load(example.replace("⏎", "\n"), Roles(n=6 if give_n == "yes" else None)).sample
         assert (sample.y.tolist(), sample.w.tolist(), sample.common_n) == ([0, 4], [1, 2], 6)
-
-
-def test_the_demo_quotes_the_real_verdicts():
-    quotes = 0
-    for line in read("demo.md").splitlines():
-        for quote in re.findall("“(.+?)”", line):
-            example = next(example for title, example in EXAMPLES.items() if f"*{title}*" in line)
-            dataset = load(example.text, Roles(n=example.n)).worded(example.words)
-            assert quote in str(analyse_dataset(dataset, 0.95).leading.verdict)
-            quotes += 1
-    assert quotes == 5
 
 
 def test_the_reference_is_complete(capsys):

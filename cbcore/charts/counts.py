@@ -9,6 +9,8 @@ from cbcore.inference.frequencies import Frequencies
 from cbcore.inference.rivals import NAMES
 from cbcore.model.arrays import Floats
 
+_FEW_UNITS = 7
+
 
 def class_labels(frequencies: Frequencies) -> list[str]:
     ends = zip(frequencies.lows.tolist(), frequencies.tops.tolist(), strict=True)
@@ -32,6 +34,12 @@ def count_axis(analysis: Fitted, frequencies: Frequencies, most_ticks: int = 13)
     # A range's tick stands at its lower end.
     ticked = [place - 0.5 * (frequencies.lows[place] < frequencies.tops[place]) for place in places]
     return labelled_axis(title, ticked, ticks, range=[-0.6, last + 0.6])
+
+
+def units_axis(analysis: Fitted, frequencies: Frequencies, **more: object) -> Spec:
+    """With whole numbers at its ticks."""
+    steps = {"dtick": 1} if frequencies.observed.max() <= _FEW_UNITS else {"nticks": _FEW_UNITS}
+    return axis(f"Number of {analysis.words.units}", **steps, **more)
 
 
 def axis_breaks(frequencies: Frequencies) -> list[Spec]:
@@ -61,6 +69,7 @@ def expected_line(key: str, frequencies: Frequencies, expected: Floats, **more: 
 def _expected_lines(frequencies: Frequencies) -> list[Spec]:
     expected = frequencies.expected
     lines = {key: expected_line(key, frequencies, values) for key, values in expected.items()}
+    lines["correlated_binomial"]["name"] = "CB"  # so that the legend takes one line
     if np.allclose(expected["binomial"], expected["correlated_binomial"], atol=frequencies.observed.max() / 100):
         # The binomial would vanish under CB, so its dashes go on top and its markers round CB's.
         binomial = lines.pop("binomial")
@@ -81,7 +90,7 @@ def frequency_chart(analysis: Fitted, frequencies: Frequencies | None = None, he
     )
     axes: Spec = {
         "xaxis": count_axis(analysis, frequencies),
-        "yaxis": axis(f"Number of {text.plural(unit)}", rangemode="tozero"),
+        "yaxis": units_axis(analysis, frequencies, rangemode="tozero"),
     }
     return chart(
         "counts",

@@ -1,9 +1,9 @@
 """EM as a film: the path on the surface and the fitted counts move together."""
 
 from cbcore import text
-from cbcore.charts.counts import count_axis, expected_line, observed_bars
-from cbcore.charts.likelihood import maximum_trace, p_title, path_trace, surface_axes, surface_traces
-from cbcore.charts.look import ACCENT, BLUE, NEUTRAL, Chart, Spec, axis, chart, play_buttons, showing
+from cbcore.charts.counts import count_axis, expected_line, observed_bars, units_axis
+from cbcore.charts.likelihood import maximum_trace, path_trace, surface_axes, surface_traces
+from cbcore.charts.look import ACCENT, BLUE, NEUTRAL, Chart, Spec, chart, play_buttons, showing
 from cbcore.inference.fitted import Fitted
 from cbcore.inference.frequencies import Frequencies
 from cbcore.inference.surface import Surface
@@ -48,7 +48,6 @@ def em_film(
     frames = [{"name": str(step), "data": moving(step), "traces": places} for step in expected]
     tallest = max(frequencies.observed.max(), *(values.max() for values in expected.values()))
     xaxis, yaxis = surface_axes(surface)
-    xaxis["title"]["text"] = p_title(surface, "Chance, p")
     counts = count_axis(analysis, frequencies, most_ticks=8)
     counts["title"]["text"] = "Share" if frequencies.in_percent else "Count"
     alt = (
@@ -64,7 +63,7 @@ def em_film(
         xaxis=xaxis | {"domain": [0, 0.48]},
         yaxis=yaxis,
         xaxis2=counts | {"domain": [0.53, 1], "anchor": "y2"},
-        yaxis2=axis(f"Number of {analysis.words.units}", anchor="x2", side="right", range=[0, 1.08 * tallest]),
+        yaxis2=units_axis(analysis, frequencies, anchor="x2", side="right", range=[0, 1.08 * tallest]),
         bargap=0.15,
         updatemenus=[play_buttons("Play", 450) | _BELOW | {"pad": {"t": 56}}],
         sliders=[_scrubber(list(expected))],

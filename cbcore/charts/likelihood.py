@@ -38,7 +38,7 @@ def surface_traces(surface: Surface) -> list[Spec]:
         "line": {"width": 0.5, "color": "rgba(31,127,196,0.45)"},
     }
     region = {
-        "name": "Joint 95% region" if surface.group is None else "95% region, the rest held",
+        "name": "95% region",
         "showlegend": True,
         "contours": {"start": edge, "end": edge, "size": 1, "coloring": "none"},
         "line": {"width": 2.5, "color": "#2589d6", "dash": "dash"},
@@ -66,7 +66,7 @@ def maximum_trace(surface: Surface) -> Spec:
         shape = {"x": [fit.p] * 2, "y": [0, 1], "mode": "lines", "line": {"color": _STAR["color"], "width": 4}}
     else:
         shape = {"x": [fit.p], "y": [fit.rho], "mode": "markers", "marker": _STAR, "cliponaxis": False}
-    return {"type": "scatter", "name": "Maximum", "hovertemplate": "p = %{x:.4f}, ρ = %{y:.4f}"} | shape
+    return {"type": "scatter", "name": "Peak", "hovertemplate": "p = %{x:.4f}, ρ = %{y:.4f}"} | shape
 
 
 def p_title(surface: Surface, usual: str) -> str:
@@ -156,7 +156,7 @@ def surface_chart_3d(surface: Surface, run: EMFit) -> Chart:
     p, rho, heights = surface.draped(run.path.p[:100], run.path.rho[:100])
     line = {"mode": "lines", "line": {"color": ACCENT, "width": 7}, "hoverinfo": "skip"}
     climb = {"type": "scatter3d", "name": "EM path", "x": p, "y": rho, "z": np.maximum(heights, floor) + lift} | line
-    top: Spec = {"type": "scatter3d", "name": "Maximum", "x": [fit.p], "y": [fit.rho], "z": [lift], "mode": "markers"}
+    top: Spec = {"type": "scatter3d", "name": "Peak", "x": [fit.p], "y": [fit.rho], "z": [lift], "mode": "markers"}
     top["marker"] = {"symbol": "diamond", "size": 6, "color": _STAR["color"]}
     titles = {"xaxis": p_title(surface, "Chance, p"), "yaxis": "All-or-nothing, ρ", "zaxis": "Log-likelihood less peak"}
     scene: Spec = {key: {"title": {"text": title, "font": {"size": 12}}, "nticks": 5} for key, title in titles.items()}
@@ -181,16 +181,16 @@ def _other_groups(run: EMFit, groups: Sequence[str]) -> list[Spec]:
         "line": {"color": NEUTRAL, "width": 1},
         "hovertemplate": "%{customdata}: %{y:.4f}<extra></extra>",
     }
-    return [path_trace(np.tile(x, len(y)), y.ravel(), name="Other groups", customdata=names, **look)]
+    return [path_trace(np.tile(x, len(y)), y.ravel(), name="Others", customdata=names, **look)]
 
 
 def convergence_chart(run: EMFit, surface: Surface, groups: Sequence[str] = ()) -> Chart:
     """p, rho and the log-likelihood by step, each with a line at the maximum."""
     fit, steps = surface.fit, np.arange(len(run.path))
     panels = {
-        "Chance, p": ("p", fit.p),
-        "All-or-nothing, ρ": ("rho", fit.rho),
-        "Log-likelihood": ("loglik", fit.loglik),
+        "p": ("p", fit.p),
+        text.SYMBOLS["rho"]: ("rho", fit.rho),
+        "Log-lik.": ("loglik", fit.loglik),
     }
     traces, layout = (
         _other_groups(run, groups),
@@ -207,9 +207,8 @@ def convergence_chart(run: EMFit, surface: Surface, groups: Sequence[str] = ()) 
             path_trace(steps, run.path[name], mode=mode, marker={"color": ACCENT, "size": 4}, hovertemplate=hover, **on)
         )
         level = {"x": [0, run.iterations], "y": [best] * 2, "line": {"color": NEUTRAL, "dash": "dot", "width": 1.5}}
-        traces.append({"type": "scatter", "name": "Maximum", "mode": "lines", "hoverinfo": "skip"} | level | on)
-        layout[f"yaxis{suffix}"] = axis(domain=[0.36 * (2 - row), 0.28 + 0.36 * (2 - row)], nticks=5)
-        layout[f"yaxis{suffix}"]["title"] |= {"text": title, "font": {"size": 12}}
+        traces.append({"type": "scatter", "name": "Peak", "mode": "lines", "hoverinfo": "skip"} | level | on)
+        layout[f"yaxis{suffix}"] = axis(title, domain=[0.36 * (2 - row), 0.28 + 0.36 * (2 - row)], nticks=5)
     first, last = (text.number(value) for value in run.path.loglik[[0, -1]])
     alt = (
         f"p, ρ and the log-likelihood over {text.counted(run.iterations, 'EM step')}. It rises from {first} to {last}."

@@ -33,7 +33,7 @@ MODELS = {
 _GROUP_COLOURS = ("#3f77b5", "#cc6677", "#2e9e6b", "#c2962a", "#aa4499", "#44aab9", "#8c7a5b", "#7c6fd0")
 _GROUP_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "star", "triangle-down", "cross", "pentagon")
 _GROUP_DASHES = ("solid", "dash", "dot")
-P_AXIS = "Chance of success, p"
+P_AXIS = "Chance, p"
 RHO_AXIS = "All-or-nothing share, ρ (rho)"
 _MOST_MARKERS, _MOST_LARGE_MARKERS = 45, 24  # more would run together
 
@@ -104,7 +104,7 @@ def axis(title: str = "", **more: Any) -> Spec:
 
 
 def share_axis(words: Words, **more: Any) -> Spec:
-    if words.outcome == Words().outcome:
+    if not words.outcome:
         return axis("Proportion", tickformat="~%", **more)
     things = "Share" if words.trial == Words().trial else words.trials.capitalize()
     return axis(plain(f"{things} that {words.outcome}", 60), tickformat="~%", **more)

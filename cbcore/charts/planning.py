@@ -6,6 +6,7 @@ from cbcore.charts.look import ACCENT, Chart, axis, chart, model_line
 from cbcore.studies.planning import Plan
 
 _MOST_TIMES_THE_PLAN = 4  # a taller axis would flatten the curve where it matters
+_FEW_UNITS = 10  # Plotly would put ticks between them
 
 
 def plan_chart(plan: Plan, units_title: str, size_title: str = "Plants in a plot") -> Chart:
@@ -26,5 +27,5 @@ def plan_chart(plan: Plan, units_title: str, size_title: str = "Plants in a plot
     first = next(size for size, units in zip(plan.sizes, plan.units_by_size, strict=True) if units <= top)
     ends = [log10(first), log10(plan.sizes[-1])]
     xaxis = axis(size_title, type="log", range=ends, tickmode="array", tickvals=ticks, tickformat=",d")
-    yaxis = axis(units_title, range=[0, 1.05 * top], separatethousands=True)
+    yaxis = axis(units_title, range=[0, 1.05 * top], tickformat=",d", **({"dtick": 1} if top <= _FEW_UNITS else {}))
     return chart("plan", alt, traces, 360, xaxis=xaxis, yaxis=yaxis)

@@ -197,7 +197,7 @@ class Design:
         """As in "3 treatments in 4 blocks; 12 plots of 50 plants, scored on 5 dates; showing day 35"."""
         used = self.n if self.weights is None else self.n[self.weights > 0]
         low, high, words = int(used.min()), int(used.max()), self.words
-        size = counted(low, words.trial) if low == high else f"{low:,} to {high:,} {words.trials}"
+        size = words.of_trials(f"{low:,}" if low == high else f"{low:,} to {high:,}", high == 1)
         units = f"{counted(self.units, words.unit)} of {size}"
         if self.plot is not None:
             units = f"{counted(self.plots, self.plot_words.plot)}, holding {units}"

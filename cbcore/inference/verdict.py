@@ -107,10 +107,13 @@ def _headline(analysis: Evidence) -> str:
     sample, words, proportion = analysis.sample, analysis.words, analysis.proportion
     interval = f" ({text.level(analysis.level)} interval {text.percent_span(proportion.interval)})"
     if isnan(proportion.interval[0]):
-        trials = text.counted(sample.trials, words.trial)
-        return f"{sample.successes:,} of {trials} ({_quote(analysis)}) {words.outcome}."
-    amount = {0.0: "None of the", 1.0: "All of the"}.get(proportion.estimate, f"About {_quote(analysis)} of")
-    return f"{amount} {words.trials} {words.outcome}{interval}."
+        return f"{words.tally(sample.successes, sample.trials)} ({_quote(analysis)})."
+    if not words.outcome:
+        return f"The overall proportion is {_quote(analysis)}{interval}."
+    is_exact = proportion.estimate in (0, 1)
+    amount = ("All" if proportion.estimate else "None") if is_exact else f"About {_quote(analysis)}"
+    of_what = "" if words.trial == text.Words.trial else f" of {'the ' if is_exact else ''}{words.trials}"
+    return f"{amount}{of_what} {words.outcome}{interval}."
 
 
 def _quote(analysis: Evidence) -> str:
@@ -204,7 +207,7 @@ def _of_the_model(analysis: Evidence, kind: Kind, lead: float, rejected: bool) -
     if kind is Kind.CB_MISFITS:
         advice = f"so quote {_quote(analysis)}"
         if analysis.within:
-            advice += " overall, not its p"
+            advice = "so quote the plain proportions, not its p"
         elif abs(fit.p - analysis.proportion.estimate) > _MISLEADING * min(fit.p, 1 - fit.p):
             advice += f", not its p of {text.share(fit.p, 2)}"
         problem = "does not fit" if rejected else "is not the best description"
@@ -219,7 +222,7 @@ def _of_the_model(analysis: Evidence, kind: Kind, lead: float, rejected: bool) -
             return f"The correlated binomial fits, with {share}{doubt}."
         return f"The correlated binomial fits{doubt}, but its ρ need not be a share of {such_units}."
     evidence = f"These {text.counted(analysis.sample.units, words.unit)} give no clear evidence of {such_units}"
-    return f"{evidence}; {instead}." if lead > _CLEAR else f"{evidence}, nor do they tell the models apart."
+    return f"{evidence}; {instead}." if lead > _CLEAR else f"{evidence}."
 
 
 def _instead(analysis: Evidence, lead: float) -> str:

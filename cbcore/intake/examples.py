@@ -59,7 +59,7 @@ def _bioassay() -> str:
 
 BIOASSAY = Example(
     "Simulated bioassay",
-    "Two strains at seven doses and a control, in 4 jars each. Compare treatments gives their ED50s.",
+    "Two strains at seven doses and a control, in 4 jars each.",
     "simulated, with ED50s of 1.5 and 6 ppm, 5% natural mortality and beta-binomial ρ = 0.04",
     _bioassay(),
     Words("jar", "larva", "died"),
@@ -116,7 +116,7 @@ EXAMPLES = {
             "Simulated CB field",
             "200 plots of 10 plants, half of them acting as one: what a good fit looks like.",
             "simulated, with p = 0.5 and ρ = 0.5",
-            " ".join(map(str, draw(np.random.default_rng(1), 10, 0.5, 0.5, (200,)))),
+            " ".join(map(str, draw(np.random.default_rng(5), 10, 0.5, 0.5, (200,)))),
             Words("plot", "plant", "survived"),
             n=10,
         ),

@@ -23,9 +23,9 @@ class Fit:
     def note(self) -> str | None:
         """What is special about the estimates, if anything."""
         if self.p in (0, 1):
-            return f"Every trial {'succeeded' if self.p else 'failed'}, so ρ cannot be estimated."
+            return f"Every count is {'at its n' if self.p else '0'}, so ρ cannot be estimated."
         if isnan(self.rho):
-            return "Every unit has one trial, so ρ cannot be estimated."
+            return "Every unit has n = 1, so ρ cannot be estimated."
         if self.rho == 0:
             return "ρ is on its boundary, 0: no more units are empty or full than a binomial would give."
         if self.rho == 1:

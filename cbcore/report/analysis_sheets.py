@@ -1,5 +1,6 @@
 """The tables of one sample's analysis."""
 
+from dataclasses import replace
 from math import isnan
 
 from cbcore import text
@@ -8,6 +9,7 @@ from cbcore.inference.fitted import Fitted
 from cbcore.inference.rivals import NAMES
 from cbcore.inference.verdict import ALPHA
 from cbcore.intake.dataset import Dataset
+from cbcore.report import captions
 from cbcore.report.sheet import Cell, Rounded, Sheet, chance, number, p_value, percent_span, share, span, whole
 
 _SYMBOLS = {"p": "p", "rho": "ρ", "psi": "ψ", "theta": "θ"}
@@ -19,16 +21,16 @@ def estimates(analysis: Fitted) -> Sheet:
         return _estimates_within(analysis)
     fit, errors, overall = analysis.fit, analysis.standard_errors, analysis.proportion
     parameters = (
-        ("Chance of success, p", fit.p, analysis.p_interval, errors.p),
+        (captions.p_name(analysis), fit.p, analysis.p_interval, errors.p),
         ("All-or-nothing share, ρ", fit.rho, analysis.rho_interval, errors.rho),
     )
     rows: list[tuple[Cell, ...]] = [
         ("Overall proportion", share(overall.estimate, overall.interval), span(overall.interval), "")
     ]
     rows += [(name, share(value, ends), span(ends), share(error)) for name, value, ends, error in parameters]
-    return Sheet(
-        "Estimates", ("Quantity", "Estimate", f"{text.level(analysis.level)} interval", "Standard error"), rows
-    )
+    columns = ("Quantity", "Estimate", f"{text.level(analysis.level)} interval", "Standard error")
+    sheet = Sheet("Estimates", columns, rows)
+    return replace(sheet, saved=replace(sheet, rows=[rows[0], ("Chance of success, p", *rows[1][1:]), rows[2]]))
 
 
 def _estimates_within(analysis: Fitted) -> Sheet:
@@ -60,7 +62,9 @@ def proportion(analysis: Fitted) -> Sheet:
             whole(analysis.sample.trials),
         ),
     ]
-    return Sheet("Overall proportion", columns, rows)
+    sheet = Sheet("Overall proportion", columns, rows)
+    saved = replace(sheet, columns=(*columns[:3], "Independent trials")) if trial == text.Words.trial else None
+    return replace(sheet, saved=saved)
 
 
 def tests(analysis: Fitted) -> Sheet:

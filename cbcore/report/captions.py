@@ -6,13 +6,15 @@ from cbcore.charts.comparison import MOST_GROUPS, has_lines
 from cbcore.charts.curves import MOST_CURVES
 from cbcore.inference.each_unit import MOST_DRAWN
 from cbcore.inference.fitted import Fitted
-from cbcore.inference.verdict import ALPHA, Kind
+from cbcore.inference.verdict import ALPHA, Kind, better_model
 from cbcore.studies.comparison.factorial import tested_factors
 from cbcore.studies.comparison.outcome import Compared
-from cbcore.text import quoted, share_within, span
+from cbcore.text import Words, percent, quoted, share_within, span
 
 ANSWER_STANDS = "The answer above does not rest on the correlated binomial."
-COUNTS = "Bars are the data. The lines are what each fitted model expects."
+DO_NOT_QUOTE = "Do not quote it here."
+EM = "EM is expectation-maximisation."
+COUNTS = "Bars are the data. The lines are what each model expects; CB is the correlated binomial."
 ROOTOGRAM = (
     "Each bar hangs from CB's curve. If CB fits, the bars end near the zero line; a bar that passes it is a count "
     "seen more often than CB expects."
@@ -39,26 +41,53 @@ DOSE_CURVES = (
 PROGRESS = "Thin lines are the replicates. Thick lines are the groups' means, with their intervals at each date."
 FIGURES = {
     "area": "The area under each curve from the first date to the last, which grows with both speed and amount.",
-    "mean_time": "The average date on which the successes were first counted. Lower is faster.",
+    "mean_time": "The average date on which each was first counted. Lower is faster.",
     "half_time": "When a replicate reached half of its final count, interpolated between dates. Lower is faster.",
     "speed_index": "Maguire's index: each new count divided by its time, added up. Higher is faster.",
 }
+
+
+def counts(analysis: Fitted) -> str:
+    return f"{COUNTS} With ρ = 0 the two models are one, and so are their lines." if analysis.rho == 0 else COUNTS
+
+
+def models(analysis: Fitted) -> str:
+    is_open = analysis.verdict.kind is Kind.INCONCLUSIVE and better_model(analysis) is None
+    return f"These data do not tell the models apart. {MODELS}" if is_open else MODELS
+
+
+def p_name(analysis: Fitted) -> str:
+    return "Chance, p" if analysis.words.trial == Words.trial else f"Chance for one {analysis.words.trial}, p"
+
+
+def p_meaning(analysis: Fitted) -> str:
+    """Why CB's p is not the overall proportion, where the two visibly differ."""
+    overall = percent(analysis.proportion.estimate)
+    if analysis.verdict.warns:
+        return f"From CB. {DO_NOT_QUOTE}"
+    if analysis.within or percent(analysis.fit.p) == overall:
+        return "From the correlated binomial (CB)."
+    return f"Not {overall}: all-or-nothing {analysis.words.units} count only once."
 
 
 def rho_meaning(analysis: Fitted) -> str:
     """What CB's rho may be taken for, given the verdict."""
     units, verdict = analysis.words.units, analysis.verdict
     if analysis.pooling and verdict.kind not in (Kind.INCONCLUSIVE, Kind.TOO_EVEN) and not isnan(analysis.rho):
-        return "It takes in the differences between the groups. Do not quote it here."
+        return f"It takes in the differences between the groups. {DO_NOT_QUOTE}"
     is_unconfirmed = verdict.kind is Kind.CB_FITS and not analysis.some_act_as_one
     if (verdict.warns and analysis.rho > 0) or is_unconfirmed:
         model = analysis.all_or_nothing
         if not isnan(model.rho):
             share = f"{share_within(model.rho, model.rho_interval)} ({span(model.rho_interval)})"
             return f"Allowing for smooth variation between {units} too, it is {share}."
+    if analysis.rho == 0:
+        return f"No more {units} are empty or full than chance gives."
+    if analysis.rho == 1:
+        return f"Every {analysis.words.unit} is empty or full."
     if analysis.fit.note:
         return analysis.words.put_into(analysis.fit.note)
-    return f"The share of {units} that act as one.{' Do not quote it here.' if verdict.warns else ''}"
+    return f"The share of {units} that act as one. {DO_NOT_QUOTE if verdict.warns else ''}".rstrip()
 
 
 def tests(analysis: Fitted) -> str | None:

@@ -90,14 +90,14 @@ def _model(findings: Findings) -> list[str]:
     return [
         # Within a design these would give each group a second figure.
         *([_folded(f"Estimates within {analysis.within}", *estimates)] if analysis.within else estimates),
-        _figure(frequency_chart(analysis, course.fitted_frequencies), captions.COUNTS),
+        _figure(frequency_chart(analysis, course.fitted_frequencies), captions.counts(analysis)),
         _table(sheets.tests(analysis)),
         *_notes(captions.tests(analysis), *sheets.caveats(analysis)),
         _folded(f"Each {analysis.words.unit} against what is expected", *_each_unit(findings)),
         _folded(
             "Other models",
             _table(sheets.models(analysis)),
-            *_notes(captions.MODELS),
+            *_notes(captions.models(analysis)),
             _figure(rootogram(analysis), captions.ROOTOGRAM),
             *([extremes, *_notes(analysis.words.put_into(captions.EXTREMES))] if extremes else []),
         ),
@@ -139,7 +139,7 @@ def _pooled(analysis: Analysis) -> list[str]:
 def _reading(findings: Findings) -> list[str]:
     sample, dataset = findings.analysis.sample, findings.dataset
     source = f" Source: {findings.credit}." if findings.credit else ""
-    counted = f"{sample.successes:,} of {sample.trials:,} {dataset.design.words.trials} {dataset.design.words.outcome}"
+    counted = dataset.words.tally(sample.successes, sample.trials)
     return [
         _tag("h2", "How the data were read"),
         _tag("p", f"{counted}; {dataset.roles.describe()}.{source}"),

@@ -10,6 +10,7 @@ from cbcore.charts.comparison import forest_chart, group_chart, leading_chart, s
 from cbcore.design.design import DIRECTIONS
 from cbcore.report import captions
 from cbcore.report import comparison_sheets as sheets
+from cbcore.report.answer import answer_of
 from cbcore.report.html import tables_html
 from cbcore.studies.comparison import PAIRS, Comparison
 from cbcore.studies.comparison.outcome import Compared
@@ -25,7 +26,7 @@ _PAIRS = {"scaled": "Variance follows the mean", "tukey": "Tukey's test"}
 def groups_view(space: Workspace, headline: DeltaGenerator) -> None:
     with headline, st.spinner("Comparing the groups…"):
         comparison = space.results.comparison()
-        show.conclusion(comparison.sentences, warns=not comparison.pairs)
+        show.answer(answer_of(comparison) or comparison.sentences, comparison.sentences, warns=not comparison.pairs)
     tabs(space, comparison)
 
 

@@ -7,6 +7,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from cbcore.charts.curves import dose_chart, progress_chart
 from cbcore.report import captions, curve_sheets
+from cbcore.report.answer import answer_of
 from cbcore.studies.dose_response import LINKS
 from cbcore.studies.dose_response.curves import has_enough_doses
 from cbcore.studies.progress import FIGURES
@@ -65,7 +66,7 @@ def progress_view(space: Workspace, headline: DeltaGenerator) -> None:
     show.note(captions.FIGURES[key])
     compared = results.kept("figure", (results.level, key), lambda: progress.compared(key))
     with headline:
-        show.conclusion(compared.sentences, warns=False)
+        show.answer(answer_of(compared) or compared.sentences, compared.sentences, warns=False)
     if not compared.plots.is_empty:
         comparison_view.tabs(space, compared)
     if (table := st.expander("The curves as a table", key="curves table", on_change="rerun")).open:

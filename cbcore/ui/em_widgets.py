@@ -30,7 +30,13 @@ def clickable_surface(surface: Surface, run: EMFit) -> None:
             for parameter, axis in (("p", "x"), ("rho", "y")):
                 st.session_state[f"start {parameter}"] = min(max(round(float(point[axis]), 3), _STARTS[0]), _STARTS[1])
 
-    show.chart(surface_chart(surface, run, clickable=True), "surface", on_select=start_there, selection_mode="points")
+    show.chart(
+        surface_chart(surface, run, clickable=True),
+        "surface",
+        on_select=start_there,
+        selection_mode="points",
+        height="stretch",
+    )
 
 
 def em_run(results: Results, start: tuple[float, float], cap: int = DEFAULT_MAX_ITER, tol: float = TOLERANCE) -> EMFit:

@@ -16,6 +16,7 @@ from cbcore.ui.workspace import Results, workspace
 
 _FORMATS = ("PNG", "SVG")
 _MANY_GROUPS = 30  # beyond this, their pairs make up most of the JSON
+_SIDEBAR_WIDTH = 250  # pixels, which leaves a laptop room for three charts in a row
 _HERE = Path(__file__).parent
 
 
@@ -63,7 +64,9 @@ def _warn(warnings: list[str]) -> None:
 def _prepare(key: str) -> None:
     ensure_navigation()
     st.session_state["screen"] = key
-    st.set_page_config(f"{PAGES[key][0]} · cbcore", str(_HERE / "icon.svg"), layout="wide")
+    st.set_page_config(
+        f"{PAGES[key][0]} · cbcore", str(_HERE / "icon.svg"), layout="wide", initial_sidebar_state=_SIDEBAR_WIDTH
+    )
     st.logo(str(_HERE / "logo.svg"))
     st.html(_HERE / "style.css")
 

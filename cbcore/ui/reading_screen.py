@@ -63,8 +63,7 @@ def _introduction(space: Workspace) -> None:
 
 def _design_and_button(space: Workspace, dataset: Dataset, on_data_page: bool) -> None:
     sample, design = dataset.sample, dataset.design
-    totals = f"{sample.successes:,} of {text.counted(sample.trials, design.words.trial)} {design.words.outcome}"
-    totals += f" ({text.percent(sample.successes / sample.trials)})."
+    totals = f"{design.words.tally(sample.successes, sample.trials)} ({text.percent(sample.proportion)})."
     with st.container(horizontal=True, vertical_alignment="center", key="follows"):
         st.info(f"**{show.plain(design.description)}.** {show.plain(totals)}", width="stretch")
         label = "This is right: go on" if space.waits else "Go on to the results"

@@ -35,6 +35,13 @@ def conclusion(sentences: Sequence[str], warns: bool, icon: str | None = None) -
     (st.warning if warns else st.success)(f"**{first}** {' '.join(rest)}", icon=icon if warns else None)
 
 
+def answer(leading: Sequence[str], sentences: Sequence[str], warns: bool) -> None:
+    """The tests behind an answer go below its box."""
+    conclusion(leading, warns)
+    if rest := [sentence for sentence in sentences if sentence not in leading]:
+        st.markdown(plain(" ".join(rest)))
+
+
 def component(name: str) -> Any:
     """The script of that name beside this file, ready to mount."""
     return st.components.v2.component(name, js=_script(name), isolate_styles=False)
@@ -69,8 +76,9 @@ def download(label: str, content: Any, name: str, **more: Any) -> None:
     st.download_button(label, content, name, "text/csv", icon=":material/download:", on_click="ignore", **more)
 
 
-def card(label: str, value: str, detail: str, meaning: str | None = None) -> None:
-    with st.container(border=True, gap=None, height="stretch", key=f"card {label}"):
+def card(label: str, value: str, detail: str, meaning: str | None = None, is_quiet: bool = False) -> None:
+    """A quiet card has its number in ordinary type."""
+    with st.container(border=True, gap=None, height="stretch", key=f"card {'quiet ' * is_quiet}{label}"):
         with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
             st.metric(label, value, width="content")
             st.markdown(plain(detail), width="content")

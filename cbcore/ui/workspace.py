@@ -95,13 +95,16 @@ class Results:
     def progress(self) -> Progress:
         return self._study("progress")
 
-    def answer(self) -> list[str]:
-        """Of the first study that has one. A pooled view speaks of all the units together."""
+    def leading(self) -> Comparison | DoseResponse | None:
+        """The first study that has an answer. A pooled view speaks of all the units together."""
         for study in [] if self.view.pooled else called_for(self.dataset):
             with suppress(DataError):
-                if found := answer_of(self._study(study)):
+                if answer_of(found := self._study(study)):
                     return found
-        return []
+        return None
+
+    def answer(self) -> list[str]:
+        return answer_of(self.leading())
 
     def findings(self) -> Findings:
         credit = self.draft.example.credit if self.draft.example else None

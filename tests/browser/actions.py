@@ -22,6 +22,12 @@ def go(page, key):
     settle(page)
 
 
+def reload(page):
+    page.reload()
+    page.locator("h1").wait_for()
+    settle(page)
+
+
 def choose(page, label, option):
     page.get_by_role("combobox", name=label).click()
     page.get_by_role("option", name=option).click()

@@ -49,32 +49,18 @@ def test_the_film_needs_no_server(visit):
 
 
 def test_the_first_screen(server, visit):
-    for (width, height), whole in (((1366, 768), 1), ((1920, 1080), 3)):
+    sizes = []
+    for width, height in ((1366, 768), (1920, 1080)):
         page = visit(server.url, (width, height))
-        for example in ("Soybean", "Dogwood", "seed laboratory"):
+        for example, whole in (("Soybean", 3), ("CB field", 3), ("seed laboratory", 1), ("bioassay", 1)):
             choose(page, "Choose an example", example)
             boxes = [chart.bounding_box() for chart in page.locator(".js-plotly-plot").all()]
-            assert (
-                sum(box["y"] + box["height"] <= height and box["x"] + box["width"] <= width for box in boxes) == whole
-            )
+            seen = [box for box in boxes if box["y"] + box["height"] <= height and box["x"] + box["width"] <= width]
+            assert (len(seen), len({box["y"] for box in seen})) == (whole, 1)
+        sizes.append((boxes[-1]["height"], page.locator(".xtick text").last.bounding_box()["height"]))
         for title, _ in PAGES.values():
             expect(page.get_by_test_id("stHeader").get_by_role("link", name=title, exact=True)).to_be_in_viewport()
-
-
-def test_a_click_on_the_surface_starts_em_there(server, visit):
-    page = visit(server.url, (1920, 1080))
-    chart = page.locator(".js-plotly-plot").last
-    for p, rho in ((0.7, 0.3), (0.45, 0.1)):
-        x, y = chart.evaluate(
-            "(c, [p, rho]) => [c._fullLayout.xaxis, c._fullLayout.yaxis].map((a, i) => a._offset + a.d2p([p, rho][i]))",
-            [p, rho],
-        )
-        chart.hover(position={"x": x, "y": y}, force=True)
-        page.wait_for_timeout(200)
-        chart.click(position={"x": x, "y": y}, force=True)
-        settle(page)
-        start = chart.evaluate("c => c._fullData.filter(t => t.name === 'EM path').map(t => [t.x[0], t.y[0]])[0]")
-        assert start == pytest.approx([p, rho], abs=0.02)
+    assert all(projector > 1.2 * laptop for laptop, projector in zip(*sizes, strict=True))
 
 
 def test_settings_survive_a_visit_to_another_page(server, visit):

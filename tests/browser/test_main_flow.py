@@ -21,9 +21,9 @@ def test_open_paste_and_upload(server, visit):
     assert drawn_charts(page) == 3
 
     page.get_by_role("textbox").fill("0 12 2 10 4 8 6 6")
-    page.get_by_role("spinbutton", name="Trials in each unit").fill("12")
+    page.get_by_role("spinbutton", name="Each count is out of").fill("12")
     page.get_by_role("button", name="Fit the pasted counts").click()
-    sees(page, "Data: Pasted counts · 8 units of 12 trials")
+    sees(page, "Data: Pasted counts · 8 units of 12")
     assert estimates(page) == ["50%", "0.500", "0.250"]
 
     upload(page, "brazil.csv", (FIXTURES / "intake/brazil_excel.csv").read_bytes())
@@ -43,7 +43,7 @@ def test_the_sidebar_and_roles_survive_a_change_of_page(server, visit):
     for key in ("data", "compare", "data"):
         go(page, key)
         expect(page.get_by_role("textbox")).to_have_value(re.compile("^year,"))
-        expect(page.get_by_role("spinbutton", name="Trials in each unit")).to_have_value("10")
+        expect(page.get_by_placeholder("10 in this example")).to_be_empty()
     expect(page.get_by_role("combobox", name="frequency")).to_have_value("Frequency")
 
 
@@ -70,7 +70,7 @@ def test_correcting_a_cell(server, visit):
     sees(page, "'4o' was corrected to '5'")
     go_on(page)
     sees(page, "1 cell corrected")
-    sees(page, "12 of 18 trials")
+    sees(page, "12 of 18")
     go(page, "data")
     page.get_by_role("button", name="Undo 1 correction").click()
     sees(page, "Line 3: '4o'")
@@ -89,9 +89,11 @@ def test_by_keyboard_alone(server, visit):
     tab_to(page.get_by_role("textbox"))
     page.keyboard.press("ControlOrMeta+a")
     page.keyboard.type("1 2 3 6")
+    tab_to(page.get_by_role("spinbutton", name="Each count is out of"))
+    page.keyboard.type("6")
     tab_to(page.get_by_role("button", name="Fit the pasted counts"))
     page.keyboard.press("Enter")
-    sees(page, "4 units of 6 trials")
+    sees(page, "4 units of 6")
     tab_to(page.get_by_role("link", name="Model check", exact=True))
     page.keyboard.press("Enter")
     sees(page, "Can I trust this model here?")
@@ -106,7 +108,7 @@ def test_ten_visitors_each_see_their_own(server, visit):
     for size, page in enumerate(pages, 10):
         upload(page, "same name.csv", f"count,n\n1,{size}\n5,{size}".encode())
     for size, page in enumerate(pages, 10):
-        sees(page, f"same name.csv · 2 units of {size} trials")
+        sees(page, f"same name.csv · 2 units of {size}")
 
 
 def test_labels_stay_text_everywhere(server, visit, tmp_path):
@@ -116,7 +118,7 @@ def test_labels_stay_text_everywhere(server, visit, tmp_path):
         return [text.replace("\u2060", "").strip() for text in locator.all_text_contents()]
 
     upload(page, "**a** <b>$x$.csv", labelled().encode())
-    sees(page, "**a** <b>$x$.csv · 7 treatments; 21 replicates of 6 trials · counts from '**diseased**', out of '$n$'")
+    sees(page, "**a** <b>$x$.csv · 7 treatments; 21 replicates of 6 · counts from '**diseased**', out of '$n$'")
     sees(page, "<i>treatment</i>")
     short = [label for label in LABELS if len(label) < 28]
     assert set(LABELS) <= set(read(page.locator("td")))

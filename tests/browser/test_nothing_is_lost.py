@@ -4,7 +4,7 @@ import numpy as np
 from playwright.sync_api import expect
 
 from benchmarks.live import serve, settle, streamlit_command, upload
-from tests.browser.actions import choose, download, go, go_on, sees
+from tests.browser.actions import choose, download, go, go_on, reload, sees
 from tests.trials import TRIALS
 
 NAMED = "Data: mine.csv · 2 treatments; 6 replicates of 25 seeds, scored on 3 dates; showing D14"
@@ -28,12 +28,6 @@ def with_choices(page):
     go(page, "data")
     sees(page, NAMED)
     return page
-
-
-def reload(page):
-    page.reload()
-    page.locator("h1").wait_for()
-    settle(page)
 
 
 def test_a_reload_a_copied_address_and_forgetting(server, visit):

@@ -100,8 +100,8 @@ def test_reading_cases(server, visit, name):
 def test_field_data_reach_their_three_charts(server, visit, name):
     path, page = field_file(name), visit(server.url)
     answered(page, path)
-    expect(page.get_by_test_id("stMetricValue")).to_have_count(3)
-    assert drawn_charts(page) == 3
+    expect(page.locator(".st-key-three-charts .js-plotly-plot")).to_have_count(3)
+    assert drawn_charts(page) == 3 + page.get_by_role("link", name="Tables and tests").count()
 
 
 def test_another_date_and_the_table_as_read(server, visit):
@@ -113,7 +113,7 @@ def test_another_date_and_the_table_as_read(server, visit):
     upload(page, "again.csv", saved)
     sees(page, "Data: again.csv · 2 treatments; 4 trays of 20 seeds, scored on 3 dates; showing day 7")
     go(page, "fit")
-    sees(page, "32 of 80 seeds")
+    assert exported(page)["successes"] == 32
 
 
 def test_the_design_boxes_are_filled_after_a_second_files_review(server, visit):

@@ -20,7 +20,7 @@ CLUSTERED = (correlated_binomial.rvs(10, 0.5, 0.5, size=200, random_state=1), 10
 @pytest.mark.parametrize(
     ("rows", "kind", "phrases"),
     [
-        ("soybean", "inconclusive", ["About 62%", "no clear evidence of all-or-nothing", "tell the models apart"]),
+        ("soybean", "inconclusive", ["The overall proportion is 62%", "no clear evidence of all-or-nothing", "tell the models apart"]),
         (
             DOGWOOD,
             "cb_misfits",
@@ -34,7 +34,7 @@ CLUSTERED = (correlated_binomial.rvs(10, 0.5, 0.5, size=200, random_state=1), 10
         ),
         ("pyrethrum", "cb_misfits", ["quote 91%"]),
         (CLUSTERED, "cb_fits", ["clustered", "correlated binomial fits"]),
-        (([0] * 5, 6), "no_variation", ["None of the", "ρ cannot be estimated"]),
+        (([0] * 5, 6), "no_variation", ["proportion is 0%", "ρ cannot be estimated"]),
         (([4], 6), "one_unit", ["4 of 6", "cannot"]),
         (([0, 1, 1], 1), "single_trials", ["ρ cannot"]),
     ],

@@ -113,7 +113,7 @@ def test_replicates_that_hold_blocks_are_no_sites():
     file = FIXTURES / "pitfalls/alpha_lattice.csv"
     for flags in ({}, {"block": ["block", "rep"]}, {"replicate": "rep", "block": "block", "group": "gen"}):
         design = cbcore.read(file, **flags).design
-        assert design.description == "12 treatments in 9 blocks within 3 replicates; 36 plots of 50 trials"
+        assert design.description == "12 treatments in 9 blocks within 3 replicates; 36 plots of 50"
 
 
 OWN = "plot,treatment,diseased,n,yield,notes / 4,A,1,9,-2.5,wet / 1,B,2,9,3, / 3,A,3,9,,dry / 2,B,4,9,007,"

@@ -31,9 +31,9 @@ def test_reference_fits(case):
         ([3], 6, 0.5, 0, "boundary, 0"),
         ([0, 6, 6, 6], 6, 0.75, 1, "boundary, 1"),
         ([0, 9, 2, 1], [5, 9, 2, 1], 0.75, 1, "boundary, 1"),
-        ([0, 0], 6, 0, math.nan, "Every trial failed"),
-        ([6, 4], [6, 4], 1, math.nan, "Every trial succeeded"),
-        ([0, 1, 1, 1], 1, 0.75, math.nan, "one trial"),
+        ([0, 0], 6, 0, math.nan, "Every count is 0"),
+        ([6, 4], [6, 4], 1, math.nan, "Every count is at its n"),
+        ([0, 1, 1, 1], 1, 0.75, math.nan, "n = 1"),
     ],
 )
 def test_special_cases_are_exact(y, n, p, rho, note):

@@ -138,7 +138,7 @@ def test_groups_at_the_ends_say_nothing_about_rho():
     [
         ([0, 0, 6, 6], 6, "aabb", "0% or 100%"),
         ([1, 4, 5], 6, "abc", "no replication"),
-        ([0, 1, 1, 0], 1, "aabb", "one trial each"),
+        ([0, 1, 1, 0], 1, "aabb", "one individual each"),
         ([1, 2] * 501, 6, np.arange(1002) // 2, "more than 500 groups"),
     ],
 )

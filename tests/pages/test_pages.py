@@ -127,17 +127,17 @@ def test_an_upload_never_inherits_the_last_n(app):
         upload(app, "1 2 5")
         assert "Give n" in app.warning[0].value
         named(app.number_input, "trials").set_value(8).run()
-        assert "3 units of 8 trials" in shown(app)
+        assert "3 units of 8" in shown(app)
     upload(app, "1 2 5")
     button(app, "Use n = 5").click().run()
-    assert "3 units of 5 trials" in shown(app)
+    assert "3 units of 5" in shown(app)
 
 
 def test_an_n_typed_just_before_an_upload_is_meant_for_it(app):
     for typed in (4, 10):
         named(app.number_input, "trials").set_value(typed).run()
         upload(app, "1 2 4")
-        assert f"3 units of {typed} trials" in shown(app)
+        assert f"3 units of {typed}" in shown(app)
 
 
 def test_the_paste_button_does_not_undo_an_upload(app):
@@ -145,7 +145,7 @@ def test_the_paste_button_does_not_undo_an_upload(app):
     named(app.number_input, "trials").set_value(8)
     button(app, "Fit the pasted").click().run()
     button(app, "Fit the pasted").click().run()
-    assert "Data: **mine.csv** · 3 units of 8 trials" in shown(app)
+    assert "Data: **mine.csv** · 3 units of 8" in shown(app)
 
 
 def test_an_example_does_not_lose_a_paste(app):
@@ -153,7 +153,7 @@ def test_an_example_does_not_lose_a_paste(app):
     named(app.number_input, "trials").set_value(9).run()
     named(app.selectbox, "example").set_value("Dogwood anthracnose").run()
     button(app, "Bring back").click().run()
-    assert "3 units of 9 trials" in shown(app)
+    assert "3 units of 9" in shown(app)
 
 
 def test_a_paste_never_borrows_an_examples_n(app):
@@ -188,7 +188,7 @@ def test_corrections_wait_while_another_layout_is_tried():
 
 def test_a_pasted_table_keeps_its_own_n(app):
     app.text_area[0].set_value("count\tn\n7\t12\n3\t10").run()
-    assert "2 units of 10 to 12 trials" in shown(app)
+    assert "2 units of 10 to 12" in shown(app)
     assert named(app.number_input, "trials").value is None
     app.text_area[0].set_value("1 2").run()
     assert "Give n" in shown(app)
@@ -201,7 +201,7 @@ def test_questions_are_answered_with_a_click(app):
     assert app.metric[0].value == "72%"
     upload(app, "y,n\n0,5\n1,8\n2,6")
     button(app, "No, each row").click().run()
-    assert "3 units of 5 to 8 trials" in shown(app)
+    assert "3 units of 5 to 8" in shown(app)
 
 
 def test_roles_and_filter_do_not_read_the_file_again(app, monkeypatch):

@@ -64,7 +64,7 @@ def test_an_error_offers_to_leave_its_line_out(app):
     button(app, "Leave out line 3").click().run()
     assert "Left out 1 row (as you asked): line 3" in shown(app)
     named(app.text_input, "lines dropped").set_value("3-4").run()
-    assert "2 of 9 trials" in shown(app)
+    assert "2 of 9 died" in shown(app)
 
 
 def test_the_same_headings_get_the_same_choices_and_say_so(app):

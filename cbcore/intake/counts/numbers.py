@@ -67,7 +67,7 @@ def read_values(table: Table, name: str, decimal: str, is_count: bool) -> Values
 
 def fault(text: str, value: float, column: Floats) -> str:
     """Why a cell is not a whole number of 0 or more, and what to do."""
-    whole = "and whole counts are needed. Give the number of successes, or give n and say that these are percentages."
+    whole = "and whole counts are needed. Give the counts themselves, or give n and say that these are percentages."
     if text.endswith("%"):
         return f"is a percentage, {whole}"
     if _DATE.fullmatch(text):

@@ -43,7 +43,7 @@ def could_hold_n(counts: Counts, roles: Roles) -> list[str]:
 def n_question(y: Ints, roles: Roles, names: Sequence[str] = ()) -> Question:
     """`names` are the columns to offer."""
     return Question(
-        "How many trials (plants, seeds) does a unit have? Give n, or name the column that holds it. "
+        "How many plants or seeds is each count out of? Give n, or name the column that holds it. "
         f"The largest count is {y.max()}, so n is at least that.",
         "n",
         [int(y.max())] if y.any() and not roles.time else [],

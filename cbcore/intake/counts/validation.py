@@ -141,7 +141,7 @@ class _Reading:
         y, trials = self._whole(self.y, rows), None if n is None else self._whole(n, rows)
         notes = self.table.notes + self.notes
         if success := self.values["count"].success:
-            notes += (f"{quoted(success)} was counted as the success.",)
+            notes += (f"{quoted(success)} is the outcome that was counted.",)
         return Counts(self.table, rows, y, trials, weights, self.values["count"].answers, self.left_out, notes)
 
     def _whole(self, values: Floats, rows: Ints) -> Ints:
@@ -198,7 +198,7 @@ class _Reading:
             self._check_trials(n, counted)
         if (bad := counted & (self.y > (MAX_TRIALS if limit is None else limit))).any():
             if limit is None:
-                self._refuse(bad, names, f"is above the limit of {MAX_TRIALS:,} trials in a unit.")
+                self._refuse(bad, names, f"is above the limit of {MAX_TRIALS:,} in a unit.")
             size = self.roles.n if n is None else int(n[bad.argmax()])
             hint = (
                 " If these are percentages, say so."
@@ -220,7 +220,7 @@ class _Reading:
         if source == "trials" and "failures" in self.values:
             total = self.y + self.values["failures"].numbers
             checks["is not the count plus the failures. Correct the row, or drop one role."] = np.abs(total - n) > 0
-        checks[f"puts n above the limit of {MAX_TRIALS:,} trials in a unit."] = n > MAX_TRIALS
+        checks[f"puts n above the limit of {MAX_TRIALS:,} in a unit."] = n > MAX_TRIALS
         if self.roles.n is not None:
             differs = (n != self.roles.n) & (n > 0)
             checks[f"disagrees with the n = {self.roles.n} that was given. Drop that n, or ignore this column."] = (

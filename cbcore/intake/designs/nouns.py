@@ -31,7 +31,7 @@ def plain_words(count: str) -> Words:
 def own_words(count: str, trials: str | None, labels: Iterable[str], default_unit: str) -> Words:
     """`labels` are the columns that tell one unit from the next, smallest first."""
     said = words_of(count) + words_of(trials or "")
-    trial = _noun(_TRIALS, said) or ("seed" if any(map(_SEEDS.fullmatch, said)) else "trial")
+    trial = _noun(_TRIALS, said) or ("seed" if any(map(_SEEDS.fullmatch, said)) else Words.trial)
     unit = unit_noun(labels) or default_unit
     rest = [word for word in words_of(count) if not _noun(_TRIALS, [word]) and word not in ("n", "no", "number", "of")]
     outcome = plain_words(count).outcome

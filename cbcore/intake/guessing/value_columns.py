@@ -186,7 +186,7 @@ def _failures(pool: Candidates) -> None:
     names = tuple(column.name for column in outcomes)
     if total := _constant(_sum([*known, *outcomes])):
         parts = listed(quoted(column.name) for column in (*known, *outcomes))
-        message = f"{parts} add up to {total} in each row. Is that n, the trials in a unit?"
+        message = f"{parts} add up to {total} in each row. Is that n, what each count is out of?"
         raise Question(message, "n", [total], columns=names)
     together = {"failures": names[0], "add_failures": (*pool.roles.add_failures, *names[1:])}
     pool.ask("all the failures", "failures", outcomes, answers=[Answer("All of them together", together)])
@@ -209,10 +209,10 @@ def _check_survivors(pool: Candidates, alive: Profile) -> None:
 
 def _offer_n(counts: Profile, covering: list[Profile]) -> None:
     if stated := _STATED_N.search(counts.name):
-        message = f"The name {quoted(counts.name)} suggests that a unit has {stated[1]} trials. Is that n?"
+        message = f"The name {quoted(counts.name)} suggests that each count is out of {stated[1]}. Is that n?"
         raise Question(message, "n", [int(stated[1])], columns=[counts.name])
     if steady := [(column.name, n) for column in covering if (n := _constant(column.values))]:
-        message = f"Column {quoted(steady[0][0])} is {steady[0][1]} throughout. Is that n, the trials in a unit?"
+        message = f"Column {quoted(steady[0][0])} is {steady[0][1]} throughout. Is that n, what each count is out of?"
         raise Question(message, "n", dict.fromkeys(n for _, n in steady), columns=[steady[0][0]])
 
 

@@ -30,7 +30,7 @@ def best_and_worst(outcome: Outcome, measure: Measure, design: Design | None) ->
     lowest, highest = measure.show_mean(low), measure.show_mean(high)
     if lowest == highest or round(high.mean - low.mean, 9) == 0:
         return None
-    if design and measure.is_share and design.words.outcome != text.Words.outcome:
+    if design and measure.is_share and design.words.outcome:
         highest += f" {design.words.outcome.removeprefix('were ')}"
     top, bottom = _level_with(high, groups), _level_with(low, groups)
     ends = f"{_some(top)} came out highest ({highest}) and {_some(bottom)} lowest ({lowest})"
