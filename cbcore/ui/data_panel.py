@@ -51,7 +51,7 @@ def sidebar(space: Workspace) -> None:
         )
         # An example's own n is only a placeholder, so that the box holds nothing for a paste to borrow.
         is_examples = draft.example is not None and draft.n == draft.example.n
-        known = f"{draft.n} in this example" if draft.n else "From the table"
+        known = f"{draft.n} (example)" if draft.n else "From the table"
         st.number_input(
             "Each count is out of, n",
             min_value=1,

@@ -43,7 +43,7 @@ def test_the_sidebar_and_roles_survive_a_change_of_page(server, visit):
     for key in ("data", "compare", "data"):
         go(page, key)
         expect(page.get_by_role("textbox")).to_have_value(re.compile("^year,"))
-        expect(page.get_by_placeholder("10 in this example")).to_be_empty()
+        expect(page.get_by_placeholder("10 (example)")).to_be_empty()
     expect(page.get_by_role("combobox", name="frequency")).to_have_value("Frequency")
 
 
