@@ -15,7 +15,6 @@ from benchmarks.layouts import LAYOUTS, many_columns
 from benchmarks.targets import HEADER, row
 from cbcore import analyse, compare, correlated_binomial, dose_response, fit, read, simulate
 from cbcore.intake.examples import SOYBEAN
-from cbcore.intake.source import load
 from cbcore.lessons.paper import SCENARIOS
 from cbcore.studies.comparison.ranges import all_pairs
 
@@ -108,7 +107,7 @@ def main() -> None:
     windows = labelled.to_csv(index=False, lineterminator="\r\n").encode()
 
     def reading(data: bytes) -> tuple[Job, Job]:
-        return lambda: load(data).sample, lambda: pd.read_csv(io.BytesIO(data))
+        return lambda: read(data).sample, lambda: pd.read_csv(io.BytesIO(data))
 
     comparisons: dict[str, tuple[Job, Job, str]] = {
         "L-BFGS-B fit / soybean `fit`": (baseline_fit, lambda: fit(COUNTS, 6), "≥ 40"),

@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from cbcore._released import hook as _hook
 from cbcore.errors import DataError
 from cbcore.version import __version__
 
@@ -28,6 +29,8 @@ __all__ = [
     "read",
     "simulate",
 ]
+
+_hook.install()
 
 # Each is loaded on first use, because SciPy is slow to import.
 _HOMES = {

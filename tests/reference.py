@@ -8,6 +8,9 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from cbcore.intake.roles import Roles
+from cbcore.intake.source import Request, run_stages
+
 ROOT = Path(__file__).parents[1]
 FIXTURES = ROOT / "tests" / "fixtures"
 CASES = json.loads((FIXTURES / "reference.json").read_text())
@@ -57,3 +60,7 @@ def random_rows(seed):
     chance = rng.beta(4 * p + 0.01, 4 * (1 - p) + 0.01, k) if seed % 3 == 0 else p
     as_one = rng.random(k) < rng.choice([0, 0.1, 0.5, 0.9])
     return np.where(as_one, n * (rng.random(k) < p), rng.binomial(n, chance)), n
+
+
+def load(content, given=None, sheet=None, shape="auto"):
+    return run_stages(content, Request(given or Roles(), sheet=sheet, shape=shape)).result()

@@ -1,12 +1,7 @@
-"""List cbcore's names and their arguments. At a release: python -m tests.released > tests/fixtures/released.txt"""
+"""A name's arguments and a class's members, as tests/fixtures/released.txt lists them. That list takes no more."""
 
-import ast
 import inspect
-import pkgutil
 from enum import Enum
-from importlib import import_module
-
-import cbcore
 
 
 def arguments(thing):
@@ -25,31 +20,3 @@ def arguments(thing):
 def members(owner):
     own = [base for base in owner.__mro__ if base.__module__.startswith("cbcore")]
     return {name for base in own for name in (*vars(base), *inspect.get_annotations(base)) if name[0] != "_"}
-
-
-def defined_in(module):
-    for node in ast.parse(inspect.getsource(module)).body:
-        if isinstance(node, ast.FunctionDef | ast.ClassDef):
-            yield node.name
-        elif isinstance(node, ast.Assign | ast.AnnAssign):
-            names = (one for one in ast.walk(node) if isinstance(one, ast.Name))
-            targets = node.targets if isinstance(node, ast.Assign) else [node.target]
-            yield from (one.id for one in names if any(one in ast.walk(target) for target in targets))
-
-
-def entry(name, thing):
-    found = arguments(thing)
-    return name if found is None else f"{name}({','.join(found)})"
-
-
-def listing(module):
-    for name in (name for name in defined_in(module) if name[0] != "_"):
-        yield entry(name, thing := getattr(module, name))
-        if inspect.isclass(thing):
-            yield from (entry(f"{name}.{member}", getattr(thing, member, None)) for member in sorted(members(thing)))
-
-
-if __name__ == "__main__":
-    for found in pkgutil.walk_packages(cbcore.__path__, "cbcore."):
-        if not found.name.endswith("__main__") and (entries := list(listing(import_module(found.name)))):
-            print(found.name, *entries)

@@ -49,7 +49,7 @@ def test_direction(layer):
 
 
 def test_every_folder_has_a_rule():
-    assert {path.parent.name for path in ROOT.glob("cbcore/*/__init__.py")} <= set(MAY_IMPORT)
+    assert {path.parent.name for path in ROOT.glob("cbcore/*/__init__.py")} <= {*MAY_IMPORT, "_released"}
 
 
 def test_the_core_is_light():

@@ -12,9 +12,8 @@ from cbcore.cli import main
 from cbcore.inference.verdict import Kind
 from cbcore.intake.examples import TEMPLATE
 from cbcore.intake.roles import Roles
-from cbcore.intake.source import load
 from cbcore.ui.navigation import PAGES
-from tests.reference import ROOT, SOYBEAN
+from tests.reference import ROOT, SOYBEAN, load
 
 DOCS = {path.name: path for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
 

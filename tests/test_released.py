@@ -1,5 +1,8 @@
 """Programs written against a release can still import its names, and call them with the same arguments."""
 
+import re
+import sys
+from functools import reduce
 from importlib import import_module
 from pathlib import Path
 
@@ -8,12 +11,11 @@ import pytest
 from scipy.stats import binom
 
 from cbcore import analyse
-from cbcore.inference.frequencies import frequencies
-from cbcore.inference.resampling import Stratum
-from cbcore.intake.meaning.column_names import Kind, is_harm
-from cbcore.intake.meaning.series import companions
+from cbcore._released.table import MOVED_MODULES, RENAMED, RETIRED
+from cbcore.intake.meaning.column_names import Kind
 from tests.released import arguments, members
 
+pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
 GONE = object()
 LINES = (Path(__file__).parent / "fixtures" / "released.txt").read_text("utf-8").splitlines()
 
@@ -53,6 +55,11 @@ def test_released_names_take_the_same_arguments():
 
 
 def test_helpers_that_only_released_programs_call_give_their_released_answers():
+    from cbcore.inference.frequencies import frequencies
+    from cbcore.inference.resampling import Stratum
+    from cbcore.intake.meaning.column_names import is_harm
+    from cbcore.intake.meaning.series import companions
+
     analysis = analyse([4, 4, 6, 2, 3, 0, 3, 5], 6)
     found = frequencies(analysis.sample, analysis.fit, analysis.classes, {"even": lambda n: np.full(n + 1, 1 / 7)})
     assert found.expected["binomial"] == pytest.approx(8 * binom.pmf(range(7), 6, 27 / 48))
@@ -61,3 +68,20 @@ def test_helpers_that_only_released_programs_call_give_their_released_answers():
     assert [is_harm(name) for name in ("Diseased", "Germinated", "Not infected")] == [True, False, False]
     others = ["Total 2", "Alive 1", "Alive 2", "Total 1"]
     assert companions(("Dead 1", "Dead 2"), others, Kind.TRIALS) == ["Total 1", "Total 2"]
+
+
+def test_each_kept_name_warns_the_program_and_names_its_successor():
+    for module, names in (*RENAMED.items(), *RETIRED.items()):
+        for name, successor in names.items():
+            with pytest.warns(DeprecationWarning, match=re.escape(f"Use {successor}.")) as caught:
+                reduce(getattr, name.split("."), import_module(module))
+            assert caught[0].filename == __file__
+    for module, successor in MOVED_MODULES.items():
+        sys.modules.pop(module, None)
+        with pytest.warns(DeprecationWarning, match=f"Use {successor}") as caught:
+            __import__(module)
+        assert (sys.modules[module], caught[0].filename) == (import_module(successor), __file__)
+
+
+def test_the_list_takes_no_more_names():
+    assert sum(len(line.split()) - 1 for line in LINES) == 1591

@@ -137,9 +137,6 @@ class Analysis(Fitted):
         )
 
 
-AnyAnalysis = Fitted  # as it was released
-
-
 def analyse(
     y: ArrayLike,
     n: ArrayLike,

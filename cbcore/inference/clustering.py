@@ -7,7 +7,6 @@ import numpy as np
 from scipy.special import chdtrc, expit
 
 from cbcore.inference.bootstrap import with_copies
-from cbcore.inference.grouped_rivals import binomial
 from cbcore.inference.resampling import Copies, upper_tail
 from cbcore.model.arrays import Floats
 from cbcore.model.fitting import Fit
@@ -40,11 +39,6 @@ def ratio_test(fit: Fit, binomial_loglik: float) -> RatioTest:
         return RatioTest(0.0, 1.0)
     statistic = max(0.0, 2 * (fit.loglik - binomial_loglik))
     return RatioTest(statistic, float(chdtrc(1, statistic)) / 2)
-
-
-def dispersion_test(sample: Sample, seed: int) -> DispersionTest:
-    grouped = Grouped.pooled(sample)
-    return grouped_dispersion(grouped, binomial(grouped).log_odds, seed)
 
 
 def grouped_dispersion(grouped: Grouped, log_odds: Floats, seed: int) -> DispersionTest:

@@ -8,7 +8,6 @@ import numpy as np
 from cbcore.model.arrays import Floats
 from cbcore.model.grouped import Grouped
 from cbcore.model.likelihood import as_one_chance
-from cbcore.model.sample import Sample
 
 
 @dataclass(frozen=True)
@@ -20,11 +19,6 @@ class ExtremeUnits:
     units: int
     tau: float
     group: str | None = None  # within a design
-
-
-def extreme_units(sample: Sample, p: float, rho: float) -> list[ExtremeUnits]:
-    """Any other unit of more than one trial has tau = 0."""
-    return [units for units, _ in extreme_rows(Grouped.pooled(sample), np.array([p]), rho, ())]
 
 
 def extreme_rows(grouped: Grouped, p: Floats, rho: float, groups: tuple[str, ...]) -> list[tuple[ExtremeUnits, float]]:

@@ -50,20 +50,6 @@ def classes_of(sample: Sample, fit: Fit, in_percent: bool = False) -> Frequencie
     return replace(empty, observed=observed_in(empty, sample))
 
 
-def frequencies(
-    sample: Sample, fit: Fit, classes: Frequencies, rivals: dict[str, Callable[[int], Floats]] | None = None
-) -> Frequencies:
-    """What each model expects of one sample. Kept for released programs."""
-    expected = {
-        "binomial": expected_under_cb(sample, sample.proportion, 0.0, classes),
-        "correlated_binomial": expected_under_cb(sample, fit.p, np.nan_to_num(fit.rho), classes),
-    }
-    for key, distribution in (rivals or {}).items():
-        if (found := expected_under(distribution, sample, None, classes)) is not None:
-            expected[key] = found
-    return replace(classes, expected=expected)
-
-
 def expected_under(
     distribution: Callable[..., Floats], sample: Sample, p: Floats | None, classes: Frequencies
 ) -> Floats | None:

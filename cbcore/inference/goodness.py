@@ -12,8 +12,7 @@ from cbcore.inference.resampling import Copies, upper_tail
 from cbcore.model import pmf
 from cbcore.model.arrays import Floats
 from cbcore.model.grouped import Grouped
-from cbcore.model.grouped_fit import GroupedFit, fit_grouped
-from cbcore.model.sample import Sample
+from cbcore.model.grouped_fit import GroupedFit
 
 # Mixed units are classed by their distance from n p in binomial standard deviations, which suits any n.
 _CUTS = np.array([-2, -1, -0.5, 0, 0.5, 1, 2])
@@ -25,11 +24,6 @@ class GoodnessOfFit:
     p_value: float
     replications: int = 0
     units: int = 0  # how many were tested
-
-
-def goodness_of_fit(sample: Sample, seed: int) -> GoodnessOfFit:
-    grouped = Grouped.pooled(sample)
-    return grouped_goodness(grouped, fit_grouped(grouped), seed)
 
 
 def grouped_goodness(grouped: Grouped, fit: GroupedFit, seed: int) -> GoodnessOfFit:

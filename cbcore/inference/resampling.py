@@ -95,16 +95,3 @@ def simulated(sample: Sample, p: float, rho: float, replications: int, rng: np.r
 def upper_tail(statistics: Floats, value: float) -> float:
     """The Monte Carlo P value. Ties, which are common with counts, go against rejecting."""
     return float((1 + (statistics >= value - 1e-8 * (1 + abs(value))).sum()) / (1 + statistics.size))
-
-
-@dataclass(frozen=True, eq=False)
-class Stratum:
-    """The units of one n in many samples: `w` units have count `y`. Kept for released programs."""
-
-    n: int
-    units: float
-    y: Ints
-    w: Floats
-
-    def total(self, values: np.ndarray) -> Floats:
-        return (self.w * values).sum(-1)

@@ -178,8 +178,3 @@ def _interpret(found: Reading, table: Table, request: Request) -> None:
     filtered = tuple(table.find(name) for name, labels in request.keep.items() if labels)
     found.dataset = assemble(validate(table, found.roles), found.roles, unused, Asked(headings, given, filtered))
     found.roles = found.dataset.roles
-
-
-def load(content: bytes | str, given: Roles | None = None, sheet: str | None = None, shape: Shape = "auto") -> Dataset:
-    """Read counts in one go, guessing the roles that are not `given`."""
-    return run_stages(content, Request(given or Roles(), sheet=sheet, shape=shape)).result()

@@ -78,9 +78,5 @@ class Course:
         return Working.of(float(run.path.p[step - 1]), rho, terms, sums, self.group_name, bool(grouped.block.any()))
 
 
-# The names under which the two were released.
-Pooled = InDesign = Course
-
-
 def course_of(analysis: Fitted, group: int | None = None) -> Course:
     return Course(analysis, group if analysis.groups else None)

@@ -31,7 +31,7 @@ class TauWorking:
     binomial: float  # the binomial probability of the count
 
     @classmethod
-    def of(cls, units: ExtremeUnits, p: float) -> "Term":
+    def of(cls, units: ExtremeUnits, p: float) -> "TauWorking":
         return cls(units, p if units.count else 1 - p, float(np.exp(binomial_logpmf(units.count, units.n, p))))
 
 
@@ -99,6 +99,3 @@ def starts_status(runs: list[EMFit], fit: Fit) -> str:
     why = "are still creeping towards the boundary" if fit.rho in (0, 1) else "need more steps or a finer tolerance"
     why = "settle on a lower peak" if any(_is_lower_peak(run, fit) for run in runs) else why
     return f"{reached} of {len(runs)} starts are within {REACHED:g} of the maximum. The others {why}."
-
-
-Term = TauWorking  # its released name

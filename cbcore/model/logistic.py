@@ -160,6 +160,3 @@ def logistic(
         rough = (successes + 0.5) / (trials + 1)
         start = terms.smooth(trials * rough * (1 - rough) + 1e-9, np.log(rough / (1 - rough)))
     return ascend(terms, evaluate, start, tol, most)
-
-
-Terms = ModelMatrix  # its released name

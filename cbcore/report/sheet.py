@@ -22,7 +22,6 @@ class Rounded:
         return self.shown
 
 
-Figure = Rounded  # its released name
 Cell = str | Rounded
 
 

@@ -7,7 +7,6 @@ import streamlit as st
 
 from cbcore.intake.roles import EACH_LAST, LIST_ROLES, OVER_TIME
 from cbcore.ui import show
-from cbcore.ui.sheet_view import sheet_view
 from cbcore.ui.workspace import Workspace
 
 _MOST_CONTROLS = 500
@@ -89,10 +88,3 @@ def count_choices(space: Workspace) -> None:
         if roles.time:
             pick = show.mirrored("over time", roles.over_time, partial(space.choose, "over_time"))
             st.selectbox("The counts are", OVER_TIME, index=None, format_func=OVER_TIME.__getitem__, width=230, **pick)
-
-
-def role_choices(space: Workspace, written: list[str]) -> None:
-    """Every column's role, and the rest of the design. Kept for released programs."""
-    if space.draft.table is not None:
-        sheet_view(space, space.draft.table, {})
-    count_choices(space)

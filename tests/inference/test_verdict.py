@@ -20,7 +20,15 @@ CLUSTERED = (correlated_binomial.rvs(10, 0.5, 0.5, size=200, random_state=1), 10
 @pytest.mark.parametrize(
     ("rows", "kind", "phrases"),
     [
-        ("soybean", "inconclusive", ["The overall proportion is 62%", "no clear evidence of all-or-nothing", "no clear evidence of all-or-nothing"]),
+        (
+            "soybean",
+            "inconclusive",
+            [
+                "The overall proportion is 62%",
+                "no clear evidence of all-or-nothing",
+                "no clear evidence of all-or-nothing",
+            ],
+        ),
         (
             DOGWOOD,
             "cb_misfits",

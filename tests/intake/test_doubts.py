@@ -7,7 +7,7 @@ import pytest
 import cbcore
 from cbcore.intake.examples import EXAMPLES
 from cbcore.intake.roles import Roles
-from cbcore.intake.source import load
+from tests.reference import load
 from tests.trials import TRIALS, command
 
 

@@ -10,9 +10,9 @@ from cbcore import DataError, fit
 from cbcore.intake.counts.validation import validate
 from cbcore.intake.examples import EXAMPLES, TEMPLATE
 from cbcore.intake.roles import Roles
-from cbcore.intake.source import Request, load, open_source, run_stages
+from cbcore.intake.source import Request, open_source, run_stages
 from cbcore.report.findings import analyse_dataset
-from tests.reference import CASES, FIXTURES, SOYBEAN, UNEQUAL, field_file
+from tests.reference import CASES, FIXTURES, SOYBEAN, UNEQUAL, field_file, load
 
 Y, N = UNEQUAL["y"], UNEQUAL["n"]
 ROWS = list(zip(range(1, 13), Y, N, strict=True))

@@ -7,8 +7,7 @@ from cbcore import DataError, fit
 from cbcore.intake.limits import MAX_BYTES, MAX_ROWS
 from cbcore.intake.question import Question
 from cbcore.intake.roles import Roles
-from cbcore.intake.source import load
-from tests.reference import FIXTURES
+from tests.reference import FIXTURES, load
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from cbcore import DataError
 from cbcore.intake.files.workbook_size import is_too_large
 from cbcore.intake.limits import MAX_UNPACKED_BYTES
 from cbcore.intake.roles import Roles
-from cbcore.intake.source import load
+from tests.reference import load
 
 ROWS = [["Trial, 2023"], [], ["plot", "count", "n"], [1, 0.07 * 100, 12], [2, "0", 10], [3, 5, 9]]
 

@@ -9,7 +9,7 @@ from scipy import optimize, special, stats
 
 import cbcore
 from benchmarks.fit_rates import rho_coverage
-from cbcore.model.grouped_em import grouped_runs
+from cbcore.model.em import grouped_runs
 from cbcore.model.logistic import ModelMatrix, logistic
 from cbcore.model.pmf import draw, log_choose
 from tests.reference import SOYBEAN, random_rows

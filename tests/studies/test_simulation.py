@@ -6,7 +6,7 @@ import pytest
 from cbcore import DataError, analyse, correlated_binomial, em, fit, simulate
 from cbcore.inference.analysis import Analysis
 from cbcore.lessons import em_lesson, explore, paper
-from cbcore.lessons.courses import Pooled
+from cbcore.lessons.courses import Course
 from cbcore.model.em import em_runs
 from cbcore.model.sample import tally
 from cbcore.studies.simulation import Scenario
@@ -93,7 +93,7 @@ def test_a_field_keeps_its_random_numbers_and_follows_cb():
 
 def test_the_lesson_shows_the_real_step():
     sample, run = tally(SOYBEAN, 6), em(SOYBEAN, 6)
-    step = Pooled(Analysis(sample)).working(run, 3)
+    step = Course(Analysis(sample)).working(run, 3)
     (term,) = step.terms
     as_one = step.rho * term.side
     assert term.units.tau == pytest.approx(as_one / (as_one + (1 - step.rho) * term.binomial))

@@ -2,9 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
-
-from cbcore.design.factor import count_of, crossed
 from cbcore.intake.designs.columns import Columns
 from cbcore.intake.designs.factors import (
     candidate_blocks,
@@ -18,10 +15,7 @@ from cbcore.intake.designs.factors import (
     stands_alone,
 )
 from cbcore.intake.designs.plots import plot_columns, with_main_plots
-from cbcore.intake.meaning.column_names import Kind, is_qualified
 from cbcore.intake.roles import Roles
-from cbcore.model.arrays import Ints
-from cbcore.text import quoted
 
 
 def guess_design(columns: Columns, roles: Roles, unused: frozenset[str]) -> Roles:
@@ -88,20 +82,3 @@ def _is_site(columns: Columns, name: str, roles: Roles) -> bool:
     if name in roles.groups:
         return roles.block is not None  # block 1 of one year is still not block 1 of the next
     return bool(roles.groups or roles.block) and not columns.determine(roles.groups, name)
-
-
-def subsample_cautions(columns: Columns, roles: Roles, plot: Ints) -> tuple[str, ...]:
-    """What tells a plot's rows apart may be a treatment. Kept for released programs: `doubts` has taken its place."""
-    known = (*roles.labels, *candidate_factors(columns, roles), *candidate_sites(columns))
-    samples = [name for name in columns.of_kind(Kind.UNIT, Kind.POSITION, Kind.BLOCK) if not is_qualified(name)]
-    apart = [
-        name
-        for name in columns.profiles
-        if name not in known
-        and columns.count(name) <= np.bincount(plot).max()
-        and count_of(crossed((plot, columns.codes(name)), columns.size)) == columns.size
-    ]
-    if not apart or set(apart) & set(samples):
-        return ()
-    taken = f"Rows that differ only in {quoted(apart[0])} were taken as subsamples of one plot."
-    return (f"{taken} If it is a treatment or a block, give it that role.",)

@@ -4,7 +4,6 @@ import re
 from enum import Enum, auto
 
 from cbcore.design.controls import CONTROL_WORDS
-from cbcore.design.direction import good_of
 from cbcore.text import has_word, words_of
 
 _LONGEST_FILLER = 3  # letters, as in "per" or "of"
@@ -119,11 +118,6 @@ def is_alive(name: str) -> bool:
 
 def is_dead(name: str) -> bool:
     return (has_word(_DEAD, name) and kind_of(name) is Kind.FAILURES) or words_of(name) == ["tot"]
-
-
-def is_harm(name: str) -> bool:
-    """Whether fewer is better, whatever the trial."""
-    return kind_of(name) is Kind.OUTCOME and good_of(name) == "lower"
 
 
 def is_for_good(name: str) -> bool:

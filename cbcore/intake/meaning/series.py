@@ -55,12 +55,6 @@ def in_headings(names: tuple[str, ...], all_names: Iterable[str]) -> dict[str, l
     return {what_they_are(names, all_names): list(names)}
 
 
-def companions(names: tuple[str, ...], others: Iterable[str], kind: Kind) -> list[str]:
-    """The first matching set of one kind. Kept for released programs."""
-    of_kind = [name for name in others if name not in names and kind_of(name) is kind]
-    return list(next(iter(matching_sets(names, of_kind)), ())) if names else []
-
-
 def matching_sets(names: tuple[str, ...], others: Iterable[str]) -> list[tuple[str, ...]]:
     """Each set of other columns whose names differ as these do: WetEggs and DryEggs for WetHatch and DryHatch."""
     shared = set.intersection(*(set(_tokens(name)) for name in names))

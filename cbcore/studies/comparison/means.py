@@ -111,11 +111,6 @@ class Means:
         weight = self.own if self.sizes is None else 1 / self.sizes
         return np.maximum(apart * weight[side] / (weight[side] + weight[other]), self.own[side]).mean(1)
 
-    def differences(self, first: Ints, second: Ints) -> tuple[Floats, Floats, Floats]:
-        """The size, standard error and degrees of freedom of some `contrasts`."""
-        found = self.contrasts(first, second)
-        return found.size, found.error, found.df
-
 
 def means_of(model: Model, design: Design) -> Means:
     group = design.group.codes

@@ -35,9 +35,6 @@ class Measure:
     name: str = "proportion"
     is_share: bool = True
 
-    def show(self, value: float, places: int = 0) -> str:
-        return text.percent(value, places) if self.is_share else text.number(value, places + 1)
-
     def places(self, mean: "Mean") -> int:
         """Of a figure that is not a share: three digits or more, and enough to show its interval's width."""
         size, width = abs(mean.mean), mean.interval[1] - mean.interval[0]

@@ -1,0 +1,51 @@
+"""Retired names of `cbcore.intake`."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from cbcore.design.direction import good_of
+from cbcore.design.factor import count_of, crossed
+from cbcore.intake.dataset import Dataset
+from cbcore.intake.designs.columns import Columns
+from cbcore.intake.designs.factors import candidate_factors, candidate_sites
+from cbcore.intake.meaning.column_names import Kind, is_qualified, kind_of
+from cbcore.intake.meaning.series import matching_sets
+from cbcore.intake.roles import Roles
+from cbcore.intake.source import Request, run_stages
+from cbcore.intake.table import Shape
+from cbcore.model.arrays import Ints
+from cbcore.text import quoted
+
+
+def load(content: bytes | str, given: Roles | None = None, sheet: str | None = None, shape: Shape = "auto") -> Dataset:
+    """Read counts in one go, guessing the roles that are not `given`."""
+    return run_stages(content, Request(given or Roles(), sheet=sheet, shape=shape)).result()
+
+
+def subsample_cautions(columns: Columns, roles: Roles, plot: Ints) -> tuple[str, ...]:
+    """What tells a plot's rows apart may be a treatment."""
+    known = (*roles.labels, *candidate_factors(columns, roles), *candidate_sites(columns))
+    samples = [name for name in columns.of_kind(Kind.UNIT, Kind.POSITION, Kind.BLOCK) if not is_qualified(name)]
+    apart = [
+        name
+        for name in columns.profiles
+        if name not in known
+        and columns.count(name) <= np.bincount(plot).max()
+        and count_of(crossed((plot, columns.codes(name)), columns.size)) == columns.size
+    ]
+    if not apart or set(apart) & set(samples):
+        return ()
+    taken = f"Rows that differ only in {quoted(apart[0])} were taken as subsamples of one plot."
+    return (f"{taken} If it is a treatment or a block, give it that role.",)
+
+
+def is_harm(name: str) -> bool:
+    """Whether fewer is better, whatever the trial."""
+    return kind_of(name) is Kind.OUTCOME and good_of(name) == "lower"
+
+
+def companions(names: tuple[str, ...], others: Iterable[str], kind: Kind) -> list[str]:
+    """The first matching set of one kind."""
+    of_kind = [name for name in others if name not in names and kind_of(name) is kind]
+    return list(next(iter(matching_sets(names, of_kind)), ())) if names else []

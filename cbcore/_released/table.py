@@ -1,0 +1,40 @@
+"""Every name that is kept only for released programs, with its successor."""
+
+_COMPARISON = "anova conclusion control factorial means outcome pairwise plot_models ranges separation"
+MOVED_MODULES = {f"cbcore.studies.{name}": f"cbcore.studies.comparison.{name}" for name in _COMPARISON.split()} | {
+    "cbcore.studies.dose_curve": "cbcore.studies.dose_response.curve",
+    "cbcore.studies.sigmoid": "cbcore.studies.dose_response.sigmoid",
+}
+# These have no file. They hold only what is listed below.
+GONE_MODULES = ("cbcore.inference.blocks", "cbcore.inference.grouped_tests", "cbcore.model.grouped_em")
+
+# The same thing under another name.
+RENAMED = {
+    "cbcore.inference.analysis": {"AnyAnalysis": "cbcore.inference.fitted.Fitted"},
+    "cbcore.inference.blocks": {"ExtremeUnits": "cbcore.inference.extremes.ExtremeUnits"},
+    "cbcore.inference.grouped_tests": {
+        "dispersion_test": "cbcore.inference.clustering.grouped_dispersion",
+        "goodness_of_fit": "cbcore.inference.goodness.grouped_goodness",
+    },
+    "cbcore.lessons.courses": dict.fromkeys(("Pooled", "InDesign"), "cbcore.lessons.courses.Course"),
+    "cbcore.lessons.em_lesson": {"Term": "cbcore.lessons.em_lesson.TauWorking"},
+    "cbcore.model.grouped_em": {"GroupedRun": "cbcore.model.em.EMFit", "grouped_runs": "cbcore.model.em.grouped_runs"},
+    "cbcore.model.logistic": {"Terms": "cbcore.model.logistic.ModelMatrix"},
+    "cbcore.report.sheet": {"Figure": "cbcore.report.sheet.Rounded"},
+}
+
+# These have code of their own, in the file beside this one that is named after their package.
+RETIRED = {
+    "cbcore.inference.clustering": {"dispersion_test": "cbcore.analyse(...).dispersion"},
+    "cbcore.inference.extremes": {"extreme_units": "cbcore.analyse(...).extreme_units"},
+    "cbcore.inference.frequencies": {"frequencies": "cbcore.analyse(...).frequencies"},
+    "cbcore.inference.goodness": {"goodness_of_fit": "cbcore.analyse(...).goodness_of_fit"},
+    "cbcore.inference.resampling": {"Stratum": "cbcore.inference.resampling.Copies"},
+    "cbcore.intake.designs.guess": {"subsample_cautions": "cbcore.read(...).doubts"},
+    "cbcore.intake.meaning.column_names": {"is_harm": "cbcore.design.direction.good_of"},
+    "cbcore.intake.meaning.series": {"companions": "cbcore.intake.meaning.series.matching_sets"},
+    "cbcore.intake.source": {"load": "cbcore.read"},
+    "cbcore.studies.comparison.means": {"Means.differences": "Means.contrasts"},
+    "cbcore.studies.comparison.outcome": {"Measure.show": "Measure.show_mean"},
+    "cbcore.ui.role_choices": {"role_choices": "cbcore.ui.sheet_view.sheet_view"},
+}

@@ -1,5 +1,0 @@
-"""Where released programs import `ExtremeUnits` from."""
-
-from cbcore.inference.extremes import ExtremeUnits
-
-__all__ = ["ExtremeUnits"]
