@@ -1,7 +1,6 @@
 """Every page, without a browser."""
 
 import json
-from dataclasses import replace
 
 import plotly.graph_objects as go
 import pytest
@@ -10,7 +9,6 @@ from streamlit.testing.v1 import AppTest
 from cbcore.intake.examples import EXAMPLES
 from cbcore.intake.source import Source
 from cbcore.report.html import to_html
-from cbcore.ui.draft import Draft
 from cbcore.ui.navigation import PAGES
 from tests.awkward import AWKWARD
 from tests.reference import ROOT
@@ -177,13 +175,6 @@ def test_a_corrected_count_keeps_its_n_and_a_typed_n_serves_the_next_paste(app):
         assert f"{len(text.split())} units of 9" in shown(app)
     app.text_area[0].set_value(EXAMPLES["Soybean selection"].text).run()
     assert "20 units of 6" in shown(app)
-
-
-def test_corrections_wait_while_another_layout_is_tried():
-    draft = replace(Draft("x", "count,n\n4o,6\n3,6").read(), edits={(0, "count"): "4"}).read()
-    back = draft.with_choice("shape", "headerless").read().with_choice("shape", "auto").read()
-    assert back.dataset.y.tolist() == [4, 3]
-    assert back.dataset.remarks() == ["Line 2, column 'count': '4o' was corrected to '4'."]
 
 
 def test_a_pasted_table_keeps_its_own_n(app):

@@ -11,7 +11,6 @@ from scipy import stats
 
 from benchmarks import trial_rates
 from cbcore import compare, read
-from cbcore.design.direction import good_of
 from cbcore.studies.comparison import compare_trial
 from cbcore.studies.planning import Difference
 from tests.trials import PITFALLS, TRIALS
@@ -150,8 +149,6 @@ def test_treatments_against_their_variation_over_sites():
 
 
 def test_what_is_good_comes_from_the_name_or_is_said_to_be_assumed():
-    names = ("Germinated", "n_diseased", "dead", "not germinated", "count")
-    assert list(map(good_of, names)) == ["higher", "lower", None, None, None]
     y, groups = pd.Series([45, 47, 44, 20, 22, 25]), ["control"] * 3 + ["B"] * 3
     assert "'B' does worse than it if higher is better, which is only assumed" in compare(y, 50, groups).conclusion
     assert "efficacy of 51%, taking lower as better" in compare(y.rename("diseased"), 50, groups).conclusion

@@ -1,5 +1,6 @@
 """Comparisons across designs, against SciPy, statsmodels, R and brute force."""
 
+import io
 import itertools
 import json
 
@@ -211,7 +212,9 @@ def test_any_design_gives_strict_json_and_figures_in_range(seed):
     for family in (result.outcome.groups, *result.families):
         assert not any(one.mean < one.interval[0] - 1e-9 or one.mean > one.interval[1] + 1e-9 for one in family.means)
         assert all(0 <= one.mean <= 1 for one in family.means)
-    assert all(sheet.to_csv() for sheet in comparison_sheets.main_tables(result))
+    saved = pd.read_csv(io.BytesIO(comparison_sheets.groups(result).to_csv()))
+    assert saved["Group"].tolist() == [group.name for group in result.groups]
+    assert saved["Proportion"].tolist() == pytest.approx([group.proportion.estimate for group in result.groups])
 
 
 def test_the_groups_export_keeps_its_released_columns():
