@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from cbcore.model.distribution import correlated_binomial
     from cbcore.model.em import em
     from cbcore.model.fitting import fit
+    from cbcore.report.public import study
     from cbcore.studies.comparison import compare
     from cbcore.studies.dose_response import dose_response
     from cbcore.studies.simulation import simulate
@@ -28,6 +29,7 @@ __all__ = [
     "fit",
     "read",
     "simulate",
+    "study",
 ]
 
 _hook.install()
@@ -42,6 +44,7 @@ _HOMES = {
     "fit": "model.fitting",
     "read": "intake.reader",
     "simulate": "studies.simulation",
+    "study": "report.public",
 }
 
 

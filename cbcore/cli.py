@@ -4,14 +4,13 @@ import argparse
 import io
 import os
 import sys
-from functools import partial
+from contextlib import nullcontext
 from pathlib import Path
 from typing import NoReturn, get_args
 
 from cbcore.design.design import DIRECTIONS
 from cbcore.errors import DataError
 from cbcore.inference.analysis import DEFAULT_LEVEL, DEFAULT_SEED
-from cbcore.intake.dataset import Dataset
 from cbcore.intake.flags import advice, remedy, request_from
 from cbcore.intake.limits import MAX_BYTES
 from cbcore.intake.meaning.dates import DATE_ORDERS
@@ -20,9 +19,8 @@ from cbcore.intake.roles import COLUMN_ROLES, EACH_LAST, OVER_TIME
 from cbcore.intake.source import run_stages
 from cbcore.intake.table import LineError, Shape
 from cbcore.launch import serve
-from cbcore.report.findings import Findings, analyse_dataset
-from cbcore.report.studies import Settings, run_study, with_studies
-from cbcore.report.terminal import to_text
+from cbcore.report.public import study_of
+from cbcore.report.terminal import plain_text
 from cbcore.studies.comparison import PAIRS
 from cbcore.studies.dose_response import LINKS
 from cbcore.version import __version__
@@ -41,7 +39,6 @@ _LISTS = {
     "label": "these only tell units apart",
     "ignore": "give these no role",
 }
-_COMPARING = ("block", "site", "replicate", "plot", "stack", "main_plot", "control", "good", "pairs")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -98,6 +95,7 @@ def build_parser() -> argparse.ArgumentParser:
     fit.add_argument("--json", action="store_true", help="print the full result as JSON")
     fit.add_argument("--no-pairs", action="store_true", help="leave the lists of pairs out of the JSON")
     fit.add_argument("--report", type=Path, metavar="OUT.html", help="write a self-contained HTML report")
+    fit.add_argument("--workbook", type=Path, metavar="OUT.xlsx", help="write every table to a workbook")
     return parser
 
 
@@ -131,43 +129,17 @@ def main(argv: list[str] | None = None) -> int:
 
 
 def _fit(options: argparse.Namespace) -> None:
-    path = Path(options.file)
-    if options.file == "-":
-        name, content = "Standard input", sys.stdin.buffer.read(MAX_BYTES + 1)
-    else:
-        with path.open("rb") as file:
-            name, content = path.name.encode(errors="replace").decode(), file.read(MAX_BYTES + 1)
-        if options.report and options.report.exists() and options.report.samefile(path):
-            raise DataError("The report would overwrite the data. Give it another name.")
-
+    path = None if options.file == "-" else Path(options.file)
+    with path.open("rb") if path else nullcontext(sys.stdin.buffer) as file:
+        content = file.read(MAX_BYTES + 1)
     dataset = run_stages(content, request_from(vars(options))).result()
-    if options.block and options.guess and not dataset.design.factors:
-        raise DataError("--block is for comparing groups: add --group COL.")
+    study = study_of(path.name if path else "Standard input", dataset, vars(options), path)
+    for ending, target in ((".html", options.report), (".xlsx", options.workbook)):
+        if target:
+            study.save(target, ending)
     design = [f"Design: {dataset.design.description}."] if dataset.roles.labels else []
     notes = [f"Read {dataset.roles.describe()}.", *design, *filter(None, [dataset.guessed_note]), *dataset.remarks()]
-    for flag in ("ed", "link"):
-        if vars(options)[flag] and not dataset.design.doses:
-            raise DataError(f"--{flag} is for a response to dose: add --dose COL.")
-    findings = _findings(name, dataset, options)
-    if options.report:
-        from cbcore.report.html import to_html  # loads Plotly
-
-        options.report.write_text(to_html(findings), encoding="utf-8")
     print(*notes, sep="\n", file=sys.stderr)
     if options.json:
-        findings.write_json(sys.stdout, pairs=not options.no_pairs)
-    print("" if options.json else to_text(findings), flush=True)
-
-
-def _findings(name: str, dataset: Dataset, options: argparse.Namespace) -> Findings:
-    """A study that a flag asks for must succeed. Beside a dose, the groups may be meant for the curves alone."""
-    flags = {
-        "comparison": options.group and not dataset.design.doses,
-        "dose_response": options.dose or options.ed or options.link,
-    }
-    required = [study for study, flag in flags.items() if flag]
-    is_confirmed = options.group or dataset.table.stated or any(vars(options)[flag] for flag in _COMPARING)
-    declined = {} if is_confirmed else {"comparison": "To compare them, name them with --group."}
-    settings = Settings(options.level, options.ed, options.link or "logit")
-    findings = Findings(name, dataset, analyse_dataset(dataset, options.level, options.seed))
-    return with_studies(findings, partial(run_study, dataset=dataset, settings=settings), required, declined)
+        study.write_json(sys.stdout, pairs=not options.no_pairs)
+    print("" if options.json else plain_text(study), flush=True)

@@ -1,6 +1,6 @@
-"""A property that is computed on first use and then kept."""
+"""Values that are computed on first use and then kept."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import Any, Generic, TypeVar, overload
 
 T = TypeVar("T")
@@ -25,3 +25,16 @@ class lazy(Generic[T]):
         if instance is None:
             return self
         return vars(instance).setdefault(self.compute.__name__, self.compute(instance))
+
+
+class Kept:
+    """A cache of one entry for each slot, so that it cannot grow."""
+
+    def __init__(self) -> None:
+        self._slots: dict[str, tuple[Hashable, Any]] = {}
+
+    def __call__(self, slot: str, settings: Hashable, compute: Callable[[], T]) -> T:
+        entry = self._slots.get(slot)
+        if entry is None or entry[0] != settings:
+            entry = self._slots[slot] = settings, compute()
+        return entry[1]

@@ -4,28 +4,32 @@ import streamlit as st
 
 from cbcore import DataError
 from cbcore.intake.examples import GERMINATION
-from cbcore.report.studies import called_for
 from cbcore.ui import page, show
 from cbcore.ui.comparison_view import groups_view
 from cbcore.ui.curve_views import dose_view, progress_view
+from cbcore.ui.render import render
 from cbcore.ui.role_choices import design_choices
 from cbcore.ui.workspace import workspace
 
+# The topics that have controls of their own.
 VIEWS = {"dose": dose_view, "groups": groups_view, "progress": progress_view}
-VIEW_OF = {"dose_response": "dose", "comparison": "groups", "progress": "progress"}
-NAMES = {"dose": "Response to dose", "groups": "Groups", "progress": "Progress over time"}
 
 results = page.start_with_data("compare")
 space, dataset = workspace(), results.dataset
 has_labels = len(dataset.table.columns) > len(dataset.roles.value_columns)
 
-offered = [VIEW_OF[study] for study in called_for(dataset)]
-studies = offered or ["groups"]
+offered = {topic.view: topic for topic in results.study.topics}
+studies = list(offered) or ["groups"]
 study = results.view.study if results.view.study in studies else studies[0]
 if len(studies) > 1:
     pick = show.mirrored("study", study, partial(space.set_view, "study"))
     st.segmented_control(
-        "View", studies, format_func=NAMES.__getitem__, required=True, label_visibility="collapsed", **pick
+        "View",
+        studies,
+        format_func=lambda view: offered[view].title,
+        required=True,
+        label_visibility="collapsed",
+        **pick,
     )
 
 headline = st.container()
@@ -34,7 +38,10 @@ if has_labels and space.draft.dataset:
 
 if offered:
     try:
-        VIEWS[study](space, headline)
+        if study in VIEWS:
+            VIEWS[study](space, headline)
+        else:
+            render(results.study.section(offered[study]).parts(), tabs=study, headline=headline)
     except DataError as problem:
         headline.warning(show.plain(str(problem)))
 else:

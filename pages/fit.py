@@ -2,43 +2,31 @@ import streamlit as st
 
 from cbcore import text
 from cbcore.charts import likelihood
-from cbcore.charts.comparison import leading_chart
 from cbcore.charts.counts import frequency_chart
-from cbcore.charts.curves import dose_chart
 from cbcore.lessons.em_lesson import run_status
 from cbcore.report import captions
-from cbcore.studies.dose_response import DoseResponse
+from cbcore.report.model_sections import verdict
+from cbcore.report.parts import Prose
 from cbcore.ui import em_widgets, page, show
 from cbcore.ui.fit_cards import cards
 from cbcore.ui.fit_choices import group_box
 from cbcore.ui.navigation import link
+from cbcore.ui.render import render
 
 results = page.start_with_data("fit", can_pool=True)
 analysis, course = results.shown, results.course
 
-with st.spinner("Working out the answer…"):
-    leading = results.leading()
-with st.container():
+with st.spinner("Working out the answer…"), st.container():
+    # A pooled view speaks of all the units together.
+    leading = None if results.view.pooled else results.study.leading
     if leading:
-        show.conclusion(results.answer(), warns=False)
-        show.chart(dose_chart(leading) if isinstance(leading, DoseResponse) else leading_chart(leading))
-        with st.container(horizontal=True, vertical_alignment="center"):
-            if isinstance(leading, DoseResponse):
-                show.note(captions.dose(len(leading.curves)), *leading.notes)
-            else:
-                show.note(captions.drawn(leading), captions.letters(leading), *leading.notes)
-            link("compare", "Tables and tests")
+        # The chart comes straight under the answer.
+        render(sorted(results.study.opening(), key=lambda part: isinstance(part, Prose)))
+        link("compare", "Tables and tests")
         st.header(f"Do whole {analysis.words.units} act as one?", anchor=False)
 
 with st.spinner("Fitting and checking the model…"):
-    verdict = analysis.verdict
-    # A verdict opens with the overall proportion, which an answer replaces.
-    if not leading:
-        show.conclusion(verdict.sentences, verdict.warns, ":material/warning:")
-    elif verdict.warns:
-        st.warning(show.plain(" ".join((*verdict.sentences[1:], captions.ANSWER_STANDS))))
-    else:
-        st.markdown(show.plain(" ".join(verdict.sentences[1:])))
+    render([verdict(analysis, leads=not leading)])
     cards(analysis, results.dataset.design)
 
 with st.container(horizontal=True, gap="medium", key="three-charts"):

@@ -22,7 +22,8 @@ MAY_IMPORT = {
     "lessons": BASE | {"model", "design", "inference", "studies"},
     "intake": BASE | {"model", "design", "pyarrow", "python_calamine", "pandas"},
     "charts": BASE | {"model", "design", "inference", "studies", "lessons", "plotly"},
-    "report": BASE | {"model", "design", "inference", "studies", "lessons", "intake", "charts", "plotly", "xlsxwriter"},
+    "report": BASE
+    | {"model", "design", "inference", "studies", "lessons", "intake", "charts", "plotly", "xlsxwriter", "pandas"},
     "ui": BASE | SHOWN | {"design", "launch", "pandas"},
     "cli": BASE | {"design", "inference", "studies", "intake", "report", "launch"},
     "launch": set(),

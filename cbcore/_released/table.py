@@ -6,7 +6,12 @@ MOVED_MODULES = {f"cbcore.studies.{name}": f"cbcore.studies.comparison.{name}" f
     "cbcore.studies.sigmoid": "cbcore.studies.dose_response.sigmoid",
 }
 # These have no file. They hold only what is listed below.
-GONE_MODULES = ("cbcore.inference.blocks", "cbcore.inference.grouped_tests", "cbcore.model.grouped_em")
+GONE_MODULES = (
+    "cbcore.inference.blocks",
+    "cbcore.inference.grouped_tests",
+    "cbcore.model.grouped_em",
+    "cbcore.report.findings",
+)
 
 # The same thing under another name.
 RENAMED = {
@@ -20,6 +25,7 @@ RENAMED = {
     "cbcore.lessons.em_lesson": {"Term": "cbcore.lessons.em_lesson.TauWorking"},
     "cbcore.model.grouped_em": {"GroupedRun": "cbcore.model.em.EMFit", "grouped_runs": "cbcore.model.em.grouped_runs"},
     "cbcore.model.logistic": {"Terms": "cbcore.model.logistic.ModelMatrix"},
+    "cbcore.report.findings": {"analyse_dataset": "cbcore.report.study.analyse_dataset"},
     "cbcore.report.sheet": {"Figure": "cbcore.report.sheet.Rounded"},
 }
 
@@ -34,7 +40,16 @@ RETIRED = {
     "cbcore.intake.meaning.column_names": {"is_harm": "cbcore.design.direction.good_of"},
     "cbcore.intake.meaning.series": {"companions": "cbcore.intake.meaning.series.matching_sets"},
     "cbcore.intake.source": {"load": "cbcore.read"},
+    "cbcore.report.comparison_sheets": dict.fromkeys(("leading_tables", "main_tables"), "cbcore.study(...).tables()"),
+    "cbcore.report.findings": {"Findings": "cbcore.study"},
+    "cbcore.report.html": {"to_html": "cbcore.study(...).save", "tables_html": "cbcore.report.html.paper_tables"},
+    "cbcore.report.methods": {"methods": "cbcore.study(...).methods"},
+    "cbcore.report.terminal": {"to_text": "cbcore.study(...).save"},
     "cbcore.studies.comparison.means": {"Means.differences": "Means.contrasts"},
     "cbcore.studies.comparison.outcome": {"Measure.show": "Measure.show_mean"},
+    "cbcore.ui.comparison_view": {"tabs": "cbcore.ui.render.render"},
     "cbcore.ui.role_choices": {"role_choices": "cbcore.ui.sheet_view.sheet_view"},
+    "cbcore.ui.workspace": {
+        f"Results.{name}": "Results.study" for name in ("comparison", "dose_response", "progress", "findings")
+    },
 }

@@ -235,5 +235,5 @@ def leading_chart(compared: Compared, compact: bool = False) -> Chart:
 
 def group_chart(group: Group) -> Chart:
     small = frequency_chart(group.analysis, height=250)
-    small.figure.layout.legend.font = {"size": 11}
+    small.figure.layout.legend.update(font={"size": 11}, title={"text": f"<b>{plain(group.name)}</b>", "side": "top"})
     return Chart("group-counts", small.figure, f"{group.name}: {small.alt}")

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import plotly.graph_objects as go
 
 from cbcore.inference.rivals import NAMES
 from cbcore.text import Words, capitalised
@@ -41,17 +40,8 @@ _MOST_MARKERS, _MOST_LARGE_MARKERS = 45, 24  # more would run together
 @dataclass(frozen=True, eq=False)
 class Chart:
     name: str  # for the saved file
-    figure: go.Figure
+    figure: Any  # Plotly's
     alt: str  # what it shows, for those who cannot see it
-
-
-class _Figure(go.Figure):
-    """Carries its frames as they are. Plotly would validate them whatever `_validate` says."""
-
-    _plain_frames: list[Spec]
-
-    def to_dict(self) -> Spec:
-        return super().to_dict() | {"frames": self._plain_frames}
 
 
 def chart(
@@ -63,6 +53,8 @@ def chart(
     legend_title: str = "",
     **layout: Any,
 ) -> Chart:
+    from cbcore.charts.figure import unvalidated
+
     shared: Spec = {
         "height": height,
         "margin": {"l": 8, "r": 12, "t": 36, "b": 8},
@@ -73,12 +65,7 @@ def chart(
     }
     if legend_title:
         shared["legend"]["title"] = {"text": f"{plain(legend_title)}:"}
-    try:
-        figure = _Figure(traces, shared | layout, _validate=False)
-        figure._plain_frames = frames or []
-    except (TypeError, ValueError, AttributeError):  # the switch is private, and may go
-        figure = go.Figure(traces, shared | layout, frames)
-    return Chart(name, figure, alt)
+    return Chart(name, unvalidated(traces, shared | layout, frames or []), alt)
 
 
 def config(name: str, image_format: str = "png") -> Spec:

@@ -24,9 +24,9 @@ def read(source: str | os.PathLike[str] | bytes | Any, **flags: Any) -> Dataset:
     The keywords are the flags of `cbcore fit`, such as `n=50`, `group=["variety", "dose"]` and `over_time="new"`.
     The result has `.y`, `.n`, `.weights`, `.design`, `.columns`, `.doubts`, `.remarks()` and `.to_frame()`.
     """
-    flags = {_PLURALS.get(name, name): value for name, value in flags.items()}
+    flags = under_flag_names(flags)
     if unknown := set(flags) - set(FLAGS):
-        raise TypeError(f"read() has no keyword {min(unknown)!r}. It takes {', '.join(FLAGS)}.")
+        raise TypeError(f"There is no keyword {min(unknown)!r}. Those for reading are {', '.join(FLAGS)}.")
     request = request_from(flags)
     if isinstance(source, str | os.PathLike):
         with Path(source).open("rb") as file:
@@ -42,6 +42,10 @@ def read(source: str | os.PathLike[str] | bytes | Any, **flags: Any) -> Dataset:
     elif isinstance(error := reading.problem, LineError):
         error.args = (f"{error}{remedy(error, in_python=True)}",)
     return reading.result()
+
+
+def under_flag_names(keywords: dict[str, Any]) -> dict[str, Any]:
+    return {_PLURALS.get(name, name): value for name, value in keywords.items()}
 
 
 def _table_of(frame: Any) -> Table:

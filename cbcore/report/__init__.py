@@ -1,1 +1,1 @@
-"""Results to tables, CSV, JSON, terminal text and a self-contained HTML report."""
+"""`Study`, which says what is shown of a data set, and its renderers: terminal text, HTML, workbook and CSV."""

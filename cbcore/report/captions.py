@@ -11,7 +11,7 @@ from cbcore.studies.comparison.factorial import tested_factors
 from cbcore.studies.comparison.outcome import Compared
 from cbcore.text import Words, percent, quoted, share_within, span
 
-ANSWER_STANDS = "The answer above does not rest on the correlated binomial."
+ANSWER_STANDS = "The groups' means and their comparison do not rest on the correlated binomial."
 DO_NOT_QUOTE = "Do not quote it here."
 EM = "EM is expectation-maximisation."
 COUNTS = "Bars are the data. The lines are what each model expects; CB is the correlated binomial."
@@ -29,6 +29,10 @@ BOTH_CAUSES = (
     "Here the units that do not act as one may vary smoothly, as in the beta-binomial. It is CB where θ is 0, and the "
     "beta-binomial where ρ is 0."
 )
+COMBINATIONS = "These letters compare every combination with every other, whatever the factors do."
+SITES = "Each site is analysed by itself, so its letters hold only within it."
+PAIRS = "The intervals hold for all the pairs of one set at once."
+INTERVALS = "The intervals for CB's parameters come from the profile likelihood, and assume that CB holds."
 POSTERIOR = "The shaded part is the credible interval. Like p and ρ themselves, it assumes that CB holds."
 GROUP_FITS = "These intervals assume that CB holds in each group. Quote the proportions, whose intervals do not."
 POOLED = "This fit takes no account of the design, so differences between groups or blocks pass for clustering in it."
@@ -54,6 +58,18 @@ def counts(analysis: Fitted) -> str:
 def models(analysis: Fitted) -> str:
     is_open = analysis.verdict.kind is Kind.INCONCLUSIVE and better_model(analysis) is None
     return f"These data do not tell the models apart. {MODELS}" if is_open else MODELS
+
+
+def rivals(analysis: Fitted) -> str:
+    said = f"CB is the correlated binomial. In the beta-binomial, each {analysis.words.unit} has a chance of its own."
+    even = " The multiplicative binomial can also make counts more even than chance (θ above 1), as competition does."
+    return said + (even if "multiplicative" in analysis.models else "")
+
+
+def extremes(analysis: Fitted, most: int) -> str:
+    if not analysis.extreme_units:
+        return analysis.fit.note or "No unit is empty or full."
+    return EXTREMES + (f" The likeliest {most} are listed." if len(analysis.extreme_units) > most else "")
 
 
 def p_name(analysis: Fitted) -> str:

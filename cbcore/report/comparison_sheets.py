@@ -5,10 +5,23 @@ from math import isnan
 
 from cbcore import text
 from cbcore.model.arrays import Interval
-from cbcore.report.sheet import Cell, Rounded, Sheet, number, p_value, percent, percent_span, share, span, whole
+from cbcore.report.sheet import (
+    Cell,
+    LazyRows,
+    Rounded,
+    Row,
+    Sheet,
+    number,
+    p_value,
+    percent,
+    percent_span,
+    share,
+    span,
+    whole,
+)
 from cbcore.studies.comparison import Comparison, Group
 from cbcore.studies.comparison.control import VersusControl
-from cbcore.studies.comparison.outcome import Compared, Mean, Measure
+from cbcore.studies.comparison.outcome import Compared, Family, Mean, Measure
 from cbcore.studies.comparison.pairwise import Pair
 from cbcore.studies.comparison.ranking import has_order, ranked
 
@@ -116,26 +129,23 @@ def _difference(pair: Pair | VersusControl, measure: Measure) -> tuple[Cell, ...
     return size, _span(pair.interval, scale, places), p_value(pair.p_value), "Yes" if pair.differs else "No"
 
 
-def pairs(compared: Compared, most: int | None = None, of: str | None = None) -> Sheet:
-    """All of them, the first few, or those `of` one group."""
+def pairs(compared: Compared, of: str | None = None) -> Sheet:
+    """All of them, or those `of` one group."""
     measure, found = compared.plots.measure, compared.outcome.groups.pairs
     found = [pair for pair in found if of in (pair.first, pair.second)] if of is not None else found
-    rows = [(pair.first, pair.second, *_difference(pair, measure)) for pair in found[:most]]
-    return Sheet(_first("Pairs", len(rows), len(found)), _difference_columns(compared), rows)
+    rows = LazyRows(found, lambda pair: (pair.first, pair.second, *_difference(pair, measure)))
+    return Sheet("Pairs", _difference_columns(compared), rows)
 
 
-def _first(title: str, shown: int, of: int) -> str:
-    return title if shown == of else f"{title} (the first {shown:,} of {of:,})"
+def family_pairs(compared: Compared) -> Sheet:
+    def row(entry: tuple[Family, Pair]) -> Row:
+        family, pair = entry
+        return family.factor, family.within, pair.first, pair.second, *_difference(pair, compared.plots.measure)
 
-
-def family_pairs(compared: Compared, most: int | None = None) -> Sheet:
     found = [(family, pair) for family in compared.outcome.families for pair in family.pairs]
-    rows = [
-        (family.factor, family.within, pair.first, pair.second, *_difference(pair, compared.plots.measure))
-        for family, pair in found[:most]
-    ]
-    columns = ("Factor", "Within", "Level", *_difference_columns(compared)[1:])
-    return Sheet(_first("Pairs of levels", len(rows), len(found)), columns, rows)
+    return Sheet(
+        "Pairs of levels", ("Factor", "Within", "Level", *_difference_columns(compared)[1:]), LazyRows(found, row)
+    )
 
 
 def versus_control(compared: Compared) -> Sheet:
@@ -154,26 +164,12 @@ def versus_control(compared: Compared) -> Sheet:
     return replace(shown.without("Against") if has_one_control else shown, saved=saved)
 
 
-def leading_tables(compared: Compared) -> list[Sheet]:
-    """The terms, if there are several, and the means that the design calls for."""
-    means = families(compared) or [groups(compared)]
-    return [terms(compared), *means] if len(compared.outcome.terms) > 1 else means
-
-
-def main_tables(compared: Compared) -> list[Sheet]:
-    """What a paper would print."""
-    found = (*leading_tables(compared), *families(compared, by_site=True), versus_control(compared))
-    return [sheet for sheet in found if sheet.rows]
-
-
 def group_fits(comparison: Comparison, chosen: list[Group] | None = None) -> Sheet:
     level = text.level(comparison.level)
-    rows: list[tuple[Cell, ...]] = []
-    for group in comparison.groups if chosen is None else chosen:
+
+    def row(group: Group) -> Row:
         fit, p, rho = group.analysis.fit, group.analysis.p_interval, group.analysis.rho_interval
-        rows.append((group.name, share(fit.p, p), span(p), share(fit.rho, rho), span(rho)))
-    return Sheet(
-        "CB fit by group",
-        ("Group", "p", f"{level} interval for p", text.SYMBOLS["rho"], f"{level} interval for ρ"),
-        rows,
-    )
+        return group.name, share(fit.p, p), span(p), share(fit.rho, rho), span(rho)
+
+    columns = ("Group", "p", f"{level} interval for p", text.SYMBOLS["rho"], f"{level} interval for ρ")
+    return Sheet("CB fit by group", columns, LazyRows(comparison.groups if chosen is None else chosen, row))

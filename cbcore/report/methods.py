@@ -3,22 +3,22 @@
 from math import isnan
 
 from cbcore import text
+from cbcore.design.design import Design
+from cbcore.inference.fitted import Fitted
 from cbcore.inference.rivals import NAMES
-from cbcore.report.findings import Findings
 from cbcore.studies.comparison.outcome import Compared
 from cbcore.studies.dose_response import DoseResponse
-from cbcore.studies.progress import FIGURES
+from cbcore.studies.progress import FIGURES, Progress
 from cbcore.version import __version__
 
 
-def methods(findings: Findings) -> str:
-    analysis, comparison = findings.analysis.leading, findings.comparison
+def model_methods(analysis: Fitted, design: Design) -> list[str]:
     level = text.level(analysis.level)
     rivals = [
         NAMES[key] for key, model in analysis.models.items() if key != "correlated_binomial" and not model.left_out
     ]
     sentences = [
-        f"The counts ({findings.dataset.design.description}) were analysed with cbcore {__version__}.",
+        f"The counts ({design.description}) were analysed with cbcore {__version__}.",
         "Luceño's (1995) correlated binomial was fitted by maximum likelihood, using an accelerated form of the EM "
         f"algorithm of Bennett and Wang, with {level} profile-likelihood intervals.",
     ]
@@ -31,7 +31,7 @@ def methods(findings: Findings) -> str:
     if analysis.sample.units > 1:
         sentences.append(
             f"The overall proportion was given a {level} Wilson interval with a t quantile and an effective sample "
-            f"size estimated from the variance between {findings.dataset.design.plot_words.units}."
+            f"size estimated from the variance between {design.plot_words.units}."
         )
     if analysis.goodness_of_fit.replications:
         sentences += [
@@ -47,19 +47,20 @@ def methods(findings: Findings) -> str:
             "All-or-nothing units were told from smooth variation by letting the other units be beta-binomial, with a "
             "likelihood-ratio test of ρ = 0 in that model, adjusted for the effects estimated."
         )
-    sentences += comparison_methods(comparison) if comparison else []
-    sentences += _dose_methods(findings.dose_response) if findings.dose_response else []
-    if findings.progress and findings.progress.figures:
-        names = text.listed(FIGURES[key] for key in findings.progress.figures)
-        sentences.append(
-            f"Dates were not treated as replicates: a replicate's {names} were worked out from its own counts, and "
-            "compared by analysis of variance on the same design, with pairs by the studentized range. Times were "
-            "weighted by the number counted where that differed between groups."
-        )
-    return " ".join(sentences)
+    return sentences
 
 
-def _dose_methods(result: DoseResponse) -> list[str]:
+def progress_methods(progress: Progress) -> list[str]:
+    names = text.listed(FIGURES[key] for key in progress.figures)
+    sentence = (
+        f"Dates were not treated as replicates: a replicate's {names} were worked out from its own counts, and "
+        "compared by analysis of variance on the same design, with pairs by the studentized range. Times were "
+        "weighted by the number counted where that differed between groups."
+    )
+    return [sentence] if names else []
+
+
+def dose_methods(result: DoseResponse) -> list[str]:
     curves, level = result.curves, text.level(result.level)
     variances = {
         "replicates": "the variance scaled by Pearson's dispersion",

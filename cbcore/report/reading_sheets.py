@@ -1,11 +1,15 @@
 """Tables that show how a file was read."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from cbcore import text
 from cbcore.design.factor import first_rows
 from cbcore.intake.dataset import Dataset
 from cbcore.intake.table import unique_name
+from cbcore.report.analysis_sheets import left_out
+from cbcore.report.parts import Note, Part, Text, joined
 from cbcore.report.sheet import Cell, Sheet
 
 # Each role's name and meaning, in the order in which they are offered.
@@ -38,6 +42,14 @@ ROLE_WORDS = {
     "split": ("Code to split", "Such as T1_C2. Each part becomes a column."),
 }
 _MOST_GROUPS, _MOST_BLOCKS = 12, 12
+
+
+def reading(dataset: Dataset, credit: str | None) -> Iterator[Part]:
+    counted = dataset.words.tally(dataset.sample.successes, dataset.sample.trials)
+    yield Text(joined(f"{counted}; {dataset.roles.describe()}.", credit and f"Source: {credit}."))
+    yield columns(dataset)
+    yield from map(Note, [*dataset.reading_notes(), joined(dataset.unused_note)])
+    yield left_out(dataset) if dataset.left_out else Text("No rows were left out.")
 
 
 def roles() -> Sheet:

@@ -4,8 +4,9 @@ import csv
 import io
 import math
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 from cbcore import text
 from cbcore.model.arrays import Interval
@@ -23,13 +24,28 @@ class Rounded:
 
 
 Cell = str | Rounded
+Row = tuple[Cell, ...]
+
+
+@dataclass(frozen=True)
+class LazyRows(Sequence[Row]):
+    """Each is made when it is asked for, so that the first few of very many cost little."""
+
+    items: Sequence[Any]
+    row: Callable[[Any], Row]
+
+    def __len__(self) -> int:
+        return len(self.items)
+
+    def __getitem__(self, at: Any) -> Any:
+        return list(map(self.row, self.items[at])) if isinstance(at, slice) else self.row(self.items[at])
 
 
 @dataclass(frozen=True)
 class Sheet:
     title: str
     columns: tuple[str, ...]
-    rows: list[tuple[Cell, ...]]
+    rows: Sequence[Row]
     saved: "Sheet | None" = None  # what its CSV holds, if that is more
 
     def without(self, *names: str) -> "Sheet":
@@ -37,6 +53,10 @@ class Sheet:
         return Sheet(
             self.title, tuple(self.columns[at] for at in kept), [tuple(row[at] for at in kept) for row in self.rows]
         )
+
+    def first(self, most: int) -> "Sheet":
+        cut = f" (the first {most:,} of {len(self.rows):,})" if len(self.rows) > most else ""
+        return Sheet(self.title + cut, self.columns, self.rows[:most])
 
     @property
     def file_name(self) -> str:
@@ -46,14 +66,21 @@ class Sheet:
         """The heading and the rows, unrounded. An interval takes two columns."""
         if self.saved:
             return self.saved.grid()
-        paired = [any(_is_interval(row[i]) for row in self.rows) for i in range(len(self.columns))]
+        rows = self.rows[:]
+        paired = [any(_is_interval(row[i]) for row in rows) for i in range(len(self.columns))]
         ends = [(", lower", ", upper") if pair else ("",) for pair in paired]
         grid: list[list[str | float]] = [
             [name + end for name, own in zip(self.columns, ends, strict=True) for end in own]
         ]
-        for row in self.rows:
+        for row in rows:
             grid.append([value for cell, pair in zip(row, paired, strict=True) for value in _values(cell, pair)])
         return grid
+
+    def to_frame(self) -> Any:
+        import pandas as pd
+
+        header, *rows = replace(self, saved=None).grid()
+        return pd.DataFrame([[None if cell == "" else cell for cell in row] for row in rows], columns=header)
 
     def to_csv(self, decimal_comma: bool = False) -> bytes:
         """With the byte-order mark that Excel needs for UTF-8."""

@@ -15,7 +15,7 @@ from cbcore.design.trial import Series, Trial
 from cbcore.errors import DataError
 from cbcore.inference.proportion import overall_proportion
 from cbcore.jsonable import jsonable
-from cbcore.lazy import lazy
+from cbcore.lazy import Kept, lazy
 from cbcore.model.arrays import Bools, Floats
 from cbcore.studies.comparison import MAX_GROUPS
 from cbcore.studies.comparison.anova import NoTestError
@@ -138,7 +138,15 @@ class Progress:
         design = replace(plots.design, n=trials.astype(np.int64))
         return replace(plots, design=design, scaled=scaled, pairs=self.pairs or "scaled", whole=figure.whole)
 
+    @lazy
+    def _kept(self) -> Kept:
+        return Kept()
+
     def compared(self, key: str) -> FigureComparison:
+        """Only the last is kept, since the pairs of each can fill the memory."""
+        return self._kept("figure", key, lambda: self._compared(key))
+
+    def _compared(self, key: str) -> FigureComparison:
         early = [self._early_sentence()] if key == "half_time" and self.too_early.any() else []
         if np.isnan(self.figures[key]).all():
             plots = Plots(self.figures[key], self.design, self.measure(key), self.level)

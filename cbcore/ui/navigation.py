@@ -20,7 +20,7 @@ PAGES = {
     "simulation": ("Simulation", "How good is the estimate?"),
 }
 _HOME = "fit"
-_SLOW_IMPORT = "cbcore.report.html"  # brings in SciPy and every chart
+_SLOW_IMPORT = "cbcore.report.study"  # brings in SciPy
 
 
 def _file(key: str) -> Path:

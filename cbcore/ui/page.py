@@ -5,7 +5,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from cbcore.report.html import to_html
+from cbcore.report.html import report
 from cbcore.report.workbook import to_xlsx, to_zip
 from cbcore.ui import data_panel, keeper, show
 from cbcore.ui.fit_choices import pooling_switch
@@ -86,7 +86,7 @@ def _downloads(results: Results | None) -> None:
     if results:
         st.download_button(
             "Report",
-            lambda: to_html(results.findings()),
+            lambda: report(results.study),
             "cbcore-report.html",
             "text/html",
             icon=":material/download:",
@@ -95,7 +95,7 @@ def _downloads(results: Results | None) -> None:
         )
         st.download_button(
             "Workbook",
-            lambda: to_xlsx(results.findings()),
+            lambda: to_xlsx(results.study),
             "cbcore-tables.xlsx",
             "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
             icon=":material/table:",
@@ -124,8 +124,8 @@ def _downloads(results: Results | None) -> None:
 def _exports(results: Results) -> None:
     decimal_comma = st.session_state.get("decimal_comma", False)
     save = partial(st.download_button, on_click="ignore", width="stretch")
-    save("Tables as CSV", lambda: to_zip(results.findings(), decimal_comma), "cbcore-tables.zip", "application/zip")
+    save("Tables as CSV", lambda: to_zip(results.study, decimal_comma), "cbcore-tables.zip", "application/zip")
     as_json = "cbcore-result.json", "application/json"
-    save("Full result as JSON", lambda: results.findings().to_json(), *as_json)
+    save("Full result as JSON", lambda: results.study.to_json(), *as_json)
     if len(results.dataset.design.group) > _MANY_GROUPS:
-        save("JSON without the pairs", lambda: results.findings().to_json(pairs=False), *as_json)
+        save("JSON without the pairs", lambda: results.study.to_json(pairs=False), *as_json)

@@ -35,13 +35,6 @@ def conclusion(sentences: Sequence[str], warns: bool, icon: str | None = None) -
     (st.warning if warns else st.success)(f"**{first}** {' '.join(rest)}", icon=icon if warns else None)
 
 
-def answer(leading: Sequence[str], sentences: Sequence[str], warns: bool) -> None:
-    """The tests behind an answer go below its box."""
-    conclusion(leading, warns)
-    if rest := [sentence for sentence in sentences if sentence not in leading]:
-        st.markdown(plain(" ".join(rest)))
-
-
 def component(name: str) -> Any:
     """The script of that name beside this file, ready to mount."""
     return st.components.v2.component(name, js=_script(name), isolate_styles=False)

@@ -1,28 +1,23 @@
 """One visitor's data and results. They live in that visitor's session, and nowhere shared."""
 
 from collections.abc import Callable, Hashable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import streamlit as st
 
 from cbcore.design.design import Design
-from cbcore.errors import DataError
 from cbcore.inference.analysis import DEFAULT_LEVEL, Analysis
-from cbcore.inference.each_unit import EachUnit, each_unit
 from cbcore.inference.fitted import Fitted
 from cbcore.intake.dataset import Dataset
 from cbcore.intake.examples import EXAMPLES, SOYBEAN, Example
 from cbcore.intake.roles import Roles
 from cbcore.intake.tables.rows import Filter
+from cbcore.lazy import Kept
 from cbcore.lessons.courses import Course, course_of
-from cbcore.report.answer import answer_of
-from cbcore.report.findings import Findings, analyse_dataset
-from cbcore.report.studies import Settings, called_for, run_study, with_studies
-from cbcore.studies.comparison import Comparison
-from cbcore.studies.dose_response import LINKS, DoseResponse
-from cbcore.studies.progress import Progress
+from cbcore.report.study import Study
+from cbcore.report.topics import Settings
+from cbcore.studies.dose_response import LINKS
 from cbcore.ui.draft import Draft
 from cbcore.ui.pastes import example_n, is_correction
 from cbcore.ui.precedents import MOST_PRECEDENTS, Precedent, following
@@ -57,17 +52,20 @@ class Results:
     dataset: Dataset
     level: float
     view: View = field(default_factory=View)
-    _kept: dict[str, tuple[Hashable, Any]] = field(default_factory=dict)
+    _kept: Kept = field(default_factory=Kept)
 
     def kept(self, slot: str, settings: Hashable, compute: Callable[[], T]) -> T:
-        """A cache of one entry for each slot, so that it cannot grow."""
-        if slot not in self._kept or self._kept[slot][0] != settings:
-            self._kept[slot] = settings, compute()
-        return self._kept[slot][1]
+        return self._kept(slot, settings, compute)
+
+    @property
+    def study(self) -> Study:
+        settings = Settings(self.level, ed=(self.view.ed,) if self.view.ed else (), link=self.view.link)
+        example = self.draft.example
+        return Study(self.draft.name, self.dataset, settings, example.credit if example else None, self._kept)
 
     @property
     def analysis(self) -> Analysis:
-        return self.kept("analysis", self.level, lambda: analyse_dataset(self.dataset, self.level))
+        return self.study.analysis
 
     @property
     def shown(self) -> Fitted:
@@ -76,39 +74,6 @@ class Results:
     @property
     def course(self) -> Course:
         return course_of(self.shown, self.view.group)
-
-    def each_unit(self) -> EachUnit | None:
-        return self.kept("each unit", self.view.pooled, lambda: each_unit(self.shown, self.dataset.trial))
-
-    def _study(self, study: str) -> Any:
-        settings = Settings(self.level)
-        if study == "dose_response":
-            settings = Settings(self.level, (self.view.ed,) if self.view.ed else (), self.view.link)
-        return self.kept(study, settings, lambda: run_study(study, self.dataset, settings))
-
-    def comparison(self) -> Comparison:
-        return self._study("comparison")
-
-    def dose_response(self) -> DoseResponse:
-        return self._study("dose_response")
-
-    def progress(self) -> Progress:
-        return self._study("progress")
-
-    def leading(self) -> Comparison | DoseResponse | None:
-        """The first study that has an answer. A pooled view speaks of all the units together."""
-        for study in [] if self.view.pooled else called_for(self.dataset):
-            with suppress(DataError):
-                if answer_of(found := self._study(study)):
-                    return found
-        return None
-
-    def answer(self) -> list[str]:
-        return answer_of(self.leading())
-
-    def findings(self) -> Findings:
-        credit = self.draft.example.credit if self.draft.example else None
-        return with_studies(Findings(self.draft.name, self.dataset, self.analysis, credit=credit), self._study)
 
 
 def _draft_of(example: Example) -> Draft:

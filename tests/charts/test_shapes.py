@@ -55,6 +55,6 @@ def test_a_chart_is_built_the_public_way_if_plotlys_private_switch_goes(monkeypa
     def refuse(*_, **__):
         raise TypeError("invalid Figure property: _validate")
 
-    monkeypatch.setattr(look, "_Figure", refuse)
+    monkeypatch.setattr("cbcore.charts.figure._Figure", refuse)
     figure = look.chart("x", "alt", [{"type": "bar", "y": [1, 2]}], 200, [{"name": "first"}]).figure
     assert (figure.data[0].y, figure.layout.height, figure.frames[0].name) == ((1, 2), 200, "first")

@@ -12,7 +12,7 @@ from cbcore.model.grouped_fit import corner_starts
 from cbcore.model.mixture import Objective, steps
 from cbcore.model.rising import rise_slopes
 from cbcore.report import analysis_sheets, captions, unit_sheets
-from cbcore.report.findings import analyse_dataset
+from cbcore.report.study import analyse_dataset
 from tests.model.test_grouped import dummies, random_trial
 from tests.reference import SOYBEAN, random_rows
 from tests.trials import PITFALLS

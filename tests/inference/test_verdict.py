@@ -10,7 +10,7 @@ from cbcore.inference.analysis import Analysis
 from cbcore.inference.resampling import SUBSAMPLE_UNITS
 from cbcore.intake.examples import GERMINATION
 from cbcore.model.sample import tally
-from cbcore.report.findings import analyse_dataset
+from cbcore.report.study import analyse_dataset
 from tests.reference import SOYBEAN, field_file, rows_of
 
 DOGWOOD = (range(11), 10, np.add([92, 15, 16, 13, 6, 9, 9, 5, 2, 1, 0], [63, 20, 8, 9, 4, 12, 6, 13, 7, 12, 7]))

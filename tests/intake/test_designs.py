@@ -13,7 +13,7 @@ from cbcore import DataError
 from cbcore.intake.examples import SEED_LABORATORY
 from cbcore.intake.meaning.dates import read_dates
 from cbcore.intake.question import Question
-from cbcore.report.findings import analyse_dataset
+from cbcore.report.study import analyse_dataset
 from cbcore.report.tidy_csv import tidy_csv
 from cbcore.studies.comparison import compare_trial
 from cbcore.studies.planning import pilot_of

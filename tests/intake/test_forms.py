@@ -11,7 +11,7 @@ from cbcore.intake.counts.validation import validate
 from cbcore.intake.examples import EXAMPLES, TEMPLATE
 from cbcore.intake.roles import Roles
 from cbcore.intake.source import Request, open_source, run_stages
-from cbcore.report.findings import analyse_dataset
+from cbcore.report.study import analyse_dataset
 from tests.reference import CASES, FIXTURES, SOYBEAN, UNEQUAL, field_file, load
 
 Y, N = UNEQUAL["y"], UNEQUAL["n"]

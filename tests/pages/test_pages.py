@@ -8,14 +8,14 @@ from streamlit.testing.v1 import AppTest
 
 from cbcore.intake.examples import EXAMPLES
 from cbcore.intake.source import Source
-from cbcore.report.html import to_html
+from cbcore.report.html import report as to_html
 from cbcore.ui.navigation import PAGES
 from tests.awkward import AWKWARD
 from tests.reference import ROOT
 from tests.trials import TRIALS
 
 TABS = {
-    "model_check": ("check", ["Does CB fit?", "Other models", "Intervals", "All-or-nothing units", "Bayesian view"]),
+    "model_check": ("check", ["Does CB fit?", "Other models", "Intervals", "All-or-nothing trays", "Bayesian view"]),
     "compare": ("comparison", ["Groups", "Against the control", "Pairs", "CB fit by group"]),
     "explore": ("numbers", ["Means and chances", "Cumulative chance"]),
     "em": ("lesson", ["Watch it climb", "Inside one step", "From many starts"]),
@@ -258,7 +258,7 @@ def test_every_view_of_a_design(app, name):
         assert all(go.Figure(json.loads(chart.proto.spec)).data for chart in app.get("plotly_chart"))
     offered = [box.label for box in app.selectbox]
     assert ("Main-plot factor" in offered) == (name in ("factorial", "split_plot"))
-    assert "Methods" in to_html(app.session_state["workspace"].results.findings())
+    assert "Methods" in to_html(app.session_state["workspace"].results.study)
 
 
 @pytest.mark.parametrize(
@@ -277,8 +277,11 @@ def test_curves_appear_only_with_a_dose_or_dates(app, name, studies):
     for study in studies:
         healthy(named(app.segmented_control, "study").set_value(study).run())
         assert all(go.Figure(json.loads(chart.proto.spec)).data for chart in app.get("plotly_chart"))
-    report = to_html(app.session_state["workspace"].results.findings())
-    assert ("Response to dose" in report, "Progress over time" in report) == ("dose" in studies, "progress" in studies)
+    report = to_html(app.session_state["workspace"].results.study)
+    assert ("Effective doses" in report or "Trend, P" in report, "Progress over time" in report) == (
+        "dose" in studies,
+        "progress" in studies,
+    )
 
 
 def test_the_choices_of_a_comparison(app):

@@ -15,19 +15,20 @@ from cbcore.charts.comparison import MOST_GROUPS, forest_chart, interaction_char
 from cbcore.charts.curves import MOST_CURVES, dose_chart
 from cbcore.intake.examples import BIOASSAY, SEED_LABORATORY, SOYBEAN
 from cbcore.report import captions, comparison_sheets
-from cbcore.report.html import to_html
-from cbcore.report.terminal import to_text
+from cbcore.report.html import report
+from cbcore.report.terminal import plain_text
+from cbcore.report.topics import COMPARISON, DOSE_RESPONSE
 from cbcore.report.workbook import to_xlsx, to_zip
 from cbcore.ui.workspace import Workspace
 from tests.trials import TRIALS, command
 
 
-def findings_of(source):
+def study_of(source):
     space = Workspace()
     space.paste(source, None) if isinstance(source, str) else space.choose_example(source)
     space.settle()
     space.confirm()
-    return space.results.findings()
+    return space.results.study
 
 
 def trial(shares, labels):
@@ -36,38 +37,38 @@ def trial(shares, labels):
         np.round(50 * np.repeat(shares, 4)).astype(int)
         + np.random.default_rng(1).permuted(np.tile([-2, 0, 0, 2], (len(labels), 1)), axis=1).ravel()
     )
-    return findings_of(rows.assign(germinated=germinated, sown=50).to_csv(index=False))
+    return study_of(rows.assign(germinated=germinated, sown=50).to_csv(index=False))
 
 
-def unfolded(findings):
-    page = to_html(findings).split("<main>")[1].split("</main>")[0]
+def unfolded(study):
+    page = report(study).split("<main>")[1].split("</main>")[0]
     while (shorter := re.sub(r"<details>(?:(?!<details>).)*?</details>", "", page, flags=re.DOTALL)) != page:
         page = shorter
     return page
 
 
 def test_the_best_and_the_worst_lead():
-    findings = trial([0.5, 0.8, 0.2], ["mid one", "Best", "Worst"])
+    study = trial([0.5, 0.8, 0.2], ["mid one", "Best", "Worst"])
     answer = "Of 3 varieties, 'Best' came out highest (80% germinated) and 'Worst' lowest (20%), a clear difference."
-    assert findings.answer == [answer]
-    assert " ".join(to_text(findings).split("\n\n")[1].split()) == answer
-    page = unfolded(findings)
+    assert study.answer == answer
+    assert " ".join(plain_text(study).split("\n\n")[1].split()) == answer
+    page = unfolded(study)
     assert page.index("came out highest") < page.index("<table>") < page.index("The model") < page.index("Methods")
     assert not re.search("Pairs<|p of Best|Pooled|CB fit by group", page)
 
 
 def test_none_of_several_that_tie_is_singled_out():
-    (answer,) = trial([0.8, 0.8, 0.8, 0.2, 0.2], list("ABCDE")).answer
+    answer = trial([0.8, 0.8, 0.8, 0.2, 0.2], list("ABCDE")).answer
     assert "'A' and 2 more came out highest (80% germinated) and 'D' and 'E' lowest (20%), a clear" in answer
 
 
 def test_a_gap_that_is_not_clear_is_not_claimed():
-    assert trial([0.5, 0.52], ["A", "B"]).answer[0].endswith("but that gap is not a clear difference.")
+    assert trial([0.5, 0.52], ["A", "B"]).answer.endswith("but that gap is not a clear difference.")
 
 
 def test_an_assay_leads_with_its_ed50_and_one_sample_with_its_proportion():
-    assert to_text(findings_of(BIOASSAY)).split("\n\n")[1].startswith("The ED50 is 1.55 ppm for 'Laboratory'")
-    assert to_text(findings_of(SOYBEAN)).split("\n\n")[1].startswith("About 62%")
+    assert plain_text(study_of(BIOASSAY)).split("\n\n")[1].startswith("The ED50 is 1.55 ppm for 'Laboratory'")
+    assert plain_text(study_of(SOYBEAN)).split("\n\n")[1].startswith("About 62%")
 
 
 @pytest.mark.parametrize(
@@ -80,20 +81,20 @@ def test_an_assay_leads_with_its_ed50_and_one_sample_with_its_proportion():
     ],
 )
 def test_only_unordered_treatments_are_ranked(labels, shown):
-    comparison = trial([0.5, 0.8, 0.2], labels).comparison
+    comparison = trial([0.5, 0.8, 0.2], labels).result(COMPARISON)
     assert list(forest_chart(comparison).figure.layout.yaxis.ticktext) == shown
     assert [group.name for group in comparison.groups] == labels
     assert [row[0] for row in comparison_sheets.groups(comparison).grid()[1:]] == labels
 
 
 def test_the_table_against_the_control_follows_the_chart_and_its_csv_does_not():
-    sheet = comparison_sheets.versus_control(trial([0.2, 0.5, 0.8], ["A", "control", "C"]).comparison)
+    sheet = comparison_sheets.versus_control(trial([0.2, 0.5, 0.8], ["A", "control", "C"]).result(COMPARISON))
     assert ([row[0] for row in sheet.rows], "Against" in sheet.columns) == (["C", "A"], False)
     assert [row[:2] for row in sheet.grid()] == [["Group", "Against"], ["A", "control"], ["C", "control"]]
 
 
 def test_of_very_many_groups_the_ends_are_drawn():
-    comparison = trial(np.linspace(0.1, 0.9, 120), [f"L{at}" for at in range(120)]).comparison
+    comparison = trial(np.linspace(0.1, 0.9, 120), [f"L{at}" for at in range(120)]).result(COMPARISON)
     ticks = forest_chart(comparison).figure.layout.yaxis.ticktext
     assert (len(ticks), {"L0", "L119"} <= set(ticks), "L60" in ticks) == (MOST_GROUPS, True, False)
 
@@ -102,13 +103,13 @@ def test_of_very_many_curves_a_spread_is_drawn_with_both_ends():
     ed50s = np.random.default_rng(1).permutation(np.geomspace(2, 20, 30))
     rows = [(f"S{at}", x, round(200 / (1 + (ed / x) ** 2)), 200) for at, ed in enumerate(ed50s) for x in (1, 3, 9, 27)]
     table = pd.DataFrame(rows, columns=["strain", "dose", "dead", "larvae"])
-    result = findings_of(table.to_csv(index=False)).dose_response
+    result = study_of(table.to_csv(index=False)).result(DOSE_RESPONSE)
     drawn = {trace.name for trace in dose_chart(result).figure.data}
     assert (len(drawn), {f"S{ed50s.argmin()}", f"S{ed50s.argmax()}"} <= drawn) == (MOST_CURVES, True)
 
 
 def test_a_factorials_chart_has_its_plots_and_letters():
-    comparison = findings_of((TRIALS / "factorial.csv").read_text()).comparison
+    comparison = study_of((TRIALS / "factorial.csv").read_text()).result(COMPARISON)
     figure = interaction_chart(comparison).figure
     assert sum(len(trace.y) for trace in figure.data if trace.mode == "markers") == comparison.plots.values.size
     shown = " ".join([*figure.layout.xaxis.ticktext, *(trace.name for trace in figure.data)]).lower()
@@ -118,21 +119,21 @@ def test_a_factorials_chart_has_its_plots_and_letters():
 
 def test_the_workbook_has_numbers_as_numbers_and_labels_as_text():
     labels = ["=1+1", "1-2", "007"]
-    findings = trial([0.5, 0.8, 0.2], labels)
-    book = openpyxl.load_workbook(io.BytesIO(to_xlsx(findings)))
+    study = trial([0.5, 0.8, 0.2], labels)
+    book = openpyxl.load_workbook(io.BytesIO(to_xlsx(study)))
     header, *rows = book["Groups"].iter_rows()
     assert [cell.value for cell in header[2:]] == ["Mean", "95% interval, lower", "95% interval, upper", "Letters"]
     assert [(row[0].value, row[0].data_type) for row in rows] == [("1-2", "s"), ("=1+1", "s"), ("007", "s")]
     assert [row[2].value for row in rows] == pytest.approx([0.8, 0.5, 0.2])
-    assert ("Result", findings.answer[0]) in book.worksheets[0].values
-    assert "\n'=1+1,4,0.5," in ZipFile(io.BytesIO(to_zip(findings))).read("groups.csv").decode()
+    assert ("Result", study.answer) in book.worksheets[0].values
+    assert "\n'=1+1,4,0.5," in ZipFile(io.BytesIO(to_zip(study))).read("groups.csv").decode()
 
 
 @pytest.mark.parametrize("example", [SOYBEAN, BIOASSAY, SEED_LABORATORY], ids=lambda example: example.title)
 def test_the_workbook_and_the_zip_hold_the_same_tables(example):
-    findings = findings_of(example)
-    sheets = openpyxl.load_workbook(io.BytesIO(to_xlsx(findings))).sheetnames
-    assert len(sheets) == len(ZipFile(io.BytesIO(to_zip(findings))).namelist()) > 5
+    study = study_of(example)
+    sheets = openpyxl.load_workbook(io.BytesIO(to_xlsx(study))).sheetnames
+    assert len(sheets) == len(ZipFile(io.BytesIO(to_zip(study))).namelist()) > 5
 
 
 def test_json_without_the_pairs(capsys, tmp_path):
@@ -146,8 +147,8 @@ def test_json_without_the_pairs(capsys, tmp_path):
 
 def test_dishes_and_jars_are_not_called_plots():
     for example in (SEED_LABORATORY, BIOASSAY):
-        findings = findings_of(example)
-        said = to_text(findings) + re.sub(r"<script.*?</script>", "", to_html(findings), flags=re.DOTALL)
+        study = study_of(example)
+        said = plain_text(study) + re.sub(r"<script.*?</script>", "", report(study), flags=re.DOTALL)
         assert not re.findall(r"(?i).{0,30}\b(?:plot|plant)s?\b.{0,20}", said)
 
 
@@ -157,7 +158,7 @@ def test_a_half_rounds_up_as_in_a_spreadsheet():
 
 def test_a_control_that_the_letters_do_not_set_apart_is_explained():
     def caption(gap):
-        comparison = trial([0.5, *[0.5 + gap] * 11], ["control", *"ABCDEFGHIJK"]).comparison
+        comparison = trial([0.5, *[0.5 + gap] * 11], ["control", *"ABCDEFGHIJK"]).result(COMPARISON)
         differing = sum(one.differs for one in comparison.outcome.versus_control)
         apart = sum(pair.differs for pair in comparison.pairs)
         return differing > apart, "fewer comparisons" in captions.control(comparison)

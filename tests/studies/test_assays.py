@@ -10,12 +10,11 @@ from scipy import optimize, special, stats
 
 from benchmarks import dose_rates, time_rates
 from benchmarks.generators import TRIAL_GENERATORS
-from cbcore import DataError, dose_response, read
+from cbcore import DataError, dose_response, read, study
 from cbcore.charts.curves import dose_chart
 from cbcore.design.doses import Logs
 from cbcore.intake.examples import SEED_LABORATORY
 from cbcore.report.curve_sheets import dose_tables
-from cbcore.report.studies import called_for
 from cbcore.studies.dose_response import trial_dose_response
 from cbcore.studies.progress import Progress
 from tests.trials import PITFALLS, command
@@ -193,4 +192,4 @@ def test_a_study_that_is_not_run_has_its_reason(capsys, tmp_path):
 
 
 def test_products_at_their_own_rates_lead_with_the_comparison():
-    assert called_for(read(PITFALLS / "own_rates.csv")) == ["comparison", "dose_response"]
+    assert [topic.key for topic in study(PITFALLS / "own_rates.csv").topics] == ["comparison", "dose_response"]

@@ -193,7 +193,7 @@ def test_a_curve_is_the_comparison_at_each_date():
 def test_both_reach_the_terminal_and_the_json(capsys):
     _, out, _ = command(capsys, TRIALS / "two_strains.csv", "--dose", "dose", "--ed", 95)
     assert all(part in out for part in ("ED95", "Ratios of ED50"))
-    assert "Mean time (days)" in command(capsys, TRIALS / "dates_in_rows.csv")[1]
+    assert "Mean time (days)" in command(capsys, TRIALS / "dates_in_rows.csv", "--group", "treatment")[1]
     progress = json.loads(command(capsys, TRIALS / "dates_in_rows.csv", "--json")[1])["progress"]
     assert (progress["times"], progress["curves"][0]["means"][-1]) == ([3, 7, 14], pytest.approx(35 / 40))
 

@@ -1,0 +1,74 @@
+"""Retired names of `cbcore.report`."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from cbcore.inference.analysis import Analysis
+from cbcore.intake.dataset import Dataset
+from cbcore.report import comparison_sheets as sheets
+from cbcore.report import html, terminal
+from cbcore.report.sheet import Sheet
+from cbcore.report.study import Study
+from cbcore.report.topics import TOPICS, Topic
+from cbcore.studies.comparison import Comparison
+from cbcore.studies.comparison.outcome import Compared
+from cbcore.studies.dose_response import DoseResponse
+from cbcore.studies.progress import Progress
+
+
+@dataclass(frozen=True)
+class Findings:
+    name: str
+    dataset: Dataset
+    analysis: Analysis
+    comparison: Comparison | None = None
+    credit: str | None = None
+    not_compared: str | None = None
+    dose_response: DoseResponse | None = None
+    progress: Progress | None = None
+    not_run: dict[str, str] = field(default_factory=dict)
+
+    def to_json(self, pairs: bool = True) -> str:
+        return _study(self).to_json(pairs)
+
+
+def _study(findings: Findings) -> Study:
+    """One that computes nothing, and shows the results that the program gave."""
+    reasons = findings.not_run or ({"comparison": findings.not_compared} if findings.not_compared else {})
+
+    class Given(Study):
+        analysis = property(lambda _: findings.analysis)
+        not_run = property(lambda _: reasons)
+
+        def result(self, topic: Topic) -> Any:
+            return getattr(findings, topic.key, None)
+
+    study = Given(findings.name, findings.dataset, credit=findings.credit)
+    vars(study)["topics"] = [topic for topic in dict.fromkeys([*study.topics, *TOPICS]) if study.result(topic)]
+    return study
+
+
+def to_html(findings: Findings) -> str:
+    return html.report(_study(findings))
+
+
+def tables_html(findings: Findings, compared: Compared) -> str:
+    return html.paper_tables(_study(findings), compared)
+
+
+def to_text(findings: Findings) -> str:
+    return terminal.plain_text(_study(findings))
+
+
+def methods(findings: Findings) -> str:
+    return _study(findings).methods
+
+
+def leading_tables(compared: Compared) -> list[Sheet]:
+    means = sheets.families(compared) or [sheets.groups(compared)]
+    return [sheets.terms(compared), *means] if len(compared.outcome.terms) > 1 else means
+
+
+def main_tables(compared: Compared) -> list[Sheet]:
+    found = (*leading_tables(compared), *sheets.families(compared, by_site=True), sheets.versus_control(compared))
+    return [sheet for sheet in found if sheet.rows]

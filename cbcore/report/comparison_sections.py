@@ -1,0 +1,76 @@
+"""What is shown of a comparison, whatever it measures."""
+
+from collections.abc import Collection, Iterator
+from functools import partial
+
+from cbcore.charts.comparison import forest_chart, group_chart, leading_chart, sites_chart
+from cbcore.report import captions
+from cbcore.report import comparison_sheets as sheets
+from cbcore.report.answer import of_groups
+from cbcore.report.parts import Caption, Note, Part, Picture, Section, answered, joined
+from cbcore.studies.comparison import Comparison
+from cbcore.studies.comparison.outcome import Compared
+
+MOST_GROUP_CHARTS = 12
+
+
+def comparison(compared: Compared) -> Iterator[Part]:
+    yield from answered(of_groups(compared), compared.sentences)
+    yield from tables(compared)
+
+
+def tables(compared: Compared) -> Iterator[Section]:
+    outcome = compared.outcome
+    if compared.plots.is_empty:
+        return
+    yield Section("groups", "Groups", partial(_groups, compared))
+    if outcome.families:
+        yield Section("combinations", "All combinations", partial(_combinations, compared), folded=True)
+    if outcome.by_site:
+        yield Section("sites", "Sites", partial(_sites, compared))
+    if outcome.versus_control:
+        yield Section("control", "Against the control", partial(_control, compared))
+    if outcome.groups.pairs:
+        yield Section("pairs", "Pairs", partial(_pairs, compared), folded=True)
+    if isinstance(compared, Comparison):
+        yield Section("fits", "CB fit by group", partial(_fits, compared), folded=True)
+
+
+def _groups(compared: Compared) -> Iterator[Part]:
+    yield Picture("Means", partial(leading_chart, compared), partial(leading_chart, compared, compact=True))
+    yield Caption(joined(captions.drawn(compared), captions.letters(compared)))
+    yield from map(Note, compared.notes)
+    yield from sheets.families(compared) or [sheets.groups(compared)]
+    if len(compared.outcome.terms) > 1:
+        yield sheets.terms(compared)
+
+
+def _combinations(compared: Compared) -> Iterator[Part]:
+    yield Picture("All combinations", partial(forest_chart, compared))
+    yield Caption(joined(captions.drawn(compared), captions.COMBINATIONS))
+    yield sheets.groups(compared)
+
+
+def _sites(compared: Compared) -> Iterator[Part]:
+    yield Picture("Means at each site", partial(sites_chart, compared))
+    yield Caption(joined(captions.drawn(compared), captions.SITES))
+    yield from sheets.families(compared, by_site=True)
+
+
+def _control(compared: Compared) -> Iterator[Part]:
+    yield sheets.versus_control(compared)
+    yield Caption(captions.control(compared))
+
+
+def _pairs(compared: Compared, of: str | None = None) -> Iterator[Part]:
+    yield Caption(captions.PAIRS)
+    yield sheets.family_pairs(compared)
+    yield sheets.pairs(compared, of)
+
+
+def _fits(comparison: Comparison, of: Collection[str] | None = None) -> Iterator[Part]:
+    groups = [group for group in comparison.groups if of is None or group.name in of]
+    yield sheets.group_fits(comparison, groups)
+    yield Caption(captions.GROUP_FITS)
+    for group in groups if len(groups) <= MOST_GROUP_CHARTS else ():
+        yield Picture(f"Counts of {group.name}", partial(group_chart, group))

@@ -1,0 +1,109 @@
+"""A study from a file and flags, for the command and for `cbcore.study`."""
+
+import json
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cbcore import text
+from cbcore.errors import DataError
+from cbcore.inference.analysis import DEFAULT_LEVEL, DEFAULT_SEED
+from cbcore.intake.dataset import Dataset
+from cbcore.intake.reader import read, under_flag_names
+from cbcore.report import html, terminal, workbook
+from cbcore.report.parts import Picture, flattened
+from cbcore.report.sheet import Sheet
+from cbcore.report.study import Study
+from cbcore.report.topics import COMPARISON, DOSE_RESPONSE, Settings
+
+# Any of these shows that the owner has the groups in mind.
+_COMPARING = ("group", "block", "site", "replicate", "plot", "stack", "main_plot", "control", "good", "pairs")
+_OF_CURVES = ("ed", "link")
+_FORMATS: dict[str, Callable[[Study], str | bytes]] = {
+    ".html": html.report,
+    ".xlsx": workbook.to_xlsx,
+    ".zip": workbook.to_zip,
+    ".json": Study.to_json,
+    ".txt": terminal.plain_text,
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FileStudy(Study):
+    """What `cbcore.study` gives."""
+
+    path: Path | None = None  # of the data
+
+    def to_dict(self) -> dict[str, Any]:
+        """The whole result, as `cbcore fit --json` prints it."""
+        return json.loads(self.to_json())
+
+    def tables(self) -> dict[str, Any]:
+        """A pandas DataFrame for each table, by title, unrounded."""
+        sheets = (part for part, _ in flattened(self.sections()) if isinstance(part, Sheet))
+        return {sheet.title: sheet.to_frame() for sheet in sheets}
+
+    def charts(self) -> dict[str, Any]:
+        """A Plotly figure for each chart, by title."""
+        return {part.title: part.draw().figure for part, _ in flattened(self.sections()) if isinstance(part, Picture)}
+
+    def save(self, path: str | os.PathLike[str], ending: str | None = None) -> None:
+        """By the path's ending: the report (.html), workbook (.xlsx), CSV files (.zip), JSON (.json) or text (.txt)."""
+        path = Path(path)
+        render = _FORMATS.get(ending or path.suffix.lower())
+        if render is None:
+            raise DataError(f"A study is saved as {text.listed(_FORMATS, last='or')}, not as {text.quoted(path.name)}.")
+        if self.path and path.exists() and self.path.exists() and path.samefile(self.path):
+            raise DataError(f"Saving {text.quoted(path.name)} would overwrite the data. Give it another name.")
+        content = render(self)
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+
+    def __repr__(self) -> str:
+        return f"<Study of {self.name}: {self.dataset.design.description}. {self.answer}>"
+
+    def _repr_html_(self) -> str:
+        return html.notebook_view(self)
+
+
+def study(source: str | os.PathLike[str] | bytes | Any, **flags: Any) -> FileStudy:
+    """Read a path, a file's bytes or a pandas DataFrame, and analyse it as `cbcore fit` does.
+
+    The keywords are those of `read`, and `level`, `seed`, `ed` and `link`. The result has `.answer`, `.to_dict()`,
+    `.tables()`, `.charts()` and `.save(path)`.
+    """
+    flags = under_flag_names(flags)
+    dataset = read(source, **{name: flags[name] for name in flags.keys() - {"level", "seed", *_OF_CURVES}})
+    path = Path(source).absolute() if isinstance(source, str | os.PathLike) else None
+    return study_of(path.name if path else "Data", dataset, flags, path)
+
+
+def study_of(name: str, dataset: Dataset, flags: Mapping[str, Any], path: Path | None) -> FileStudy:
+    """What a flag asks for must succeed. Beside a dose, the groups may be meant for the curves alone."""
+    given = {flag for flag, value in flags.items() if value is not None and np.size(value) and not _is_blank(value)}
+    design = dataset.design
+    if "block" in given and flags.get("guess") is not False and not design.factors:
+        raise DataError("--block is for comparing groups: add --group COL.")
+    if not design.doses and (stray := given & {*_OF_CURVES}):
+        raise DataError(f"--{min(stray)} is for a response to dose: add --dose COL.")
+    settings = Settings(
+        flags.get("level", DEFAULT_LEVEL),
+        flags.get("seed", DEFAULT_SEED),
+        tuple(np.ravel(flags["ed"]).tolist()) if "ed" in given else (),
+        flags.get("link") or "logit",
+        compares=bool(dataset.table.stated or given & {*_COMPARING}),
+    )
+    found = FileStudy(name.encode(errors="replace").decode(), dataset, settings, path=path)
+    found.analysis  # noqa: B018 (checks the level and the seed)
+    if "group" in given and not design.doses:
+        found.result(COMPARISON)
+    if given & {"dose", *_OF_CURVES}:
+        found.result(DOSE_RESPONSE)
+    return found
+
+
+def _is_blank(value: Any) -> bool:
+    return isinstance(value, str) and not value

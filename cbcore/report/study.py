@@ -1,0 +1,141 @@
+"""One data set with its results, as the sections that every output renders."""
+
+import io
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import islice, takewhile
+from typing import Any, TextIO
+
+from cbcore.errors import DataError
+from cbcore.inference.analysis import DEFAULT_SEED, Analysis, on_design
+from cbcore.intake.dataset import Dataset
+from cbcore.jsonable import jsonable
+from cbcore.lazy import Kept, lazy
+from cbcore.report import methods, model_sections, reading_sheets
+from cbcore.report.parts import Note, Part, Section, Text, flattened, joined
+from cbcore.report.sheet import Sheet
+from cbcore.report.topics import COMPARISON, PROGRESS, TOPICS, Settings, Topic
+
+_PIECES_A_WRITE = 10_000
+_NOT_NAMED = "To compare them, name them with --group."
+
+
+def analyse_dataset(dataset: Dataset, level: float, seed: int = DEFAULT_SEED) -> Analysis:
+    design = dataset.design
+    analysis = Analysis(dataset.sample, level, seed, words=design.words)
+    has_design = any(len(factor) > 1 for factor in design.treatments) or design.blocks > 1 or design.plot is not None
+    return on_design(analysis, dataset.trial) if has_design else analysis
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Study:
+    """Each result is computed when it is first shown. Studies that share `kept` redo only what a setting changes."""
+
+    name: str
+    dataset: Dataset
+    settings: Settings = field(default_factory=Settings)
+    credit: str | None = None
+    kept: Kept = field(default_factory=Kept)
+
+    @property
+    def analysis(self) -> Analysis:
+        level, seed = self.settings.level, self.settings.seed
+        return self.kept("analysis", (level, seed), lambda: analyse_dataset(self.dataset, level, seed))
+
+    @lazy
+    def topics(self) -> list[Topic]:
+        """Those that the design calls for, in the order shown."""
+        places = {place: topic for topic in TOPICS if (place := topic.place(self.dataset)) is not None}
+        return [places[place] for place in sorted(places)]
+
+    def result(self, topic: Topic) -> Any:
+        """A `DataError` says why there is none."""
+        if topic is COMPARISON and not self.settings.compares:
+            raise DataError(_NOT_NAMED)
+        used = {name: getattr(self.settings, name) for name in topic.uses}
+        return self.kept(topic.key, tuple(used.values()), lambda: topic.run(self.dataset, **used))
+
+    def _outcomes(self) -> Iterator[tuple[Topic, Any]]:
+        for topic in self.topics:
+            try:
+                yield topic, self.result(topic)
+            except DataError as problem:
+                yield topic, problem
+
+    def results(self) -> Iterator[tuple[Topic, Any]]:
+        return (outcome for outcome in self._outcomes() if not isinstance(outcome[1], DataError))
+
+    @property
+    def not_run(self) -> dict[str, str]:
+        return {topic.key: f"{topic.not_run} {why}" for topic, why in self._outcomes() if isinstance(why, DataError)}
+
+    @lazy
+    def leading(self) -> Topic | None:
+        """The first topic that has an answer."""
+        return next((topic for topic, result in self.results() if topic.answer and topic.answer(result)), None)
+
+    @property
+    def answer(self) -> str:
+        """The leading sentences."""
+        if self.leading and self.leading.answer:
+            return " ".join(self.leading.answer(self.result(self.leading)))
+        return str(self.analysis.leading.verdict)
+
+    def section(self, topic: Topic, folded: bool = False) -> Section:
+        build = partial(topic.parts, self.result(topic))
+        if topic is PROGRESS and len(self.dataset.design.group) > 1:
+            build = partial(build, compares=self.settings.compares)
+        return Section(topic.key, topic.title, build, folded)
+
+    def model(self, leads: bool = False) -> Section:
+        return Section(
+            "model", "The model", partial(model_sections.model, self.analysis, self.dataset, self.kept, leads)
+        )
+
+    def sections(self) -> Iterator[Part]:
+        """The answer comes first. Another topic that might have led is folded."""
+        leading = self.leading
+        yield self.section(leading) if leading else self.model(leads=True)
+        for topic, _ in self.results():
+            if topic is not leading:
+                yield self.section(topic, folded=bool(leading and topic.answer))
+        yield from map(Note, self.not_run.values())
+        if leading:
+            yield self.model()
+        yield Section("reading", "How the data were read", partial(reading_sheets.reading, self.dataset, self.credit))
+        yield Section("methods", "Methods", lambda: [Text(self.methods)])
+
+    def opening(self) -> list[Part]:
+        """The answer, and all that comes before its first table."""
+        parts = (part for part, _ in flattened(self.sections()))
+        return list(takewhile(lambda part: not isinstance(part, Sheet), parts))
+
+    @property
+    def methods(self) -> str:
+        """A paragraph for a paper, naming only what was done."""
+        own = (sentence for topic, result in self.results() for sentence in topic.methods(result))
+        return joined(*methods.model_methods(self.analysis.leading, self.dataset.design), *own)
+
+    def to_json(self, pairs: bool = True) -> str:
+        file = io.StringIO()
+        self.write_json(file, pairs)
+        return file.getvalue()
+
+    def write_json(self, file: TextIO, pairs: bool = True) -> None:
+        dataset = self.dataset
+        data = {
+            "name": self.name,
+            "read_as": dataset.roles.describe(),
+            "notes": dataset.notes,
+            "left_out": [{"reason": part.reason, "lines": part.lines.tolist()} for part in dataset.left_out],
+            "columns": jsonable(dataset.columns),
+            "doubts": jsonable(dataset.doubts),
+        }
+        whole = {"answer": self.answer} | self.analysis.to_dict() | {"data": data, "design": dataset.design.to_dict()}
+        whole |= {topic.key: topic.to_dict(result, pairs) for topic, result in self.results()}
+        encoder = json.JSONEncoder(indent=2, allow_nan=False, default=lambda later: later())
+        pieces = encoder.iterencode(whole | {"not_run": self.not_run})
+        while text := "".join(islice(pieces, _PIECES_A_WRITE)):
+            file.write(text)

@@ -1,0 +1,94 @@
+"""The questions that a design may call for, beside the correlated binomial itself."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from cbcore.inference.analysis import DEFAULT_LEVEL, DEFAULT_SEED
+from cbcore.intake.dataset import Dataset
+from cbcore.report import answer, comparison_sections, curve_sections, methods
+from cbcore.report.parts import Part
+from cbcore.studies.comparison import compare_trial
+from cbcore.studies.dose_response import trial_dose_response
+from cbcore.studies.dose_response.curves import has_enough_doses
+from cbcore.studies.progress import Progress
+
+
+@dataclass(frozen=True)
+class Settings:
+    level: float = DEFAULT_LEVEL
+    seed: int = DEFAULT_SEED
+    ed: Sequence[float] = ()
+    link: str = "logit"
+    compares: bool = True  # False for groups that were only guessed, and that their owner has not seen
+
+
+@dataclass(frozen=True)
+class Topic:
+    key: str  # in the JSON
+    view: str  # on Compare treatments, and in a tab's snapshot
+    title: str
+    not_run: str
+    place: Callable[[Dataset], int | None]  # in the order shown; None if the design does not call for it
+    run: Callable[..., Any]  # of the data set, and the settings that it `uses`
+    uses: tuple[str, ...]
+    parts: Callable[..., Iterable[Part]]  # of the result
+    methods: Callable[[Any], list[str]]
+    to_dict: Callable[[Any, bool], Any]  # of the result, and whether to list pairs
+    answer: Callable[[Any], list[str]] | None = None
+
+
+def _progress(dataset: Dataset, level: float) -> Progress:
+    assert dataset.series is not None
+    return Progress(dataset.series, level, dataset.roles.pairs)
+
+
+def _progress_to_dict(progress: Progress, pairs: bool) -> dict[str, Any]:
+    """Each comparison is worked out only when the JSON reaches it, since its pairs can fill the memory."""
+
+    def figure(key: str) -> dict[str, Any]:
+        return progress.compared(key).to_dict(pairs)
+
+    return progress.courses() | {"figures": {key: partial(figure, key) for key in progress.figures}}
+
+
+COMPARISON = Topic(
+    key="comparison",
+    view="groups",
+    title="Groups",
+    not_run="The groups were not compared.",
+    place=lambda dataset: 1 if dataset.roles.groups else None,
+    run=lambda dataset, level: compare_trial(dataset.trial, level, dataset.roles.pairs),
+    uses=("level",),
+    parts=comparison_sections.comparison,
+    methods=methods.comparison_methods,
+    to_dict=lambda comparison, pairs: partial(comparison.to_dict, pairs),
+    answer=answer.of_groups,
+)
+DOSE_RESPONSE = Topic(
+    key="dose_response",
+    view="dose",
+    title="Response to dose",
+    not_run="No curve was fitted to the doses.",
+    place=lambda dataset: (0 if has_enough_doses(dataset.design) else 2) if dataset.design.doses else None,
+    run=lambda dataset, **settings: trial_dose_response(dataset.trial, **settings),
+    uses=("level", "ed", "link"),
+    parts=curve_sections.doses,
+    methods=methods.dose_methods,
+    to_dict=lambda result, pairs: result.to_dict(),
+    answer=answer.of_doses,
+)
+PROGRESS = Topic(
+    key="progress",
+    view="progress",
+    title="Progress over time",
+    not_run="Progress over time was not followed.",
+    place=lambda dataset: 3 if dataset.series else None,
+    run=_progress,
+    uses=("level",),
+    parts=curve_sections.progress,
+    methods=methods.progress_methods,
+    to_dict=_progress_to_dict,
+)
+TOPICS = (COMPARISON, DOSE_RESPONSE, PROGRESS)
