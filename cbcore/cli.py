@@ -6,7 +6,7 @@ import os
 import sys
 from contextlib import nullcontext
 from pathlib import Path
-from typing import NoReturn, get_args
+from typing import Any, NoReturn, get_args
 
 from cbcore.design.design import DIRECTIONS
 from cbcore.errors import DataError
@@ -15,7 +15,8 @@ from cbcore.intake.flags import advice, remedy, request_from
 from cbcore.intake.limits import MAX_BYTES
 from cbcore.intake.meaning.dates import DATE_ORDERS
 from cbcore.intake.question import Question
-from cbcore.intake.roles import COLUMN_ROLES, EACH_LAST, OVER_TIME
+from cbcore.intake.role_table import FLAGGED
+from cbcore.intake.roles import EACH_LAST, OVER_TIME
 from cbcore.intake.source import run_stages
 from cbcore.intake.table import LineError, Shape
 from cbcore.launch import serve
@@ -25,20 +26,7 @@ from cbcore.studies.comparison import PAIRS
 from cbcore.studies.dose_response import LINKS
 from cbcore.version import __version__
 
-_LISTS = {
-    "group": "compare these groups",
-    "plot": "rows that share these are subsamples of one plot",
-    "dates": "columns of counts, one for each date; A..B is a range",
-    "stack": "columns of counts, one for each replicate or treatment; A..B is a range",
-    "site": "the sites or years that the trial was repeated at",
-    "add-count": "add these to the count, as severity classes are",
-    "add-failures": "further outcomes that belong in n",
-    "stack-trials": "the n of each stacked column, in the same order",
-    "stack-failures": "or the failures of each",
-    "split": "cut these codes into the columns COL.1, COL.2 and so on",
-    "label": "these only tell units apart",
-    "ignore": "give these no role",
-}
+_COLUMNS = "COL is a column's name, or its number from 1. For --dates and --stack, A..B is a range."
 
 
 class _Parser(argparse.ArgumentParser):
@@ -59,26 +47,21 @@ def build_parser() -> argparse.ArgumentParser:
     app = commands.add_parser("app", help="serve the app on this computer")
     app.add_argument("--port", type=_port, metavar="N", help="default: 8501, or the next free port")
 
-    fit = commands.add_parser("fit", help="analyse a file", epilog="COL is a column's name, or its number from 1.")
+    fit = commands.add_parser("fit", help="analyse a file", epilog=_COLUMNS)
     fit.add_argument("file", metavar="FILE", help="a CSV, text or spreadsheet file, or - for standard input")
     fit.add_argument("--n", type=int, metavar="N", help="what every count is out of, where no column says")
-    for role, holds in COLUMN_ROLES.items():
-        if role != "block":
-            fit.add_argument(f"--{role}", metavar="COL", help=f"the column of {holds}")
-    fit.add_argument(
-        "--block", action="append", metavar="COL", help="the blocks, or an assay's runs; repeat it for site, then block"
-    )
-    for flag, meaning in _LISTS.items():
-        fit.add_argument(f"--{flag}", nargs="+", action="extend", metavar="COL", help=meaning)
+    for flag, role in FLAGGED.items():
+        # --block is repeated for a site and then its blocks.
+        takes: dict[str, Any] = {"nargs": "+", "action": "extend"} if role.many else {}
+        takes |= {"action": "append"} if flag == "block" else {}
+        fit.add_argument(f"--{flag.replace('_', '-')}", metavar="COL", help=role.meaning, **takes)
     fit.add_argument("--over-time", choices=OVER_TIME, help="whether counts are totals so far, or new at each date")
     fit.add_argument("--date-order", choices=DATE_ORDERS, help="the order of a date's parts, or the file's own order")
     fit.add_argument("--at", metavar="DATE", help=f"the date to analyse, or {EACH_LAST} (default: the last)")
     fit.add_argument("--percent", action=argparse.BooleanOptionalAction, help="the counts are percentages of n")
-    fit.add_argument("--main-plot", metavar="COL", help="a split-plot's main-plot factor")
     fit.add_argument("--control", metavar="LABEL", help="compare each group with this one (default: by its label)")
     fit.add_argument("--good", choices=DIRECTIONS, help="which proportions are better, for the efficacy")
     fit.add_argument("--pairs", choices=PAIRS, help="tukey gives Tukey's test on the proportions (default: scaled)")
-    fit.add_argument("--dose", metavar="COL", help="fit a curve to these doses, for each of the other groups")
     fit.add_argument("--ed", nargs="+", type=float, default=[], metavar="PERCENT", help="beside ED50 and ED90")
     fit.add_argument("--link", choices=LINKS, help="the shape of a response to dose (default: logit)")
     fit.add_argument("--no-guess", dest="guess", action="store_false", help="give no column a role that is not named")

@@ -38,3 +38,24 @@ def test_a_type_checker_sees_a_misspelt_name(tmp_path):
     )
     assert 'no attribute "analyze"' in found.stdout
     assert "Found 1 error" in found.stdout
+
+
+def test_every_result_has_a_short_repr_with_its_figures():
+    y, groups = [4, 4, 6, 2, 3, 3, 3, 5], list("aaaabbbb")
+    analysis, compared = cbcore.analyse(y, 6, groups=groups), cbcore.compare(y, 6, groups)
+    doses, sheet = cbcore.dose_response([1, 5, 10, 15, 19], 20, [1, 2, 4, 8, 16]), b"dead,n\n3,6\n4,6\n2,6"
+    for result, figure in [
+        (analysis, "p = 0.611, ρ = 0.044"),
+        (analysis.within_design, "within treatments"),
+        (analysis.posterior, "mean=0.59"),
+        (analysis.all_or_nothing, "P = "),
+        (compared, "'a' came out highest"),
+        (compared.groups[0], "67%"),
+        (doses, "The ED50 is 4 "),
+        (doses.curves[0], "ED50 4 "),
+        (cbcore.simulate(5, 0.5, 0.5), "RMSE of p 0.059"),
+        (cbcore.read(sheet), "3 units of 6; counts from 'dead'"),
+        (cbcore.study(sheet), "About 50% died"),
+    ]:
+        assert figure in repr(result)
+        assert len(repr(result)) < 330

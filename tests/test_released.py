@@ -1,5 +1,6 @@
 """Programs written against a release can still import its names, and call them with the same arguments."""
 
+import json
 import re
 import sys
 from functools import reduce
@@ -12,7 +13,9 @@ from scipy.stats import binom
 
 from cbcore import analyse
 from cbcore._released.table import MOVED_MODULES, RENAMED, RETIRED
+from cbcore.intake.examples import BIOASSAY
 from cbcore.intake.meaning.column_names import Kind
+from cbcore.ui.workspace import Workspace
 from tests.released import arguments, members
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
@@ -85,3 +88,22 @@ def test_each_kept_name_warns_the_program_and_names_its_successor():
 
 def test_the_list_takes_no_more_names():
     assert sum(len(line.split()) - 1 for line in LINES) == 1591
+
+
+def test_released_findings_still_render_the_results_that_they_were_given():
+    from cbcore.report.findings import Findings, analyse_dataset
+
+    from cbcore.report.html import tables_html, to_html
+    from cbcore.report.methods import methods
+    from cbcore.report.terminal import to_text
+
+    space = Workspace()
+    space.choose_example(BIOASSAY)
+    space.settle()
+    whole, dataset = space.results.findings(), space.results.dataset
+    assert whole.to_json() == space.results.study.to_json()
+    assert "The ED50 is 1.55 ppm" in to_text(whole)
+    some = Findings("mine", dataset, analyse_dataset(dataset, 0.9), space.results.comparison())
+    assert (json.loads(some.to_json())["level"], "dose_response" in some.to_json()) == (0.9, False)
+    assert ("Fieller intervals" in methods(whole), "Fieller intervals" in methods(some)) == (True, False)
+    assert all("Means of strain" in page for page in (to_html(some), tables_html(some, some.comparison)))

@@ -1,6 +1,6 @@
 """Do some units act as one, or do units only vary smoothly? CB with beta-binomial other units can say."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from math import isnan, nan
 from typing import Any
 
@@ -37,18 +37,21 @@ class _Peak:
     height: float
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class AllOrNothing:
     """`rho` is the share of units that act as one, and `theta` the correlation within the others.
 
     `p_value` tests rho = 0 with theta free. Each is computed on first use, and is nan if the data cannot give it.
     """
 
-    grouped: Grouped = field(repr=False)
-    cb: GroupedFit = field(repr=False)
-    beta_binomial: ModelFit = field(repr=False)
-    cb_test: RatioTest = field(repr=False)
+    grouped: Grouped
+    cb: GroupedFit
+    beta_binomial: ModelFit
+    cb_test: RatioTest
     level: float
+
+    def __repr__(self) -> str:
+        return f"<AllOrNothing: ρ = {self.rho:.3g}, θ = {self.theta:.3g}, P = {self.p_value:.3g}>"
 
     @property
     def left_out(self) -> str | None:

@@ -26,17 +26,17 @@ DEFAULT_LEVEL = 0.95
 DEFAULT_SEED = 1
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Analysis(Fitted):
-    sample: Sample = field(repr=False)
+    sample: Sample
     level: float = DEFAULT_LEVEL
     seed: int = DEFAULT_SEED
     p_prior: Prior = UNIFORM
     rho_prior: Prior = UNIFORM
-    words: Words = field(default_factory=Words, repr=False)
+    words: Words = field(default_factory=Words)
     pooled_over: tuple[str, ...] = ()  # columns of groups that the verdict should point to
     subsampled: bool = False  # several units come from one plot
-    trial: Trial | None = field(default=None, repr=False)  # the same units, on their design
+    trial: Trial | None = None  # the same units, on their design
     groups = ()
     within = None
 

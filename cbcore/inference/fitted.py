@@ -20,7 +20,7 @@ from cbcore.model.fitting import Fit
 from cbcore.model.grouped import Grouped
 from cbcore.model.grouped_fit import GroupedFit, fit_grouped
 from cbcore.model.sample import Sample
-from cbcore.text import Words
+from cbcore.text import Words, counted, share
 
 
 class Fitted(ABC):
@@ -35,6 +35,10 @@ class Fitted(ABC):
     within: str | None  # "treatments and blocks"
     proportion: Proportion
     classes: Frequencies  # the pooled counts, whose classes the charts share
+
+    def __repr__(self) -> str:
+        p = f"within {self.within}" if self.within else f"p = {share(self.fit.p)}"
+        return f"<{type(self).__name__} of {counted(self.sample.units, self.words.unit)}: {p}, ρ = {share(self.rho)}>"
 
     @property
     @abstractmethod

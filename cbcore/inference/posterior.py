@@ -4,7 +4,7 @@ On the log-odds scale the density is smooth and has no edges, so the trapezoid r
 are spaced by a sinh: dense at the peak, however narrow, and sparse in the tails, however long.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.special import betaln, expit, log_expit, logit
@@ -29,9 +29,9 @@ class Marginal:
     mean: float
     interval: Interval  # equal tails
     prior: Prior
-    values: Floats  # where nearly all the mass lies, for plotting
-    density: Floats
-    prior_density: Floats
+    values: Floats = field(repr=False)  # where nearly all the mass lies, for plotting
+    density: Floats = field(repr=False)
+    prior_density: Floats = field(repr=False)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """What the units show once their groups and blocks are allowed for."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from cbcore.design.factor import count_of
@@ -41,17 +41,17 @@ def tallied(trial: Trial) -> Grouped | str:
     )
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class WithinDesign(Fitted):
-    grouped: Grouped = field(repr=False)
+    grouped: Grouped
     groups: tuple[str, ...]
     within: str
-    sample: Sample = field(repr=False)
-    proportion: Proportion = field(repr=False)
-    classes: Frequencies = field(repr=False)
+    sample: Sample
+    proportion: Proportion
+    classes: Frequencies
     level: float
     seed: int
-    words: Words = field(repr=False)
+    words: Words
 
     @property
     def pooling(self) -> None:

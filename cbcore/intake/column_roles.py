@@ -5,42 +5,16 @@ from dataclasses import dataclass
 from cbcore.intake.evidence import Evidence
 from cbcore.intake.guessing.profile import profiles
 from cbcore.intake.meaning.column_names import Kind, is_dose
+from cbcore.intake.role_table import ROLE, ROLES
 from cbcore.intake.roles import Roles
 
 UNUSED, LABEL = "unused", "label"
-# The settings of `Roles` that name a column with this role. Of two roles, a column goes by the earlier.
-SETTINGS = {
-    "date_count": ("dates",),
-    "stacked_count": ("stack",),
-    "stacked_trials": ("stack_trials",),
-    "stacked_failures": ("stack_failures",),
-    "count": ("count",),
-    "added_count": ("add_count",),
-    "trials": ("trials",),
-    "failures": ("failures",),
-    "added_failures": ("add_failures",),
-    "frequency": ("frequency",),
-    "unit": ("unit",),
-    "date": ("time",),
-    "dose": ("groups", "dose"),
-    "main_plot": ("groups", "main_plot"),
-    "compared_site": ("groups", "sites"),
-    "treatment": ("groups",),
-    "block": ("block",),
-    "replicate": ("replicate",),
-    "site": ("sites",),
-    "plot": ("plots",),
-    LABEL: ("identifiers",),
-    "split": ("split",),
-    UNUSED: ("ignored",),
-}
-_TREATMENTS = ("dose", "main_plot", "compared_site", "treatment")
 
 
 @dataclass(frozen=True)
 class ColumnRole:
     name: str
-    role: str  # a key of SETTINGS
+    role: str  # a key of ROLE
     guessed: bool
 
 
@@ -52,11 +26,11 @@ def named_in(roles: Roles, setting: str) -> tuple[str, ...]:
 def by_column(roles: Roles) -> dict[str, str]:
     """The role of each column that `roles` names."""
     found: dict[str, str] = {}
-    for role, (*others, setting) in SETTINGS.items():
-        for name in named_in(roles, setting):
+    for role in ROLES:
+        for name in named_in(roles, role.setting):
             # A dose joins the groups by itself.
-            if role == "dose" or all(name in named_in(roles, other) for other in others):
-                found.setdefault(name, role)
+            if role.key == "dose" or not role.is_treatment or name in roles.groups:
+                found.setdefault(name, role.key)
     return found
 
 
@@ -77,7 +51,7 @@ def are_plainly_named(columns: tuple[ColumnRole, ...], evidence: Evidence) -> bo
     def is_plain(column: ColumnRole) -> bool:
         if not column.guessed or column.name not in kinds:
             return True  # columns are stacked unasked only for their names
-        if column.role in _TREATMENTS:
+        if "groups" in ROLE[column.role].settings:
             return kinds[column.name] in (Kind.TREATMENT, Kind.CONTEXT) or is_dose(column.name)
         return kinds[column.name] is not None
 

@@ -4,13 +4,9 @@ import shlex
 
 from cbcore.intake.column_roles import named_in
 from cbcore.intake.dataset import Dataset
-from cbcore.intake.flags import FLAG_OF
+from cbcore.intake.role_table import ANALYSIS_OPTIONS, FLAGGED, READING_OPTIONS
 from cbcore.intake.source import Request
 
-_COUNTS = ("split", "count", "add_count", "dates", "stack")
-_SIZES = ("trials", "stack_trials", "failures", "add_failures", "stack_failures", "frequency", "unit")
-_DESIGN = ("time", "groups", "dose", "main_plot", "sites", "replicate", "block", "plots", "identifiers", "ignored")
-_CHOICES = ("n", "decimal", "over_time", "date_order", "at", "good", "pairs")
 _LEAST_RANGE = 4
 
 
@@ -31,12 +27,12 @@ def command_for(file: str, request: Request, dataset: Dataset) -> str:
         for label in labels:
             add("keep", f"{column}={label}")
     headings = [column.name for column in dataset.columns]
-    for setting in (*_COUNTS, *_SIZES, *_DESIGN):
-        names = named_in(roles, setting)
-        add(FLAG_OF.get(setting, setting), *(_as_range(names, headings) if setting in ("dates", "stack") else names))
-    for setting in _CHOICES:
-        add(setting, getattr(roles, setting))
-    add("control", design.control or ("" if "control" in request.unused else None))
+    for flag, role in FLAGGED.items():
+        names = named_in(roles, role.setting)
+        add(flag, *(_as_range(names, headings) if flag in ("dates", "stack") else names))
+    control = design.control or ("" if "control" in request.unused else None)
+    for option in ("n", *READING_OPTIONS, *ANALYSIS_OPTIONS):
+        add(option, control if option == "control" else getattr(roles, option))
 
     words = ["cbcore", "fit", f"./{file}" if file.startswith("-") else file]
     for flag, values in flags:

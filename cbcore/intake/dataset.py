@@ -1,6 +1,6 @@
 """Validated counts and their design, with an account of how they were read."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -26,21 +26,25 @@ from cbcore.text import Words, counted, listed, quoted
 _MOST_UNUSED = 30
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Dataset:
     """With dates, the arrays are for the date analysed, and `series` has them all."""
 
-    table: Table = field(repr=False)
+    table: Table
     roles: Roles
-    rows: Ints = field(repr=False)  # each entry's row in the table
+    rows: Ints  # each entry's row in the table
     y: Ints
     n: Ints
     weights: Ints | None
     left_out: tuple[LeftOut, ...]
     notes: tuple[str, ...]
     design: Design
-    series: Series | None = field(default=None, repr=False)
-    evidence: Evidence | None = field(default=None, repr=False)
+    series: Series | None = None
+    evidence: Evidence | None = None
+
+    def __repr__(self) -> str:
+        doubts = f"; {counted(len(self.doubts), 'doubt')}" if self.doubts else ""
+        return f"<Dataset of {self.design.description}; {self.roles.describe()}{doubts}>"
 
     @lazy
     def columns(self) -> tuple[ColumnRole, ...]:

@@ -9,20 +9,16 @@ from cbcore.errors import DataError
 from cbcore.intake.meaning.column_names import Kind, is_block, kind_of
 from cbcore.intake.meaning.dates import DATE_ORDERS
 from cbcore.intake.question import Question
+from cbcore.intake.role_table import ANALYSIS_OPTIONS, FLAGGED, READING_OPTIONS
 from cbcore.intake.roles import Roles
 from cbcore.intake.source import Request
 from cbcore.intake.table import LineError
 from cbcore.intake.tidy import EVERY_ROLE
 from cbcore.text import listed, quoted
 
-_SINGLE: tuple[str, ...] = ("count", "trials", "failures", "frequency", "unit", "time", "over_time", "at", "decimal")
-_SINGLE += ("main_plot", "dose", "control", "good", "pairs", "date_order", "replicate")
-_SEVERAL = {"group": "groups", "plot": "plots", "site": "sites", "ignore": "ignored", "label": "identifiers"}
-_SEVERAL |= {
-    name: name for name in ("dates", "stack", "add_count", "add_failures", "stack_trials", "stack_failures", "split")
-}
-FLAGS = (*_SINGLE, *_SEVERAL, "block", "n", "percent", "sheet", "shape", "header_line", "drop_lines", "keep", "guess")
-FLAG_OF = {setting: flag for flag, setting in _SEVERAL.items()}
+_OPTIONS = (*READING_OPTIONS, *ANALYSIS_OPTIONS)
+FLAGS = (*FLAGGED, *_OPTIONS, "n", "percent", "sheet", "shape", "header_line", "drop_lines", "keep", "guess")
+FLAG_OF = {role.setting: flag for flag, role in FLAGGED.items()}
 _MOST_LINES = 5
 # For each kind of question, the flags that could answer it and what they take.
 _COULD_ANSWER: dict[str, dict[str, Any]] = {
@@ -39,11 +35,13 @@ _COULD_ANSWER: dict[str, dict[str, Any]] = {
 
 def request_from(flags: dict[str, Any]) -> Request:
     """With groups named, only the blocks and sites that are named too are used, apart from a named block's site."""
-    settings = {name: None if flags.get(name) is None else str(flags[name]) for name in _SINGLE}
-    lists = {setting: _names(flags.get(flag)) for flag, setting in _SEVERAL.items()}
+    settings: dict[str, Any] = {name: _text(flags.get(name)) for name in _OPTIONS}
+    for flag, role in FLAGGED.items():
+        if flag != "block":  # which may be given with the sites that hold the blocks
+            settings[role.setting] = _names(flags.get(flag)) if role.many else _text(flags.get(flag))
     if settings["date_order"] not in (None, *DATE_ORDERS):
         raise DataError(f"The order of dates is {listed(map(quoted, DATE_ORDERS), 9, last='or')}.")
-    roles = Roles(**(settings | lists), n=flags.get("n"), percent=flags.get("percent"))  # type: ignore[arg-type]
+    roles = Roles(**settings, n=flags.get("n"), percent=flags.get("percent"))
     roles = _with_ground(roles, _names(flags.get("block")))
     unused = {"block", "sites"} if roles.groups and roles.block is None else set()
     if flags.get("guess") is False:
@@ -70,6 +68,10 @@ def _with_ground(roles: Roles, names: tuple[str, ...]) -> Roles:
     replicate = roles.replicate or next((name for name in outer if kind_of(name) is Kind.BLOCK), None)
     sites = (*roles.sites, *(name for name in outer if name != replicate))
     return replace(roles, sites=sites, replicate=replicate, block=block)
+
+
+def _text(value: Any) -> str | None:
+    return None if value is None else str(value)
 
 
 def _line(value: Any) -> int:

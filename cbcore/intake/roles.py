@@ -5,37 +5,20 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from cbcore.errors import DataError
+from cbcore.intake.role_table import ROLES, Holds
 from cbcore.intake.table import Table
 from cbcore.text import listed, quoted
 
-# The roles that one column fills, and how each is described.
-COLUMN_ROLES = {
-    "count": "counts",
-    "trials": "trials",
-    "failures": "failures",
-    "frequency": "frequencies",
-    "unit": "units",
-    "block": "blocks",
-    "time": "dates",
-    "replicate": "replicates that hold the blocks",
-}
-# The roles that several columns may fill, and what one of those is.
-LIST_ROLES = {
-    "groups": "group",
-    "sites": "site",
-    "plots": "plot",
-    "dates": "date",
-    "stack": "stacked",
-    "add_count": "added count",
-    "add_failures": "added failures",
-    "stack_trials": "stacked n",
-    "stack_failures": "stacked failures",
-}
+_IN_USE = [role for role in ROLES if role.holds is not Holds.NOTHING and not role.is_treatment]
+# The settings that one column fills, and those that several may, each with its noun.
+COLUMN_ROLES = {role.setting: role.noun for role in _IN_USE if not role.many}
+LIST_ROLES = {role.setting: role.noun for role in _IN_USE if role.many}
 # Lists of columns that are no part of the counts or the design.
-OTHER_LISTS = ("ignored", "identifiers", "split")
+OTHER_LISTS = tuple(role.setting for role in ROLES if role.holds is Holds.NOTHING)
+LISTS = (*LIST_ROLES, *OTHER_LISTS)
 VALUE_ROLES = ("count", "trials", "failures", "frequency")
 # A column with one of these can have no other. The rest may be shared: a unit can be its own group or block.
-_NUMBER_ROLES = (*VALUE_ROLES, "date", "stacked", "added count", "added failures", "stacked n", "stacked failures")
+_NUMBER_ROLES = [role.noun if role.many else role.setting for role in ROLES if role.holds is Holds.NUMBERS]
 SOLE_ROLES = (*_NUMBER_ROLES, "time")
 OVER_TIME = {"total": "totals so far", "new": "new since the last date"}
 EACH_LAST = "each-last"
@@ -44,6 +27,8 @@ MOST_LISTED = 3  # columns; more are given by their first and last
 
 @dataclass(frozen=True)
 class Roles:
+    """A field for each setting and option of `role_table`."""
+
     count: str | None = None
     trials: str | None = None
     failures: str | None = None
@@ -140,7 +125,7 @@ class Roles:
         found |= {"main_plot": self.main_plot and find(self.main_plot), "dose": self.dose and find(self.dose)}
         for role in ("groups", "sites", "plots"):
             found[role] = tuple(dict.fromkeys(map(find, getattr(self, role))))
-        for role in (role for role in (*LIST_ROLES, *OTHER_LISTS) if role not in found):
+        for role in (role for role in LISTS if role not in found):
             found[role] = tuple(dict.fromkeys(name for item in getattr(self, role) for name in find_all(item, role)))
         return replace(self, **found)
 

@@ -16,31 +16,19 @@ from cbcore.errors import DataError
 from cbcore.intake.column_roles import LABEL, UNUSED, column_roles, named_in
 from cbcore.intake.evidence import Evidence
 from cbcore.intake.meaning.column_names import words_of
-from cbcore.intake.roles import COLUMN_ROLES, LIST_ROLES, OTHER_LISTS, Roles
+from cbcore.intake.role_table import ANALYSIS_OPTIONS, READING_OPTIONS, ROLES
+from cbcore.intake.roles import COLUMN_ROLES, LIST_ROLES, LISTS, OTHER_LISTS, Roles
 from cbcore.intake.table import Table, distinct, strings, unique_name
 from cbcore.model.arrays import Ints
 from cbcore.text import unguarded
 
-# Each tag's role.
-_TAGS = {
-    "label": "identifiers",
-    "treatment": "groups",
-    "site": "sites",
-    "replicate": "replicate",
-    "block": "block",
-    "plot": "plots",
-    "date": "time",
-    "count": "count",
-    "n": "trials",
-    "frequency": "frequency",
-    "unused": "ignored",
-}
-_SETTINGS = ("at", "main_plot", "dose", "decimal", "control", "good", "pairs", "date_order")
+_TAGS = {role.tag: role.setting for role in ROLES if role.tag}
+# Written as name=value. Counts are saved as totals so far, so `over_time` needs no word.
+_SETTINGS = tuple(name for name in ("main_plot", "dose", *READING_OPTIONS, *ANALYSIS_OPTIONS) if name != "over_time")
 _WORD = rf"(?:{'|'.join(_TAGS)}|(?:{'|'.join(_SETTINGS)})=[^;\]]*)"
 _TAGGED = re.compile(rf"(.+) \[({_WORD}(?:; {_WORD})*)\]")
 TAGS_KEY = "cbcore"
 EVERY_ROLE = frozenset({*COLUMN_ROLES, *LIST_ROLES, *_SETTINGS})
-_LISTS = (*LIST_ROLES, *OTHER_LISTS)
 _NOT_OF_UNITS = {"date", "count", "n", "frequency", UNUSED}
 _WHOLE_NUMBER = re.compile(r"0|-?[1-9]\d{0,17}")
 
@@ -154,7 +142,7 @@ def untagged(table: Table) -> Table:
                 roles[key] = unquote(value)
             else:
                 role = _TAGS[key]
-                roles[role] = (*roles.get(role, ()), name) if role in _LISTS else name
+                roles[role] = (*roles.get(role, ()), name) if role in LISTS else name
     if "count" not in roles:
         raise DataError("The columns have tags such as [n], but none has [count]. Put that column back.")
     roles |= {"percent": False} | ({"over_time": "total"} if "time" in roles else {})

@@ -12,6 +12,7 @@ from cbcore.studies.comparison import Comparison
 from cbcore.studies.comparison.outcome import Compared
 
 MOST_GROUP_CHARTS = 12
+_MOST_FITS = 100  # with more, a page fits only the groups that are chosen
 
 
 def comparison(compared: Compared) -> Iterator[Part]:
@@ -70,7 +71,7 @@ def _pairs(compared: Compared, of: str | None = None) -> Iterator[Part]:
 
 def _fits(comparison: Comparison, of: Collection[str] | None = None) -> Iterator[Part]:
     groups = [group for group in comparison.groups if of is None or group.name in of]
-    yield sheets.group_fits(comparison, groups)
+    yield sheets.group_fits(comparison, groups if len(comparison.groups) > _MOST_FITS else None)
     yield Caption(captions.GROUP_FITS)
     for group in groups if len(groups) <= MOST_GROUP_CHARTS else ():
         yield Picture(f"Counts of {group.name}", partial(group_chart, group))

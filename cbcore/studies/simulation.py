@@ -53,15 +53,19 @@ class Summary:
     percentiles: Floats = field(default_factory=lambda: np.zeros(0), repr=False)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Simulation:
     scenario: Scenario
     k: int
     replications: int
     seed: int
-    _tallies: Kernel = field(repr=False)  # each distinct tally once
-    _estimates: Floats = field(repr=False)  # p and rho for each of them
-    _index: Ints = field(repr=False)  # each replication's tally
+    _tallies: Kernel  # each distinct tally once
+    _estimates: Floats  # p and rho for each of them
+    _index: Ints  # each replication's tally
+
+    def __repr__(self) -> str:
+        errors = f"RMSE of p {self.p_summary.rmse:.3g}, of ρ {self.rho_summary.rmse:.3g}"
+        return f"<Simulation of {self.replications:,} samples of {self.k:,} from {self.scenario}: {errors}>"
 
     @lazy
     def p_hat(self) -> Floats:

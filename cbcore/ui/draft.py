@@ -3,11 +3,11 @@
 import zlib
 from base64 import b64encode
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from cbcore.errors import DataError
-from cbcore.intake.column_roles import SETTINGS, by_column, column_roles
+from cbcore.intake.column_roles import by_column, column_roles
 from cbcore.intake.dataset import Dataset
 from cbcore.intake.doubts.doubt import Doubt
 from cbcore.intake.examples import Example
@@ -19,7 +19,7 @@ from cbcore.intake.tables.codes import is_part_of
 from cbcore.intake.tables.rows import Filter
 from cbcore.model.arrays import MAX_TRIALS
 from cbcore.text import quoted
-from cbcore.ui.role_change import OF_DATES, OF_GROUPS, OUTDATES, with_role, without_columns
+from cbcore.ui.role_change import OF_DATES, OF_GROUPS, OUTDATES, settings_of, with_role, without_columns
 
 # Browsers give a tab about 5 MB, and some count two bytes a character.
 MOST_PACKED = 2_000_000
@@ -83,9 +83,10 @@ class Draft:
 
     @property
     def request(self) -> Request:
-        return Request(
-            self.given, self.unused, self.sheet, self.shape, self.edits, self.keep, self.header_line, self.drop_lines
-        )
+        return Request(**{part.name: getattr(self, part.name) for part in fields(Request)})
+
+    def with_request(self, request: Request) -> "Draft":
+        return replace(self, **vars(request))
 
     @property
     def new_doubts(self) -> list[Doubt]:
@@ -127,7 +128,7 @@ class Draft:
 
     def with_column(self, name: str, role: str) -> "Draft":
         given, unused = with_role(self.given, self.unused, self.shown, name, role)
-        changed = {*SETTINGS[role], *SETTINGS.get(str(self.shown.get(name)), ())}
+        changed = {*settings_of(role), *settings_of(self.shown.get(name))}
         if self.table and changed & {"count", "dates", "stack", "split"}:
             # The columns that the old stacking or splitting made may be gone.
             made = set(self.shown) - set(self.table.columns)
@@ -212,7 +213,7 @@ class Draft:
             guessed = {one.name: one.role for one in column_roles(tuple(names), guide.roles, guide.dataset.evidence)}
         in_question = {name for one in questions for name in one.columns if name not in one.others}
         settled = by_column(self.roles)
-        sole = {role for role in settled.values() if SETTINGS[role][0] in COLUMN_ROLES}
+        sole = {role for role in settled.values() if settings_of(role)[0] in COLUMN_ROLES}
         open_roles = {name: None for name in names if name in in_question or guessed.get(name) in sole}
         roles = guessed | open_roles | settled
         return {name: roles.get(name) for name in names}

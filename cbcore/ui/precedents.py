@@ -24,17 +24,8 @@ class Precedent:
             return None
         if not (draft.under_review or draft.given != Roles() or draft.unused or draft.keep or draft.header_line):
             return None
-        choices = Draft(
-            draft.name,
-            None,
-            sheet=draft.sheet,
-            shape=draft.shape,
-            header_line=draft.header_line,
-            given=replace(draft.given, at=None),
-            unused=draft.unused,
-            keep=draft.keep,
-            accepted=draft.accepted,
-        )
+        request = replace(draft.request, given=replace(draft.given, at=None), edits={}, drop_lines=())
+        choices = Draft(draft.name, None, accepted=draft.accepted).with_request(request)
         return cls(tuple(table.columns), choices)
 
     def applied_to(self, draft: Draft) -> Draft | None:

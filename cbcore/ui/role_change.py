@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from cbcore.intake.column_roles import SETTINGS, named_in
-from cbcore.intake.roles import COLUMN_ROLES, LIST_ROLES, OTHER_LISTS, Roles
+from cbcore.intake.column_roles import named_in
+from cbcore.intake.role_table import ROLE, ROLES, Holds
+from cbcore.intake.roles import LISTS, OTHER_LISTS, Roles
 
 OF_DATES = ("over_time", "at", "date_order")
 OF_GROUPS = ("main_plot", "control", "dose")
@@ -25,25 +26,28 @@ OUTDATES = {
     "stack_failures": ("n", "trials", "failures"),
 }
 _OF_COUNTS = {"count", "dates", "stack", "split", "unit", "time"}  # which change what there is to design
-_OF_DESIGN = ("groups", "sites", "plots", "block", "replicate", "dose", "main_plot")
-_LISTS = (*LIST_ROLES, *OTHER_LISTS)
-_NAMING = (*COLUMN_ROLES, *_LISTS, "dose", "main_plot")
+_OF_DESIGN = {role.setting for role in ROLES if role.holds is Holds.DESIGN}
+
+
+def settings_of(role: str | None) -> tuple[str, ...]:
+    """A column whose role is still open has none."""
+    return ROLE[role].settings if role else ()
 
 
 def with_role(
     given: Roles, unused: frozenset[str], shown: Mapping[str, str | None], name: str, role: str
 ) -> tuple[Roles, frozenset[str]]:
     """`shown` is each column's role as the owner sees it. The rest of the design stays as it is shown."""
-    lost, gained = set(SETTINGS.get(str(shown.get(name)), ())) - set(SETTINGS[role]), SETTINGS[role]
+    lost, gained = set(settings_of(shown.get(name))) - set(settings_of(role)), settings_of(role)
     if not {*lost, *gained} & _OF_COUNTS:
         given = _with_design_as_shown(given, shown)
     given = without_columns(given, {name})
     changes: dict[str, Any] = {}
     for setting in (*lost, *gained):
-        sharing = {other for other, own in shown.items() if own and setting in SETTINGS[own] and other != name}
+        sharing = {other for other, own in shown.items() if setting in settings_of(own) and other != name}
         # A column that is only guessed to be unused, or a label, stays open to doubts and to other guesses.
         sharing = set(named_in(given, setting)).union(() if setting in OTHER_LISTS else sharing)
-        if setting in _LISTS:
+        if setting in LISTS:
             changes[setting] = tuple(
                 other for other in shown if other in sharing or (other == name and setting in gained)
             )
@@ -60,15 +64,15 @@ def _with_design_as_shown(given: Roles, shown: Mapping[str, str | None]) -> Role
     """Otherwise a change to one column would set off new guesses about the others."""
     guessed: dict[str, Any] = {}
     for setting in _OF_DESIGN:
-        names = tuple(name for name, role in shown.items() if role and setting in SETTINGS[role])
+        names = tuple(name for name, role in shown.items() if setting in settings_of(role))
         if names and not getattr(given, setting):
-            guessed[setting] = names if setting in _LISTS else names[0]
+            guessed[setting] = names if setting in LISTS else names[0]
     return replace(given, **guessed)
 
 
 def without_columns(roles: Roles, names: set[str]) -> Roles:
     changes: dict[str, Any] = {}
-    for setting in _NAMING:
+    for setting in {role.setting for role in ROLES}:
         kept = tuple(name for name in named_in(roles, setting) if name not in names)
-        changes[setting] = kept if setting in _LISTS else next(iter(kept), None)
+        changes[setting] = kept if setting in LISTS else next(iter(kept), None)
     return replace(roles, **changes)

@@ -7,8 +7,8 @@ import numpy as np
 import streamlit as st
 
 from cbcore.intake.column_roles import UNUSED
+from cbcore.intake.role_table import MENU, ROLE, Holds
 from cbcore.intake.table import Table
-from cbcore.report.reading_sheets import ROLE_WORDS
 from cbcore.text import printable
 from cbcore.ui import show
 from cbcore.ui.workspace import Workspace
@@ -18,7 +18,6 @@ _COLUMNS_AT_ONCE = 42
 _LONGEST_CELL = 60
 _EMPTY = "\u2060"  # a blank line at either end would be trimmed, and the rows would slip
 _LOOKS = {None: "waiting", UNUSED: "unused"}
-_OF_LABELS = ("treatment", "block", "plot", "date", "label", "dose", "main_plot", "site", "compared_site", "replicate")
 _OF_STACKS = ("stacked_trials", "stacked_failures")
 
 
@@ -44,7 +43,7 @@ def sheet_view(space: Workspace, table: Table, marks: Mapping[str, str]) -> None
                     show.plain(f"{marks.get(name, '')} {name}"),
                     roles_on_offer(space, name),
                     index=None if role is None else 0,  # with no default, a box offers to be emptied
-                    format_func=lambda role: ROLE_WORDS[role][0],
+                    format_func=lambda role: ROLE[role].label,
                     placeholder="Choose…" if name in marks else "Not read yet",
                     **pick,
                 )
@@ -57,12 +56,12 @@ def roles_on_offer(space: Workspace, name: str | None = None) -> list[str]:
     draft = space.draft
     own = draft.shown.get(name or "")
     if draft.table and name is not None and name not in draft.table.columns:
-        offered = [UNUSED, *_OF_LABELS, "unit"]
+        offered = [role.key for role in MENU if role.holds is not Holds.NUMBERS and role.key != "split"]
     elif len(draft.shown) == 1:
         offered = ["count"]
     else:
-        offered = [role for role in ROLE_WORDS if draft.roles.wide or role not in _OF_STACKS]
-    return [role for role in ROLE_WORDS if role in offered or role == own]
+        offered = [role for role in ROLE if draft.roles.wide or role not in _OF_STACKS]
+    return [role.key for role in MENU if role.key in offered or role.key == own]
 
 
 def _how_many(table: Table, name: str) -> str:

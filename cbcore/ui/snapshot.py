@@ -6,15 +6,15 @@ What comes back is an input like any other: its shape is checked here, and its d
 import json
 import zlib
 from base64 import b64decode
+from collections.abc import Collection, Mapping
 from dataclasses import asdict, fields, replace
-from types import UnionType
-from typing import Any, TypeVar, get_args, get_origin
+from typing import Any, Literal, TypeVar, get_args, get_origin
 
 from cbcore.errors import DataError
 from cbcore.intake.examples import EXAMPLES
 from cbcore.intake.limits import MAX_BYTES
 from cbcore.intake.roles import Roles
-from cbcore.intake.table import Shape
+from cbcore.intake.source import Request
 from cbcore.model.arrays import probability
 from cbcore.ui.draft import MOST_PACKED, Draft
 from cbcore.ui.precedents import MOST_PRECEDENTS, Precedent
@@ -29,6 +29,7 @@ _NEW_IN_2: dict[str, Any] = {
     "accepted": [],
     "borrowed_from": None,
 }
+_OF_REVIEW = ("spare_n", "under_review", "confirmed", "accepted", "borrowed_from")  # kept beside a draft's request
 T = TypeVar("T", Roles, View)
 _TOO_LARGE = "It was too large for this browser tab to keep, and the server no longer has it. Give it again."
 _LONGEST_PASTE_BOX = 100_000  # characters; the data themselves are kept packed
@@ -56,7 +57,8 @@ def snapshot(space: Workspace, widgets: dict[str, Any]) -> tuple[str, list[str]]
         for key, one in saved.items()
         if key != "own_paste" and not (one["example"] or one["content"] is not None)
     ]
-    return json.dumps({"version": VERSION, "contents": contents} | saved | state, separators=(",", ":")), lacking
+    whole = {"version": VERSION, "contents": contents} | saved | state
+    return json.dumps(whole, separators=(",", ":"), default=sorted), lacking
 
 
 def _saved(draft: Draft, contents: list[str]) -> dict[str, Any]:
@@ -73,21 +75,15 @@ def _saved(draft: Draft, contents: list[str]) -> dict[str, Any]:
 
 
 def _choices(draft: Draft) -> dict[str, Any]:
-    return {
-        "sheet": draft.sheet,
-        "shape": draft.shape,
-        "given": {role: value for role, value in asdict(draft.given).items() if value not in (None, ())},
-        "unused": sorted(draft.unused),
-        "spare_n": draft.spare_n,
-        "keep": {name: list(values) for name, values in draft.keep.items()},
-        "edits": [[row, name, text] for (row, name), text in draft.edits.items()],
-        "header_line": draft.header_line,
-        "drop_lines": draft.drop_lines,
-        "under_review": draft.under_review,
-        "confirmed": draft.confirmed,
-        "accepted": sorted(draft.accepted),
-        "borrowed_from": draft.borrowed_from,
-    }
+    request = draft.request
+    return (
+        {name: getattr(draft, name) for name in _OF_REVIEW}
+        | vars(request)
+        | {
+            "given": {role: value for role, value in asdict(request.given).items() if value not in (None, ())},
+            "edits": [[row, name, text] for (row, name), text in request.edits.items()],
+        }
+    )
 
 
 def restored(text: str) -> tuple[Workspace, dict[str, Any]]:
@@ -154,24 +150,17 @@ def _draft(saved: dict[str, Any], contents: list[str]) -> Draft:
 
 
 def _with_choices(draft: Draft, choices: dict[str, Any]) -> Draft:
-    if choices["shape"] not in get_args(Shape):
-        raise ValueError("no such shape")
-    return replace(
-        draft,
-        sheet=_typed(choices["sheet"], str | None),
-        shape=choices["shape"],
+    request = Request(
         given=_built(Roles, choices["given"]),
-        unused=frozenset(_typed(choices["unused"], tuple[str, ...])),
-        spare_n=_typed(choices["spare_n"], int | None),
-        keep={name: _typed(values, tuple[str, ...]) for name, values in choices["keep"].items()},
         edits={(_typed(row, int), _typed(name, str)): _typed(text, str) for row, name, text in choices["edits"]},
-        header_line=_typed(choices["header_line"], int | None),
-        drop_lines=_typed(choices["drop_lines"], tuple[int, ...]),
-        under_review=_typed(choices["under_review"], bool),
-        confirmed=_typed(choices["confirmed"], bool),
-        accepted=frozenset(_typed(choices["accepted"], tuple[str, ...])),
-        borrowed_from=_typed(choices["borrowed_from"], str | None),
+        **{
+            one.name: _typed(choices[one.name], one.type)
+            for one in fields(Request)
+            if one.name not in ("given", "edits")
+        },
     )
+    review = {one.name: _typed(choices[one.name], one.type) for one in fields(Draft) if one.name in _OF_REVIEW}
+    return replace(draft.with_request(request), **review)
 
 
 def _built(kind: type[T], values: dict[str, Any]) -> T:
@@ -180,8 +169,13 @@ def _built(kind: type[T], values: dict[str, Any]) -> T:
 
 
 def _typed(value: Any, kind: Any) -> Any:
-    if get_origin(kind) is tuple:
-        return tuple(_typed(item, get_args(kind)[0]) for item in _typed(value, list))
-    if type(value) not in (get_args(kind) if isinstance(kind, UnionType) else (kind,)):
+    origin, inner = get_origin(kind), get_args(kind)
+    if origin in (tuple, frozenset, Collection):
+        items = tuple(_typed(item, inner[0]) for item in _typed(value, list))
+        return frozenset(items) if origin is frozenset else items
+    if origin is Mapping:
+        return {name: _typed(item, inner[1]) for name, item in _typed(value, dict).items()}
+    is_right = value in inner if origin is Literal else type(value) in (inner or (kind,))
+    if not is_right:
         raise TypeError(f"not {kind}")
     return value

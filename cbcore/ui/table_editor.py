@@ -10,15 +10,13 @@ import streamlit as st
 
 from cbcore import text
 from cbcore.errors import DataError
-from cbcore.intake.column_roles import SETTINGS
 from cbcore.intake.counts.validation import CellError
 from cbcore.intake.files.decoding import plain_lines
 from cbcore.intake.grids.delimited import first_lines
 from cbcore.intake.limits import MAX_ROWS
-from cbcore.intake.roles import LIST_ROLES, OTHER_LISTS
+from cbcore.intake.role_table import ROLE
 from cbcore.intake.table import Table
 from cbcore.intake.tables.labels import labels_in
-from cbcore.report.reading_sheets import ROLE_WORDS
 from cbcore.ui import show
 from cbcore.ui.sheet_view import roles_on_offer
 from cbcore.ui.workspace import Workspace
@@ -102,9 +100,9 @@ def _role_for_range(space: Workspace, names: list[str]) -> None:
     with st.container(horizontal=True):
         first = st.selectbox("Give the columns from", names, width=200)
         last = st.selectbox("up to", names, len(names) - 1, width=200)
-        several = [role for role in roles_on_offer(space) if SETTINGS[role][-1] in (*LIST_ROLES, *OTHER_LISTS)]
+        several = [role for role in roles_on_offer(space) if ROLE[role].many]
         pick = show.mirrored("role of range", None, give)
-        st.selectbox("the role", several, None, lambda role: ROLE_WORDS[role][0], width=220, **pick)
+        st.selectbox("the role", several, None, lambda role: ROLE[role].label, width=220, **pick)
 
 
 def _filter(space: Workspace, table: Table) -> None:

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from cbcore.report.reading_sheets import ROLE_WORDS, layout
+from cbcore.intake.role_table import ROLE
+from cbcore.report.reading_sheets import layout
 from cbcore.ui.workspace import Workspace
 from tests.pages.test_pages import button, named, shown, upload
 from tests.reference import ROOT
@@ -102,7 +103,7 @@ def test_any_changes_of_role_give_a_reading_or_a_cause_and_show_what_was_chosen(
     for path in sorted([*PITFALLS.glob("*.csv"), *TRIALS.glob("*.csv")]):
         space = opened(path)
         for _ in range(4):
-            name, role = (str(rng.choice(list(among))) for among in (space.draft.table.columns, ROLE_WORDS))
+            name, role = (str(rng.choice(list(among))) for among in (space.draft.table.columns, ROLE))
             space.give_role(name, role)
             space.settle()
             draft = space.draft

@@ -29,22 +29,26 @@ PAIRS = ("scaled", "tukey")
 _UNEVEN = 2
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Group:
     name: str
-    analysis: Analysis = field(repr=False)  # of the group's own units
+    analysis: Analysis  # of the group's own units
     plots: int  # its independent replicates
     proportion: Proportion  # successes over trials, with an interval from the group's own plots
     mean: float = nan  # what the letters compare
     letters: str = ""
     interval: Interval = (nan, nan)  # of the mean, drawing on the whole trial
 
+    def __repr__(self) -> str:
+        mean = f"{text.percent_within(self.mean, self.interval)} ({text.percent_span(self.interval)})"
+        return f"<Group {text.quoted(self.name)}: {mean} {self.letters}".rstrip() + ">"
+
     @property
     def units(self) -> int:
         return self.analysis.sample.units
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
     """Where no test is possible, `p_value` is nan, `pairs` is empty and `conclusion` gives the reason."""
 
@@ -56,11 +60,14 @@ class Comparison:
     f: float = nan
     df: tuple[int, int] | None = None
     p_value: float = nan
-    pairs: list[Pair] = field(default_factory=list, repr=False)
+    pairs: list[Pair] = field(default_factory=list)
     _: KW_ONLY
-    outcome: Outcome = field(repr=False)
-    plots: Plots = field(repr=False)
-    sentences: list[str] = field(repr=False)  # of the conclusion
+    outcome: Outcome
+    plots: Plots
+    sentences: list[str]  # of the conclusion
+
+    def __repr__(self) -> str:
+        return f"<Comparison of {len(self.groups)} groups, {text.p_value(self.p_value)}. {self.sentences[0]}>"
 
     @property
     def terms(self) -> list[Term]:

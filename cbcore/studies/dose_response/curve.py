@@ -1,7 +1,7 @@
 """One group's response to dose: its effective doses, or the reason why it has none."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from math import exp, inf, isinf, nan
 from typing import Any
 
@@ -33,18 +33,22 @@ class EffectiveDose:
     reason: str | None = None  # why it is never reached
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Curve:
     """Where the data cannot give an ED50, its figures are nan and `reason` says why."""
 
     name: str
-    data: Dosed = field(repr=False)  # mirrored, if the response falls
+    data: Dosed  # mirrored, if the response falls
     falls: bool
     trend_p_value: float
     level: float
-    sigmoid: Sigmoid | None = field(default=None, repr=False)
+    sigmoid: Sigmoid | None = None
     reason: str | None = None
     link: str = "logit"
+
+    def __repr__(self) -> str:
+        found = self.reason or f"ED50 {text.significant(self.ed50)} ({text.significant_span(self.ed50_interval)})"
+        return f"<Curve {text.quoted(self.name)}: {found}>"
 
     def ed(self, percent: float) -> EffectiveDose:
         """The dose at which this percentage respond, of those that would not have responded anyway."""

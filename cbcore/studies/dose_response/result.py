@@ -1,6 +1,6 @@
 """A response to dose, and what it says in words."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from cbcore import text
@@ -19,7 +19,7 @@ _VARIANCES = {
 }
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class DoseResponse:
     curves: list[Curve]
     ratios: list[Ratio]
@@ -28,8 +28,11 @@ class DoseResponse:
     by: str  # the factors that the curves are of
     level: float
     percents: tuple[float, ...]
-    words: text.Words = field(repr=False)
+    words: text.Words
     logs: Logs | None = None  # if the column held them
+
+    def __repr__(self) -> str:
+        return f"<DoseResponse with {text.counted(len(self.curves), 'curve')}. {self.sentences[0]}>"
 
     def amount(self, dose: float) -> str:
         return f"{text.significant(dose)} {self.unit}".strip()
