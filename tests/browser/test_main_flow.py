@@ -133,7 +133,7 @@ def test_labels_stay_text_everywhere(server, visit, tmp_path):
     report = visit((tmp_path / "report.html").as_uri())
     for summary in report.locator("summary").all():
         summary.click()
-    expect(report.locator(".chart:has(.main-svg)")).to_have_count(8 + len(LABELS))
+    expect(report.locator(".chart:has(.main-svg)")).to_have_count(9 + len(LABELS))
     assert read(report.locator("h1")) == ["**a** <b>$x$.csv"]
     assert set(LABELS) <= set(read(report.locator("td")))
     assert set(short) <= set(read(report.locator(".ytick text")))
