@@ -31,6 +31,14 @@ RUNS = {
 }
 # How much of that variance the two strains have in common, or None if each has runs of its own.
 SHARING = {"Runs of their own": None, "Shared, half in common": 0.5, "Shared, all in common": 1.0}
+# The ceiling, the dose half way to it, and the units at each dose.
+LEVELLING = {
+    "None; top dose kills 65%": (1.0, 21.0, 4),
+    "None; kills 94%": (1.0, 5.0, 4),
+    "None; 1 unit a dose": (1.0, 8.0, 1),
+    "At 75%": (0.75, 2.5, 4),
+    "At 75%; 1 unit a dose": (0.75, 2.5, 1),
+}
 _STREAM = 20
 
 
@@ -77,6 +85,30 @@ def run_rates(samples: int, cell: tuple[str, str]) -> tuple[float, float]:
     return _covered(intervals, ED50)[0], false / samples
 
 
+def levelling_rate(samples: int, cell: tuple[Generator, str]) -> float:
+    """How often a curve is said to level off."""
+    (generator, (ceiling, ed50, units)), rng = (cell[0], LEVELLING[cell[1]]), np.random.default_rng(_STREAM)
+    dose = np.r_[0, DOSES].repeat(units)
+    p, n = ceiling * dose**1.5 / (dose**1.5 + ed50**1.5), np.full(dose.size, 50)
+    return float(
+        np.mean([dose_response(generator.counts(rng, n, p), n, dose).curves[0].levels_off for _ in range(samples)])
+    )
+
+
+def block_rates(samples: int, cell: tuple[Generator, int]) -> list[float]:
+    """Coverage of a ratio of 3 between two ED50s, in field blocks, and the median of its upper limit over its lower."""
+    (generator, blocks), rng = cell, np.random.default_rng(_STREAM)
+    strain, block, level = np.indices((2, blocks, DOSES.size)).reshape(3, -1)
+    p = expit(1.5 * np.log(DOSES[level] / 3 ** (1 + strain)) + np.linspace(-0.4, 0.4, blocks)[block])
+    n = np.full(p.size, 50)
+    results = (
+        dose_response(generator.counts(rng, n, p), n, DOSES[level], strain, blocks=block, runs=False)
+        for _ in range(samples)
+    )
+    low, high = np.array([ratio.interval for result in results for ratio in result.ratios]).T
+    return [np.mean((low <= 3) & (high >= 3)), np.median(high / low)]
+
+
 def _cell(rate: float, withheld: float, target: str | None) -> str:
     return marked(rate, target) + (f" ({100 * withheld:.0f})" if withheld >= 0.005 else "")
 
@@ -97,6 +129,15 @@ def report(pool: Executor, samples: int) -> None:
     ]
     names = [f"{one.model}, ρ = {one.rho:g}" for one in generators]
     print(table("Ceiling", [f"{ceiling:.0%}" for ceiling in CEILINGS], names, marks), flush=True)
+
+    cases = list(product(generators, LEVELLING))
+    said = zip(cases, pool.map(partial(levelling_rate, samples), cases), strict=True)
+    marks = [marked(rate, "≤ 5" if LEVELLING[name][0] == 1 else None) for (_, name), rate in said]
+    print(table("Said to level off; true ceiling", list(LEVELLING), names, marks), flush=True)
+
+    in_blocks = pool.map(partial(block_rates, samples), product(generators, (2, 4)))
+    marks = [f"{marked(covers, '≥ 92')} ({width:.1f})" for covers, width in in_blocks]
+    print(table("A ratio's coverage (upper / lower limit)", ["2 blocks", "4 blocks"], names, marks), flush=True)
 
     rates = pool.map(partial(run_rates, samples), product(RUNS, SHARING))
     marks = [f"{marked(covers, '≥ 92')} / {marked(false, '≤ 7')}" for covers, false in rates]

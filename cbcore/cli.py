@@ -24,6 +24,7 @@ from cbcore.report.public import study_of
 from cbcore.report.terminal import plain_text
 from cbcore.studies.comparison import PAIRS
 from cbcore.studies.dose_response import LINKS
+from cbcore.studies.dose_response.scale import SCALES
 from cbcore.version import __version__
 
 _COLUMNS = "COL is a column's name, or its number from 1. For --dates and --stack, A..B is a range."
@@ -64,6 +65,8 @@ def build_parser() -> argparse.ArgumentParser:
     fit.add_argument("--pairs", choices=PAIRS, help="tukey gives Tukey's test on the proportions (default: scaled)")
     fit.add_argument("--ed", nargs="+", type=float, default=[], metavar="PERCENT", help="beside ED50 and ED90")
     fit.add_argument("--link", choices=LINKS, help="the shape of a response to dose (default: logit)")
+    fit.add_argument("--scale", choices=SCALES, help="of the dose (default: log, unless a dose is negative)")
+    fit.add_argument("--runs", action=argparse.BooleanOptionalAction, help="the blocks are repeats of the assay")
     fit.add_argument("--no-guess", dest="guess", action="store_false", help="give no column a role that is not named")
     fit.add_argument("--keep", action="append", metavar="COL=VALUE", help="only these rows; repeat it for more")
     fit.add_argument("--drop-lines", nargs="+", action="extend", type=int, metavar="N", help="lines to leave out")

@@ -179,7 +179,9 @@ def significant(value: float) -> str:
 def significant_span(interval: tuple[float, float]) -> str:
     low, high = interval
     if high == math.inf:
-        return f"{significant(low)} or more" if low > 0 else "without ends"
+        return f"{significant(low)} or more" if low and low > -math.inf else "without ends"
+    if low == -math.inf:
+        return f"{significant(high)} or less"
     return NOT_AVAILABLE if math.isnan(low) else f"{significant(low)} to {significant(high)}"
 
 

@@ -1,5 +1,7 @@
 """Response to dose, and progress over time."""
 
+from typing import Any
+
 import numpy as np
 
 from cbcore import text
@@ -40,12 +42,14 @@ def _selection(ranked: list[int]) -> list[int]:
 
 
 def dose_chart(result: DoseResponse) -> Chart:
-    """Places are logs of the dose, so that the control can have one of its own beyond a break."""
+    """On a log scale, places are logs of the dose, so that the control can have one of its own beyond a break."""
     tried = np.unique(np.concatenate([curve.data.dose for curve in result.curves]))
-    logs = np.log10(tried[tried > 0])
-    gap = 0.18 * max(np.ptp(logs), 0.5)
-    control = logs[0] - 1.3 * gap
-    along = np.linspace(logs[0] - gap / 3, logs[-1] + gap / 3, 80)
+    scale = result.curves[0].data.scale.name
+    doses = tried[tried > 0] if scale == "log" else tried
+    spots = _places(result.curves[0], doses)
+    gap = 0.18 * (max(np.ptp(spots), 0.5) if scale == "log" else np.ptp(spots))
+    control = spots[0] - 1.3 * gap
+    along = np.linspace(spots[0] - gap / 3, spots[-1] + gap / 3, 80)
     traces = []
     # Those without an ED50 go second, so that the lowest and the highest are drawn.
     known = sorted(
@@ -55,11 +59,11 @@ def dose_chart(result: DoseResponse) -> Chart:
     for number, at in enumerate(_selection(by_ed50)):
         traces += _dose_traces(result, number, result.curves[at], along, control)
 
-    ticks = (
-        tried[tried > 0] if logs.size <= _MOST_TICKS and np.diff(logs).min(initial=1) > gap / 4 else _round_doses(logs)
-    )
-    places, labels, marks = np.log10(ticks).tolist(), list(map(text.significant, ticks.tolist())), []
-    if tried[0] == 0:
+    ticks = doses
+    if spots.size > _MOST_TICKS or np.diff(spots).min(initial=np.inf) <= gap / 4:
+        ticks = _round_doses(spots) if scale == "log" else np.linspace(spots[0], spots[-1], 6)
+    places, labels, marks = _places(result.curves[0], ticks).tolist(), list(map(text.significant, ticks.tolist())), []
+    if doses.size < tried.size:
         places, labels = [control, *places], ["Control", *labels]
         marks = [
             {"text": "//", "x": control + gap / 2, "y": 0, "yref": "paper", "yanchor": "middle", "showarrow": False}
@@ -68,15 +72,20 @@ def dose_chart(result: DoseResponse) -> Chart:
     name = name if result.unit in name else f"{name} ({result.unit})"
     return chart(
         "dose-response",
-        f"Response against dose on a log axis, with each {result.words.plot} as a point. {' '.join(result.sentences)}",
+        f"Response against dose on a {scale} axis, with each {result.words.plot} as a point. "
+        + " ".join(result.sentences),
         traces,
         400,
         legend_title=result.by if len(result.curves) > 1 else "",
         showlegend=len(result.curves) > 1,
         annotations=marks,
-        xaxis=labelled_axis(plain(f"{name}, on a log scale", 70), places, labels),
+        xaxis=labelled_axis(plain(f"{name}, on a log scale" if scale == "log" else name, 70), places, labels),
         yaxis=share_axis(result.words, **_SHARES),
     )
+
+
+def _places(curve: Curve, doses: Any) -> Floats:
+    return np.asarray(doses) if curve.data.scale.step else np.log10(doses)
 
 
 def _round_doses(logs: Floats) -> Floats:
@@ -89,25 +98,25 @@ def _round_doses(logs: Floats) -> Floats:
 def _dose_traces(result: DoseResponse, number: int, curve: Curve, along: Floats, control: float) -> list[Spec]:
     data, name = curve.data, curve.name
     shown = slice(None, None, 1 + data.dose.size * min(len(result.curves), MOST_CURVES) // _MOST_DOTS)
-    x = np.log10(np.where(data.treated, data.dose, 10**control))[shown]
+    x = np.where(data.treated, _places(curve, np.where(data.treated, data.dose, 1)), control)[shown]
     hover = {"customdata": data.dose[shown], "hovertemplate": "%{customdata}: %{y:.1%}"}
     dots = group_line(number, name, x, curve.as_counted(data.y / data.n)[shown], mode="markers", opacity=0.7, **hover)
     if curve.sigmoid is None:
         return [dots]
     quiet = {"mode": "lines", "showlegend": False, "hoverinfo": "skip"}
-    middle, low, high = map(curve.as_counted, curve.sigmoid.band(10**along, result.level))
+    middle, low, high = map(curve.as_counted, curve.sigmoid.band(along if data.scale.step else 10**along, result.level))
     fill = {"fill": "toself", "fillcolor": _faint(number, 0.16), "line": {"width": 0}}
     band = group_line(number, name, np.r_[along, along[::-1]], np.r_[low, high[::-1]], **quiet | fill)
     traces = [band] if len(result.curves) <= _MOST_BANDS else []
     traces += [group_line(number, name, along, middle, **quiet), dots]
-    if curve.has_ceiling:
+    if curve.levels_off:
         dashed = {"line": {"color": group_colour(number), "dash": "dash", "width": 1}}
         traces.append(group_line(number, name, along[[0, -1]], [curve.levels_off_at] * 2, **quiet | dashed))
     half = curve.ed(50)
     if not curve.reason and not half.extrapolated:
         height = curve.as_counted(np.array([(1 + curve.natural) / 2]))[0]
         drop = {"line": {"color": group_colour(number), "dash": "dot", "width": 1.5}}
-        traces.append(group_line(number, name, [np.log10(half.dose)] * 2, [0, height], **quiet | drop))
+        traces.append(group_line(number, name, _places(curve, [half.dose] * 2), [0, height], **quiet | drop))
     return traces
 
 

@@ -14,7 +14,7 @@ from cbcore.errors import DataError
 from cbcore.model.arrays import Floats
 from cbcore.text import folded, quoted
 
-LEAST_DOSES = 3  # above 0: two fix a curve, and the third checks it
+LEAST_DOSES = 3  # other than 0: two fix a curve, and the third checks it
 NO_LEVEL = "–"  # an untreated control's level of a factor that does not apply to it
 _DOSE = re.compile(r"(?P<number>[+\-−]?[\d.,][\d.,\s]*?(?:[eE][+-]?\d+)?)\s*(?P<unit>(?:[^\W\d]|%)[^=<>]{0,24})?")
 _BRACKETED = re.compile(r"[(\[]([^)\]]{1,25})[)\]]")
@@ -78,11 +78,8 @@ def read_doses(factor: Factor, decimal: str | None = None) -> Doses:
         amount = numerals.number(number, mark) if number else 0.0
         if logs and number and amount is not None:
             amount = logs.dose(amount)
-        if amount is None or not 0 <= amount < _LARGEST_DOSE:
-            raise DataError(
-                f"The dose {quoted(label)} in {quoted(factor.name)} is not an amount. Give doses, not their logs, "
-                "or head the column as logs, such as 'log10 dose'."
-            )
+        if amount is None or not abs(amount) < _LARGEST_DOSE or (logs and amount < 0):
+            raise DataError(f"The dose {quoted(label)} in {quoted(factor.name)} is not an amount.")
         amounts[label] = amount
         if unit and amount:
             units.setdefault(unit.replace(" ", "").lower(), unit)

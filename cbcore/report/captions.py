@@ -39,8 +39,9 @@ POOLED = "This fit takes no account of the design, so differences between groups
 DOSE = "A dotted line marks the ED50, a dashed one any ceiling, and a band the curve's interval."
 DOSE_CURVES = (
     "An effective dose affects that share of those which the control leaves unaffected. The slope is in log-odds, or "
-    "probits, for each natural log of dose. Dispersion is how many times the binomial variance the intervals "
-    "allow for. A departure from shape draws a warning if its P is small for the number of curves tested."
+    "probits, for each natural log of dose, or each unit of it on a linear scale. Dispersion is how many times the "
+    "binomial variance the intervals allow for. A departure from shape draws a warning if its P is small for the "
+    "number of curves tested."
 )
 PROGRESS = "Thin lines are the replicates. Thick lines are the groups' means, with their intervals at each date."
 FIGURES = {

@@ -46,7 +46,7 @@ def ceilings(result: DoseResponse) -> Sheet:
     rows: list[tuple[Cell, ...]] = [
         (curve.name, percent(curve.levels_off_at), percent_span(curve.levels_off_within), _amount(curve.half_way))
         for curve in result.curves
-        if curve.has_ceiling
+        if curve.levels_off
     ]
     half_way = f"Half way there, {result.unit}".strip(", ")
     columns = ("Group", "Levels off at", f"{text.level(result.level)} interval", half_way)

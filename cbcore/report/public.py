@@ -22,7 +22,7 @@ from cbcore.report.topics import COMPARISON, DOSE_RESPONSE, Settings
 
 # Any of these shows that the owner has the groups in mind.
 _COMPARING = ("group", "block", "site", "replicate", "plot", "stack", "main_plot", "control", "good", "pairs")
-_OF_CURVES = ("ed", "link")
+_OF_CURVES = ("ed", "link", "scale", "runs")
 _FORMATS: dict[str, Callable[[Study], str | bytes]] = {
     ".html": html.report,
     ".xlsx": workbook.to_xlsx,
@@ -72,8 +72,8 @@ class FileStudy(Study):
 def study(source: str | os.PathLike[str] | bytes | Any, **flags: Any) -> FileStudy:
     """Read a path, a file's bytes or a pandas DataFrame, and analyse it as `cbcore fit` does.
 
-    The keywords are those of `read`, and `level`, `seed`, `ed` and `link`. The result has `.answer`, `.to_dict()`,
-    `.tables()`, `.charts()` and `.save(path)`.
+    The keywords are those of `read`, and `level`, `seed`, `ed`, `link`, `scale` and `runs`. The result has `.answer`,
+    `.to_dict()`, `.tables()`, `.charts()` and `.save(path)`.
     """
     flags = under_flag_names(flags)
     dataset = read(source, **{name: flags[name] for name in flags.keys() - {"level", "seed", *_OF_CURVES}})
@@ -94,6 +94,8 @@ def study_of(name: str, dataset: Dataset, flags: Mapping[str, Any], path: Path |
         flags.get("seed", DEFAULT_SEED),
         tuple(np.ravel(flags["ed"]).tolist()) if "ed" in given else (),
         flags.get("link") or "logit",
+        flags.get("scale"),
+        flags.get("runs"),
         compares=bool(dataset.table.stated or given & {*_COMPARING}),
     )
     found = FileStudy(name.encode(errors="replace").decode(), dataset, settings, path=path)

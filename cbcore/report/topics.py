@@ -21,6 +21,8 @@ class Settings:
     seed: int = DEFAULT_SEED
     ed: Sequence[float] = ()
     link: str = "logit"
+    scale: str | None = None
+    runs: bool | None = None
     compares: bool = True  # False for groups that were only guessed, and that their owner has not seen
 
 
@@ -73,7 +75,7 @@ DOSE_RESPONSE = Topic(
     not_run="No curve was fitted to the doses.",
     place=lambda dataset: (0 if has_enough_doses(dataset.design) else 2) if dataset.design.doses else None,
     run=lambda dataset, **settings: trial_dose_response(dataset.trial, **settings),
-    uses=("level", "ed", "link"),
+    uses=("level", "ed", "link", "scale", "runs"),
     parts=curve_sections.doses,
     methods=methods.dose_methods,
     to_dict=lambda result, pairs: result.to_dict(),

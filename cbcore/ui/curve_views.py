@@ -7,7 +7,8 @@ from streamlit.delta_generator import DeltaGenerator
 
 from cbcore.report.topics import DOSE_RESPONSE, PROGRESS
 from cbcore.studies.dose_response import LINKS, DoseResponse
-from cbcore.studies.dose_response.curves import has_enough_doses
+from cbcore.studies.dose_response.curves import are_runs, has_enough_doses
+from cbcore.studies.dose_response.scale import SCALES
 from cbcore.studies.progress import FIGURES
 from cbcore.ui import comparison_view, show
 from cbcore.ui.render import render
@@ -22,16 +23,24 @@ def dose_view(space: Workspace, headline: DeltaGenerator) -> None:
 
 
 def _curve_choices(space: Workspace, result: DoseResponse) -> None:
-    view = space.results.view
+    view, design = space.results.view, space.results.dataset.design
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if any(curve.half_way > 0 for curve in result.curves):
             pick = show.mirrored("ed", view.ed, partial(space.set_view, "ed"))
             label = "Another effective dose, %"
             st.number_input(label, LOWEST_ED, HIGHEST_ED, None, 5.0, "%g", placeholder="Such as 95", width=200, **pick)
-        if has_enough_doses(space.results.dataset.design):
+        if has_enough_doses(design):
             pick = show.mirrored("link", view.link, partial(space.set_view, "link"))
             hint = "They agree near the ED50 and part in the tails. Use probit if your protocol asks for it."
             st.segmented_control("Curve", list(LINKS), format_func=str.capitalize, required=True, help=hint, **pick)
+            if min(curve.data.dose.min() for curve in result.curves) >= 0:
+                pick = show.mirrored("scale", result.curves[0].data.scale.name, partial(space.set_view, "scale"))
+                st.segmented_control("Scale of dose", SCALES, format_func=str.capitalize, required=True, **pick)
+        if design.blocks > 1:
+            runs = are_runs(design) if view.runs is None else view.runs
+            pick = show.mirrored("runs", runs, partial(space.set_view, "runs"))
+            hint = "Repeats are a sample of assays, so the intervals allow for how they differ. Field blocks are not."
+            st.toggle("The blocks are repeats of the assay", help=hint, **pick)
 
 
 def progress_view(space: Workspace, headline: DeltaGenerator) -> None:

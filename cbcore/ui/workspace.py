@@ -18,6 +18,7 @@ from cbcore.lessons.courses import Course, course_of
 from cbcore.report.study import Study
 from cbcore.report.topics import Settings
 from cbcore.studies.dose_response import LINKS
+from cbcore.studies.dose_response.scale import SCALES
 from cbcore.ui.draft import Draft
 from cbcore.ui.pastes import example_n, is_correction
 from cbcore.ui.precedents import MOST_PRECEDENTS, Precedent, following
@@ -36,12 +37,15 @@ class View:
     figure: str | None = None  # of a plot's progress
     ed: float | None = None  # another effective dose
     link: str = "logit"
+    scale: str | None = None
+    runs: bool | None = None
 
     def within(self, design: Design) -> "View":
         """Without any choice that the design or the pages do not offer."""
         group = self.group if self.group in range(len(design.group)) else None
         ed = self.ed if self.ed and LOWEST_ED <= self.ed <= HIGHEST_ED else None
-        return replace(self, group=group, ed=ed, link=self.link if self.link in LINKS else "logit")
+        link, scale = self.link if self.link in LINKS else "logit", self.scale if self.scale in SCALES else None
+        return replace(self, group=group, ed=ed, link=link, scale=scale)
 
 
 @dataclass(eq=False)
@@ -59,8 +63,10 @@ class Results:
 
     @property
     def study(self) -> Study:
-        settings = Settings(self.level, ed=(self.view.ed,) if self.view.ed else (), link=self.view.link)
-        example = self.draft.example
+        view, example = self.view, self.draft.example
+        settings = Settings(
+            self.level, ed=(view.ed,) if view.ed else (), link=view.link, scale=view.scale, runs=view.runs
+        )
         return Study(self.draft.name, self.dataset, settings, example.credit if example else None, self._kept)
 
     @property
@@ -220,7 +226,7 @@ class Workspace:
             earlier.draft = draft
         else:
             same_input = earlier is not None and earlier.draft.source is draft.source
-            view = replace(earlier.view, group=None) if earlier and same_input else View()
+            view = replace(earlier.view, group=None, scale=None) if earlier and same_input else View()
             self.results = Results(draft, draft.dataset, level, view)
         if precedent := Precedent.of(draft):
             others = [other for other in self.precedents if other.headings != precedent.headings]

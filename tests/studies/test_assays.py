@@ -61,7 +61,7 @@ def test_a_low_ceiling_leaves_no_ed50_or_no_end_to_its_interval():
     result = dose_response(low, 50, dose)
     assert result.curves[0].half_way == pytest.approx(3, rel=0.05)
     assert (result.sentences[-1], result.to_dict()["curves"][0]["ed50"]) == (
-        "The fitted curve never reaches an ED50.",
+        "The fitted curve levels off at 40%, so it never reaches an ED50.",
         None,
     )
     assert " or more)" in dose_response(near, 50, dose).sentences[0]

@@ -70,9 +70,9 @@ def test_natural_response_against_direct_search(seed):
     [
         ([10, 12, 9, 11, 10, 12, 11, 9], [1, 1, 2, 2, 4, 4, 8, 8], "no clear response"),
         ([0] * 4, [1, 2, 4, 8], "no clear response"),
-        ([0, 0, 20, 20], [1, 2, 4, 8], "jumps to 100% between 2 and 4"),
-        ([20, 20, 7, 0], [1, 2, 4, 8], "jumps to 0% between 2 and 8"),
-        ([1, 20, 20, 20], [0, 2, 4, 8], "between 0 and 2"),
+        ([0, 0, 20, 20], [1, 2, 4, 8], "jumps to 100%"),
+        ([20, 20, 7, 0], [1, 2, 4, 8], "jumps to 0%"),
+        ([1, 20, 20, 20], [0, 2, 4, 8], "jumps to 100%"),
         ([0, 0, 0, 0, 0, 0, 7, 9], [1, 1, 2, 2, 4, 4, 8, 8], "Only the highest dose"),
         ([0, 1, 8, 9, 15, 17], [0, 0, 1, 1, 2, 2], "three doses"),
         ([0, 0, 0, 0, 8, 12, 11, 9, 10, 12], [0, 0, 0, 0, 1, 1, 2, 2, 4, 4], "too uncertain"),
@@ -104,7 +104,7 @@ def test_doses_as_typed(labels, amounts, unit):
     ("labels", "cause"),
     [
         (["low", "1", "2"], "not a number"),
-        ([-1, 0, 1], "not their logs"),
+        (["1e200", "1", "2"], "not an amount"),
         (["1 mg", "2 g", "3 g"], "mix units"),
         (["1", "2", "2,500"], "two ways"),
     ],

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from math import exp, inf, isinf, nan
+from math import isinf, nan
 from typing import Any
 
 from cbcore import text
@@ -10,18 +10,14 @@ from cbcore.design.doses import LEAST_DOSES
 from cbcore.errors import DataError
 from cbcore.jsonable import jsonable
 from cbcore.model.arrays import Floats, Interval
+from cbcore.studies.dose_response.bracket import Between
 from cbcore.studies.dose_response.dosed import Dosed
+from cbcore.studies.dose_response.scale import LARGEST_LOG
 from cbcore.studies.dose_response.sigmoid import Sigmoid, fit_sigmoid
 
-LARGEST_LOG = 200.0
 _NONE = (nan, nan)
 _HALF = 0.5  # what a curve must pass to have an ED50
 _NO_RISE = 0.001  # a dose this near either end of the curve says nothing of its slope
-
-
-def antilog(value: float) -> float:
-    """An interval's end that is out of all proportion counts as open."""
-    return inf if value > LARGEST_LOG else 0.0 if value < -LARGEST_LOG else exp(value)
 
 
 @dataclass(frozen=True)
@@ -45,6 +41,8 @@ class Curve:
     sigmoid: Sigmoid | None = None
     reason: str | None = None
     link: str = "logit"
+    # Where the doses tried do not give an ED50: the two that it lies between. One is None if it lies beyond them all.
+    ed50_between: Between | None = None
 
     def __repr__(self) -> str:
         found = self.reason or f"ED50 {text.significant(self.ed50)} ({text.significant_span(self.ed50_interval)})"
@@ -58,15 +56,26 @@ class Curve:
         if sigmoid is None or not sigmoid.rises_clearly(self.level):
             return EffectiveDose(percent)
         if share >= sigmoid.reach:
-            top = text.percent(self.levels_off_at)
-            never = f"The fitted curve levels off at {top}, so it never reaches an ED{percent:g}."
-            return EffectiveDose(percent, reason=never)
+            return EffectiveDose(percent, reason=self._out_of_reach(percent))
         estimate, (low, high) = sigmoid.log_dose(share, self.level)
         if runs := sigmoid.runs_of_log_dose(share):
             margin = float(runs.margin(self.level))
             low, high = min(low, estimate - margin), max(high, estimate + margin)
-        dose, tried = exp(min(max(estimate, -LARGEST_LOG), LARGEST_LOG)), self.data.tried
-        return EffectiveDose(percent, dose, (antilog(low), antilog(high)), not tried[0] <= dose <= tried[-1])
+        scale, tried = self.data.scale, self.data.tried
+        dose = scale.dose(min(max(estimate, -LARGEST_LOG), LARGEST_LOG))
+        return EffectiveDose(percent, dose, scale.doses(low, high), not tried.min() <= dose <= tried.max())
+
+    def _out_of_reach(self, percent: float) -> str:
+        needed = self.natural + percent / 100 * (1 - self.natural)
+        if self.levels_off and self.ceiling_interval[1] < needed:
+            top = text.percent(self.levels_off_at)
+            return f"The fitted curve levels off at {top}, so it never reaches an ED{percent:g}."
+        return f"The curve does not reach an ED{percent:g} at the doses tried, and stronger ones may or may not."
+
+    @property
+    def levels_off(self) -> bool:
+        """Whether the data show a ceiling. The intervals may also allow for one that is only possible."""
+        return self.sigmoid is not None and self.sigmoid.levels_off
 
     @property
     def has_ceiling(self) -> bool:
@@ -97,7 +106,7 @@ class Curve:
         sigmoid = self.sigmoid
         if sigmoid is None or not sigmoid.rises_clearly(self.level):
             return nan
-        return antilog(sigmoid.centre - sigmoid.intercept / sigmoid.slope)
+        return self.data.scale.dose(sigmoid.centre - sigmoid.intercept / sigmoid.slope)
 
     @property
     def runs(self) -> int:
@@ -131,13 +140,19 @@ class Curve:
 
     @property
     def slope(self) -> float:
-        """Of the log-odds, or probits, on the natural log of the dose; negative if the response falls."""
-        return nan if self.sigmoid is None else -self.sigmoid.slope if self.falls else self.sigmoid.slope
+        """Of the log-odds, or probits, on the natural log of the dose, or on a linear scale the dose itself."""
+        return self._per_dose * self.sigmoid.slope if self.sigmoid else nan
+
+    @property
+    def _per_dose(self) -> float:
+        return (-1 if self.falls else 1) / (self.data.scale.step or 1)
 
     @property
     def slope_interval(self) -> Interval:
-        low, high = self.sigmoid.slope_interval(self.level) if self.sigmoid else _NONE
-        return (-high, -low) if self.falls else (low, high)
+        low, high = sorted(
+            self._per_dose * end for end in (self.sigmoid.slope_interval(self.level) if self.sigmoid else _NONE)
+        )
+        return low, high
 
     @property
     def natural(self) -> float:
@@ -158,8 +173,16 @@ class Curve:
     def to_dict(self, percents: Sequence[float]) -> dict[str, Any]:
         keys = "name ed50 ed50_interval ed90 ed90_interval slope slope_interval natural falls trend_p_value"
         keys += " shape_p_value dispersion reason ceiling ceiling_interval half_way link runs variance"
+        keys += " levels_off ed50_between"
         own = {key: getattr(self, key) for key in keys.split()}
-        return jsonable(own | {"extrapolated": self.ed(50).extrapolated, "doses": list(map(self.ed, percents))})
+        return jsonable(
+            own
+            | {
+                "scale": self.data.scale.name,
+                "extrapolated": self.ed(50).extrapolated,
+                "doses": list(map(self.ed, percents)),
+            }
+        )
 
 
 def fit_curve(name: str, data: Dosed, level: float, unit: str, link: str = "logit") -> Curve:
@@ -176,7 +199,7 @@ def fit_curve(name: str, data: Dosed, level: float, unit: str, link: str = "logi
         return replace(curve, reason=flat)
     sigmoid = fit_sigmoid(data, link)
     if sigmoid.partial_doses(tried) < 2:
-        return replace(curve, reason=_too_abrupt(curve, sigmoid, tried, unit) or flat)
+        return replace(curve, reason=_too_abrupt(curve, sigmoid, tried) or flat)
     if sigmoid.rises_clearly(level):
         curve = replace(curve, sigmoid=sigmoid)
         return replace(curve, reason=curve.ed(50).reason) if sigmoid.reach <= _HALF else curve
@@ -188,7 +211,7 @@ def fit_curve(name: str, data: Dosed, level: float, unit: str, link: str = "logi
     return replace(curve, sigmoid=sigmoid if sigmoid.slope > 0 else None, reason=reason)
 
 
-def _too_abrupt(curve: Curve, sigmoid: Sigmoid, tried: Floats, unit: str) -> str | None:
+def _too_abrupt(curve: Curve, sigmoid: Sigmoid, tried: Floats) -> str | None:
     """With fewer than two partial responses, any steeper curve fits better, and none can be trusted."""
     reached = sigmoid.risen(tried)
     none, full = tried[reached < _NO_RISE], tried[reached > 1 - _NO_RISE]
@@ -199,10 +222,5 @@ def _too_abrupt(curve: Curve, sigmoid: Sigmoid, tried: Floats, unit: str) -> str
         )
     if sigmoid.slope < 0 and none.size:
         return None
-    low = text.significant(float(none.max())) if none.size else "0"
-    between = f"between {low} and {text.significant(float(full.min()))} {unit}".strip()
     end = text.percent(1 - sigmoid.ceiling if curve.falls else sigmoid.ceiling)
-    rest = (
-        "The ED50 lies there; doses in between would place it" if sigmoid.reach > _HALF else "It never reaches an ED50"
-    )
-    return f"The response jumps to {end} {between}. {rest}."
+    return f"The response jumps to {end}, with too few doses on the way for a curve. Doses in between would give one."

@@ -8,20 +8,27 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cbcore import text
+from cbcore.design.controls import is_control_label
 from cbcore.design.design import Design
 from cbcore.design.doses import LEAST_DOSES, read_doses
 from cbcore.design.factor import Factor, combined, factors_from
 from cbcore.design.trial import Trial, trial_from
 from cbcore.errors import DataError
 from cbcore.inference.analysis import DEFAULT_LEVEL
-from cbcore.model.arrays import Floats, probability
-from cbcore.studies.dose_response.curve import fit_curve
+from cbcore.model.arrays import Bools, Floats, probability
+from cbcore.studies.dose_response.bracket import between
+from cbcore.studies.dose_response.curve import Curve, fit_curve
 from cbcore.studies.dose_response.dosed import Dosed
 from cbcore.studies.dose_response.ratios import ratios_of
 from cbcore.studies.dose_response.result import DoseResponse
+from cbcore.studies.dose_response.scale import Scale
 from cbcore.studies.dose_response.shape import LINKS
 
 MAX_CURVES = 200
+_FIELD_BLOCKS = r"bl[oö][ckq]\w* blk bk reps? replic\w* repeti\w* wieder\w+ wdh"
+_STANDARDS = r"pos positi\w+ standard reference"
+# With no dose, a group that is this much further on than the weakest dose has been treated with something.
+_PLAINLY_TREATED = 0.3
 
 
 def dose_response(
@@ -36,11 +43,14 @@ def dose_response(
     ed: float | Sequence[float] = (),
     blocks: Any = None,
     link: str = "logit",
+    scale: str | None = None,
+    runs: bool | None = None,
 ) -> DoseResponse:
     """A curve for each group. Doses are numbers, or labels such as "10 ppm" and "control".
 
     Units that share a label in `plots`, and their group and dose, are subsamples. `ed` lists more percentages to
-    report beside 50 and 90. `blocks` are the runs of a repeated assay, and `link` is "logit" or "probit".
+    report beside 50 and 90. `blocks` are the `runs` of a repeated assay, unless that is False or their name says block
+    or rep. `link` is "logit" or "probit", and `scale` "log" or "linear".
     """
     size = np.size(y)
     amounts, *more = factors_from(dose, "dose", size) or (None,)
@@ -51,7 +61,9 @@ def dose_response(
     trial = trial_from(y, n, weights, columns | {amounts.name: amounts.labels()}, blocks, plots)
     written = np.asarray(dose).dtype.kind not in "iuf"
     design = replace(trial.design, doses=read_doses(amounts, None if written else "."))
-    return trial_dose_response(Trial(trial.y, design), level, np.ravel(ed).tolist(), link)
+    is_named = hasattr(blocks, "keys") and getattr(blocks, "name", "") is not None
+    runs = True if runs is None and not is_named else runs
+    return trial_dose_response(Trial(trial.y, design), level, np.ravel(ed).tolist(), link, scale, runs)
 
 
 def _doses_and_curves(design: Design) -> tuple[Floats, Factor]:
@@ -64,13 +76,18 @@ def _doses_and_curves(design: Design) -> tuple[Floats, Factor]:
 def has_enough_doses(design: Design) -> bool:
     """For a curve, in some group. Products at a rate or two of their own have not."""
     dose, group = _doses_and_curves(design)
-    amounts, level = np.unique(dose[dose > 0], return_inverse=True)
-    tried = np.unique(group.codes[dose > 0] * amounts.size + level)
+    amounts, level = np.unique(dose[dose != 0], return_inverse=True)
+    tried = np.unique(group.codes[dose != 0] * amounts.size + level)
     return bool(tried.size and np.bincount(tried // amounts.size).max() >= LEAST_DOSES)
 
 
 def trial_dose_response(
-    trial: Trial, level: float = DEFAULT_LEVEL, ed: Sequence[float] = (), link: str = "logit"
+    trial: Trial,
+    level: float = DEFAULT_LEVEL,
+    ed: Sequence[float] = (),
+    link: str = "logit",
+    scale: str | None = None,
+    runs: bool | None = None,
 ) -> DoseResponse:
     probability(level, "The level", ends=False)
     if link not in LINKS:
@@ -84,15 +101,53 @@ def trial_dose_response(
     if not dose.any():
         raise DataError(f"Every dose in {text.quoted(doses.name)} is 0, so there is no response to dose.")
 
+    every = Dosed(dose, plots.y.astype(float), plots.n.astype(float), design.w, scale=Scale.of(dose, scale))
+    if are_runs(design) if runs is None else runs:
+        every = replace(every, run=design.ground.codes)
+    else:
+        every = replace(every, run=combined(design.sites, design.size).codes, block=design.ground.codes)
     # A group that has no dose at all is a control, shared by every curve that lacks its own.
-    is_dosed = np.bincount(group.codes, dose) > 0
-    every = Dosed(dose, plots.y.astype(float), plots.n.astype(float), design.w, design.ground.codes)
+    is_dosed = np.bincount(group.codes, dose != 0) > 0
+    standards = [at for at in np.flatnonzero(~is_dosed) if _is_standard(group.levels[at], every, group.codes == at)]
+    controls = ~is_dosed[group.codes] & ~np.isin(group.codes, standards)
     curves = []
     for code in np.flatnonzero(is_dosed).tolist():
         rows = group.codes == code
-        rows |= ~is_dosed[group.codes] & dose[rows].all()
+        rows |= controls & dose[rows].all()
         curves.append(fit_curve(group.levels[code] or "All", every.take(rows), level, doses.unit, link))
+    directions = {curve.falls for curve in curves if curve.trend_p_value < 1 - level}
+    curves = [_bracketed(curve, directions) for curve in curves]
     percents = tuple(sorted({50.0, 90.0, *(curves[0].ed(percent).percent for percent in ed)}))
-    return DoseResponse(
-        curves, ratios_of(curves), doses.name, doses.unit, group.name, level, percents, design.words, doses.logs
-    )
+    about = doses.name, doses.unit, group.name, level, percents, design.words, doses.logs
+    return DoseResponse(curves, ratios_of(curves), *about, tuple(group.levels[at] for at in standards))
+
+
+def are_runs(design: Design) -> bool:
+    """Whether the blocks are taken for repeats of the assay, as they are unless their heading says block or rep."""
+    return not (design.block_labels and text.has_word(_FIELD_BLOCKS, design.block_labels.name))
+
+
+def _is_standard(name: str, every: Dosed, own: Bools) -> bool:
+    """Whether a group with no dose is a positive control, by its label or by its response."""
+    if is_control_label(name) or text.has_word(_STANDARDS, name):
+        return not is_control_label(name)
+    dosed = every.take(every.dose != 0)
+    weakest = dosed.take(dosed.dose == dosed.tried[0])
+    ours, lowest = (one.w @ one.y / (one.w @ one.n) for one in (every.take(own), weakest))
+    return bool(np.sign(dosed.trend()[0]) * (ours - lowest) > _PLAINLY_TREATED)
+
+
+def _bracketed(curve: Curve, directions: set[bool]) -> Curve:
+    """A curve with no clear trend goes the way that the others do, or else away from its control."""
+    data, control = curve.data, ~curve.data.treated
+    if not (curve.reason or curve.ed(50).extrapolated) or data.tried.size < LEAST_DOSES:
+        return curve
+    if curve.trend_p_value < 1 - curve.level:
+        is_mirrored = False
+    elif len(directions) == 1:
+        is_mirrored = curve.falls not in directions
+    elif control.any():
+        is_mirrored = 2 * data.y[control].sum() > data.n[control].sum()
+    else:
+        return curve
+    return replace(curve, ed50_between=between(replace(data, y=data.n - data.y) if is_mirrored else data, curve.level))

@@ -1,12 +1,13 @@
 """One group's plots, each at its dose."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import nan, sqrt
 
 import numpy as np
 from scipy.special import stdtr
 
 from cbcore.model.arrays import Bools, Floats, Ints
+from cbcore.studies.dose_response.scale import Scale
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,33 +19,37 @@ class Dosed:
     n: Floats
     w: Floats
     run: Ints | None = None  # if the assay was repeated
+    block: Ints | None = None  # field blocks
+    scale: Scale = field(default_factory=Scale)
 
     @property
     def treated(self) -> Bools:
-        return self.dose > 0
+        """On a linear scale, 0 is a dose like any other."""
+        return (self.dose > 0) | bool(self.scale.step)
 
     @property
     def tried(self) -> Floats:
-        return np.unique(self.dose[self.treated])
+        """The weakest first."""
+        doses = np.unique(self.dose[self.treated])
+        return doses[self.scale.x(doses).argsort()]
 
     @property
     def is_replicated(self) -> bool:
         return bool(self.w[self.treated].sum() > self.tried.size)
 
     def take(self, rows: Bools) -> "Dosed":
-        return Dosed(
-            self.dose[rows], self.y[rows], self.n[rows], self.w[rows], None if self.run is None else self.run[rows]
-        )
+        run, block = (None if labels is None else labels[rows] for labels in (self.run, self.block))
+        return Dosed(self.dose[rows], self.y[rows], self.n[rows], self.w[rows], run, block, self.scale)
 
     @property
     def logs(self) -> Floats:
-        """With a control one usual step below the lowest dose."""
-        levels = np.log(self.tried)
+        """Each plot's x, with a control that has none one usual step below the lowest dose."""
+        levels = self.scale.x(self.tried)
         step = np.median(np.diff(levels)) if levels.size > 1 else 1.0
-        return np.log(np.where(self.treated, self.dose, np.exp(levels[0] - step)))
+        return np.where(self.treated, self.scale.x(np.where(self.treated, self.dose, 1)), levels[0] - step)
 
     def trend(self) -> tuple[float, float]:
-        """The slope of the plots' proportions on the log dose, and its two-sided P value."""
+        """The slope of the plots' proportions on x, and its two-sided P value."""
         df, shares = self.w.sum() - 2, self.y / self.n
         if np.ptp(self.dose) == 0 or np.ptp(shares) == 0:
             return 0.0, nan if np.ptp(self.dose) == 0 else 1.0

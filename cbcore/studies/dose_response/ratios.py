@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 from itertools import combinations
-from math import hypot
+from math import hypot, inf, log
 
 from cbcore.model.arrays import Interval
-from cbcore.studies.dose_response.curve import Curve, antilog
+from cbcore.studies.dose_response.curve import Curve
+from cbcore.studies.dose_response.scale import antilog
 from cbcore.studies.dose_response.scatter import Runs
 
 _MOST_PAIRED = 8
@@ -33,20 +34,27 @@ class _LogDose:
 
 def ratios_of(curves: list[Curve]) -> list[Ratio]:
     """Every pair of a few curves, or each against the lowest."""
-    known = [_log_dose(curve) for curve in curves if not curve.reason]
+    known = [one for curve in curves if not curve.reason and (one := _log_dose(curve))]
     known.sort(key=lambda one: one.estimate)
     pairs = combinations(known, 2) if len(known) <= _MOST_PAIRED else ((known[0], other) for other in known[1:])
     return [_ratio(higher, lower) for lower, higher in pairs if lower.curve.falls == higher.curve.falls]
 
 
-def _log_dose(curve: Curve) -> _LogDose:
+def _log_dose(curve: Curve) -> _LogDose | None:
+    """On a linear scale, only an ED50 on the strong side of 0 has a log."""
     sigmoid = curve.sigmoid
     assert sigmoid is not None
     estimate, (low, high) = sigmoid.log_dose(0.5, curve.level)
     below, above = estimate - low, high - estimate
     if curve.variance == "binomial" and not curve.has_ceiling:
         below = above = sigmoid.delta_margin(0.5, curve.level)  # as published tables have it
-    return _LogDose(curve, estimate, below, above, sigmoid.runs_of_log_dose(0.5))
+    runs = sigmoid.runs_of_log_dose(0.5)
+    if not sigmoid.scale.step:
+        return _LogDose(curve, estimate, below, above, runs)
+    if estimate <= 0:
+        return None
+    below, above = -log(1 - below / estimate) if below < estimate else inf, log(1 + above / estimate)
+    return _LogDose(curve, log(estimate), below, above, runs and Runs(runs.labels, runs.pulls / estimate))
 
 
 def _ratio(higher: _LogDose, lower: _LogDose) -> Ratio:

@@ -7,11 +7,12 @@ from cbcore import text
 from cbcore.design.doses import Logs
 from cbcore.jsonable import jsonable
 from cbcore.model.arrays import Interval
+from cbcore.studies.dose_response.bracket import in_words
 from cbcore.studies.dose_response.curve import Curve
 from cbcore.studies.dose_response.ratios import Ratio
 
 _VARIANCES = {
-    "runs": "the intervals allow for the variation between runs or blocks.",
+    "runs": "the intervals allow for the variation between runs.",
     "binomial": "with one {unit} a dose and no clear departure from the curve, the intervals use the binomial "
     "variance, and are too narrow if its {trials} are not independent.",
     "departure": "with one {unit} a dose, the points depart from the curve, so the intervals are widened by that "
@@ -30,12 +31,17 @@ class DoseResponse:
     percents: tuple[float, ...]
     words: text.Words
     logs: Logs | None = None  # if the column held them
+    standards: tuple[str, ...] = ()  # positive controls, which are part of no curve
 
     def __repr__(self) -> str:
         return f"<DoseResponse with {text.counted(len(self.curves), 'curve')}. {self.sentences[0]}>"
 
     def amount(self, dose: float) -> str:
         return f"{text.significant(dose)} {self.unit}".strip()
+
+    def lies(self, curve: Curve) -> str:
+        assert curve.ed50_between is not None
+        return in_words(curve.ed50_between, curve.data, self.unit)
 
     @property
     def sentences(self) -> list[str]:
@@ -66,10 +72,12 @@ def _interval(result: DoseResponse, interval: Interval) -> str:
 def _one_curve(result: DoseResponse, curve: Curve) -> list[str]:
     trend = []
     if curve.trend_p_value < 1 - result.level:
-        trend = [f"The response {'falls' if curve.falls else 'rises'} with dose ({text.p_value(curve.trend_p_value)})."]
-    levels_off = [_ceiling(result, curve)] if curve.has_ceiling and curve.half_way > 0 else []
+        way = "as the dose goes below 0" if (curve.data.scale.step or 1) < 0 else "with dose"
+        trend = [f"The response {'falls' if curve.falls else 'rises'} {way} ({text.p_value(curve.trend_p_value)})."]
+    levels_off = [_ceiling(result, curve)] if curve.levels_off and curve.half_way > 0 else []
     if curve.reason:
-        return [*trend, *([*levels_off, "The fitted curve never reaches an ED50."] if levels_off else [curve.reason])]
+        lies = [f"The ED50 lies {result.lies(curve)}."] if curve.ed50_between and not curve.levels_off else []
+        return [*lies, *trend, *levels_off, curve.reason]
     half = curve.ed(50)
     beyond = ", extrapolated beyond the doses tried" if half.extrapolated else ""
     return [
@@ -80,9 +88,9 @@ def _one_curve(result: DoseResponse, curve: Curve) -> list[str]:
 
 
 def _ceiling(result: DoseResponse, curve: Curve) -> str:
-    verb, span = "levels" if curve.ceiling_interval[1] < 1 else "may level", text.percent_span(curve.levels_off_within)
+    span = text.percent_span(curve.levels_off_within)
     return (
-        f"It {verb} off at {text.percent(curve.levels_off_at)} ({span}), and "
+        f"It levels off at {text.percent(curve.levels_off_at)} ({span}), and "
         f"is half way there at {result.amount(curve.half_way)}."
     )
 
@@ -104,10 +112,9 @@ def _several(result: DoseResponse) -> list[str]:
         found.append(
             f"That is a ratio of {text.significant(widest.ratio)} ({_interval(result, widest.interval)}){doubt}."
         )
-    if capped := [curve for curve in result.curves if curve.has_ceiling]:
-        verb = "levels" if all(curve.ceiling_interval[1] < 1 for curve in capped) else "may level"
+    if capped := [curve for curve in result.curves if curve.levels_off]:
         each = [f"{text.percent(curve.levels_off_at)} for {text.quoted(curve.name)}" for curve in capped]
-        found.append(f"The response {verb} off at {text.listed(each, 4)}.")
+        found.append(f"The response levels off at {text.listed(each, 4)}.")
     if lacking := [curve for curve in result.curves if curve.reason]:
         found.append(f"There is no ED50 for {_names(lacking)}.")
     return found
@@ -135,7 +142,15 @@ def _logs(result: DoseResponse) -> list[str]:
 def _notes(result: DoseResponse) -> list[str]:
     curves, found = result.curves, []
     if len(curves) > 1:
-        found += [f"{text.quoted(curve.name)}: {curve.reason}" for curve in curves if curve.reason]
+        for curve in (curve for curve in curves if curve.reason):
+            lies = f" Any ED50 lies {result.lies(curve)}." if curve.ed50_between else ""
+            found.append(f"{text.quoted(curve.name)}: {curve.reason}{lies}")
+    if result.standards:
+        names = text.listed(map(text.quoted, result.standards), 4)
+        found.append(f"Taken for a positive control, and so as no part of the natural response: {names}.")
+    if possible := [curve for curve in curves if curve.has_ceiling and not curve.levels_off]:
+        which = f" of {_names(possible)}" if len(curves) > 1 else ""
+        found.append(f"The figures{which} allow for a ceiling, which these data leave possible but do not show.")
     fitted = [curve for curve in curves if curve.variance]
     for variance, template in _VARIANCES.items():
         if own := [curve for curve in fitted if curve.variance == variance]:
@@ -143,7 +158,7 @@ def _notes(result: DoseResponse) -> list[str]:
             found.append(meaning.capitalize() if own == fitted else f"For {_names(own)}, {meaning}")
     if any(curve.runs > 1 for curve in fitted) and (once := [curve for curve in fitted if curve.runs == 1]):
         found.append(f"For {_names(once)} there is one run, so the intervals speak for that run alone.")
-    if floored := [curve for curve in fitted if curve.natural > 0 and curve.data.treated.all()]:
+    if floored := [curve for curve in fitted if curve.natural > 0 and curve.data.dose.all()]:
         which = f" of {_names(floored)}" if len(curves) > 1 else ""
         found.append(f"With no control, the natural response{which} is estimated from the lowest doses.")
     return found

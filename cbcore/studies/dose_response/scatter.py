@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import chdtrc, fdtrc, stdtrit
 
 from cbcore.model.arrays import Floats, Ints
-from cbcore.studies.dose_response.shape import Shape
+from cbcore.studies.dose_response.shape import INTERCEPT, Shape
 
 DEPARTS = 0.05
 
@@ -17,22 +17,43 @@ class Scatter:
     dispersion: float  # the variance over the binomial's
     df: float  # infinite where the binomial variance is taken on trust
     shape_p_value: float
+    own: tuple[float, float]  # the dispersion that the plots show, even if under 1, and its degrees of freedom
 
 
 def scatter_of(shape: Shape) -> Scatter:
     """With one plot a dose, the variance is the binomial's unless the points depart from the curve."""
     data = shape.data
-    squares, variances, df = shape.residuals**2, data.n * shape.spread, data.w.sum() - shape.parameters
+    (residuals, parameters), variances = _after_blocks(shape), data.n * shape.spread
+    squares, df = residuals**2, data.w.sum() - parameters
     pearson = float(data.w @ np.minimum(squares / variances, 1e100))
     if not data.is_replicated:
         p_value = float(chdtrc(df, pearson))
-        return Scatter(pearson / df, df, p_value) if p_value < DEPARTS else Scatter(1.0, inf, p_value)
+        own = pearson / df, df
+        return Scatter(*own, p_value, own) if p_value < DEPARTS else Scatter(1.0, inf, p_value, own)
     # Plots near 0% or 100% mostly lie close to the curve whatever the dispersion is, which pulls Pearson's estimate
     # down on a steep curve. So it gives way to one weighted by the variances, if that is higher.
     total = float(data.w @ variances)
     counting = total**2 / max(float(data.w @ variances**2), 1e-300)  # the plots that carry the weight
-    weighted = float(data.w @ squares) / total * counting / max(counting - shape.parameters, counting / 2)
-    return Scatter(max(1.0, pearson / df, weighted), df, _shape_test(shape))
+    weighted = float(data.w @ squares) / total * counting / max(counting - parameters, counting / 2)
+    dispersion = max(pearson / df, weighted)
+    return Scatter(max(1.0, dispersion), df, _shape_test(shape), (dispersion, df))
+
+
+def _after_blocks(shape: Shape) -> tuple[Floats, int]:
+    """The residuals, and the parameters estimated. Field blocks that each hold every dose are fixed effects.
+
+    Each shifts the intercept, by one step of Fisher scoring. The curve stays that of all the blocks together.
+    """
+    data, rise = shape.data, shape.gradient[INTERCEPT]
+    if data.block is None:
+        return shape.residuals, shape.parameters
+    labels, block = np.unique(data.block, return_inverse=True)
+    cells = np.unique(np.column_stack([block, data.dose])[data.treated], axis=0)
+    if len(cells) < labels.size * data.tried.size:
+        return shape.residuals, shape.parameters
+    information = np.bincount(block, data.w * data.n * rise**2 / shape.spread)
+    shifts = np.bincount(block, shape.scores[INTERCEPT]) / np.maximum(information, 1e-100)
+    return shape.residuals - data.n * rise * shifts[block], shape.parameters + labels.size - 1
 
 
 def _shape_test(shape: Shape) -> float:

@@ -1,15 +1,16 @@
 """One fitted curve: which of its ends are estimated, and how well each part of it is known."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import product
 from math import inf, sqrt
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import expit, logit, stdtrit
+from scipy.special import chdtrc, expit, fdtrc, logit, stdtrit
 
 from cbcore.model.arrays import Floats, Interval
 from cbcore.studies.dose_response.dosed import Dosed
+from cbcore.studies.dose_response.scale import Scale
 from cbcore.studies.dose_response.scatter import DEPARTS, Runs, scatter_of
 from cbcore.studies.dose_response.shape import CEILING, INTERCEPT, LINKS, NATURAL, SLOPE, Shape, fit_shape, response
 
@@ -23,7 +24,7 @@ _OUTWARDS = np.r_[0, np.geomspace(0.01, 60, 60)]  # steps of the score, in the s
 
 @dataclass(frozen=True, eq=False)
 class Sigmoid:
-    centre: float  # the log dose that the intercept is at
+    centre: float  # the x that the intercept is at
     intercept: float
     slope: float
     natural: float
@@ -34,6 +35,8 @@ class Sigmoid:
     ceiling: float = 1.0
     link: str = "logit"
     runs: Runs | None = None
+    scale: Scale = field(default_factory=Scale)
+    levels_off: bool = False  # the data show the ceiling, and do not just allow it
 
     @property
     def reach(self) -> float:
@@ -42,7 +45,7 @@ class Sigmoid:
 
     def log_odds(self, dose: Floats) -> Floats:
         """Or probits, of the way from one end to the other."""
-        return self.intercept + self.slope * (np.log(dose) - self.centre)
+        return self.intercept + self.slope * (self.scale.x(dose) - self.centre)
 
     def risen(self, dose: Floats) -> Floats:
         return LINKS[self.link].share(self.log_odds(dose))
@@ -125,7 +128,7 @@ class Sigmoid:
     def band(self, dose: Floats, level: float) -> tuple[Floats, Floats, Floats]:
         """The curve and its limits, which are symmetric on the log-odds."""
         point = np.array([self.intercept, self.slope, self.natural, self.ceiling])
-        p, _, gradient = response(LINKS[self.link], point, np.log(dose) - self.centre)
+        p, _, gradient = response(LINKS[self.link], point, self.scale.x(dose) - self.centre)
         p = p.clip(1e-12, 1 - 1e-12)
         margin = self._margin(gradient, level) / (p * (1 - p))
         return p, expit(logit(p) - margin), expit(logit(p) + margin)
@@ -135,12 +138,10 @@ def fit_sigmoid(data: Dosed, link: str = "logit") -> Sigmoid:
     """The natural response is estimated if the control shows any. If not it is 0, and the control says no more."""
     has_control, has_natural = not data.treated.all(), bool(data.y[~data.treated].any())
     data = data.take(data.treated | has_natural)
-    centre = float(np.log(data.dose[data.treated]).mean())
-    x = np.log(np.where(data.treated, data.dose, np.exp(centre))) - centre
+    centre = float(data.logs[data.treated].mean())
+    x = np.where(data.treated, data.logs - centre, 0)
     plain = fit_shape(data, LINKS[link], x, has_natural, False)
     simplest = _sigmoid(plain, centre, link)
-    if not data.is_replicated and not simplest.shape_p_value < DEPARTS:
-        return simplest
 
     fuller = [
         fit_shape(data, plain.link, x, has_natural or floor, ceiling)
@@ -155,11 +156,23 @@ def fit_sigmoid(data: Dosed, link: str = "logit") -> Sigmoid:
     def merit(shape: Shape) -> float:
         return 2 * shape.loglik / dispersion - _LIKELY * shape.parameters
 
-    return _sigmoid(max([plain, *fuller], key=merit), centre, link)
+    best = max([plain, *fuller], key=merit)
+    open_ended = max((shape for shape in (plain, *fuller) if not shape.free[CEILING]), key=lambda shape: shape.loglik)
+    levels_off = bool(best.point[CEILING] < 1) and _is_clearly_better(best, open_ended)
+    # With one plot a dose, an end that is only possible would use up what little there is.
+    if not (levels_off or data.is_replicated or simplest.shape_p_value < DEPARTS):
+        return simplest
+    return replace(_sigmoid(best, centre, link), levels_off=levels_off)
+
+
+def _is_clearly_better(shape: Shape, simpler: Shape) -> bool:
+    """The likelihood-ratio test by the binomial variance, and the F test by the plots' own."""
+    statistic, (dispersion, df) = max(2 * (shape.loglik - simpler.loglik), 0), scatter_of(shape).own
+    return bool(max(chdtrc(1, statistic), fdtrc(1, df, statistic / max(dispersion, 1e-100))) < DEPARTS)
 
 
 def _sigmoid(shape: Shape, centre: float, link: str) -> Sigmoid:
     (intercept, slope, natural, ceiling), scatter = shape.point.tolist(), scatter_of(shape)
     covariance = scatter.dispersion * shape.inverse_information(shape.free)
     errors = covariance, scatter.dispersion, scatter.df, scatter.shape_p_value
-    return Sigmoid(centre, intercept, slope, natural, *errors, ceiling, link, Runs.of(shape))
+    return Sigmoid(centre, intercept, slope, natural, *errors, ceiling, link, Runs.of(shape), shape.data.scale)
