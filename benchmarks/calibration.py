@@ -8,12 +8,24 @@ from itertools import product
 
 import numpy as np
 
-from benchmarks import comparison_rates, dose_rates, fit_rates, mixture_rates, time_rates, trial_rates
+from benchmarks import (
+    comparison_rates,
+    dose_rates,
+    fit_rates,
+    mixture_rates,
+    slip_rates,
+    small_trials,
+    time_rates,
+    trial_rates,
+)
 from benchmarks.generators import GENERATORS, Generator
 from benchmarks.targets import table
 from cbcore import analyse
+from cbcore.design.trial import trial_from
 from cbcore.model.arrays import Ints
-from cbcore.studies.comparison.anova import NoTestError, anova
+from cbcore.studies.comparison.anova import NoTestError
+from cbcore.studies.comparison.outcome import Measure, Plots, overall_test
+from cbcore.studies.comparison.plot_models import Scaled
 
 Event = Callable[[Generator, Ints, Ints], bool]
 
@@ -39,8 +51,9 @@ def rejects(test: str, _: Generator, y: Ints, n: Ints) -> bool:
 
 def groups_differ(_: Generator, y: Ints, n: Ints) -> bool:
     """The test that `compare` reports, without the pairs and intervals that it also works out."""
+    trial = trial_from(y, n, None, np.arange(y.size) % 4)
     try:
-        return anova(y / n, np.ones(y.size), np.arange(y.size) % 4, np.zeros(y.size, dtype=int)).p_value < 0.05
+        return overall_test(Plots(y / n, trial.design, Measure(), 0.95, Scaled.of(trial), "scaled"))[0].p_value < 0.05
     except NoTestError:
         return False
 
@@ -81,6 +94,8 @@ PARTS = {
     "fit": (fit_rates.report, 1000),
     "all-or-nothing": (mixture_rates.report, 1000),
     "pairs": (comparison_rates.report_pairs, 3000),
+    "small": (small_trials.report, 2000),
+    "slips": (slip_rates.report, 1000),
     "trials": (trial_rates.report, 1000),
     "terms": (comparison_rates.report_terms, 2000),
     "dose": (dose_rates.report, 1000),

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -56,16 +56,12 @@ def _trial(y: np.ndarray, n: np.ndarray, design: Design) -> tuple[Design, Plain,
     return design, Plain(y / n, design.w), Scaled.of(Trial(y, design))
 
 
-@cache
-def _critical(groups: int, df: float) -> float:
-    return all_pairs(groups).critical(df, 0.95)
-
-
 def apart_by(means: Means) -> np.ndarray:
     """Which pairs differ: `compare` without its P values, intervals and words."""
     first, second = np.triu_indices(means.values.size, 1)
     found = means.contrasts(first[:, None], second[:, None])
-    return found.t > _critical(means.values.size, float(found.df[0]))
+    critical = partial(all_pairs(means.values.size).critical, level=0.95)
+    return (found.t > critical(float(found.df[0]))) & (found.z > critical(np.inf))
 
 
 def pairs_apart(y: np.ndarray, n: np.ndarray, layout: Design) -> list[np.ndarray]:
@@ -111,7 +107,10 @@ def term_rates(samples: int, cell: tuple[str, Case], main_plot_spread: float = 0
     for _ in range(samples):
         n, main_plots = generator.sizes(rng, 24, unequal), rng.normal(0, main_plot_spread, (2, 4))
         y = generator.counts(rng, n, expit(log_odds + main_plots[a, BLOCK]))
-        p_values = {term.factors: term.p_value for term in term_tests(*_trial(y, n, layout))}
+        design, _, scaled = _trial(y, n, layout)
+        p_values = {
+            term.factors: term.p_value for term in term_tests(design, Plain(y / n, design.w, scaled.size), scaled)
+        }
         alarms += [p_values.get(term, 1) < 0.05 for term in (("a",), ("b",), ("a", "b"))]
     absent = [rate for rate, effects in zip(alarms, (first, second), strict=False) if np.ptp(effects) == 0]
     return max(absent, default=np.nan) / samples, alarms[2] / samples

@@ -43,8 +43,31 @@ def false_pairs(samples: int, case: tuple[str, str], stream: int = _STREAM) -> d
     return {key: float(np.mean(alarms)) for key, alarms in found.items()}
 
 
+def slow_lot_rates(samples: int, key: str) -> list[float]:
+    """Four lots at 3 days and two at 10: any false pair, and the coverage of a slow lot's time."""
+    days, rng = np.array([2.0, 3, 4, 5, 6, 7, 9, 11, 14, 17, 21, 28]), np.random.default_rng(_STREAM)
+    group, typical = np.arange(6 * PLOTS) // PLOTS, np.array([3.0] * 4 + [10.0] * 2)
+    design = replace(trial_from(0 * group, SEEDS, None, group).design, dates=tuple(map(str, days)))
+    slow, false = [], []
+    for _ in range(samples):
+        by_day = 0.9 * ndtr((np.log(days / typical[group, None]) - 0.05 * rng.normal(size=(group.size, 1))) / 0.35)
+        y = (rng.random((group.size, SEEDS, 1)) < by_day[:, None]).sum(1).astype(float)
+        groups = (
+            Progress(Series(y, np.full(y.shape, float(SEEDS)), days, "day", design), 0.95).compared(key).outcome.groups
+        )
+        false.append(
+            any(pair.differs and typical[int(pair.first)] == typical[int(pair.second)] for pair in groups.pairs)
+        )
+        slow.append((groups.means[-1].mean, *groups.means[-1].interval))
+    mean, low, high = np.array(slow).T
+    return np.mean([false, (low <= mean.mean()) & (mean.mean() <= high)], axis=1).tolist()
+
+
 def report(pool: Executor, samples: int) -> None:
     cases = list(product(FINALS, DISHES))
     cells = [marked(rate, "≤ 7") for rates in pool.map(partial(false_pairs, samples), cases) for rate in rates.values()]
     names = [name.capitalize() for name in FIGURES.values()]
     print(table("Final %; dishes", names, [f"{finals}; {dishes}" for finals, dishes in cases], cells), flush=True)
+    found = pool.map(partial(slow_lot_rates, samples), ("mean_time", "half_time"))
+    cells = [f"{marked(false, '≤ 7')} / {marked(covers, '≥ 90')}" for false, covers in found]
+    print(table("False pairs / coverage", names[1:3], ["4 lots at 3 days and 2 at 10"], cells), flush=True)

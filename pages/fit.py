@@ -5,8 +5,7 @@ from cbcore.charts import likelihood
 from cbcore.charts.counts import frequency_chart
 from cbcore.lessons.em_lesson import run_status
 from cbcore.report import captions
-from cbcore.report.model_sections import verdict
-from cbcore.report.parts import Prose
+from cbcore.report.parts import Finding, Prose
 from cbcore.ui import em_widgets, page, show
 from cbcore.ui.fit_cards import cards
 from cbcore.ui.fit_choices import group_box
@@ -26,7 +25,8 @@ with st.spinner("Working out the answer…"), st.container():
         st.header(f"Do whole {analysis.words.units} act as one?", anchor=False)
 
 with st.spinner("Fitting and checking the model…"):
-    render([verdict(analysis, leads=not leading)])
+    model = results.study.model(leads=not leading).parts(pooled=results.view.pooled)
+    render(part for part in model if isinstance(part, Finding))
     cards(analysis, results.dataset.design)
 
 with st.container(horizontal=True, gap="medium", key="three-charts"):

@@ -12,7 +12,7 @@ from cbcore.inference.frequencies import Frequencies, classes_of
 from cbcore.inference.posterior import UNIFORM, Posterior, Prior, checked_prior, posterior
 from cbcore.inference.proportion import Proportion, overall_proportion
 from cbcore.inference.verdict import Pooling
-from cbcore.inference.within_design import WithinDesign, tallied
+from cbcore.inference.within_design import WithinDesign, ranks_by_label, tallied
 from cbcore.jsonable import jsonable
 from cbcore.lazy import lazy
 from cbcore.model.arrays import MAX_TOTAL, probability, whole_number
@@ -92,6 +92,7 @@ class Analysis(Fitted):
             self.level,
             self.seed,
             self.words,
+            ranks_by_label(design),
         )
 
     @property

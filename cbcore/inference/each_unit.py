@@ -4,20 +4,19 @@ from dataclasses import dataclass
 from math import isnan
 
 import numpy as np
-from scipy.special import betainc, betaincinv
+from scipy.special import betaincinv
 
 from cbcore.design.factor import first_rows
 from cbcore.design.trial import Trial
 from cbcore.inference import beta_binomial
 from cbcore.inference.fitted import Fitted
 from cbcore.inference.multiplicative import MAX_TERMS
+from cbcore.inference.odd_units import PROBABLY, outliers, tally_rows
+from cbcore.inference.verdict import ALPHA
 from cbcore.model.arrays import Bools, Floats, Ints
-from cbcore.model.grouped import Grouped
 
 USUAL_SHARE = 0.95
-ODD_CHANCE = 0.01
 MOST_DRAWN = 1500
-_PROBABLY = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,18 +27,18 @@ class EachUnit:
     row: Ints  # of the tally, which alike units share
     p: Floats
     usual: Floats  # the proportions between which such a unit usually lies, as two rows
-    chance: Floats  # of a count as far out on either side, for a unit that does not act as one
+    chance: Floats  # the P value of the outlier test
     tau: Floats
     some_act_as_one: bool  # by the test
 
     @property
     def acted_as_one(self) -> Bools:
         """Probably. Without the test's word, no unit is said to have."""
-        return (self.tau > _PROBABLY) & self.some_act_as_one
+        return (self.tau > PROBABLY) & self.some_act_as_one
 
     @property
     def is_odd(self) -> Bools:
-        return (self.chance < ODD_CHANCE) & ~self.acted_as_one
+        return (self.chance < ALPHA) & ~self.acted_as_one
 
 
 def each_unit(analysis: Fitted, trial: Trial) -> EachUnit | None:
@@ -47,12 +46,9 @@ def each_unit(analysis: Fitted, trial: Trial) -> EachUnit | None:
     model, grouped = analysis.all_or_nothing, analysis.grouped
     if isnan(model.rho):
         return None
-    y, n = grouped.rows.y, grouped.rows.n
-    p, theta = np.broadcast_to(model.row_p, y.shape), float(np.nan_to_num(model.theta))
-    is_affordable = n.sum() <= MAX_TERMS
-    below, above, usual = (_exact if is_affordable else _approximate)(y, n, p, theta)
-    row = _rows_of(grouped, trial)
-    chance = np.minimum(2 * np.minimum(below, above), 1)
+    n, row = grouped.rows.n, tally_rows(grouped, trial)
+    p = np.broadcast_to(model.row_p, n.shape)
+    usual, chance = _usual_range(n, p, float(np.nan_to_num(model.theta))), outliers(analysis).p_value
     return EachUnit(trial, row, p[row], usual[:, row], chance[row], model.tau[row], analysis.some_act_as_one)
 
 
@@ -62,33 +58,18 @@ def drawn_units(units: EachUnit) -> Ints:
     if drawn.size > MOST_DRAWN:
         drawn = np.sort(first_rows(units.row))
     if drawn.size > MOST_DRAWN:
-        furthest = drawn[units.chance[drawn].argsort(kind="stable")[: MOST_DRAWN // 3]]
+        furthest = drawn[
+            (-np.abs(units.trial.y / units.trial.n - units.p))[drawn].argsort(kind="stable")[: MOST_DRAWN // 3]
+        ]
         drawn = np.union1d(furthest, drawn[np.linspace(0, drawn.size - 1, MOST_DRAWN - furthest.size).astype(int)])
     return drawn[units.trial.design.group.codes[drawn].argsort(kind="stable")]
 
 
-def _rows_of(grouped: Grouped, trial: Trial) -> Ints:
-    """The tally is sorted by group, block, n and count."""
-    blocks, base = int(grouped.block.max()) + 1, int(grouped.rows.n.max()) + 1
-    cell = 0 if grouped.is_pooled else trial.design.group.codes * blocks + trial.design.block
-    known = ((grouped.group * blocks + grouped.block) * base + grouped.rows.n) * base + grouped.rows.y
-    return np.searchsorted(known, (cell * base + trial.n) * base + trial.y)
-
-
-def _exact(y: Ints, n: Ints, p: Floats, theta: float) -> tuple[Floats, Floats, Floats]:
-    """The chances of at most and at least each count, and the usual range."""
-    found = []
-    for count, size, mean in zip(y.tolist(), n.tolist(), p.tolist(), strict=True):
-        mass = beta_binomial.distribution(size, mean, theta)
-        ends = np.searchsorted(mass.cumsum(), [(1 - USUAL_SHARE) / 2, (1 + USUAL_SHARE) / 2])
-        found.append((mass[: count + 1].sum(), mass[count:].sum(), *(ends / size)))
-    below, above, *usual = np.array(found).T
-    return below, above, np.array(usual)
-
-
-def _approximate(y: Ints, n: Ints, p: Floats, theta: float) -> tuple[Floats, Floats, Floats]:
-    """The same from a beta distribution with the proportion's mean and variance."""
+def _usual_range(n: Ints, p: Floats, theta: float) -> Floats:
+    """Of the beta-binomial or, where that would cost too much, of a beta distribution with its mean and variance."""
+    tails = np.array([1 - USUAL_SHARE, 1 + USUAL_SHARE]) / 2
+    if n.sum() <= MAX_TERMS:
+        masses = map(beta_binomial.distribution, n.tolist(), p.tolist(), [theta] * n.size)
+        return np.array([np.searchsorted(mass.cumsum(), tails) for mass in masses]).T / n
     size = np.maximum(n / (1 + (n - 1) * theta) - 1, 1e-3)
-    a, b = (np.maximum(share * size, 1e-9) for share in (p, 1 - p))
-    below, above = betainc(a, b, np.minimum((y + 0.5) / n, 1)), betainc(b, a, np.minimum((n - y + 0.5) / n, 1))
-    return below, above, betaincinv(a, b, np.array([[1 - USUAL_SHARE], [1 + USUAL_SHARE]]) / 2)
+    return betaincinv(np.maximum(p * size, 1e-9), np.maximum((1 - p) * size, 1e-9), tails[:, None])

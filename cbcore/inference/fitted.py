@@ -1,6 +1,7 @@
 """What units show on their design. One sample is the design with one group. Each part is computed on first use."""
 
 from abc import ABC, abstractmethod
+from dataclasses import replace
 from math import nan
 from typing import Any
 
@@ -120,13 +121,18 @@ class Fitted(ABC):
         """What to draw beside CB where it misfits."""
         return better_model(self) if self.verdict.warns and not self.pooling else None
 
+    def _to_simulate(self, log_odds: Floats) -> tuple[Grouped, Floats]:
+        """The tally and a fit to it, in an order that does not depend on that of the data's rows."""
+        return self.grouped, log_odds
+
     @lazy
     def dispersion(self) -> clustering.DispersionTest:
-        return clustering.grouped_dispersion(self.grouped, self._binomial.log_odds, self.seed)
+        return clustering.grouped_dispersion(*self._to_simulate(self._binomial.log_odds), self.seed)
 
     @lazy
     def goodness_of_fit(self) -> goodness.GoodnessOfFit:
-        return goodness.grouped_goodness(self.grouped, self._cb, self.seed)
+        grouped, log_odds = self._to_simulate(self._cb.log_odds)
+        return goodness.grouped_goodness(grouped, replace(self._cb, log_odds=log_odds), self.seed)
 
     @lazy
     def correlation(self) -> float:

@@ -9,6 +9,8 @@ from scipy.special import ndtri, stdtrit
 from cbcore.model.arrays import Interval
 from cbcore.model.sample import Sample
 
+_LEAST_SKEW_DF = 3  # with fewer, t has no finite variance
+
 
 @dataclass(frozen=True)
 class Proportion:
@@ -20,22 +22,33 @@ class Proportion:
 
 
 def overall_proportion(sample: Sample, level: float) -> Proportion:
-    """A Wilson interval on the number of independent trials that the variation between units implies."""
-    p, tail = sample.proportion, (1 + level) / 2
-    binomial = wilson(p, sample.trials, float(ndtri(tail)))
+    """The wider of two Wilson intervals: on the binomial variance, and on the variance seen between units."""
+    p, trials = sample.proportion, sample.trials
+    binomial = wilson(p, trials, float(ndtri((1 + level) / 2)))
     if sample.units < 2:
         return Proportion(p, (nan, nan), binomial, nan, nan)
     # A large unit pulls the estimate towards itself, which shrinks its residual and costs degrees of freedom.
     # With equal n the two corrections are the usual k / (k - 1) and k - 1.
-    weight = sample.n / sample.trials
-    variance = float(sample.w @ ((sample.y - p * sample.n) ** 2 / (1 - weight))) / sample.trials**2
-    freedom = max(1.0, 1 / float(sample.w @ weight**2) - 1)
-    if p in (0, 1):
-        effective = float(sample.units)
-    else:
-        effective = float(np.clip(p * (1 - p) / max(variance, 1e-200), sample.units, sample.trials))
-    interval = wilson(p, effective, float(stdtrit(freedom, tail)))
-    return Proportion(p, interval, binomial, sample.trials / effective, effective)
+    weight = sample.n / trials
+    variance = float(sample.w @ ((sample.y - p * sample.n) ** 2 / (1 - weight))) / trials**2
+    df = max(1.0, 1 / float(sample.w @ weight**2) - 1)
+    # At 0% or 100% it is what one count more or less would make it.
+    effective_n = trials if p in (0, 1) else max(p * (1 - p) / max(variance, 1e-200), sample.units)
+    reported = float(min(effective_n, trials))
+    return Proportion(p, wider_wilson(p, trials, effective_n, df, level), binomial, trials / reported, reported)
+
+
+def wider_wilson(p: float, trials: float, effective_n: float, df: float, level: float) -> Interval:
+    """Each variance with its own quantile: z for the binomial's, which is known, and t for an estimated one.
+
+    Wilson's allowance for skew grows with the square of the quantile. Under `_LEAST_SKEW_DF` that would swamp the
+    data, so the rest of t only adds standard errors.
+    """
+    tail = (1 + level) / 2
+    t, t_for_skew = (float(stdtrit(one, tail)) for one in (df, max(df, _LEAST_SKEW_DF)))
+    (low, high), rest = wilson(p, effective_n, t_for_skew), (t - t_for_skew) * sqrt(p * (1 - p) / effective_n)
+    binomial_low, binomial_high = wilson(p, trials, float(ndtri(tail)))
+    return max(min(low - rest, binomial_low), 0.0), min(max(high + rest, binomial_high), 1.0)
 
 
 def wilson(p: float, trials: float, quantile: float) -> Interval:

@@ -136,7 +136,8 @@ def _without_enough(analysis: Evidence) -> tuple[Kind, list[str]] | None:
     if not sample.kernel.identifies_rho:
         return Kind.NO_VARIATION, [
             "With no variation, ρ cannot be estimated and no model can be checked.",
-            f"To be safe, the interval counts each {unit} as a single {trial}.",
+            f"The interval takes the {analysis.words.trials} as independent, so it is too sure if whole {units} can "
+            "go the other way.",
         ]
     return None
 

@@ -3,12 +3,16 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+from cbcore.design.design import Design
 from cbcore.design.factor import count_of
 from cbcore.design.trial import Trial
 from cbcore.inference.fitted import Fitted
 from cbcore.inference.frequencies import Frequencies
 from cbcore.inference.proportion import Proportion
 from cbcore.jsonable import jsonable
+from cbcore.model.arrays import Floats, Ints
 from cbcore.model.grouped import Grouped
 from cbcore.model.sample import Sample
 from cbcore.text import Words
@@ -17,6 +21,7 @@ MAX_DISTINCT = 20_000
 MAX_GROUPS = 500
 # Of the groups or of the blocks, whichever are fewer.
 MAX_CROSSED = 50
+_PLACES_SIMULATED = 8
 
 
 def tallied(trial: Trial) -> Grouped | str:
@@ -41,6 +46,12 @@ def tallied(trial: Trial) -> Grouped | str:
     )
 
 
+def ranks_by_label(design: Design) -> tuple[Ints, Ints]:
+    first_label = np.full(count_of(design.block), len(design.ground))
+    np.minimum.at(first_label, design.block, np.argsort(np.argsort(design.ground.levels))[design.ground.codes])
+    return np.argsort(np.argsort(design.group.levels)), np.argsort(np.argsort(first_label))
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class WithinDesign(Fitted):
     grouped: Grouped
@@ -52,6 +63,14 @@ class WithinDesign(Fitted):
     level: float
     seed: int
     words: Words
+    ranks: tuple[Ints, Ints] | None = None  # of the groups and of the blocks, by their labels
+
+    def _to_simulate(self, log_odds: Floats) -> tuple[Grouped, Floats]:
+        if self.ranks is None:
+            return self.grouped, log_odds
+        grouped, places = self.grouped.renumbered(*self.ranks)
+        # The last digits of a fit follow the order of its sums, and a random draw can turn on them.
+        return grouped, log_odds[places].round(_PLACES_SIMULATED)
 
     @property
     def pooling(self) -> None:

@@ -13,6 +13,7 @@ from cbcore.intake.doubts.doubt import Doubt
 from cbcore.intake.doubts.of_counts import count_doubts
 from cbcore.intake.doubts.of_design import design_doubts
 from cbcore.intake.evidence import Evidence
+from cbcore.intake.meaning.column_names import Kind
 from cbcore.intake.roles import Roles
 from cbcore.intake.table import LeftOut, Table
 from cbcore.intake.tables.from_grid import ABOVE, BELOW
@@ -118,15 +119,22 @@ class Dataset:
         """The lines of some of the units of `trial`."""
         return self.table.lines[self._rows_of(units)].tolist()
 
-    def unit_names(self, units: Ints) -> list[str]:
-        """Some of the units of `trial` by their owner's labels, such as "dish 7, lot A", or else by their place."""
+    def unit_labels(self, units: Ints) -> list[dict[str, str]]:
+        """The owner's labels of some of the units of `trial`, by column."""
         rows, table = self._rows_of(units), self.table
         own = [column.name for column in self.columns if column.role in (LABEL, "unit")]
+        own += self.evidence.units.of_kind(Kind.BLOCK) if self.evidence else []  # a replicate's number
         names = [name for name in dict.fromkeys([*own, *self.roles.labels]) if name != self.roles.time]
-        if not names:
-            return [f"Value {row + 1:,}" if table.is_list else table.place(row) for row in rows.tolist()]
-        cells = zip(*(table.columns[name].take(rows).to_pylist() for name in names), strict=True)
-        return [", ".join(f"{name} {cell}" for name, cell in zip(names, row, strict=True) if cell) for row in cells]
+        cells = {name: table.columns[name].take(rows).to_pylist() for name in names}
+        return [{name: own[at] for name, own in cells.items() if own[at]} for at in range(rows.size)]
+
+    def unit_names(self, units: Ints) -> list[str]:
+        """Such as "dish 7, lot A", or else their place."""
+        table, names = self.table, []
+        for row, labels in zip(self._rows_of(units).tolist(), self.unit_labels(units), strict=True):
+            place = f"Value {row + 1:,}" if table.is_list else table.place(row)
+            names.append(", ".join(f"{name} {cell}" for name, cell in labels.items()) or place)
+        return names
 
     def _rows_of(self, units: Ints) -> Ints:
         return (self.rows if self.weights is None else self.rows[self.weights > 0])[units]

@@ -36,6 +36,13 @@ class Grouped:
         _, first, index = np.unique((cell * base + n) * base + y, return_index=True, return_inverse=True)
         return cls(Sample(y[first], n[first], np.bincount(index, w).astype(float)), group[first], block[first])
 
+    def renumbered(self, groups: Ints, blocks: Ints) -> tuple["Grouped", Ints]:
+        """With new numbers for the groups and blocks, and the place here of each of its free rows."""
+        group, block, rows = groups[self.group], blocks[self.block], self.rows
+        order = np.lexsort((rows.y, rows.n, block, group))
+        other = Grouped(Sample(rows.y[order], rows.n[order], rows.w[order]), group[order], block[order])
+        return other, (self.inside.cumsum() - 1)[order][self.inside[order]]
+
     @lazy
     def inside(self) -> Bools:
         if self.is_pooled:

@@ -54,6 +54,7 @@ def notebook_view(study: Study) -> str:
     """The answer and the leading table, with their cautions."""
     table = next(part for part, _ in flattened(study.sections()) if isinstance(part, Sheet))
     cautions = [part.text for part in study.opening() if isinstance(part, Note)]
+    cautions += study.odd_units[1] if study.leading else []
     cautions += [*study.not_run.values(), *study.dataset.remarks()]
     lines = [_tag("p", f"{study.name}: {study.dataset.design.description}"), _tag("strong", study.answer)]
     return "".join([*lines, _table(table.first(_MOST_NOTEBOOK_ROWS)), *(_tag("p", one) for one in cautions)])

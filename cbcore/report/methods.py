@@ -30,8 +30,10 @@ def model_methods(analysis: Fitted, design: Design) -> list[str]:
         )
     if analysis.sample.units > 1:
         sentences.append(
-            f"The overall proportion was given a {level} Wilson interval with a t quantile and an effective sample "
-            f"size estimated from the variance between {design.plot_words.units}."
+            f"The overall proportion was given the wider of two {level} Wilson intervals: the binomial one, and one "
+            f"with a t quantile and an effective sample size from the variance between {design.plot_words.units}. "
+            "Outliers were sought, and not removed, by Bonferroni's test of studentized deletion residuals on "
+            "Anscombe's arcsine scale."
         )
     if analysis.goodness_of_fit.replications:
         sentences += [
@@ -55,6 +57,7 @@ def progress_methods(progress: Progress) -> list[str]:
     sentence = (
         f"Dates were not treated as replicates: a replicate's {names} were worked out from its own counts, and "
         "compared by analysis of variance on the same design, with pairs by the studentized range. Times were "
+        "analysed as logs, so their means are geometric, and "
         "weighted by the number counted where that differed between groups."
     )
     return [sentence] if names else []
@@ -69,14 +72,19 @@ def dose_methods(result: DoseResponse) -> list[str]:
         "departure": "a heterogeneity factor where one unit a dose showed lack of fit",
     }
     used = [words for key, words in variances.items() if any(curve.variance == key for curve in curves)]
-    ceiling = " and a ceiling where the data showed one" if any(curve.has_ceiling for curve in curves) else ""
+    ceiling = " and a ceiling where the data allowed one" if any(curve.has_ceiling for curve in curves) else ""
+    dose = "the dose" if curves[0].data.scale.step else "the log dose"
     sentences = [
-        f"{'Probit' if curves[0].link == 'probit' else 'Logistic'} curves in the log dose were fitted by "
+        f"{'Probit' if curves[0].link == 'probit' else 'Logistic'} curves in {dose} were fitted by "
         f"binomial maximum likelihood, with a natural response where the data showed one{ceiling}."
     ]
     if used:
         sentences.append(f"Effective doses were given {level} Fieller intervals, with {text.listed(used)}.")
-    return [*sentences, "Trend was tested by regression on the log dose."]
+    if any(curve.data.block is not None for curve in curves):
+        sentences.append("Field blocks that held every dose were taken out of the dispersion as fixed effects.")
+    if any(curve.ed50_between for curve in curves):
+        sentences.append("Where no curve placed it, the ED50 was bracketed by the doses clearly under and over 50%.")
+    return [*sentences, f"Trend was tested by regression on {dose}."]
 
 
 def comparison_methods(compared: Compared) -> list[str]:
@@ -93,7 +101,7 @@ def comparison_methods(compared: Compared) -> list[str]:
     squares = " (type II sums of squares)" if len(outcome.terms) > 1 else ""
     sentences = [
         f"Any subsamples were added up, and each {design.words.plot}'s {plots.measure.name} was analysed, "
-        f"untransformed, by analysis of variance{blocks}{squares}."
+        f"{'untransformed' if plots.log_offset is None else 'as its log'}, by analysis of variance{blocks}{squares}."
     ]
     if plots.measure.is_share and plots.has_no_residual:
         sentences.append("The replicates left no residual variation, so the binomial variance stood in for it.")
@@ -112,10 +120,11 @@ def comparison_methods(compared: Compared) -> list[str]:
         )
     if outcome.method == "scaled":
         sentences.append(
-            "Means were estimated by quasi-binomial logistic regression with Williams's weights, with Wilson intervals "
-            "on the trial's dispersion. Pairs were compared by the studentized range at a family-wise level of "
-            f"{level}, with each difference's variance the larger of the quasi-binomial one, taken three quarters "
-            "at the pair's common mean, and that of replicates which vary alike in log-odds."
+            "Means were estimated by quasi-binomial logistic regression with Williams's weights, which the F tests "
+            "shared, and given Wilson intervals on the trial's dispersion. Each pair's quasi-likelihood-ratio "
+            f"statistic was referred to the studentized range at a family-wise level of {level}. As cbcore's own "
+            "safeguards, a pair also had to be clear by the binomial variance with a normal quantile, and by the "
+            "variance v / n + t v², with v = p (1 − p), of replicates that vary alike in log-odds."
         )
     else:
         sentences.append(f"Means were compared by Tukey–Kramer tests at a family-wise level of {level}.")

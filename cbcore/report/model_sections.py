@@ -24,10 +24,12 @@ from cbcore.report import captions, unit_sheets
 from cbcore.report.parts import Caption, Finding, Note, Part, Picture, Section, Text, joined
 
 
-def model(whole: Analysis, dataset: Dataset, kept: Kept, leads: bool = False, pooled: bool = False) -> Iterator[Part]:
+def model(
+    whole: Analysis, dataset: Dataset, kept: Kept, slips: list[str] | None = None, pooled: bool = False
+) -> Iterator[Part]:
     """Within the design, if there is one and it is not to be `pooled`."""
     analysis = whole if pooled else whole.leading
-    yield verdict(analysis, leads)
+    yield from verdict(analysis, slips)
     # Within a design these would give each group a second figure.
     yield Section("intervals", "Intervals", partial(_intervals, analysis), folded=analysis.within is not None)
     yield Section("fit", "The fit", partial(_fit, analysis, whole))
@@ -39,13 +41,18 @@ def model(whole: Analysis, dataset: Dataset, kept: Kept, leads: bool = False, po
     yield Section("bayes", "Bayesian view", partial(_bayes, whole, kept, bool(prefix)), folded=True, prefix=prefix)
 
 
-def verdict(analysis: Fitted, leads: bool) -> Finding:
-    """It opens with the overall proportion, which any other answer replaces."""
-    found = analysis.verdict
-    if leads:
-        return Finding(found.sentences, found.warns)
-    stands = [captions.ANSWER_STANDS] if found.warns and len(analysis.groups) > 1 else []
-    return Finding([*found.sentences[1:], *stands], found.warns, leads=False)
+def verdict(analysis: Fitted, slips: list[str] | None) -> list[Finding]:
+    """`slips` is None where another answer takes the place of the overall proportion.
+
+    One slip is enough to upset every check of the model, so any are named first.
+    """
+    (headline, *checks), warns = analysis.verdict.sentences, analysis.verdict.warns
+    if slips is None:
+        stands = [captions.ANSWER_STANDS] if warns and len(analysis.groups) > 1 else []
+        return [Finding([*checks, *stands], warns, leads=False)]
+    if slips:
+        return [Finding([headline, *slips], warns=True), Finding(checks, warns, leads=False)]
+    return [Finding([headline, *checks], warns)]
 
 
 def _intervals(analysis: Fitted) -> Iterator[Part]:

@@ -13,8 +13,8 @@ from cbcore.inference.analysis import DEFAULT_SEED, Analysis, on_design
 from cbcore.intake.dataset import Dataset
 from cbcore.jsonable import jsonable
 from cbcore.lazy import Kept, lazy
-from cbcore.report import methods, model_sections, reading_sheets
-from cbcore.report.parts import Note, Part, Section, Text, flattened, joined
+from cbcore.report import methods, model_sections, reading_sheets, unit_sheets
+from cbcore.report.parts import Finding, Note, Part, Section, Text, flattened, joined
 from cbcore.report.sheet import Sheet
 from cbcore.report.topics import COMPARISON, PROGRESS, TOPICS, Settings, Topic
 
@@ -81,17 +81,28 @@ class Study:
         """The leading sentences."""
         if self.leading and self.leading.answer:
             return " ".join(self.leading.answer(self.result(self.leading)))
-        return str(self.analysis.leading.verdict)
+        return " ".join(model_sections.verdict(self.analysis.leading, self.odd_units[1])[0].sentences)
 
     def section(self, topic: Topic, folded: bool = False) -> Section:
-        build = partial(topic.parts, self.result(topic))
-        if topic is PROGRESS and len(self.dataset.design.group) > 1:
-            build = partial(build, compares=self.settings.compares)
-        return Section(topic.key, topic.title, build, folded)
+        def parts(**choices: Any) -> Iterator[Part]:
+            if topic is PROGRESS and len(self.dataset.design.group) > 1:
+                choices["compares"] = self.settings.compares
+            first, *rest = topic.parts(self.result(topic), **choices)
+            yield first
+            if topic.answer and not folded and self.odd_units[1]:
+                yield Finding(self.odd_units[1], warns=True, leads=False)
+            yield from rest
+
+        return Section(topic.key, topic.title, parts, folded)
+
+    @property
+    def odd_units(self) -> tuple[list[unit_sheets.OddUnit], list[str]]:
+        return self.kept("odd units", None, lambda: unit_sheets.odd_units(self.analysis.leading, self.dataset))
 
     def model(self, leads: bool = False) -> Section:
+        slips = self.odd_units[1] if leads else None
         return Section(
-            "model", "The model", partial(model_sections.model, self.analysis, self.dataset, self.kept, leads)
+            "model", "The model", partial(model_sections.model, self.analysis, self.dataset, self.kept, slips)
         )
 
     def sections(self) -> Iterator[Part]:
@@ -134,6 +145,7 @@ class Study:
             "doubts": jsonable(dataset.doubts),
         }
         whole = {"answer": self.answer} | self.analysis.to_dict() | {"data": data, "design": dataset.design.to_dict()}
+        whole["odd_units"] = jsonable(self.odd_units[0])
         whole |= {topic.key: topic.to_dict(result, pairs) for topic, result in self.results()}
         encoder = json.JSONEncoder(indent=2, allow_nan=False, default=lambda later: later())
         pieces = encoder.iterencode(whole | {"not_run": self.not_run})

@@ -1,15 +1,50 @@
 """The units that stand out, under their owner's labels."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from cbcore import text
-from cbcore.inference.each_unit import ODD_CHANCE, EachUnit
+from cbcore.inference.each_unit import EachUnit
+from cbcore.inference.fitted import Fitted
+from cbcore.inference.odd_units import outliers, tally_rows
 from cbcore.intake.dataset import Dataset
 from cbcore.model.arrays import Ints
 from cbcore.report.sheet import Cell, Rounded, Sheet, chance, whole
 
 _MOST_LISTED = 200
-_MOST_NAMED = 8
+_MOST_NAMED, _MOST_BESIDE_ANSWER = 8, 3
+
+
+@dataclass(frozen=True)
+class OddUnit:
+    lines: list[int]
+    labels: dict[str, str]
+    count: int
+    n: int
+    expected: float  # the count that the other units lead one to expect
+
+
+def odd_units(analysis: Fitted, dataset: Dataset) -> tuple[list[OddUnit], list[str]]:
+    """The furthest out first, and sentences that name the first few."""
+    found, trial = outliers(analysis), dataset.trial
+    if not found.is_odd.any():
+        return [], []
+    row = tally_rows(analysis.grouped, trial)
+    odd = np.flatnonzero(found.is_odd[row])
+    odd = odd[found.p_value[row[odd]].argsort(kind="stable")][:_MOST_LISTED]
+    expected = (found.expected[row[odd]] * trial.n[odd]).tolist()
+    entries = zip(dataset.unit_lines(odd), dataset.unit_labels(odd), trial.y[odd], trial.n[odd], expected, strict=True)
+    units = [OddUnit([line], labels, int(y), int(n), usual) for line, labels, y, n, usual in entries]
+    sentences = [
+        f"{dataset.table.line_word.capitalize()} {unit.lines[0]}"
+        f"{f' ({name})' if unit.labels or dataset.table.is_list else ''} has {unit.count:,} of {unit.n:,}, "
+        f"where the rest suggest about {unit.expected:,.0f}."
+        for unit, name in zip(units, dataset.unit_names(odd[:_MOST_BESIDE_ANSWER]), strict=False)
+    ]
+    if len(units) > _MOST_BESIDE_ANSWER:
+        sentences.append("Others stand out too.")
+    return units, [*sentences, "Check for a slip: nothing has been left out."]
 
 
 def standing_out(units: EachUnit, dataset: Dataset) -> Sheet:
@@ -56,7 +91,7 @@ def summary(units: EachUnit, dataset: Dataset) -> str:
         where = _where(np.flatnonzero(units.is_odd), dataset)
         sentences.append(
             f"{text.counted(odd, other)} {'is' if odd == 1 else 'are'} far from what is expected{where}. "
-            f"Chance does that to at most 1 in {1 / ODD_CHANCE:.0f}, so check for a slip."
+            "Check for a slip."
         )
     else:
         sentences.append(f"No {other} is far from what is expected of it.")

@@ -3,11 +3,10 @@
 from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from math import isnan, nan, sqrt
 
 import numpy as np
-from scipy.special import nctdtr, stdtrit
+from scipy.special import logit, nctdtr, stdtrit
 
 from cbcore.design.trial import Trial
 from cbcore.errors import DataError
@@ -15,7 +14,7 @@ from cbcore.inference.proportion import intraclass_correlation
 from cbcore.model import pmf
 from cbcore.model.arrays import MAX_TRIALS, probability, whole_number
 from cbcore.model.sample import Sample
-from cbcore.studies.comparison.means import AT_COMMON_MEAN
+from cbcore.studies.comparison.means import deviance_factor
 from cbcore.studies.comparison.ranges import all_pairs
 
 MAX_UNITS = 10**9
@@ -83,26 +82,20 @@ class Difference:
 
 
 def _scaled_statistic(n: int, p: float, other: float, correlation: float) -> tuple[float, float]:
-    """The pair's statistic with one plot a group, and its standard deviation, which is 1 for small differences."""
-    unit = _unit_variance(n, 0.5, correlation) * 4
-    pair = np.array([p, other])
-    common, difference = pair.mean(), other - p
-    variance = unit * ((1 - AT_COMMON_MEAN) * pair @ (1 - pair) + AT_COMMON_MEAN * 2 * common * (1 - common))
-    rising = unit * (1 - 2 * ((1 - AT_COMMON_MEAN) * pair + AT_COMMON_MEAN * common))
-    slopes = (np.array([-1, 1]) - difference * rising / (2 * variance)) / sqrt(variance)
-    return abs(difference) / sqrt(variance), sqrt(slopes**2 @ (unit * pair * (1 - pair)))
-
-
-@lru_cache(maxsize=4096)
-def _exact_critical(groups: int, df: int, level: float) -> float:
-    return all_pairs(groups).critical(df, level)
+    """The root of the pair's deviance with one plot a group, and its standard deviation by the delta method."""
+    effective_n = n / (1 + (n - 1) * correlation)
+    pair, pooled = np.array([p, other]), (p + other) / 2
+    variance = 2 * pooled * (1 - pooled) / effective_n * deviance_factor(p, 1, other, 1)
+    root = abs(other - p) / sqrt(variance)
+    slopes = effective_n * (logit(pair) - logit(pooled)) / root
+    return root, sqrt(slopes**2 @ (pair * (1 - pair)) / effective_n)
 
 
 def _critical(groups: int, df: int, level: float) -> float:
     """Past many degrees of freedom it is a straight line in their reciprocal, to three places."""
     if df <= _MANY_DF or groups == 2:
-        return _exact_critical(groups, df, level)
-    near, far = (_exact_critical(groups, known, level) for known in (_MANY_DF, 10**7))
+        return all_pairs(groups).critical(df, level)
+    near, far = (all_pairs(groups).critical(known, level) for known in (_MANY_DF, 10**7))
     return far + (near - far) * _MANY_DF / df
 
 

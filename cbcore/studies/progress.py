@@ -131,7 +131,11 @@ class Progress:
         figure, known = self._figures[key], ~np.isnan(self.figures[key])
         plots = Plots(figure.values[known], self.design.take(known), self.measure(key), self.level)
         if figure.counted is not None:
-            return replace(plots, precision=precision_of(plots.values, figure.counted[known], plots.design))
+            # Slow lots vary more than fast ones, and their logs alike. Times that have no true 0 start a date earlier.
+            times = self.series.times
+            has_zero = not self.series.from_first_date and plots.values.min() > 0
+            plots = replace(plots, log_offset=0.0 if has_zero else float(times[1] - times[0]))
+            return replace(plots, precision=precision_of(plots.plain.values, figure.counted[known], plots.design))
         assert figure.whole is not None
         trials = np.full(known.sum(), _MANY_TRIALS)
         scaled = Scaled((plots.values / figure.whole).clip(0, 1), plots.design.w, trials)

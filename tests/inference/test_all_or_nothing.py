@@ -162,10 +162,9 @@ def test_units_are_named_by_their_owners_labels_and_lines():
     assert data.y.size == units.p.size == 42
 
 
-def test_the_chance_of_each_count_is_the_beta_binomials():
+def test_the_usual_range_of_each_count_is_the_beta_binomials():
     data, fitted = read("only_uneven.csv")
     units, model = each_unit(fitted, data.trial), fitted.all_or_nothing
     size = 1 / model.theta - 1
     law = stats.betabinom(data.n, units.p * size, (1 - units.p) * size)
-    np.testing.assert_allclose(units.chance, np.minimum(2 * np.minimum(law.cdf(data.y), law.sf(data.y - 1)), 1))
     np.testing.assert_allclose(units.usual * data.n, law.interval(0.95))

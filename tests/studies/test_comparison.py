@@ -13,10 +13,10 @@ from tests.reference import field_table
 
 def test_values_from_r():
     seeds = field_table("crowder.seeds.txt")
-    result = compare(seeds.germ, seeds.n, seeds[["gen", "extract"]])
+    result = compare(seeds.germ, seeds.n, seeds[["gen", "extract"]], pairs="tukey")
     assert (result.f, result.p_value, *result.df) == pytest.approx((8.47112, 0.0011588, 3, 17), rel=5e-5)
     grapes = field_table("hughes.grapes.txt")
-    result = compare(grapes.diseased, grapes.total, grapes.trt, grapes.block)
+    result = compare(grapes.diseased, grapes.total, grapes.trt, grapes.block, pairs="tukey")
     assert (result.f, result.p_value, *result.df) == pytest.approx((117.545, 1.5055e-08, 5, 10), rel=5e-5)
     assert "270 units were pooled into 18 replicates" in result.notes[0]
 

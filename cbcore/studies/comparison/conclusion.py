@@ -53,23 +53,25 @@ def _some(names: set[str]) -> str:
 
 def _overall(outcome: Outcome, noun: str, alpha: float) -> str:
     means, pairs, nouns = outcome.groups.means, outcome.groups.pairs, text.plural(noun)
+    if len(means) == 2:
+        # The letters' own P. The overall test would give a second one for the same comparison.
+        verb = "differ" if pairs[0].differs else "do not clearly differ"
+        return (
+            f"The two {nouns} {verb} ({'exact test, ' * (outcome.method == 'exact')}{text.p_value(pairs[0].p_value)})."
+        )
     test = ("exact test, " if outcome.method == "exact" else "") + text.p_value(outcome.p_value)
     if outcome.df:
         test = f"F({outcome.df[0]}, {outcome.df[1]}) = {text.number(outcome.f)}, {test}"
     differing = sum(pair.differs for pair in pairs)
     if outcome.p_value >= alpha and differing:
-        weighs = ", which weighs a replicate by what it holds," if outcome.method == "scaled" else ""
         return (
-            f"The overall test finds no clear difference ({test}), but the comparison of pairs{weighs} "
+            f"The overall test finds no clear difference ({test}), but the comparison of pairs "
             f"separates {text.counted(differing, 'pair')}."
         )
     if outcome.p_value >= alpha:
         return f"There is no clear evidence that the {len(means)} {nouns} differ ({test})."
     if not differing:
-        which = f"the two {nouns} are not" if len(means) == 2 else f"no two {nouns} are"
-        return f"The overall test points to a difference ({test}), but {which} clearly apart."
-    if len(means) == 2:
-        return f"The two {nouns} differ ({test})."
+        return f"The overall test points to a difference ({test}), but no two {nouns} are clearly apart."
     return f"The {nouns} differ ({test}), with {differing:,} of {len(pairs):,} pairs clearly apart."
 
 
@@ -80,7 +82,7 @@ def _factorial(outcome: Outcome, measure: Measure, alpha: float) -> list[str]:
     interactions = [term for term in terms if len(term.factors) > 1]
     clear = [term for term in interactions if term.p_value < alpha]
     involved = {name for term in clear for name in term.factors}
-    sentences = []
+    sentences = _flat(outcome)
     if clear:
         widest = max(clear, key=lambda term: (len(term.factors), -term.p_value))
         first, *others = map(text.quoted, widest.factors)
@@ -97,6 +99,16 @@ def _factorial(outcome: Outcome, measure: Measure, alpha: float) -> list[str]:
     return sentences
 
 
+def _flat(outcome: Outcome) -> list[str]:
+    if not outcome.flat:
+        return []
+    levels = text.listed((f"{text.quoted(one.level)} is at {text.percent(one.share)}" for one in outcome.flat), 4)
+    return [
+        f"{levels} throughout, where nothing else can make a difference, so it is left out of the other factors' "
+        "means and tests, and of any interaction."
+    ]
+
+
 def _test(term: Term) -> str:
     return text.p_value(term.p_value) + (", judged on the odds" if term.on_odds else "")
 
@@ -110,7 +122,7 @@ def _without(family: Family, has_control: bool) -> Family:
 
 
 def _main_effect(term: Term | None, families: list[Family], measure: Measure, alpha: float) -> str:
-    """The term weighs every plot alike and the letters do not, so they may disagree. The letters lead."""
+    """The term has one variance for every plot and the letters do not, so they may disagree. The letters lead."""
     name, test = text.quoted(families[0].factor), f" ({_test(term)})" if term else ""
     is_clear = term is not None and term.p_value < alpha
     if not any(pair.differs for family in families for pair in family.pairs):
@@ -118,9 +130,9 @@ def _main_effect(term: Term | None, families: list[Family], measure: Measure, al
             return f"The test of {name} points to an effect{test}, but it sets no pair clearly apart."
         return f"There is no clear effect of {name}{test}."
     span = ""
-    if not families[0].within:
+    if len(families) == 1:
         low, high = (f"{text.quoted(one.name)} ({measure.show_mean(one)})" for one in families[0].ends)
-        span = f", from {low} to {high}"
+        span = f", from {low} to {high}" + (f" in {text.quoted(families[0].within)}" if families[0].within else "")
     if term and not is_clear:
         return f"Some pairs in {name} are clearly apart{span}, though its overall test falls short{test}."
     return f"There is a clear effect of {name}{test}{span}."

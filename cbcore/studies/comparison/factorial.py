@@ -1,6 +1,6 @@
 """A test for each term of a design, and the sets of means that its interactions call for."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from math import prod
@@ -9,7 +9,7 @@ import numpy as np
 
 from cbcore.design.design import Design
 from cbcore.design.factor import Factor, combined, count_of, crossed, first_rows
-from cbcore.model.arrays import Ints
+from cbcore.model.arrays import Bools, Floats, Ints
 from cbcore.studies.comparison.plot_models import Errors, Model, Plain
 
 MAX_FACTORS = 3
@@ -49,6 +49,27 @@ def extra_group(design: Design) -> int | None:
         return None
     levels = [count_of(own) - is_own for own, is_own in zip(codes, has_own_level[:, alone[0]], strict=True)]
     return int(alone[0]) if min(levels) > 1 and first.size - 1 >= _LEAST_CROSSED * prod(levels) else None
+
+
+@dataclass(frozen=True, eq=False)
+class FlatLevel:
+    """A level at which every plot is at 0%, or every one at 100%, as with mock inoculation."""
+
+    factor: str
+    level: str
+    share: float
+    plots: Bools
+
+
+def flat_levels(design: Design, shares: Floats) -> list[FlatLevel]:
+    """Of a factorial itself, and not of an extra control beside it. None if they are all that there is."""
+    crossing, found = design.group.codes != extra_group(design), []
+    for factor in tested_factors(design):
+        sizes = np.bincount(factor.codes, crossing)
+        for share in (0.0, 1.0):
+            codes = np.flatnonzero((np.bincount(factor.codes, crossing & (shares == share)) == sizes) & (sizes > 0))
+            found += [FlatLevel(factor.name, factor.levels[at], share, crossing & (factor.codes == at)) for at in codes]
+    return found if found and (crossing & ~np.any([level.plots for level in found], axis=0)).any() else []
 
 
 def term_tests(design: Design, plain: Plain, on_odds: Model) -> list[Term]:
@@ -100,16 +121,17 @@ class Slice:
     sets: Ints  # the groups of each level, matched column by column
 
 
-def slices(design: Design, terms: list[Term], alpha: float) -> Iterator[Slice]:
-    """Within the levels of each factor that clearly interacts. Averages need every combination to be there.
+def slices(design: Design, terms: list[Term], alpha: float, flat: Sequence[FlatLevel] = ()) -> Iterator[Slice]:
+    """Within the levels of each factor that clearly interacts, or has a `flat` one.
 
-    An extra control comes last in each.
+    Averages need every combination to be there. An extra control comes last in each.
     """
     beside, first = extra_group(design), first_rows(design.group.codes)
     crossing = np.flatnonzero(np.arange(first.size) != beside)
     factors = [factor.take(first[crossing]) for factor in tested_factors(design)]
     complete = prod(map(len, factors)) == crossing.size
     clear = [set(term.factors) for term in terms if term.p_value < alpha and not term.with_sites]
+    clear += [{level.factor, factor.name} for level in flat for factor in factors]
     for factor in factors:
         others = [other for other in factors if other is not factor]
         held = [o for o in others if not complete or any({factor.name, o.name} <= term for term in clear)]
@@ -118,7 +140,8 @@ def slices(design: Design, terms: list[Term], alpha: float) -> Iterator[Slice]:
         for level in range(count_of(part.codes)):
             groups = order[part.codes[order] == level]
             present = np.unique(factor.codes[groups])
-            if present.size > 1:
+            is_flat = any(one.factor != factor.name and one.plots[first[crossing[groups]]].all() for one in flat)
+            if present.size > 1 and not is_flat:
                 names = [factor.levels[code] for code in present.tolist()]
                 sets = crossing[groups].reshape(present.size, -1)
                 if beside is not None:

@@ -67,7 +67,7 @@ class Comparison:
     sentences: list[str]  # of the conclusion
 
     def __repr__(self) -> str:
-        return f"<Comparison of {len(self.groups)} groups, {text.p_value(self.p_value)}. {self.sentences[0]}>"
+        return f"<Comparison of {len(self.groups)} groups. {' '.join(self.sentences[:2])}>"
 
     @property
     def terms(self) -> list[Term]:
@@ -196,7 +196,7 @@ def _group_notes(groups: list[Group], outcome: Outcome, plots: Plots) -> list[st
             f"Every count is 0, or every one is full, in {text.listed(flat, 5)}.{effect.get(outcome.method, '')}"
         )
     sizes = [group.analysis.sample.trials / group.plots for group in groups]
-    if max(sizes) > _UNEVEN * min(sizes):
+    if outcome.method == "tukey" and max(sizes) > _UNEVEN * min(sizes):
         notes.append(
             f"Some groups have much larger {words.plots} than others, which can make the overall test too eager."
         )

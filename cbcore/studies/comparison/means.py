@@ -1,21 +1,20 @@
 """One figure for each group, and how well it and its differences from the others are known."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import rel_entr, stdtrit
 
 from cbcore.design.design import Design
 from cbcore.design.factor import first_rows
-from cbcore.inference.proportion import wilson
+from cbcore.inference.proportion import wider_wilson
 from cbcore.model.arrays import Bools, Floats, Interval, Ints
 from cbcore.studies.comparison.anova import NoTestError, two_way
 from cbcore.studies.comparison.over_blocks import over_blocks
 from cbcore.studies.comparison.plot_models import Errors, MeanSquare, Model, Plain, Scaled
 
-# How much of a pair's variance is taken at its common mean. At the two means alone it is too small when one is near 0
-# or 1, and at the common mean it costs power.
-AT_COMMON_MEAN = 0.75
+_NEARLY_EQUAL = 1e-5  # closer means leave their deviance to rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +24,7 @@ class Corrections:
     on_odds: Floats  # its variance if plots vary alike in log-odds
     adjusted: Floats  # for blocks. It is the mean that is shown, unless that `is_plain`
     is_plain: Bools
+    binomial_dispersion: float  # what independent trials would give
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,19 +34,30 @@ class Contrasts:
     size: Floats
     error: Floats
     df: Floats
-    trials: Floats | None = None  # for proportions: the independent trials behind each side
     slack: Floats | float = 0.0  # the part of the size that blocks could explain
+    binomial_error: Floats | None = None  # for proportions: what independent trials would give
+    trials: Floats | None = None  # and the independent trials that each side is worth
 
     @property
     def t(self) -> Floats:
-        size = np.abs(self.size) - self.slack
-        t = size / np.maximum(self.error, 1e-300)
-        return t if self.trials is None else np.minimum(t, np.sqrt(self.trials * size / np.maximum(1 - size, 1e-300)))
+        return (np.abs(self.size) - self.slack) / np.maximum(self.error, 1e-300)
 
-    def margin(self, critical: Floats) -> Floats:
+    @property
+    def z(self) -> Floats:
+        """By the binomial variance, and no more than would put one side's Wilson limit at the other."""
+        if self.binomial_error is None or self.trials is None:
+            return np.full(self.size.size, np.inf)
+        size = np.abs(self.size) - self.slack
+        by_wilson = np.sqrt(self.trials * size / np.maximum(1 - size, 1e-300))
+        return np.minimum(size / np.maximum(self.binomial_error, 1e-300), by_wilson)
+
+    def margin(self, critical_t: Floats, critical_z: float) -> Floats:
         """Two groups at 0% have no variance, yet may differ by as much as Wilson's interval for one of them."""
-        least = 0.0 if self.trials is None else critical**2 / (self.trials + critical**2)
-        return np.maximum(critical * self.error, least) + self.slack
+        margin = critical_t * self.error
+        if self.binomial_error is not None and self.trials is not None:
+            by_wilson = critical_z**2 / (self.trials + critical_z**2)
+            margin = np.maximum(margin, np.maximum(critical_z * self.binomial_error, by_wilson))
+        return margin + self.slack
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,14 +83,17 @@ class Means:
         groups = np.array(sorted(set(groups.tolist())))
         error, mean = self._error(groups), float(self.values[groups].sum()) / groups.size
         variance = error.value * self.own[groups].sum() / groups.size**2
-        quantile = float(stdtrit(error.df, (1 + level) / 2))
-        if self.sizes is None:
-            margin = quantile * float(np.sqrt(variance))
+        if self.sizes is None or self.corrections is None:
+            margin = float(stdtrit(error.df, (1 + level) / 2) * np.sqrt(variance))
             return mean - margin, mean + margin
-        if self.corrections:
-            variance = max(variance, self.corrections.on_odds[groups].sum() / groups.size**2)
-        trials = groups.size**2 / (error.value / self.sizes[groups]).sum()
-        return wilson(mean, float(mean * (1 - mean) / variance if variance > 0 else trials), quantile)
+        size = float(groups.size**2 / (1 / self.sizes[groups]).sum())
+        trials = size / self.corrections.binomial_dispersion
+        if mean in (0, 1):
+            effective_n = min(size / max(error.value, 1e-200), trials)
+        else:
+            variance = max(variance, self.corrections.on_odds[groups].sum() / groups.size**2, 1e-200)
+            effective_n = float(mean * (1 - mean) / variance)
+        return wider_wilson(mean, trials, effective_n, error.df, level)
 
     def contrasts(self, first: Ints, second: Ints) -> Contrasts:
         """Between means of groups, a row for each, that are matched column by column.
@@ -104,7 +118,9 @@ class Means:
         error = np.sqrt(np.maximum(scale * variance, of_both(self.corrections.on_odds)))
         adjusted = (self.corrections.adjusted[first] - self.corrections.adjusted[second]).mean(1)
         slack = (np.abs(size) - np.sign(size) * adjusted).clip(0, np.abs(size))
-        return Contrasts(size, error, df, 2 / (scale * of_both(1 / self.sizes)), slack)
+        least = self.corrections.binomial_dispersion
+        trials = 2 / (np.maximum(scale, least) * of_both(1 / self.sizes))
+        return Contrasts(size, error, df, slack, np.sqrt(least * variance), trials)
 
     def _part_of(self, side: Ints, other: Ints, apart: Floats) -> Floats:
         """How much of the variance of some differences comes from one side."""
@@ -139,18 +155,29 @@ def _own(apart: Floats, sizes: Floats) -> Floats:
 def _scaled_errors(model: Scaled, design: Design, plain: Errors) -> tuple[Errors, float]:
     """On the design's own degrees of freedom, so that a group which reaches 0% or 100% takes none away.
 
-    A few plots that happen to agree do not make a mean surer than its independent trials would. The second result is
-    the variance of the plots' log-odds.
+    The second result is the variance of the plots' log-odds.
     """
-    group, least = design.group.codes, model.least_dispersion(design)
+    group = design.group.codes
     pearson, odds_variance = model.variation(
         design.block if design.whole_plot is None else design.whole_plot, group, design.n
     )
-    sub = replace(plain.sub, value=max(pearson / plain.sub.df, least))
+    sub = replace(plain.sub, value=pearson / plain.sub.df)
     if design.whole_plot is None:
         return Errors(sub, sub), odds_variance
     between = model.gain([design.block, group], design.whole_plot)
-    return Errors(sub, replace(plain.main, value=float(np.fmax(between.value, least)))), odds_variance
+    return Errors(sub, replace(plain.main, value=float(np.nan_to_num(between.value)))), odds_variance
+
+
+def deviance_factor(p1: Any, n1: Any, p2: Any, n2: Any) -> Floats:
+    """Pearson's X² over the deviance G², for two proportions of n1 and n2 trials.
+
+    The variance at their pooled proportion, times this, makes their difference's t the likelihood-ratio statistic.
+    """
+    pooled = (n1 * p1 + n2 * p2) / (n1 + n2)
+    deviance = 2 * sum(n * (rel_entr(p, pooled) + rel_entr(1 - p, 1 - pooled)) for p, n in ((p1, n1), (p2, n2)))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        pearson = (p1 - p2) ** 2 / (pooled * (1 - pooled) * (1 / n1 + 1 / n2))
+        return np.where(np.abs(p1 - p2) < _NEARLY_EQUAL, 1.0, pearson / deviance)
 
 
 def _scaled_means(model: Scaled, design: Design, plain: Errors, main_level: Ints) -> Means:
@@ -159,12 +186,11 @@ def _scaled_means(model: Scaled, design: Design, plain: Errors, main_level: Ints
     group, found = design.group.codes, over_blocks(model, design)
     values, sizes = found.values, np.bincount(group, model.weights).astype(float)
 
-    each, both = found.spread(values) / sizes, 1 / sizes[:, None] + 1 / sizes
-    common = found.spread(((values * sizes)[:, None] + values * sizes) / (sizes[:, None] + sizes)) * both
-    apart = (AT_COMMON_MEAN * common + (1 - AT_COMMON_MEAN) * (each[:, None] + each)) * found.apart / both
+    pooled = ((values * sizes)[:, None] + values * sizes) / (sizes[:, None] + sizes)
+    apart = found.spread(pooled) * found.apart * deviance_factor(values[:, None], sizes[:, None], values, sizes)
     worth = 1 / _own(found.apart, sizes)
     squares = model.w * model.size**2
     binomial, between = np.bincount(group, squares / design.n), np.bincount(group, squares)
     on_odds = (binomial * found.spread(values) + odds_variance * between * found.spread(values, 2)) / (sizes * worth)
-    corrections = Corrections(on_odds, found.adjusted, found.is_plain)
+    corrections = Corrections(on_odds, found.adjusted, found.is_plain, model.least_dispersion(design))
     return Means(values, found.spread(values) / worth, apart, errors, main_level, worth, corrections)

@@ -9,16 +9,25 @@ from math import inf, nan
 from typing import Any, Protocol
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import exprel, stdtrit
 
 from cbcore import text
 from cbcore.design.design import Design
 from cbcore.design.direction import ASSUMED
 from cbcore.jsonable import jsonable
+from cbcore.lazy import lazy
 from cbcore.model.arrays import Floats, Interval, Ints
 from cbcore.studies.comparison.anova import Anova, NoTestError, NoVariationError, anova
 from cbcore.studies.comparison.control import VersusControl, abbott, from_control
-from cbcore.studies.comparison.factorial import Term, extra_group, slices, term_tests, tested_factors
+from cbcore.studies.comparison.factorial import (
+    FlatLevel,
+    Term,
+    extra_group,
+    flat_levels,
+    slices,
+    term_tests,
+    tested_factors,
+)
 from cbcore.studies.comparison.means import Means, means_of
 from cbcore.studies.comparison.pairwise import Differences, Pair, every_pair, named_pairs
 from cbcore.studies.comparison.plot_models import Model, Plain, Scaled
@@ -91,6 +100,7 @@ class Outcome:
     across_sites: Anova | None = None  # the groups against their variation from site to site
     unadjusted: tuple[str, ...] = ()  # the groups whose means could not be adjusted for blocks
     beside: bool = False  # each family ends in a control that stands beside the factorial
+    flat: Sequence[FlatLevel] = ()  # levels that no other factor is averaged over
 
     def sites_disagree(self, alpha: float) -> bool:
         return any(term.with_sites and term.p_value < alpha for term in self.terms)
@@ -115,12 +125,17 @@ class Plots:
     pairs: str = "tukey"
     whole: float = 1.0  # the figure that a share of 1 stands for in that model
     precision: Floats | None = None  # one over each plot's variance, where some rest on less than others'
+    log_offset: float | None = None  # if log(figure + this) is what is analysed, as for a time
 
-    @property
+    @lazy
     def plain(self) -> Plain:
-        if self.precision is None:
-            return Plain(self.values, self.design.w)
-        return Plain(self.values, self.design.w, self.precision, least=1.0)
+        """For the F tests. Proportions take the weights that their means have, except in Tukey's classical analysis."""
+        values = self.values if self.log_offset is None else np.log(self.values + self.log_offset)
+        if self.precision is not None:
+            return Plain(values, self.design.w, self.precision, least=1.0)
+        if self.scaled and self.pairs != "tukey":
+            return Plain(values, self.design.w, self.scaled.size / self.scaled.size.mean())
+        return Plain(values, self.design.w)
 
     @property
     def model(self) -> Model:
@@ -155,10 +170,19 @@ class Plots:
 
     def family(self, means: Means, factor: str, within: str, names: list[str], sets: Ints, families: int = 1) -> Family:
         """The letters share their risk between a factor's `families`."""
-        unit, ends = self.unit, (means.interval(groups, self.level) for groups in sets)
-        values, intervals = unit * means.values[sets].mean(1), [(unit * low, unit * high) for low, high in ends]
-        found = every_pair(means, sets, self.level, families).times(unit)
-        return self.lettered(factor, within, names, values, intervals, found)
+        values = means.values[sets].mean(1)
+        ends = self.as_figures(np.array([means.interval(groups, self.level) for groups in sets]))
+        first, second = np.triu_indices(len(sets), 1)
+        found = every_pair(means, sets, self.level, families).times(self.slope(values[first], values[second]))
+        return self.lettered(factor, within, names, self.as_figures(values), ends.tolist(), found)
+
+    def as_figures(self, values: Floats) -> Floats:
+        """From the model's scale. The mean of some logs becomes their geometric mean."""
+        return self.unit * values if self.log_offset is None else np.exp(values) - self.log_offset
+
+    def slope(self, first: Floats, second: Floats) -> Floats | float:
+        """What turns a difference of the model's means, and its margin, into one of figures."""
+        return self.unit if self.log_offset is None else np.exp(second) * exprel(first - second)
 
     def lettered(
         self, factor: str, within: str, names: list[str], values: Floats, intervals: list[Interval], found: Differences
@@ -211,13 +235,13 @@ def overall_test(plots: Plots) -> tuple[Anova, Plots]:
     """And the plots as they are to be compared. Counts that agree exactly still vary as independent trials do."""
     design, scaled = plots.design, plots.scaled
     try:
-        return anova(plots.values, design.w, design.group.codes, design.block, plots.plain.precision), plots
+        return anova(plots.plain.values, design.w, design.group.codes, design.block, plots.plain.precision), plots
     except NoVariationError:
         if scaled is None or not plots.measure.is_share or np.ptp(plots.values) == 0:
             raise
     error = replace(plots.plain.residual(design.block, design.group.codes), value=scaled.least_dispersion(design))
     between = replace(scaled.gain([design.block], design.group.codes), df=len(design.group) - 1)
-    f, p_value = replace(between, value=float(np.nan_to_num(between.value))).over(error)
+    f, p_value = replace(between, value=float(np.nan_to_num(between.value))).over(replace(error, df=inf))
     return Anova(f, (int(between.df), int(error.df)), p_value), replace(plots, pairs="scaled")
 
 
@@ -229,18 +253,17 @@ def _with_errors(plots: Plots) -> Outcome:
     outcome = Outcome(groups, plots.pairs, overall.f, overall.df, overall.p_value, unadjusted=unadjusted)
 
     factors = tested_factors(design)
+    flat = flat_levels(design, plots.scaled.shares) if plots.scaled and len(factors) > 1 else []
     if len(factors) == 1 and not design.site:
         terms = [Term((factors[0].name,), overall.f, overall.df, overall.p_value)]
     else:
-        terms = term_tests(
-            design, plots.plain, plots.scaled if plots.scaled and plots.measure.is_share else plots.plain
-        )
-    parts = list(slices(design, terms, 1 - plots.level)) if len(factors) > 1 else []
+        terms = _terms(plots, flat)
+    parts = list(slices(design, terms, 1 - plots.level, flat)) if len(factors) > 1 else []
     each = Counter(part.factor for part in parts)
     families = [plots.family(means, one.factor, one.within, one.levels, one.sets, each[one.factor]) for one in parts]
-    between_sites = across_sites(plots.values, design, plots.measure.is_share)
+    between_sites = across_sites(plots.plain.values, design, plots.measure.is_share)
     outcome = replace(outcome, terms=terms, families=families, by_site=_by_site(plots), across_sites=between_sites)
-    outcome = replace(outcome, beside=bool(parts) and extra_group(design) is not None)
+    outcome = replace(outcome, beside=bool(parts) and extra_group(design) is not None, flat=flat)
     if design.whole_plot is not None:
         # No one error serves all the groups, so the smallest P of the terms stands in, allowing for their number.
         own = [term.p_value for term in terms if not term.with_sites and not np.isnan(term.p_value)]
@@ -248,7 +271,20 @@ def _with_errors(plots: Plots) -> Outcome:
     treated, control = design.controls
     if not treated.size:
         return outcome
-    return _with_control(outcome, plots, from_control(means, treated, control, plots.level).times(plots.unit))
+    slope = plots.slope(means.values[treated], means.values[control])
+    return _with_control(outcome, plots, from_control(means, treated, control, plots.level).times(slope))
+
+
+def _terms(plots: Plots, flat: Sequence[FlatLevel]) -> list[Term]:
+    """Nothing can have an effect at a level that is at 0% or 100%, so its plots serve only its own factor's test."""
+    on_odds = plots.model if plots.measure.is_share else plots.plain
+    terms = term_tests(plots.design, plots.plain, on_odds)
+    if not flat:
+        return terms
+    own = {(level.factor,) for level in flat}
+    rest = plots.take(np.flatnonzero(~np.any([level.plots for level in flat], axis=0)))
+    others = _terms(rest, ()) if len(rest.design.group) > 1 else []
+    return [term for term in terms if term.factors in own] + [term for term in others if term.factors not in own]
 
 
 def _by_site(plots: Plots) -> list[Family]:

@@ -27,7 +27,7 @@ class Differences:
     p_value: Floats
     differs: Bools
 
-    def times(self, factor: float) -> "Differences":
+    def times(self, factor: Floats | float) -> "Differences":
         return replace(self, size=factor * self.size, margin=factor * self.margin)
 
     def columns(self, limit: float) -> tuple[list[float], list[Interval], list[float], list[bool]]:
@@ -41,17 +41,26 @@ class Differences:
 def simultaneous(
     means: Means, first: Ints, second: Ints, largest: Largest, level: float, families: int = 1
 ) -> Differences:
-    """The risk is shared with the other `families`, if there are more."""
-    found = means.contrasts(first, second)
-    t, df = found.t, found.df
+    """A difference must be clear by the plots' own variance, with t, and by any binomial variance, with z.
+
+    The risk is shared with the other `families`, if there are more.
+    """
+    found, each_level = means.contrasts(first, second), 1 - (1 - level) / families
+    t, z, df = found.t, found.z, found.df
     critical, p_value = np.empty((2, t.size))
     for one in np.unique(df).tolist():
-        critical[df == one] = largest.critical(one, 1 - (1 - level) / families)
-        p_value[df == one] = np.minimum(families * largest.tail(t[df == one], one), 1)
+        critical[df == one] = largest.critical(one, each_level)
+        p_value[df == one] = largest.tail(t[df == one], one)
+    critical_z = 0.0
+    if found.trials is not None:
+        critical_z = largest.critical(np.inf, each_level)
+        binds = z < t  # elsewhere t has the larger P
+        p_value[binds] = np.maximum(p_value[binds], largest.tail(z[binds], np.inf))
+    margin, p_value = found.margin(critical, critical_z), np.minimum(families * p_value, 1)
     # Plots that do not vary at all leave least squares nothing to test against.
     untested = (found.error == 0) & (found.trials is None)
-    margin, p_value = (np.where(untested, np.nan, values) for values in (found.margin(critical), p_value))
-    return Differences(found.size, margin, p_value, (t > critical) & ~untested)
+    margin, p_value = (np.where(untested, np.nan, values) for values in (margin, p_value))
+    return Differences(found.size, margin, p_value, (t > critical) & (z > critical_z) & ~untested)
 
 
 def every_pair(means: Means, sets: Ints, level: float, families: int = 1) -> Differences:

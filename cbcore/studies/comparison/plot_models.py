@@ -7,7 +7,7 @@ tests of terms and the errors of a split-plot need.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import fdtrc
+from scipy.special import chdtrc, fdtrc
 
 from cbcore.design.design import Design
 from cbcore.design.trial import Trial
@@ -33,7 +33,7 @@ class MeanSquare:
     def over(self, error: "MeanSquare") -> tuple[float, float]:
         """F and its P value."""
         f = self.value / error.value if error.value > 0 else np.nan
-        return f, float(fdtrc(self.df, error.df, f))
+        return f, float(fdtrc(self.df, error.df, f) if np.isfinite(error.df) else chdtrc(self.df, f * self.df))
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,7 +122,7 @@ class Scaled:
     def variation(self, first: Ints, second: Ints, n: Ints) -> tuple[float, float]:
         """Pearson's statistic, and the t for which a plot's variance is v / n + t v², with v = p (1 - p).
 
-        t is a ratio of sums, so the plots near 50%, which show it best, count most.
+        t is a ratio of sums, so the plots near 50%, which show it best, count most. It may be negative.
         """
         if (fit := self._fit(first, second)) is None:
             return 0.0, 0.0
@@ -130,7 +130,8 @@ class Scaled:
         v, w, size = p * (1 - p), self.w[free], self.size[free]
         left = w - terms.leverage(w * size * v)
         excess = size @ (w * (self.shares[free] - p) ** 2 - left * v / n[free])
-        return pearson, float(excess / (size @ (left * v**2))) if excess > _SETTLED else 0.0
+        scale = size @ (left * v**2)
+        return pearson, float(excess / scale) if scale > _SETTLED else 0.0
 
     def gain(self, factors: list[Ints], added: Ints) -> MeanSquare:
         """Rao's score statistic."""

@@ -35,6 +35,7 @@ class Largest:
             return np.log(normal_tail(z) / 2) - log_ndtr(-z)
 
         self.count = count
+        self._kept = lru_cache(maxsize=64)(self._critical)
         self._excess = Chebyshev.interpolate(excess, 32 + 8 * int(np.log(count)), [0, _FAR]).coef.astype(float)
 
     def tail(self, t: Floats, df: float) -> Floats:
@@ -43,12 +44,15 @@ class Largest:
             logs = np.log(np.concatenate([self.tail(part, df) for part in np.split(nodes, 4)]).clip(1e-300))
             return np.exp(np.interp(t, nodes, logs))
         scales, weights = _scales(df)
-        z = t[:, None] * scales
+        z = np.minimum(t, 1e100)[:, None] * scales
         excess = _series(np.minimum(z, _FAR) * 2 / _FAR - 1, self._excess)
         single = 2 * stdtr(df, -t)
         return np.clip(2 * np.exp(log_ndtr(-z) + excess) @ weights, single, np.minimum(1, single * self.count))
 
     def critical(self, df: float, level: float) -> float:
+        return self._kept(df, level)
+
+    def _critical(self, df: float, level: float) -> float:
         low, high = (-float(stdtrit(df, (1 - level) / 2 / shared)) for shared in (1, self.count))
         if self.count == 1:
             return low
@@ -68,6 +72,8 @@ def _series(x: Floats, terms: Floats) -> Floats:
 
 def _scales(df: float) -> tuple[Floats, Floats]:
     """Values of the estimated over the true standard deviation, evenly spaced in its log, and their weights."""
+    if np.isinf(df):
+        return np.ones(1), np.ones(1)
     low, high = np.log(chdtri(df, [1 - 1e-11, 1e-13]) / df) / 2
     logs = np.linspace(low, high, max(32, int((high - low) / 0.06)))
     weights = np.exp(df * (logs - np.expm1(2 * logs) / 2))
