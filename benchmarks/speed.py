@@ -13,9 +13,10 @@ from scipy import optimize, special, stats
 from benchmarks.in_r import r_seconds
 from benchmarks.layouts import LAYOUTS, many_columns
 from benchmarks.targets import HEADER, row
-from cbcore import analyse, compare, correlated_binomial, dose_response, fit, read, simulate
+from cbcore import analyse, compare, correlated_binomial, dose_response, fit, read, simulate, study
 from cbcore.intake.examples import SOYBEAN
 from cbcore.lessons.paper import SCENARIOS
+from cbcore.report.workbook import to_xlsx
 from cbcore.studies.comparison.ranges import all_pairs
 
 Job = Callable[[], object]
@@ -97,6 +98,18 @@ def _trials() -> None:
     print(row("Whole analysis of the 96 plots / of the soybean", 1000 * whole, 1000 * base, "ms", "≤ 20"))
 
 
+def _workbook() -> None:
+    """Timed once, since a study keeps its results."""
+    totals = np.random.default_rng(1).multinomial(50, [0.08] * 10 + [0.2], 2000)[:, :10].cumsum(1)
+    plots = pd.MultiIndex.from_product([range(500), range(4), range(1, 11)], names=["variety", "block", "day"])
+    table = pd.DataFrame({"germinated": totals.ravel(), "n": 50}, plots).reset_index()
+    large = study(table, group="variety", block="block", time="day", over_time="total")
+    analysis, workbook = (
+        timeit.timeit(job, number=1) for job in (lambda: large.to_json(False), lambda: to_xlsx(large))
+    )
+    print(row("Workbook of 500 groups at 10 dates / their analysis", workbook, analysis, "s", "≤ 1"))
+
+
 def main() -> None:
     large = correlated_binomial.rvs(6, 0.587, 0.086, size=10_000_000, random_state=1)
     million = large[:1_000_000].copy()
@@ -145,10 +158,11 @@ def main() -> None:
         top, bottom = seconds(first, second)
         print(row(name, 1000 * top, 1000 * bottom, "ms", target))
     _trials()
+    _workbook()
     extra = peak_bytes(lambda: fit(large, 6))
     print(row("Extra memory to fit 10,000,000 rows / their size", extra / 1e6, large.nbytes / 1e6, "MB", "≤ 2"))
-    study = peak_bytes(lambda: simulate(10, 0.5, 0.5, 30, 1_000_000, 1).rho_summary)
-    print(row("Memory for 1,000,000 replications / allowance", study / 1e6, 500, "MB", "≤ 1"))
+    replications = peak_bytes(lambda: simulate(10, 0.5, 0.5, 30, 1_000_000, 1).rho_summary)
+    print(row("Memory for 1,000,000 replications / allowance", replications / 1e6, 500, "MB", "≤ 1"))
 
 
 if __name__ == "__main__":

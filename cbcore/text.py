@@ -100,6 +100,11 @@ def guarded(label: str) -> str:
     return re.sub(f"({_CELL_START})(?='*+{_FORMULA_SIGN})", r"\1'", label)
 
 
+def is_plain_number(label: str) -> bool:
+    """No formula, so it needs no apostrophe, which would keep it from being read as a number."""
+    return re.fullmatch(r"-?[0-9]+([.,][0-9]+)?([eE][-+]?[0-9]+)?", label) is not None
+
+
 def unguarded(label: str) -> str:
     return re.sub(f"({_CELL_START})'(?='*+{_FORMULA_SIGN})", r"\1", label)
 
@@ -116,6 +121,15 @@ def listed(items: Iterable[str], most: int = 8, total: int | None = None, last: 
     if (rest := (total or len(items)) - most) > 0:
         items = [*items[:most], f"{rest:,} more"]
     return f"{', '.join(items[:-1])} {last} {items[-1]}" if len(items) > 1 else "".join(items)
+
+
+def at_most(number: int, sentences: Iterable[str | None]) -> list[str]:
+    """Any beyond that number become clauses of the last."""
+    found = list(filter(None, sentences))
+    while len(found) > number:
+        last = found.pop()
+        found[-1] = f"{found[-1].removesuffix('.')}; {last[0].lower()}{last[1:]}"
+    return found
 
 
 def share(value: float, places: int = 3) -> str:

@@ -6,11 +6,14 @@ from cbcore.charts.counts import frequency_chart
 from cbcore.lessons.em_lesson import run_status
 from cbcore.report import captions
 from cbcore.report.parts import Finding, Prose
+from cbcore.report.topics import COMPARISON
 from cbcore.ui import em_widgets, page, show
 from cbcore.ui.fit_cards import cards
 from cbcore.ui.fit_choices import group_box
 from cbcore.ui.navigation import link
 from cbcore.ui.render import render
+from cbcore.ui.role_choices import direction_box
+from cbcore.ui.workspace import workspace
 
 results = page.start_with_data("fit", can_pool=True)
 analysis, course = results.shown, results.course
@@ -21,7 +24,11 @@ with st.spinner("Working out the answer…"), st.container():
     if leading:
         # The chart comes straight under the answer.
         render(sorted(results.study.opening(), key=lambda part: isinstance(part, Prose)))
-        link("compare", "Tables and tests")
+        with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+            is_open = results.dataset.design.good is None or results.dataset.roles.good is not None
+            if leading is COMPARISON and is_open:
+                direction_box(workspace())
+            link("compare", "Tables and tests")
         st.header(f"Do whole {analysis.words.units} act as one?", anchor=False)
 
 with st.spinner("Fitting and checking the model…"):

@@ -49,7 +49,7 @@ def test_every_result_has_a_short_repr_with_its_figures():
         (analysis.within_design, "within treatments"),
         (analysis.posterior, "mean=0.59"),
         (analysis.all_or_nothing, "P = "),
-        (compared, "'a' came out highest"),
+        (compared, "No clear difference was found between 'a' (67%)"),
         (compared.groups[0], "67%"),
         (doses, "The ED50 is 4 "),
         (doses.curves[0], "ED50 4 "),

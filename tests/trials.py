@@ -75,3 +75,5 @@ def check_command(capsys, case):
     said = err + json.dumps(result, ensure_ascii=False)
     assert all(phrase in said for phrase in case.get("says", []))
     assert not [phrase for phrase in case.get("never_says", []) if phrase in said]
+    assert all(phrase in result["answer"] for phrase in case.get("answer_says", []))
+    assert not [phrase for phrase in case.get("answer_never_says", []) if phrase in result["answer"]]

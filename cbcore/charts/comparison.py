@@ -110,7 +110,8 @@ def forest_chart(compared: Compared, compact: bool = False) -> Chart:
     extent = {"range": [len(means) - 0.5, -0.5]}
     described = (f"{one.name} {plots.measure.show_mean(one)}" for one in means)
     right = {"overlaying": "y", "side": "right", "tickfont": {"size": 12 if compact else 16, "weight": 700}}
-    labels = [_label(one.name, group in controls) for group, one in zip(groups, means, strict=True)]
+    names = [plots.design.short_names.get(one.name, one.name) for one in means]
+    labels = [_label(name, group in controls) for group, name in zip(groups, names, strict=True)]
     row = 48 if len(means) <= _MOST_ROOMY else 24
     return chart(
         "groups",

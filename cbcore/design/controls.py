@@ -7,10 +7,12 @@ import numpy as np
 
 from cbcore.design.factor import Factor, crossed, first_rows
 from cbcore.model.arrays import Ints
-from cbcore.text import folded
+from cbcore.text import folded, has_word, words_of
 
 CONTROL_WORDS = "control controle ctrl untreated nontreated check testemunha testigo temoin kontrolle unbehandelt"
 _WHOLE_LABELS = {"nil", "none", "ck", "utc", "non treated", "not treated"}
+_UNTREATED = "untreated nontreated unbehandelt"
+_PLAIN_WORDS = {*CONTROL_WORDS.split(), "non", "not", "treated", "nil", "water", "blank", "absolute", "absoluta"}
 
 
 def is_control_label(label: str) -> bool:
@@ -20,14 +22,30 @@ def is_control_label(label: str) -> bool:
     return " ".join(words) in _WHOLE_LABELS or (not is_standard and not set(CONTROL_WORDS.split()).isdisjoint(words))
 
 
+def is_qualified_control(label: str) -> bool:
+    """As 'Chemical control' and 'Negative control' are, either of which may have been treated or left uninfected."""
+    words = {word for word in words_of(label) if len(word) > 2}
+    is_tagged = has_word(CONTROL_WORDS, " ".join(re.findall(r"\((\w+)\)", label)))  # as in "Alba (check)"
+    is_plain = is_tagged or words <= _PLAIN_WORDS or has_word(_UNTREATED, label)
+    return has_word(CONTROL_WORDS, label) and not is_plain
+
+
+def possible_controls(treatments: Sequence[Factor]) -> list[tuple[Factor, str]]:
+    return [
+        (factor, level)
+        for factor in treatments
+        if len(factor) > 1
+        for level in factor.levels[:1000]
+        if is_control_label(level) or is_qualified_control(level)
+    ]
+
+
 def guess_control(treatments: Sequence[Factor]) -> str | None:
     """Several labels will do if they mark the same rows, as a product 'untreated' and its timing 'none' do."""
     marked = [
-        (level, factor.codes == code)
-        for factor in treatments
-        if len(factor) > 1
-        for code, level in enumerate(factor.levels[:1000])
-        if is_control_label(level)
+        (level, factor.codes == factor.levels.index(level))
+        for factor, level in possible_controls(treatments)
+        if not is_qualified_control(level)
     ]
     agree = all(label == marked[0][0] or np.array_equal(rows, marked[0][1]) for label, rows in marked)
     return marked[0][0] if marked and agree else None

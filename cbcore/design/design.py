@@ -2,19 +2,21 @@
 
 import re
 from dataclasses import dataclass, field, replace
+from math import prod
 from typing import Any
 
 import numpy as np
 
 from cbcore.design.controls import match_controls
 from cbcore.design.doses import Doses
-from cbcore.design.factor import Factor, combined, count_of, crossed
+from cbcore.design.factor import Factor, combined, count_of, crossed, first_rows
 from cbcore.errors import DataError
 from cbcore.lazy import lazy
 from cbcore.model.arrays import Floats, Ints
 from cbcore.text import Words, counted, listed, quoted
 
 DIRECTIONS = ("higher", "lower")
+LEAST_CROSSED = 0.75  # the share of all combinations that a factorial must have
 _NOUNS = """treatment variety cultivar genotype line hybrid lot strain isolate population product fungicide herbicide
     insecticide dose rate concentration timing temperature depth extract substrate
     accession clone entry pretreatment site location field year"""
@@ -86,6 +88,17 @@ class Design:
     @lazy
     def group(self) -> Factor:
         return combined(self.treatments, self.size)
+
+    @lazy
+    def short_names(self) -> dict[str, str]:
+        """A group whose first label is all its own goes by that, as a product at its one rate does."""
+        if len(self.treatments) < 2:
+            return {}
+        own = self.treatments[0].take(first_rows(self.group.codes))
+        is_alone = np.bincount(own.codes)[own.codes] == 1
+        return {
+            name: label for name, label, alone in zip(self.group.levels, own.labels(), is_alone, strict=True) if alone
+        }
 
     @property
     def group_noun(self) -> str:
@@ -228,6 +241,8 @@ class Design:
             treated = tuple(factor.take(self.group.codes != controls[0]) for factor in factors)
             if all(len(some) < len(every) for some, every in zip(treated, factors, strict=True)):
                 factors, control = treated, ", and a control"
+        if len(self.group) - bool(control) < LEAST_CROSSED * prod(map(len, factors)):
+            return f"by {listed(self.factors)}"
         return " × ".join(map(_levels_counted, factors)) + control
 
     def to_dict(self) -> dict[str, Any]:

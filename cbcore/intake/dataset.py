@@ -13,6 +13,7 @@ from cbcore.intake.doubts.doubt import Doubt
 from cbcore.intake.doubts.of_counts import count_doubts
 from cbcore.intake.doubts.of_design import design_doubts
 from cbcore.intake.evidence import Evidence
+from cbcore.intake.meaning.cell_text import is_prose
 from cbcore.intake.meaning.column_names import Kind
 from cbcore.intake.roles import Roles
 from cbcore.intake.table import LeftOut, Table
@@ -61,6 +62,12 @@ class Dataset:
             *count_doubts(self.evidence, self.roles),
             *design_doubts(self.evidence, self.roles, self.design, self.y),
         )
+
+    @property
+    def title(self) -> str | None:
+        """The sheet's own: a line of words by itself, at the top."""
+        first = next((part.texts[0].lstrip("# ") for part in self.left_out if part.reason == ABOVE), "")
+        return first if " | " not in first and is_prose(first) else None
 
     @property
     def is_plain(self) -> bool:

@@ -13,6 +13,7 @@ class Asked:
     headings: tuple[str, ...]  # the file's own columns
     given: Roles  # by the owner, or by the tags of a table as read
     filters: tuple[str, ...] = ()  # the columns by which rows were kept
+    unused: frozenset[str] = frozenset()  # the settings that were to be left empty
 
 
 @dataclass(frozen=True, eq=False)

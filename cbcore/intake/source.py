@@ -176,5 +176,7 @@ def _interpret(found: Reading, table: Table, request: Request) -> None:
     if guess.question:
         raise guess.question
     filtered = tuple(table.find(name) for name, labels in request.keep.items() if labels)
-    found.dataset = assemble(validate(table, found.roles), found.roles, unused, Asked(headings, given, filtered))
+    found.dataset = assemble(
+        validate(table, found.roles), found.roles, unused, Asked(headings, given, filtered, unused)
+    )
     found.roles = found.dataset.roles

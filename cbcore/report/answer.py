@@ -1,23 +1,54 @@
-"""What the trial was for, in a sentence or two. Where there is no answer, the overall proportion leads."""
+"""What the trial was for, in at most three sentences. A comparison's own are written with it."""
 
-from cbcore.studies.comparison.conclusion import best_and_worst
-from cbcore.studies.comparison.outcome import Compared
-from cbcore.studies.dose_response import DoseResponse
-from cbcore.text import counted
+from collections.abc import Iterator
+from contextlib import suppress
+
+from cbcore import text
+from cbcore.errors import DataError
+from cbcore.studies.comparison import compare_trial
+from cbcore.studies.comparison.outcome import Compared, Mean
+from cbcore.studies.progress import Progress
+
+_BEFORE = r"pre\w* before baseline initial\w* antes avant vor"
 
 
-def of_doses(result: DoseResponse) -> list[str]:
-    return [] if all(curve.reason for curve in result.curves) else result.sentences[:1]
+def over_dates(progress: Progress) -> Iterator[str]:
+    """What the counts at one date do not show: a difference before treatment, and one in speed."""
+    if len(progress.design.group) < 2:
+        return
+    yield from filter(None, (_at_the_start(progress), _in_speed(progress)))
 
 
-def of_groups(compared: Compared) -> list[str]:
-    outcome, plots, design = compared.outcome, compared.plots, compared.plots.design
-    if not outcome.groups.pairs:
-        return []
-    ends, means = best_and_worst(outcome, plots.measure, design), outcome.groups.means
-    if ends is None:
-        return [f"The {counted(len(means), design.group_noun)} all came out at {plots.measure.show_mean(means[0])}."]
-    sentences = [next(one for one in compared.sentences if one.casefold().endswith(ends.casefold()))]
-    if outcome.sites_disagree(1 - plots.level):
-        sentences.append(f"The differences change from {design.site_noun} to {design.site_noun}.")
-    return sentences
+def _widest(compared: Compared) -> tuple[str, str] | None:
+    """The lower and the higher of the clear pair that is furthest apart, each with its figure."""
+    plots, outcome = compared.plots, compared.outcome
+    for family in (outcome.groups, *outcome.families):
+        if family.has_difference:
+            means: dict[str, Mean] = {mean.name: mean for mean in family.means}
+            clear = (pair for pair in family.pairs if pair.differs)
+            pair = max(clear, key=lambda pair: (round(abs(pair.difference), 9), sorted((pair.first, pair.second))))
+            low, high = (
+                f"{text.quoted(plots.design.short_names.get(one.name, one.name))} ({plots.measure.show_mean(one)})"
+                for one in sorted((means[pair.first], means[pair.second]), key=lambda one: one.mean)
+            )
+            return low, high
+    return None
+
+
+def _at_the_start(progress: Progress) -> str | None:
+    series, first = progress.series, progress.design.dates[0]
+    is_day_zero = series.times[0] <= 0 and not series.from_first_date and any(map(str.isdigit, first))
+    if first == series.design.date or not (is_day_zero or text.has_word(_BEFORE, first)):
+        return None
+    with suppress(DataError):
+        if ends := _widest(compare_trial(series.at(0), progress.level, progress.pairs)):
+            return "At the start, {} was already clearly below {}, which these figures and any efficacy ignore.".format(
+                *ends
+            )
+    return None
+
+
+def _in_speed(progress: Progress) -> str | None:
+    if "mean_time" in progress.figures and (ends := _widest(progress.compared("mean_time"))):
+        return f"By {progress.measure('mean_time').name}, {ends[0]} is clearly faster than {ends[1]}."
+    return None

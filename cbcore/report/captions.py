@@ -29,6 +29,7 @@ BOTH_CAUSES = (
     "Here the units that do not act as one may vary smoothly, as in the beta-binomial. It is CB where θ is 0, and the "
     "beta-binomial where ρ is 0."
 )
+LETTERS = "Means that share a letter do not clearly differ. That does not show that they are the same."
 COMBINATIONS = "These letters compare every combination with every other, whatever the factors do."
 SITES = "Each site is analysed by itself, so its letters hold only within it."
 PAIRS = "The intervals hold for all the pairs of one set at once."
@@ -136,7 +137,7 @@ def letters(compared: Compared) -> str | None:
     outcome = compared.outcome
     if not outcome.groups.pairs:
         return None
-    found = ["Means that share a letter do not clearly differ. That does not show that they are the same."]
+    found = [LETTERS]
     if not has_lines(compared):
         return found[0]
     if len(tested_factors(compared.plots.design)) > 2:
@@ -179,4 +180,6 @@ def control(compared: Compared) -> str:
             f"Abbott's efficacy is the share of the control's {bad} that a treatment removes; its interval is for "
             "that treatment alone."
         )
+    if outcome.good and compared.plots.design.good is None:
+        found.append("It holds only if higher is better, so none is shown for a treatment that is lower.")
     return " ".join(found)

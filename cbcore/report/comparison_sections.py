@@ -6,7 +6,6 @@ from functools import partial
 from cbcore.charts.comparison import forest_chart, group_chart, leading_chart, sites_chart
 from cbcore.report import captions
 from cbcore.report import comparison_sheets as sheets
-from cbcore.report.answer import of_groups
 from cbcore.report.parts import Caption, Note, Part, Picture, Section, answered, joined
 from cbcore.studies.comparison import Comparison
 from cbcore.studies.comparison.outcome import Compared
@@ -16,7 +15,7 @@ _MOST_FITS = 100  # with more, a page fits only the groups that are chosen
 
 
 def comparison(compared: Compared) -> Iterator[Part]:
-    yield from answered(of_groups(compared), compared.sentences)
+    yield from answered(compared.answer, compared.sentences, warns=bool(compared.outcome.reason))
     yield from tables(compared)
 
 

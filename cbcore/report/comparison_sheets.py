@@ -1,7 +1,7 @@
 """The tables of a comparison."""
 
 from dataclasses import replace
-from math import isnan
+from math import isnan, nan
 
 from cbcore import text
 from cbcore.model.arrays import Interval
@@ -72,8 +72,12 @@ def _means(compared: Compared) -> Sheet:
     width = 5 if outcome.groups.pairs else 4
     saved = Sheet("Groups", columns[:width], [row[:width] for row in rows])
     nouns = plots.design.group_noun, plots.design.words.plots
-    shown = [saved.rows[at] for at in ranked(outcome.groups.means, has_order(plots.design))]
+    shown = [_shortened(saved.rows[at], compared) for at in ranked(outcome.groups.means, has_order(plots.design))]
     return Sheet("Groups", (*map(str.capitalize, nouns), *columns[2:width]), shown, saved)
+
+
+def _shortened(row: Row, compared: Compared) -> Row:
+    return compared.plots.design.short_names.get(str(row[0]), row[0]), *row[1:]
 
 
 def families(compared: Compared, by_site: bool = False) -> list[Sheet]:
@@ -153,13 +157,17 @@ def versus_control(compared: Compared) -> Sheet:
     measure, rows = compared.plots.measure, []
     for entry in compared.outcome.versus_control:
         efficacy = number(100 * entry.efficacy, 1), _span(entry.efficacy_interval, 100, 1)
+        if entry.efficacy < 0 and compared.plots.design.good is None:
+            efficacy = number(nan), _span((nan, nan), 100, 1)
         rows.append((entry.name, entry.control, *_difference(entry, measure), *efficacy))
     columns = (*_difference_columns(compared), "Efficacy, %", f"{text.level(compared.plots.level)} interval")
     width = len(columns) if compared.outcome.good else -2
     saved = Sheet("Against the control", columns[:width], [row[:width] for row in rows])
     means = compared.outcome.groups.means
     place = {means[at].name: place for place, at in enumerate(ranked(means, has_order(compared.plots.design)))}
-    shown = replace(saved, rows=sorted(saved.rows, key=lambda row: place[str(row[0])]))
+    shown = replace(
+        saved, rows=[_shortened(row, compared) for row in sorted(saved.rows, key=lambda row: place[str(row[0])])]
+    )
     has_one_control = len({entry.control for entry in compared.outcome.versus_control}) == 1
     return replace(shown.without("Against") if has_one_control else shown, saved=saved)
 

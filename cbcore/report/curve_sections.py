@@ -5,7 +5,6 @@ from functools import partial
 
 from cbcore.charts.curves import dose_chart, progress_chart
 from cbcore.report import captions, comparison_sections, curve_sheets
-from cbcore.report.answer import of_doses, of_groups
 from cbcore.report.parts import Caption, Note, Part, Picture, Section, answered
 from cbcore.studies.dose_response import DoseResponse
 from cbcore.studies.progress import FIGURES, Progress
@@ -14,7 +13,7 @@ _NO_FIGURE = "Nothing was scored at both the first and the last of two or more d
 
 
 def doses(result: DoseResponse) -> Iterator[Part]:
-    yield from answered(of_doses(result), result.sentences)
+    yield from answered(result.answer, result.sentences, warns=all(curve.reason for curve in result.curves))
     yield Picture("Response to dose", partial(dose_chart, result))
     yield Caption(captions.dose(len(result.curves)))
     yield from map(Note, result.notes)
@@ -40,7 +39,7 @@ def progress(result: Progress, compares: bool = True, figure: str | None = None)
 
 def _figure(result: Progress, key: str, folded: bool = False) -> Iterator[Part]:
     compared = result.compared(key)
-    yield from answered(of_groups(compared) or compared.sentences, compared.sentences)
+    yield from answered(compared.answer, compared.sentences)
     yield Caption(captions.FIGURES[key])
     tables = partial(comparison_sections.tables, compared)
     yield from [Section("tables", "Its chart and tables", tables, folded=True)] if folded else tables()

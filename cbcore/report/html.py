@@ -9,7 +9,7 @@ from string import Template
 from cbcore.charts.look import Chart, config
 from cbcore.report import comparison_sections
 from cbcore.report.methods import comparison_methods
-from cbcore.report.parts import Finding, Note, Part, Picture, Prose, Section, Text, flattened
+from cbcore.report.parts import Finding, Part, Picture, Prose, Section, Text, flattened
 from cbcore.report.sheet import Cell, Sheet
 from cbcore.report.study import Study
 from cbcore.studies.comparison.outcome import Compared
@@ -30,15 +30,16 @@ def report(study: Study) -> str:
 
     body = [
         *_heading(study),
-        *(_tag("p", f"Doubt about the reading: {doubt}", "verdict warns") for doubt in study.dataset.doubts),
+        *(_tag("p", f"Doubt about the reading: {doubt}", "verdict warns") for doubt in study.open_doubts),
     ]
-    for place, part in enumerate(study.sections()):
-        if place and isinstance(part, Section) and not part.folded:
+    first = study.leading.key if study.leading else "model"
+    for part in study.sections():
+        if isinstance(part, Section) and part.key != first and not part.folded:
             body.append(_tag("h2", part.title))
         body += _rendered([part])
     body.append(_tag("footer", f"cbcore {__version__}, seed {study.analysis.seed}"))
     template = Template(files("cbcore.report").joinpath("template.html").read_text("utf-8"))
-    return template.substitute(title=escape(study.name), body="\n".join(body), plotly=get_plotlyjs())
+    return template.substitute(title=escape(study.title), body="\n".join(body), plotly=get_plotlyjs())
 
 
 def paper_tables(study: Study, compared: Compared) -> str:
@@ -52,16 +53,14 @@ def paper_tables(study: Study, compared: Compared) -> str:
 
 def notebook_view(study: Study) -> str:
     """The answer and the leading table, with their cautions."""
-    table = next(part for part, _ in flattened(study.sections()) if isinstance(part, Sheet))
-    cautions = [part.text for part in study.opening() if isinstance(part, Note)]
-    cautions += study.odd_units[1] if study.leading else []
-    cautions += [*study.not_run.values(), *study.dataset.remarks()]
     lines = [_tag("p", f"{study.name}: {study.dataset.design.description}"), _tag("strong", study.answer)]
-    return "".join([*lines, _table(table.first(_MOST_NOTEBOOK_ROWS)), *(_tag("p", one) for one in cautions)])
+    lines += [_table(table.first(_MOST_NOTEBOOK_ROWS)) for table in study.leading_tables()]
+    return "".join([*lines, *(_tag("p", one) for one in (*study.cautions, *study.dataset.remarks()))])
 
 
 def _heading(study: Study) -> list[str]:
-    return [_tag("h1", study.name), _tag("p", study.dataset.design.description, "quiet")]
+    source = f"{study.name}: " if study.dataset.title else ""
+    return [_tag("h1", study.title), _tag("p", source + study.dataset.design.description, "quiet")]
 
 
 def _rendered(parts: Iterable[Part]) -> Iterator[str]:

@@ -31,7 +31,7 @@ class Note(Prose):
 
 
 class Caption(Prose):
-    """How to read a chart or a table, whatever the data."""
+    """How to read the chart or the table before it, whatever the data."""
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Picture:
     draw_for_print: Callable[[], Chart] | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Section:
     """Nothing is computed until its parts are asked for."""
 
@@ -67,10 +67,9 @@ def joined(*sentences: str | None) -> str:
     return " ".join(filter(None, sentences))
 
 
-def answered(answer: Sequence[str], sentences: Sequence[str]) -> list[Part]:
-    """The answer in its box, and below it the tests that it rests on. With no answer, the reason takes the box."""
-    rest = [sentence for sentence in sentences if sentence not in answer]
-    return [Finding(answer), Text(joined(*rest))] if answer else [Finding(sentences, warns=True)]
+def answered(answer: Sequence[str], sentences: Sequence[str], warns: bool = False) -> list[Part]:
+    """The answer in its box, and below it the tests that it rests on."""
+    return [Finding(answer, warns), Text(joined(*(sentence for sentence in sentences if sentence not in answer)))]
 
 
 def flattened(parts: Iterable[Part], within: tuple[Section, ...] = ()) -> Iterator[tuple[Part, tuple[Section, ...]]]:

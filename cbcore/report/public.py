@@ -96,7 +96,7 @@ def study_of(name: str, dataset: Dataset, flags: Mapping[str, Any], path: Path |
         flags.get("link") or "logit",
         flags.get("scale"),
         flags.get("runs"),
-        compares=bool(dataset.table.stated or given & {*_COMPARING}),
+        compares=bool(given & {*_COMPARING}) or dataset.is_plain,
     )
     found = FileStudy(name.encode(errors="replace").decode(), dataset, settings, path=path)
     found.analysis  # noqa: B018 (checks the level and the seed)

@@ -1,12 +1,13 @@
 """Tables that show how a file was read."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
 from cbcore import text
 from cbcore.design.factor import first_rows
 from cbcore.intake.dataset import Dataset
+from cbcore.intake.doubts.doubt import Doubt
 from cbcore.intake.role_table import MENU, ROLE
 from cbcore.intake.table import unique_name
 from cbcore.report.analysis_sheets import left_out
@@ -16,11 +17,12 @@ from cbcore.report.sheet import Cell, Sheet
 _MOST_GROUPS, _MOST_BLOCKS = 12, 12
 
 
-def reading(dataset: Dataset, credit: str | None) -> Iterator[Part]:
+def reading(dataset: Dataset, credit: str | None, accepted: Collection[Doubt]) -> Iterator[Part]:
     counted = dataset.words.tally(dataset.sample.successes, dataset.sample.trials)
     yield Text(joined(f"{counted}; {dataset.roles.describe()}.", credit and f"Source: {credit}."))
     yield columns(dataset)
     yield from map(Note, [*dataset.reading_notes(), joined(dataset.unused_note)])
+    yield from (Note(f"A doubt that the owner saw and accepted: {doubt}") for doubt in accepted)
     yield left_out(dataset) if dataset.left_out else Text("No rows were left out.")
 
 

@@ -62,19 +62,18 @@ class Sheet:
     def file_name(self) -> str:
         return re.sub(r"\W+", "-", self.title.lower())
 
-    def grid(self) -> list[list[str | float]]:
-        """The heading and the rows, unrounded. An interval takes two columns."""
-        if self.saved:
-            return self.saved.grid()
+    def spread(self) -> tuple[list[str], list[list[Cell]]]:
+        """The heading and the rows, with an interval in two columns."""
         rows = self.rows[:]
         paired = [any(_is_interval(row[i]) for row in rows) for i in range(len(self.columns))]
         ends = [(", lower", ", upper") if pair else ("",) for pair in paired]
-        grid: list[list[str | float]] = [
-            [name + end for name, own in zip(self.columns, ends, strict=True) for end in own]
-        ]
-        for row in rows:
-            grid.append([value for cell, pair in zip(row, paired, strict=True) for value in _values(cell, pair)])
-        return grid
+        header = [name + end for name, own in zip(self.columns, ends, strict=True) for end in own]
+        return header, [[part for entry in zip(row, paired, strict=True) for part in _parts(*entry)] for row in rows]
+
+    def grid(self) -> list[list[Any]]:
+        """The same, unrounded, as it is saved."""
+        header, rows = (self.saved or self).spread()
+        return [header, *([cell if isinstance(cell, str) else cell.value for cell in row] for row in rows)]
 
     def to_frame(self) -> Any:
         import pandas as pd
@@ -94,16 +93,18 @@ def _is_interval(cell: Cell) -> bool:
     return isinstance(cell, Rounded) and isinstance(cell.value, tuple)
 
 
-def _values(cell: Cell, paired: bool) -> Sequence[str | float]:
+def _parts(cell: Cell, paired: bool) -> Sequence[Cell]:
     if isinstance(cell, str):
         return (cell, "") if paired else (cell,)
-    return cell.value if isinstance(cell.value, tuple) else (cell.value,)
+    return [Rounded(end, cell.shown) for end in cell.value] if isinstance(cell.value, tuple) else (cell,)
 
 
 def _field(value: str | float, decimal_comma: bool) -> str:
-    if isinstance(value, str):
-        return text.guarded(value)
-    return f"{value:.12g}".replace(".", "," if decimal_comma else ".") if math.isfinite(value) else ""
+    if not isinstance(value, str):
+        value = f"{value:.12g}" if math.isfinite(value) else ""
+    if text.is_plain_number(value):
+        return value.replace(".", ",") if decimal_comma else value
+    return text.guarded(value)
 
 
 def whole(value: float) -> Rounded:

@@ -2,23 +2,28 @@
 
 import io
 import json
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import islice, takewhile
+from itertools import dropwhile, islice, takewhile
 from typing import Any, TextIO
 
+from cbcore import text
 from cbcore.errors import DataError
 from cbcore.inference.analysis import DEFAULT_SEED, Analysis, on_design
 from cbcore.intake.dataset import Dataset
+from cbcore.intake.doubts.doubt import Doubt
 from cbcore.jsonable import jsonable
 from cbcore.lazy import Kept, lazy
 from cbcore.report import methods, model_sections, reading_sheets, unit_sheets
+from cbcore.report.answer import over_dates
 from cbcore.report.parts import Finding, Note, Part, Section, Text, flattened, joined
 from cbcore.report.sheet import Sheet
 from cbcore.report.topics import COMPARISON, PROGRESS, TOPICS, Settings, Topic
 
 _PIECES_A_WRITE = 10_000
+_NOT_IN_FILE_NAMES = r"[\s<>:\"/\\|?*\x00-\x1f]+"
 _NOT_NAMED = "To compare them, name them with --group."
 
 
@@ -38,6 +43,20 @@ class Study:
     settings: Settings = field(default_factory=Settings)
     credit: str | None = None
     kept: Kept = field(default_factory=Kept)
+    accepted: Collection[Doubt] = ()  # the doubts that the owner has seen, and gone on with
+
+    @property
+    def title(self) -> str:
+        return self.dataset.title or self.name
+
+    @property
+    def open_doubts(self) -> list[Doubt]:
+        return [doubt for doubt in self.dataset.doubts if doubt not in self.accepted]
+
+    def file_name(self, ending: str) -> str:
+        """After the data, in what any system allows."""
+        stem = re.sub(r"\.\w{2,4}$", "", self.name)
+        return f"{re.sub(_NOT_IN_FILE_NAMES, '-', stem).strip('-. ')[:60] or 'cbcore'}-{ending}"
 
     @property
     def analysis(self) -> Analysis:
@@ -73,27 +92,43 @@ class Study:
 
     @lazy
     def leading(self) -> Topic | None:
-        """The first topic that has an answer."""
-        return next((topic for topic, result in self.results() if topic.answer and topic.answer(result)), None)
+        """The first topic that has an answer. With none, the overall proportion leads."""
+        return next((topic for topic, _ in self.results() if topic.leads), None)
 
     @property
     def answer(self) -> str:
         """The leading sentences."""
-        if self.leading and self.leading.answer:
-            return " ".join(self.leading.answer(self.result(self.leading)))
-        return " ".join(model_sections.verdict(self.analysis.leading, self.odd_units[1])[0].sentences)
+        return " ".join(next(self._findings()).sentences)
+
+    def _findings(self) -> Iterator[Finding]:
+        section = self.section(self.leading) if self.leading else self.model(leads=True)
+        return (part for part in section.parts() if isinstance(part, Finding))
+
+    @property
+    def cautions(self) -> list[str]:
+        """What must be read with the answer."""
+        warnings = [" ".join(finding.sentences) for finding in islice(self._findings(), 1, None)]
+        return [*warnings, *(part.text for part in self.opening() if isinstance(part, Note))]
 
     def section(self, topic: Topic, folded: bool = False) -> Section:
         def parts(**choices: Any) -> Iterator[Part]:
             if topic is PROGRESS and len(self.dataset.design.group) > 1:
                 choices["compares"] = self.settings.compares
-            first, *rest = topic.parts(self.result(topic), **choices)
+            rest = iter(topic.parts(self.result(topic), **choices))
+            first = next(rest)
+            if topic is COMPARISON and isinstance(first, Finding) and not folded:
+                first = replace(first, sentences=text.at_most(3, [*first.sentences, *self._over_dates()]))
             yield first
-            if topic.answer and not folded and self.odd_units[1]:
+            if topic.leads and not folded and self.odd_units[1]:
                 yield Finding(self.odd_units[1], warns=True, leads=False)
             yield from rest
 
         return Section(topic.key, topic.title, parts, folded)
+
+    def _over_dates(self) -> list[str]:
+        if PROGRESS not in self.topics:
+            return []
+        return self.kept("over dates", self.settings.level, lambda: list(over_dates(self.result(PROGRESS))))
 
     @property
     def odd_units(self) -> tuple[list[unit_sheets.OddUnit], list[str]]:
@@ -108,20 +143,34 @@ class Study:
     def sections(self) -> Iterator[Part]:
         """The answer comes first. Another topic that might have led is folded."""
         leading = self.leading
-        yield self.section(leading) if leading else self.model(leads=True)
+        not_run: list[Part] = list(map(Note, self.not_run.values()))
+        yield from [self.section(leading)] if leading else [*not_run, self.model(leads=True)]
         for topic, _ in self.results():
             if topic is not leading:
-                yield self.section(topic, folded=bool(leading and topic.answer))
-        yield from map(Note, self.not_run.values())
+                yield self.section(topic, folded=bool(leading and topic.leads))
         if leading:
-            yield self.model()
-        yield Section("reading", "How the data were read", partial(reading_sheets.reading, self.dataset, self.credit))
+            yield from [*not_run, self.model()]
+        yield Section(
+            "reading",
+            "How the data were read",
+            partial(reading_sheets.reading, self.dataset, self.credit, self.accepted),
+        )
         yield Section("methods", "Methods", lambda: [Text(self.methods)])
 
     def opening(self) -> list[Part]:
         """The answer, and all that comes before its first table."""
         parts = (part for part, _ in flattened(self.sections()))
         return list(takewhile(lambda part: not isinstance(part, Sheet), parts))
+
+    def leading_tables(self) -> list[Sheet]:
+        """The first, and any more of its kind, such as the means of each factor."""
+        parts = dropwhile(lambda part: not isinstance(part, Sheet), (part for part, _ in flattened(self.sections())))
+        first, *rest = takewhile(lambda part: isinstance(part, Sheet), parts)
+        return [
+            sheet
+            for sheet in (first, *rest)
+            if isinstance(sheet, Sheet) and (sheet is first or "Letters" in sheet.columns)
+        ]
 
     @property
     def methods(self) -> str:
@@ -149,5 +198,5 @@ class Study:
         whole |= {topic.key: topic.to_dict(result, pairs) for topic, result in self.results()}
         encoder = json.JSONEncoder(indent=2, allow_nan=False, default=lambda later: later())
         pieces = encoder.iterencode(whole | {"not_run": self.not_run})
-        while text := "".join(islice(pieces, _PIECES_A_WRITE)):
-            file.write(text)
+        while written := "".join(islice(pieces, _PIECES_A_WRITE)):
+            file.write(written)

@@ -33,7 +33,7 @@ def _block(part: Part, within: tuple[Section, ...]) -> str:
         said = " ".join(part.sentences) if isinstance(part, Finding) else getattr(part, "text", "")
         return textwrap.fill(text.printable(said), _WIDTH)
     if len(part.rows) > _MOST_FOLDED_ROWS and any(section.folded for section in within):
-        return f"{text.printable(part.title)}: {len(part.rows):,} rows, which --workbook saves."
+        return f"{text.printable(part.title)}: {len(part.rows):,} rows, which --json gives."
     rows = [[text.printable(str(cell)) for cell in row] for row in (part.columns, *part.rows)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)

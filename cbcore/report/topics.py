@@ -7,7 +7,7 @@ from typing import Any
 
 from cbcore.inference.analysis import DEFAULT_LEVEL, DEFAULT_SEED
 from cbcore.intake.dataset import Dataset
-from cbcore.report import answer, comparison_sections, curve_sections, methods
+from cbcore.report import comparison_sections, curve_sections, methods
 from cbcore.report.parts import Part
 from cbcore.studies.comparison import compare_trial
 from cbcore.studies.dose_response import trial_dose_response
@@ -38,7 +38,7 @@ class Topic:
     parts: Callable[..., Iterable[Part]]  # of the result
     methods: Callable[[Any], list[str]]
     to_dict: Callable[[Any, bool], Any]  # of the result, and whether to list pairs
-    answer: Callable[[Any], list[str]] | None = None
+    leads: bool = True  # its first part can be the trial's answer
 
 
 def _progress(dataset: Dataset, level: float) -> Progress:
@@ -66,7 +66,6 @@ COMPARISON = Topic(
     parts=comparison_sections.comparison,
     methods=methods.comparison_methods,
     to_dict=lambda comparison, pairs: partial(comparison.to_dict, pairs),
-    answer=answer.of_groups,
 )
 DOSE_RESPONSE = Topic(
     key="dose_response",
@@ -79,7 +78,6 @@ DOSE_RESPONSE = Topic(
     parts=curve_sections.doses,
     methods=methods.dose_methods,
     to_dict=lambda result, pairs: result.to_dict(),
-    answer=answer.of_doses,
 )
 PROGRESS = Topic(
     key="progress",
@@ -92,5 +90,6 @@ PROGRESS = Topic(
     parts=curve_sections.progress,
     methods=methods.progress_methods,
     to_dict=_progress_to_dict,
+    leads=False,
 )
 TOPICS = (COMPARISON, DOSE_RESPONSE, PROGRESS)

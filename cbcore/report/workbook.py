@@ -3,74 +3,144 @@
 import io
 import math
 import re
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby, pairwise
+from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile
 
-from cbcore.report.parts import Finding, Note, Text, flattened, joined
-from cbcore.report.sheet import Row, Sheet
+from cbcore.report import captions
+from cbcore.report.parts import Caption, Finding, Note, Section, Text, flattened, joined
+from cbcore.report.sheet import Rounded, Row, Sheet
 from cbcore.report.study import Study
 
-_LONGEST_NAME = 31  # Excel's limit
-_WIDEST_COLUMN = 50
+MOST_PAIRED_GROUPS = 50  # more have over 1,225 pairs, which would take longer to write than to work out
+_LONGEST_NAME = 31  # Excel's limit, in UTF-16 units
+_NOT_IN_NAMES = re.compile(r"[\[\]:*?/\\'\x00-\x1f]+")
+_NARROWEST_COLUMN, _WIDEST_COLUMN, _PROSE_WIDTH = 12, 50, 100
+_LINE_HEIGHT = 15  # points
 _SUMMARY = "Summary"
 _ABOUT = {"model": "Model", "reading": "Data", "methods": "Methods"}
+_NO_PAIRS = f"With over {MOST_PAIRED_GROUPS} groups, the pairs are left to the CSV files and the JSON."
 
 
-def all_sheets(study: Study) -> Iterator[Sheet]:
+@dataclass(frozen=True)
+class _Table:
+    sheet: Sheet
+    notes: Sequence[str] = ()
+    section: str = ""  # the key of the one that holds it
+
+
+def _tables(study: Study) -> Iterator[_Table]:
     """The study's tables, and last a summary of its sentences, so that they do not travel without their cautions."""
     said: list[Row] = [("Data", study.name), ("Data", study.dataset.design.description)]
-    said += [("Doubt", str(doubt)) for doubt in study.dataset.doubts]
-    for part, within in flattened(study.sections()):
-        about = _ABOUT.get(within[0].key, "Result") if within else "Result"
-        if isinstance(part, Sheet):
-            yield part
-        elif isinstance(part, Finding):
-            said += [(about, sentence) for sentence in part.sentences]
-        elif isinstance(part, Text):
-            said.append((about, part.text))
-        elif isinstance(part, Note):
-            said.append(("Note", joined(*(f"{one.prefix}:" for one in within if one.prefix), part.text)))
-    yield Sheet(_SUMMARY, ("About", "Finding"), said)
+    said += [("Doubt", str(doubt)) for doubt in study.open_doubts]
+    cautions: dict[tuple[Section, ...], list[str]] = {}
+    for within, entries in groupby(flattened(study.sections()), lambda entry: entry[1]):
+        parts, about = [part for part, _ in entries], _ABOUT.get(within[0].key, "Result") if within else "Result"
+        prefix = joined(*(f"{section.prefix}:" for section in within if section.prefix))
+        for part in parts:
+            if isinstance(part, Finding):
+                said += [(about, sentence) for sentence in part.sentences]
+            elif isinstance(part, Text):
+                said.append((about, part.text))
+            elif isinstance(part, Note):
+                said.append(("Note", joined(prefix, part.text)))
+                cautions.setdefault(within, []).append(part.text)
+        notes = [note for depth in range(len(within)) for note in cautions.get(within[: depth + 1], ())]
+        notes += [part.text for last, part in pairwise(parts) if isinstance(part, Caption) and isinstance(last, Sheet)]
+        yield from (_Table(part, notes, within[-1].key) for part in parts if isinstance(part, Sheet))
+    yield _Table(Sheet(_SUMMARY, ("About", "Finding"), said))
 
 
 def _unique(name: str, taken: set[str], longest: int) -> str:
-    found, number = name[:longest].strip(), 1
+    def cut(length: int) -> str:
+        return name.encode("utf-16-le", "replace")[: 2 * length].decode("utf-16-le", "ignore").strip()
+
+    found, number = cut(longest), 1
     while found.casefold() in taken:
         number += 1
-        found = f"{name[: longest - 4].strip()} {number}"
+        found = f"{cut(longest - 4)} {number}"
     taken.add(found.casefold())
     return found
 
 
-def to_xlsx(study: Study) -> bytes:
+def _number_format(shown: str) -> str:
+    """Excel's code for a number that is to read as this one does."""
+    if shown.startswith("< 0.001"):
+        return '[<0.001]"< 0.001";0.000'
+    places = max(map(len, re.findall(r"\.(\d+)", shown)), default=0)
+    return "General" if "e" in shown else "#,##0" + f".{'0' * places}" * bool(places) + "%" * ("%" in shown)
+
+
+class _Book:
     """Each cell is written as text or as a number, so that no label becomes a formula, a date or a link."""
+
+    def __init__(self, book: Any) -> None:
+        self.book, self.formats = book, dict[tuple[tuple[str, Any], ...], Any]()
+
+    def style(self, **look: Any) -> Any:
+        key = tuple(look.items())
+        if key not in self.formats:
+            self.formats[key] = self.book.add_format({"valign": "top"} | look)
+        return self.formats[key]
+
+    def table(self, page: Any, top: int, table: _Table) -> int:
+        """With its title and notes underneath, so that a sheet's first row stays its header. Gives the next row."""
+        header, rows = table.sheet.spread()
+        for column, heading in enumerate(header):
+            labels = [len(cell) for row in rows[:100] if isinstance(cell := row[column], str)]
+            widest = _PROSE_WIDTH if table.sheet.title == _SUMMARY else _WIDEST_COLUMN
+            page.set_column(column, column, min(widest, max(_NARROWEST_COLUMN, len(heading), *labels) + 2))
+            page.write_string(top, column, heading, self.style(bold=True, bottom=1, align="left"))
+        for line, row in enumerate(rows, top + 1):
+            for column, cell in enumerate(row):
+                if not isinstance(cell, Rounded):
+                    page.write_string(line, column, cell, self.style(text_wrap=True))
+                elif isinstance(cell.value, float | int) and math.isfinite(cell.value):
+                    page.write_number(
+                        line, column, cell.value, self.style(num_format=_number_format(cell.shown), align="left")
+                    )
+        below = top + len(rows) + 2
+        page.write_string(below, 0, table.sheet.title, self.style(bold=True))
+        letters = [captions.LETTERS] if "Letters" in header else []
+        return self.prose(page, below + 1, [*letters, *table.notes])
+
+    def prose(self, page: Any, top: int, paragraphs: Sequence[str], **look: Any) -> int:
+        """Excel does not fit a row to merged cells, so each is given room for its lines."""
+        for line, paragraph in enumerate(paragraphs, top):
+            page.merge_range(line, 0, line, 5, "", self.style(text_wrap=True, **look))
+            page.write_string(line, 0, paragraph, self.style(text_wrap=True, **look))
+            page.set_row(line, _LINE_HEIGHT * math.ceil(len(paragraph) / (6 * _NARROWEST_COLUMN)))
+        return top + len(paragraphs) + 1
+
+
+def to_xlsx(study: Study) -> bytes:
+    """It opens on the answer and the leading tables, which also have sheets of their own."""
     from xlsxwriter import Workbook
 
-    file, taken = io.BytesIO(), set[str]()
+    file, taken, design = io.BytesIO(), {"answer", "history"}, study.dataset.design  # Excel keeps "History" for itself
+    has_pairs = len(design.group) <= MOST_PAIRED_GROUPS
     with Workbook(file, {"in_memory": True}) as book:
-        bold, summary = book.add_format({"bold": True}), book.add_worksheet(_SUMMARY)
-        for sheet in all_sheets(study):
-            name = _unique(re.sub(r"[^\w ,×-]+", " ", sheet.title), taken, _LONGEST_NAME)
+        writer, front, summary = _Book(book), book.add_worksheet("Answer"), book.add_worksheet(_SUMMARY)
+        front.write_string(0, 0, study.title, writer.style(bold=True, font_size=14))
+        line = writer.prose(front, writer.prose(front, 1, [design.description]), [study.answer], bold=True)
+        cautions = [*study.cautions, *(f"Doubt about the reading: {doubt}" for doubt in study.open_doubts)]
+        cautions += [] if has_pairs else [_NO_PAIRS]
+        line = writer.prose(front, line, cautions) if cautions else line
+        for sheet in study.leading_tables():
+            line = writer.table(front, line, _Table(sheet))
+        for table in (table for table in _tables(study) if has_pairs or table.section != "pairs"):
+            name = _unique(_NOT_IN_NAMES.sub(" ", table.sheet.title), taken, _LONGEST_NAME)
             page = summary if name == _SUMMARY else book.add_worksheet(name)
-            header, *rows = replace(sheet, saved=None).grid()
             page.freeze_panes(1, 0)
-            for column, heading in enumerate(header):
-                labels = [len(cell) for row in rows[:100] if isinstance(cell := row[column], str)]
-                page.set_column(column, column, min(_WIDEST_COLUMN, max(10, len(str(heading)), *labels) + 2))
-                page.write_string(0, column, heading, bold)
-            for line, row in enumerate(rows, 1):
-                for column, cell in enumerate(row):
-                    if isinstance(cell, str):
-                        page.write_string(line, column, cell)
-                    elif math.isfinite(cell):
-                        page.write_number(line, column, cell)
+            writer.table(page, 0, table)
     return file.getvalue()
 
 
 def to_zip(study: Study, decimal_comma: bool = False) -> bytes:
     file, taken = io.BytesIO(), set[str]()
     with ZipFile(file, "w", ZIP_DEFLATED) as archive:
-        for sheet in all_sheets(study):
-            archive.writestr(f"{_unique(sheet.file_name, taken, 80)}.csv", sheet.to_csv(decimal_comma))
+        for table in _tables(study):
+            archive.writestr(f"{_unique(table.sheet.file_name, taken, 80)}.csv", table.sheet.to_csv(decimal_comma))
     return file.getvalue()

@@ -19,7 +19,7 @@ from cbcore.lazy import Kept, lazy
 from cbcore.model.arrays import Bools, Floats
 from cbcore.studies.comparison import MAX_GROUPS
 from cbcore.studies.comparison.anova import NoTestError
-from cbcore.studies.comparison.conclusion import conclusion
+from cbcore.studies.comparison.conclusion import in_words
 from cbcore.studies.comparison.means import means_of
 from cbcore.studies.comparison.outcome import (
     Family,
@@ -50,6 +50,11 @@ class FigureComparison:
     outcome: Outcome
     sentences: list[str]
     notes: list[str]
+    leading: int = 1  # how many of the sentences are its answer
+
+    @property
+    def answer(self) -> list[str]:
+        return self.sentences[: self.leading]
 
     def to_dict(self, pairs: bool = True) -> dict[str, Any]:
         words = {"measure": self.plots.measure.name, "conclusion": " ".join(self.sentences), "notes": self.notes}
@@ -162,15 +167,15 @@ class Progress:
         alone, group = own_means(plots), plots.design.group
         if len(group) > 1:
             outcome = compare_plots(plots, alone)
-            first, *rest = conclusion(outcome, plots.measure, self.level, plots.design)
+            answer, (first, *rest) = in_words(outcome, plots)
             sentences = [f"{plots.measure.name.capitalize()}: {first[0].lower()}{first[1:]}", *rest]
         else:
             outcome, (one,) = Outcome(Family(group.name, "", alone), reason="There is one group."), alone
             where = (
                 f"in {text.quoted(one.name)}" if len(self.design.group) > 1 else f"over the {self.design.words.plots}"
             )
-            sentences = [f"The {plots.measure.name} averages {plots.measure.show_mean(one)} {where}."]
-        return FigureComparison(plots, outcome, sentences + early, self._notes(key))
+            answer = sentences = [f"The {plots.measure.name} averages {plots.measure.show_mean(one)} {where}."]
+        return FigureComparison(plots, outcome, sentences + early, self._notes(key), len(answer))
 
     def _early_groups(self) -> str:
         names = [text.quoted(name) for name in compress(self.design.group.levels, self.too_early)]

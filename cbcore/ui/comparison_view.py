@@ -6,7 +6,6 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from cbcore.design.design import DIRECTIONS
 from cbcore.report.comparison_sections import MOST_GROUP_CHARTS
 from cbcore.report.html import paper_tables
 from cbcore.report.topics import COMPARISON
@@ -29,7 +28,6 @@ def groups_view(space: Workspace, headline: DeltaGenerator) -> None:
 
 def controls(space: Workspace, compared: Compared) -> Controls:
     return {
-        "control": partial(_direction, space, compared),
         "pairs": partial(_pairs, space, compared),
         "fits": partial(_groups_fitted, compared),
     }
@@ -39,20 +37,12 @@ def paper_button(space: Workspace, compared: Compared) -> None:
     st.download_button(
         "Tables for a paper",
         partial(paper_tables, space.results.study, compared),
-        "cbcore-tables.html",
+        space.results.study.file_name("tables.html"),
         "text/html",
         icon=":material/download:",
         on_click="ignore",
         help="Rounded and captioned, with a methods paragraph. Open it in a word processor, or copy from it.",
     )
-
-
-def _direction(space: Workspace, compared: Compared) -> None:
-    if (good := compared.outcome.good) and space.draft.dataset:
-        pick = show.mirrored("good", good, partial(space.choose, "good"))
-        st.segmented_control(
-            "Which is better?", DIRECTIONS, format_func="A {} proportion".format, required=True, **pick
-        )
 
 
 def _pairs(space: Workspace, compared: Compared) -> dict[str, Any]:
@@ -65,7 +55,7 @@ def _pairs(space: Workspace, compared: Compared) -> dict[str, Any]:
     groups = compared.outcome.groups
     if len(groups.pairs) <= MOST_ROWS:
         return {}
-    hint = "There are too many to list here. The workbook has them all."
+    hint = "There are too many to list here. Export has them all, as CSV."
     return {"of": st.selectbox("Pairs of", [one.name for one in groups.means], help=hint, width=260)}
 
 

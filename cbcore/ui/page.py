@@ -87,7 +87,7 @@ def _downloads(results: Results | None) -> None:
         st.download_button(
             "Report",
             lambda: report(results.study),
-            "cbcore-report.html",
+            results.study.file_name("report.html"),
             "text/html",
             icon=":material/download:",
             on_click="ignore",
@@ -96,11 +96,11 @@ def _downloads(results: Results | None) -> None:
         st.download_button(
             "Workbook",
             lambda: to_xlsx(results.study),
-            "cbcore-tables.xlsx",
+            results.study.file_name("tables.xlsx"),
             "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
             icon=":material/table:",
             on_click="ignore",
-            help="Every table of results, unrounded, with a sheet for each.",
+            help="The answer and the means, and then a sheet for every table.",
         )
     with st.popover("Export"):
         if results:
@@ -124,8 +124,13 @@ def _downloads(results: Results | None) -> None:
 def _exports(results: Results) -> None:
     decimal_comma = st.session_state.get("decimal_comma", False)
     save = partial(st.download_button, on_click="ignore", width="stretch")
-    save("Tables as CSV", lambda: to_zip(results.study, decimal_comma), "cbcore-tables.zip", "application/zip")
-    as_json = "cbcore-result.json", "application/json"
+    save(
+        "Tables as CSV",
+        lambda: to_zip(results.study, decimal_comma),
+        results.study.file_name("tables.zip"),
+        "application/zip",
+    )
+    as_json = results.study.file_name("result.json"), "application/json"
     save("Full result as JSON", lambda: results.study.to_json(), *as_json)
     if len(results.dataset.design.group) > _MANY_GROUPS:
         save("JSON without the pairs", lambda: results.study.to_json(pairs=False), *as_json)

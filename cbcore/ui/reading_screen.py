@@ -10,6 +10,7 @@ from cbcore.intake.dataset import Dataset
 from cbcore.intake.examples import TEMPLATE
 from cbcore.intake.table import QUOTED_ROWS
 from cbcore.report import analysis_sheets, reading_sheets
+from cbcore.report.study import Study
 from cbcore.report.tidy_csv import tidy_csv
 from cbcore.ui import show, table_editor
 from cbcore.ui.navigation import go_to
@@ -101,7 +102,7 @@ def _to_take_away(space: Workspace, dataset: Dataset) -> None:
         show.download(
             "Download the table as read",
             partial(tidy_csv, dataset, st.session_state.get("decimal_comma", False)),
-            "cbcore-table.csv",
+            Study(draft.name, dataset).file_name("as-read.csv"),
             help="A row for each unit and date, with your corrections and other columns. It reopens with no questions.",
         )
         show.download("Download a template", TEMPLATE, "cbcore-template.csv")

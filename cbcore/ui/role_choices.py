@@ -5,6 +5,7 @@ from functools import partial
 
 import streamlit as st
 
+from cbcore.design.design import DIRECTIONS
 from cbcore.intake.roles import EACH_LAST, LIST_ROLES, OVER_TIME
 from cbcore.ui import show
 from cbcore.ui.workspace import Workspace
@@ -60,6 +61,14 @@ def _control_box(space: Workspace) -> None:
         st.selectbox("Control", list(labels), None, placeholder="No control", width=160, **pick)
 
 
+def direction_box(space: Workspace) -> None:
+    """Empty until the count's heading or its owner says which way is good."""
+    design = space.draft.dataset and space.draft.dataset.design
+    if design and len(design.group) > 1:
+        pick = show.mirrored("good", design.good, partial(space.choose, "good"))
+        st.segmented_control("Which is better?", DIRECTIONS, format_func=str.capitalize, **pick)
+
+
 def design_choices(space: Workspace, study: str) -> None:
     """The parts of the design that a comparison turns on."""
     draft = space.draft
@@ -75,6 +84,8 @@ def design_choices(space: Workspace, study: str) -> None:
                 role_box(space, "block", labels)
             _main_plot_box(space)
             _control_box(space)
+        if study == "groups":
+            direction_box(space)
         if study != "progress":
             date_box(space)
 

@@ -67,7 +67,8 @@ class Results:
         settings = Settings(
             self.level, ed=(view.ed,) if view.ed else (), link=view.link, scale=view.scale, runs=view.runs
         )
-        return Study(self.draft.name, self.dataset, settings, example.credit if example else None, self._kept)
+        accepted = [doubt for doubt in self.dataset.doubts if doubt not in self.draft.new_doubts]
+        return Study(self.draft.name, self.dataset, settings, example.credit if example else None, self._kept, accepted)
 
     @property
     def analysis(self) -> Analysis:

@@ -47,23 +47,23 @@ def unfolded(study):
     return page
 
 
-def test_the_best_and_the_worst_lead():
+def test_the_best_leads():
     study = trial([0.5, 0.8, 0.2], ["mid one", "Best", "Worst"])
-    answer = "Of 3 varieties, 'Best' came out highest (80% germinated) and 'Worst' lowest (20%), a clear difference."
+    answer = "Of 3 varieties, 'Best' is highest (80% germinated), clearly higher than 'Worst' and 'mid one'."
     assert study.answer == answer
     assert " ".join(plain_text(study).split("\n\n")[1].split()) == answer
     page = unfolded(study)
-    assert page.index("came out highest") < page.index("<table>") < page.index("The model") < page.index("Methods")
+    assert page.index("is highest") < page.index("<table>") < page.index("The model") < page.index("Methods")
     assert not re.search("Pairs<|p of Best|Pooled|CB fit by group", page)
 
 
 def test_none_of_several_that_tie_is_singled_out():
     answer = trial([0.8, 0.8, 0.8, 0.2, 0.2], list("ABCDE")).answer
-    assert "'A' and 2 more came out highest (80% germinated) and 'D' and 'E' lowest (20%), a clear" in answer
+    assert "'C' is highest (80% germinated), but 'A' and 'B' cannot be told from it; 'D' and 'E' are clearly" in answer
 
 
 def test_a_gap_that_is_not_clear_is_not_claimed():
-    assert trial([0.5, 0.52], ["A", "B"]).answer.endswith("but that gap is not a clear difference.")
+    assert trial([0.5, 0.52], ["A", "B"]).answer.endswith("that does not show that they are the same.")
 
 
 def test_an_assay_leads_with_its_ed50_and_one_sample_with_its_proportion():
@@ -121,11 +121,11 @@ def test_the_workbook_has_numbers_as_numbers_and_labels_as_text():
     labels = ["=1+1", "1-2", "007"]
     study = trial([0.5, 0.8, 0.2], labels)
     book = openpyxl.load_workbook(io.BytesIO(to_xlsx(study)))
-    header, *rows = book["Groups"].iter_rows()
+    header, *rows = book["Groups"].iter_rows(max_row=4)
     assert [cell.value for cell in header[2:]] == ["Mean", "95% interval, lower", "95% interval, upper", "Letters"]
     assert [(row[0].value, row[0].data_type) for row in rows] == [("1-2", "s"), ("=1+1", "s"), ("007", "s")]
     assert [row[2].value for row in rows] == pytest.approx([0.8, 0.5, 0.2])
-    assert ("Result", study.answer) in book.worksheets[0].values
+    assert ("Result", study.answer) in book["Summary"].values
     assert "\n'=1+1,4,0.5," in ZipFile(io.BytesIO(to_zip(study))).read("groups.csv").decode()
 
 
@@ -133,7 +133,7 @@ def test_the_workbook_has_numbers_as_numbers_and_labels_as_text():
 def test_the_workbook_and_the_zip_hold_the_same_tables(example):
     study = study_of(example)
     sheets = openpyxl.load_workbook(io.BytesIO(to_xlsx(study))).sheetnames
-    assert len(sheets) == len(ZipFile(io.BytesIO(to_zip(study))).namelist()) > 5
+    assert len(sheets) - 1 == len(ZipFile(io.BytesIO(to_zip(study))).namelist()) > 5
 
 
 def test_json_without_the_pairs(capsys, tmp_path):

@@ -4,6 +4,7 @@ import io
 import json
 import re
 from html import unescape
+from itertools import takewhile
 
 import openpyxl
 import pandas as pd
@@ -62,12 +63,12 @@ def test_the_page_terminal_report_and_workbook_hold_the_same(source):
         upload(app, (EVERYDAY / source).read_text())
     study = app.session_state["workspace"].results.study
     book = openpyxl.load_workbook(io.BytesIO(workbook.to_xlsx(study)))
-    summary, *tables = (list(sheet.values) for sheet in book)
+    _, summary, *tables = (list(takewhile(any, sheet.values)) for sheet in book)
     outputs = {
         "page": "".join(every_page(app)),
         "terminal": terminal.plain_text(study),
         "report": unescape(re.sub(r"<script.*?</script>|<[^>]+>", "", html.report(study).split("</main>")[0])),
-        "workbook": "".join(finding for _, finding in summary),
+        "workbook": "".join(finding for _, finding, *_ in summary),
     }
     outputs = {name: squeezed(text) for name, text in outputs.items()}
     assert all(squeezed(study.answer) in text for text in outputs.values())
@@ -79,7 +80,7 @@ def test_the_page_terminal_report_and_workbook_hold_the_same(source):
         folds["terminal"] = not terminal.is_shown(part, within)
         if isinstance(part, Sheet):
             header, *rows = tables.pop(0)
-            assert [list(header), len(rows)] == [list(part.to_frame()), len(part.rows)]
+            assert [[name for name in header if name is not None], len(rows)] == [list(part.to_frame()), len(part.rows)]
             folds |= {
                 "workbook": True,
                 "terminal": folds["terminal"] or f"{squeezed(part.title)}:" in outputs["terminal"],
@@ -106,7 +107,7 @@ def test_a_study_is_what_the_command_gives(trial, capsys):
     study = cbcore.study(trial, group="treatment", block="block", level=0.9)
     flags = "--group", "treatment", "--block", "block", "--level", 0.9
     assert study.to_dict() == json.loads(command(capsys, trial, *flags, "--json", "--workbook", trial.parent / "b")[1])
-    groups = pd.read_excel(trial.parent / "b", "Groups", engine="openpyxl")
+    groups = pd.read_excel(trial.parent / "b", "Groups", engine="openpyxl", nrows=4)
     pd.testing.assert_frame_equal(groups, study.tables()["Groups"], check_dtype=False)
     assert all(isinstance(figure, go.Figure) and figure.data for figure in study.charts().values())
     assert re.search("Coated.*<table><caption>Groups", study._repr_html_())

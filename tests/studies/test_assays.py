@@ -50,7 +50,7 @@ def test_both_ends_against_direct_search(seed, link):
 
 def test_a_ceiling_is_said_and_drawn():
     result = trial_dose_response(read(PITFALLS / "plateau.csv").trial)
-    assert "It levels off at 60%" in result.sentences[-1]
+    assert "levels off at 60%" in result.answer[-1]
     assert any(trace.line.dash == "dash" for trace in dose_chart(result).figure.data)
     assert [sheet.title for sheet in dose_tables(result)] == ["Effective doses", "Ceilings", "Curves"]
 
@@ -60,7 +60,7 @@ def test_a_low_ceiling_leaves_no_ed50_or_no_end_to_its_interval():
     low, near = (np.round(top * dose**2 / (dose**2 + 9)) + wobble for top in (20, 26))
     result = dose_response(low, 50, dose)
     assert result.curves[0].half_way == pytest.approx(3, rel=0.05)
-    assert (result.sentences[-1], result.to_dict()["curves"][0]["ed50"]) == (
+    assert (result.answer[0], result.to_dict()["curves"][0]["ed50"]) == (
         "The fitted curve levels off at 40%, so it never reaches an ED50.",
         None,
     )
@@ -85,7 +85,7 @@ def test_the_budworm_ratio_is_that_of_r():
 def test_points_that_depart_widen_the_intervals():
     result = dose_response([2, 30, 22, 70, 61, 98], 100, DOSES)
     assert (result.curves[0].variance, result.curves[0].dispersion > 5) == ("departure", True)
-    assert "depart from the curve's shape" in result.sentences[-1]
+    assert "depart from the curve's shape" in result.answer[-1]
 
 
 def test_runs_give_about_the_t_interval_of_their_own_ed50s():
@@ -184,12 +184,12 @@ def test_a_study_that_is_not_run_has_its_reason(capsys, tmp_path):
         return json.loads(command(capsys, tmp_path / "many.csv", "--json", *flags)[1])
 
     result = found(29)
-    assert (len(result["dose_response"]["curves"]), list(result["not_run"])) == (29, ["comparison"])
+    assert (len(result["dose_response"]["curves"]), list(result["not_run"])) == (29, [])
     assert "There can be 200 curves" in found(201)["not_run"]["dose_response"]
     result = found(80, "--group", "strain", "--dose", "dose", "--link", "probit")
     assert result["dose_response"]["curves"][0]["link"] == "probit"
     assert "from 2 to 500 groups" in result["not_run"]["comparison"]
 
 
-def test_products_at_their_own_rates_lead_with_the_comparison():
-    assert [topic.key for topic in study(PITFALLS / "own_rates.csv").topics] == ["comparison", "dose_response"]
+def test_products_at_their_own_rates_get_no_curves():
+    assert [topic.key for topic in study(PITFALLS / "own_rates.csv").topics] == ["comparison"]

@@ -148,9 +148,11 @@ def test_treatments_against_their_variation_over_sites():
     assert compare(two.y, 40, two.group, two[["site", "block"]]).to_dict()["across_sites"] is None
 
 
-def test_what_is_good_comes_from_the_name_or_is_said_to_be_assumed():
+def test_what_is_good_comes_from_the_name_or_is_not_spoken_of():
     y, groups = pd.Series([45, 47, 44, 20, 22, 25]), ["control"] * 3 + ["B"] * 3
-    assert "'B' does worse than it if higher is better, which is only assumed" in compare(y, 50, groups).conclusion
+    unsettled = compare(y, 50, groups).conclusion
+    assert "'control' (91%) is clearly higher than 'B' (45%)." in unsettled
+    assert not {"worse", "better", "efficacy"} & set(unsettled.split())
     assert "efficacy of 51%, taking lower as better" in compare(y.rename("diseased"), 50, groups).conclusion
     assert compare(y.rename("germinated"), 50, groups).versus_control[0].efficacy < 0
 

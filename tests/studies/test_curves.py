@@ -138,7 +138,7 @@ def test_a_control_is_shared_by_the_products():
 
 def test_a_bent_response_is_pointed_out():
     y = np.repeat([2, 20, 21, 22, 39], 3) + np.tile([-1, 0, 1], 5)
-    assert "depart from the curve's shape" in dose_response(y, 40, DOSE).sentences[-1]
+    assert "depart from the curve's shape" in dose_response(y, 40, DOSE).answer[-1]
     assert dose_response(DEAD, 40, DOSE).curves[0].shape_p_value > 0.2
 
 

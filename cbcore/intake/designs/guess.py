@@ -2,6 +2,10 @@
 
 from dataclasses import replace
 
+import numpy as np
+
+from cbcore.design.doses import LEAST_DOSES
+from cbcore.design.factor import first_rows
 from cbcore.intake.designs.columns import Columns
 from cbcore.intake.designs.factors import (
     candidate_blocks,
@@ -30,7 +34,7 @@ def guess_design(columns: Columns, roles: Roles, unused: frozenset[str]) -> Role
         free_sites = [name for name in sites if name not in roles.sites]
         roles = replace(roles, groups=tuple(_groups(columns, factors, roles, unused) or simplest(columns, free_sites)))
     if roles.dose is None and "dose" not in unused:
-        doses = dose_columns(columns, roles.groups)
+        doses = [name for name in dose_columns(columns, roles.groups) if _makes_a_series(columns, name, roles.groups)]
         roles = replace(roles, dose=doses[0] if len(doses) == 1 else None)
     if roles.dose and roles.dose not in roles.groups:
         roles = replace(roles, groups=(*roles.groups, roles.dose))
@@ -76,6 +80,12 @@ def _groups(columns: Columns, factors: list[str], roles: Roles, unused: frozense
     if roles.dose is None and columns.count(*kept, dose) < columns.count(*simplest(columns, factors)):
         return simplest(columns, factors)
     return [name for name in factors if name in (*kept, dose)]
+
+
+def _makes_a_series(columns: Columns, dose: str, groups: tuple[str, ...]) -> bool:
+    """Products at a rate or two of their own do not."""
+    others = columns.key(*(name for name in groups if name != dose))
+    return bool(np.bincount(others[first_rows(columns.key(*groups))]).max() >= LEAST_DOSES)
 
 
 def _is_site(columns: Columns, name: str, roles: Roles) -> bool:

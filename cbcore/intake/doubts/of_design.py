@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 from scipy.special import fdtrc
 
+from cbcore.design.controls import possible_controls
 from cbcore.design.design import Design
 from cbcore.design.doses import LEAST_DOSES, read_doses
 from cbcore.design.factor import Factor, count_of, crossed, first_rows
@@ -51,7 +52,7 @@ _SETTLED = 0.9999  # of the sum of squares before a sweep
 def design_doubts(evidence: Evidence, roles: Roles, design: Design, y: Ints) -> list[Doubt]:
     unused = _Unused(evidence, roles, design, y)
     of_factors = [*_unreplicated(evidence, design), *_numbered_factors(evidence, design, unused.names)][:1]
-    return [*of_factors, *_spoilt_doses(evidence, design), *unused.doubts()]
+    return [*of_factors, *_spoilt_doses(evidence, design), *unused.doubts(), *_unclear_control(evidence, design)]
 
 
 def _numbered_factors(evidence: Evidence, design: Design, unused: list[str]) -> Iterator[Doubt]:
@@ -79,6 +80,18 @@ def _spoilt_doses(evidence: Evidence, design: Design) -> Iterator[Doubt]:
                 read_doses(factor, evidence.asked.given.decimal)
             except DataError as problem:
                 yield Doubt((factor.name,), f"{problem} Until that is corrected, no curve is fitted.")
+
+
+def _unclear_control(evidence: Evidence, design: Design) -> Iterator[Doubt]:
+    """A dose series has its control at dose 0."""
+    is_settled = design.control is not None or design.doses or "control" in evidence.asked.unused
+    if found := [] if is_settled else possible_controls(design.treatments):
+        labels = listed((quoted(label) for _, label in found), 4, last="or")
+        yield Doubt(
+            tuple(dict.fromkeys(factor.name for factor, _ in found)),
+            f"It is not clear whether {labels} is the control to judge the rest against, so none was. "
+            "If there is one, choose it as the control.",
+        )
 
 
 def _unreplicated(evidence: Evidence, design: Design) -> Iterator[Doubt]:

@@ -1,54 +1,29 @@
-"""A comparison in words."""
+"""A comparison in words: its answer, and then its tests."""
 
-from dataclasses import replace
 from math import isnan
 
 from cbcore import text
 from cbcore.design.design import Design
+from cbcore.studies.comparison.answer import answer, without_control
 from cbcore.studies.comparison.factorial import Term
-from cbcore.studies.comparison.outcome import Family, Mean, Measure, Outcome
+from cbcore.studies.comparison.outcome import Family, Measure, Outcome, Plots
 
 
 def conclusion(outcome: Outcome, measure: Measure, level: float, design: Design | None = None) -> list[str]:
-    """Whatever is said to differ has different letters in the table."""
+    """The tests behind the answer. Whatever is said to differ has different letters in the table."""
     if outcome.reason:
         return [f"No test is possible. {outcome.reason}"]
-    alpha = 1 - level
-    noun = design.group_noun if design else "group"
+    alpha, noun = 1 - level, design.group_noun if design else "group"
     tests = _factorial(outcome, measure, alpha) or [_overall(outcome, noun, alpha)]
-    main = [best_and_worst(outcome, measure, design), *tests]
-    sites, reach = _sites(outcome, alpha), _reach(outcome, alpha, design)
-    # Where the sites disagree, that matters more than the average over them.
-    disagree = outcome.sites_disagree(alpha)
-    control = _control(outcome, noun, is_assumed=design is None or design.good is None)
-    return list(filter(None, (*([sites, *main] if disagree else [*main, sites]), reach, control)))
+    efficacy = _efficacy(outcome, design) if design and design.good else None
+    return list(filter(None, (*tests, _sites(outcome, alpha), _reach(outcome, alpha, design), efficacy)))
 
 
-def best_and_worst(outcome: Outcome, measure: Measure, design: Design | None) -> str | None:
-    """None if they have the same figure, as the table rounds it."""
-    groups, (low, high) = outcome.groups, outcome.groups.ends
-    lowest, highest = measure.show_mean(low), measure.show_mean(high)
-    if lowest == highest or round(high.mean - low.mean, 9) == 0:
-        return None
-    if design and measure.is_share and design.words.outcome:
-        highest += f" {design.words.outcome.removeprefix('were ')}"
-    top, bottom = _level_with(high, groups), _level_with(low, groups)
-    ends = f"{_some(top)} came out highest ({highest}) and {_some(bottom)} lowest ({lowest})"
-    if len(groups.means) > 2:
-        ends = f"Of {text.counted(len(groups.means), design.group_noun if design else 'group')}, {ends}"
-    either = top | bottom
-    among = (pair for pair in groups.pairs if pair.first in either and pair.second in either)
-    across = [pair.differs for pair in among if (pair.first in top) != (pair.second in top)]
-    is_clear = bool(across) and all(across)
-    return f"{ends}, {'a clear difference' if is_clear else 'but that gap is not a clear difference'}."
-
-
-def _level_with(one: Mean, groups: Family) -> set[str]:
-    return {other.name for other in groups.means if round(other.mean - one.mean, 9) == 0}
-
-
-def _some(names: set[str]) -> str:
-    return text.listed(map(text.quoted, sorted(names)), most=2 if len(names) == 2 else 1)
+def in_words(outcome: Outcome, plots: Plots) -> tuple[list[str], list[str]]:
+    """The answer, and the whole conclusion, which opens with it."""
+    about = outcome, plots.measure, plots.level, plots.design
+    leading = answer(*about)
+    return leading, leading if outcome.reason else leading + conclusion(*about)
 
 
 def _overall(outcome: Outcome, noun: str, alpha: float) -> str:
@@ -92,7 +67,7 @@ def _factorial(outcome: Outcome, measure: Measure, alpha: float) -> list[str]:
         )
     main = {term.factors[0]: term for term in terms if len(term.factors) == 1}
     for name in dict.fromkeys(family.factor for family in outcome.families if family.factor not in involved):
-        own = [_without(family, outcome.beside) for family in outcome.families if family.factor == name]
+        own = [without_control(family, outcome.beside) for family in outcome.families if family.factor == name]
         sentences.append(_main_effect(main.get(name), own, measure, alpha))
     if interactions and not clear:
         sentences.append(f"There is no clear interaction ({_test(min(interactions, key=lambda term: term.p_value))}).")
@@ -111,14 +86,6 @@ def _flat(outcome: Outcome) -> list[str]:
 
 def _test(term: Term) -> str:
     return text.p_value(term.p_value) + (", judged on the odds" if term.on_odds else "")
-
-
-def _without(family: Family, has_control: bool) -> Family:
-    """Only the factor's own levels."""
-    if not has_control:
-        return family
-    *means, control = family.means
-    return replace(family, means=means, pairs=[pair for pair in family.pairs if pair.second != control.name])
 
 
 def _main_effect(term: Term | None, families: list[Family], measure: Measure, alpha: float) -> str:
@@ -176,28 +143,12 @@ def _reversal(sites: list[Family]) -> str | None:
     return None
 
 
-def _control(outcome: Outcome, noun: str, is_assumed: bool) -> str | None:
+def _efficacy(outcome: Outcome, design: Design) -> str | None:
+    """Of the treatment that does most, if there is one control."""
     entries = outcome.versus_control
-    if len({entry.control for entry in entries}) != 1:
-        return None  # with a control at each level of another factor, that factor's own sentence says more
-    against = f"the control, {text.quoted(entries[0].control)}"
-    differing = [entry for entry in entries if entry.differs]
-    if len(entries) == 1:
-        sentence = f"{text.quoted(entries[0].name)} {'clearly differs' if differing else 'does not clearly differ'}"
-    else:
-        verb = "differs" if len(differing) == 1 else "differ"
-        how_many = {0: "None", len(entries): "All"}.get(len(differing), len(differing))
-        sentence = f"{how_many} of the {len(entries)} other {text.plural(noun)} clearly {verb}"
-    sentence = f"{sentence} from {against}"
-    rated = sorted(
-        (entry for entry in differing if not isnan(entry.efficacy)), key=lambda one: (one.efficacy, one.name)
-    )
-    if not rated:
-        return f"{sentence}."
-    if rated[-1].efficacy > 0:
-        finding = f"{text.quoted(rated[-1].name)} has an efficacy of {text.percent(rated[-1].efficacy)}"
-    else:
-        finding = f"{text.quoted(rated[0].name)} does worse than it"
-    if is_assumed:
-        return f"{sentence}; {finding} if {outcome.good} is better, which is only assumed."
-    return f"{sentence}; {finding}, taking {outcome.good} as better."
+    helpful = [entry for entry in entries if entry.differs and entry.efficacy > 0]
+    if not helpful or len({entry.control for entry in entries}) > 1:
+        return None
+    best = max(helpful, key=lambda entry: (round(entry.efficacy, 9), entry.name))
+    name = text.quoted(design.short_names.get(best.name, best.name))
+    return f"{name} has an efficacy of {text.percent(best.efficacy)}, taking {outcome.good} as better."

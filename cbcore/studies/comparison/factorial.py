@@ -7,13 +7,12 @@ from math import prod
 
 import numpy as np
 
-from cbcore.design.design import Design
+from cbcore.design.design import LEAST_CROSSED, Design
 from cbcore.design.factor import Factor, combined, count_of, crossed, first_rows
 from cbcore.model.arrays import Bools, Floats, Ints
 from cbcore.studies.comparison.plot_models import Errors, Model, Plain
 
 MAX_FACTORS = 3
-_LEAST_CROSSED = 0.75  # the share of all combinations that a factorial must have
 
 
 @dataclass(frozen=True)
@@ -34,7 +33,7 @@ def tested_factors(design: Design) -> list[Factor]:
         return [design.group]
     if len(varied) < 2 or design.whole_plot is not None or extra_group(design) is not None:
         return varied
-    return varied if len(design.group) >= _LEAST_CROSSED * prod(map(len, varied)) else [design.group]
+    return varied if len(design.group) >= LEAST_CROSSED * prod(map(len, varied)) else [design.group]
 
 
 def extra_group(design: Design) -> int | None:
@@ -48,7 +47,7 @@ def extra_group(design: Design) -> int | None:
     if alone.size != 1:
         return None
     levels = [count_of(own) - is_own for own, is_own in zip(codes, has_own_level[:, alone[0]], strict=True)]
-    return int(alone[0]) if min(levels) > 1 and first.size - 1 >= _LEAST_CROSSED * prod(levels) else None
+    return int(alone[0]) if min(levels) > 1 and first.size - 1 >= LEAST_CROSSED * prod(levels) else None
 
 
 @dataclass(frozen=True, eq=False)

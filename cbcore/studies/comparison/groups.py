@@ -1,5 +1,6 @@
 """Do the groups differ? Tests on the plots' proportions, which stay honest under clustering."""
 
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from math import nan
 from typing import Any
@@ -17,7 +18,7 @@ from cbcore.inference.analysis import DEFAULT_LEVEL, Analysis
 from cbcore.inference.proportion import Proportion, overall_proportion
 from cbcore.jsonable import jsonable
 from cbcore.model.arrays import Interval, probability
-from cbcore.studies.comparison.conclusion import conclusion
+from cbcore.studies.comparison.conclusion import in_words
 from cbcore.studies.comparison.control import VersusControl
 from cbcore.studies.comparison.factorial import MAX_FACTORS, Term, tested_factors
 from cbcore.studies.comparison.outcome import Family, Mean, Measure, Outcome, Plots, compare_plots
@@ -65,9 +66,19 @@ class Comparison:
     outcome: Outcome
     plots: Plots
     sentences: list[str]  # of the conclusion
+    answer: Sequence[str] = ()  # its first few
 
     def __repr__(self) -> str:
-        return f"<Comparison of {len(self.groups)} groups. {' '.join(self.sentences[:2])}>"
+        return f"<Comparison of {len(self.groups)} groups. {self.sentences[0]}>"
+
+    @property
+    def top(self) -> list[str]:
+        """The highest group, and those that do not clearly differ from it."""
+        return self.outcome.groups.level_with("higher")
+
+    @property
+    def bottom(self) -> list[str]:
+        return self.outcome.groups.level_with("lower")
 
     @property
     def terms(self) -> list[Term]:
@@ -143,7 +154,7 @@ def compare_trial(trial: Trial, level: float = DEFAULT_LEVEL, pairs: str | None 
         for one, units, rows, alone in zip(outcome.groups.means, trial.group_tallies(), replicates, own, strict=True)
     ]
     notes = _layout_notes(trial.design, design) + _group_notes(groups, outcome, plots)
-    sentences = conclusion(outcome, plots.measure, level, design)
+    answer, sentences = in_words(outcome, plots)
     overall = outcome.f, outcome.df, outcome.p_value, outcome.groups.pairs
     return Comparison(
         groups,
@@ -155,6 +166,7 @@ def compare_trial(trial: Trial, level: float = DEFAULT_LEVEL, pairs: str | None 
         outcome=outcome,
         plots=plots,
         sentences=sentences,
+        answer=answer,
     )
 
 

@@ -79,6 +79,19 @@ class Family:
         ordered = sorted(self.means, key=lambda one: (round(one.mean, 9), one.name))
         return ordered[0], ordered[-1]
 
+    @lazy
+    def has_difference(self) -> bool:
+        return any(pair.differs for pair in self.pairs)
+
+    def level_with(self, way: str) -> list[str]:
+        """The names of the highest ("higher") or the lowest, and then of those that do not clearly differ from it."""
+        end, sign = self.ends[way == "higher"], -1 if way == "higher" else 1
+        alike = {end.name} | {one.name for one in self.means if round(one.mean - end.mean, 9) == 0}
+        own = (pair for pair in self.pairs if not pair.differs and end.name in (pair.first, pair.second))
+        alike |= {name for pair in own for name in (pair.first, pair.second)}
+        ordered = sorted(self.means, key=lambda one: (one is not end, sign * round(one.mean, 9), one.name))
+        return [one.name for one in ordered if one.name in alike] if self.pairs else []
+
     def to_dict(self, pairs: bool = True) -> dict[str, Any]:
         found = {"factor": self.factor, "within": self.within, "means": self.means}
         return jsonable(found | {"pairs": self.pairs} if pairs else found)
@@ -109,6 +122,7 @@ class Outcome:
         keys = "p_value f df method terms families by_site versus_control good across_sites"
         found = {key: getattr(self, key) for key in keys.split()}
         found |= {key: [family.to_dict(pairs) for family in found[key]] for key in ("families", "by_site")}
+        found |= {"top": self.groups.level_with("higher"), "bottom": self.groups.level_with("lower")}
         groups = self.groups.to_dict(pairs)
         return jsonable(found) | {"groups": groups["means"]} | ({"pairs": groups["pairs"]} if pairs else {})
 
@@ -200,6 +214,8 @@ class Compared(Protocol):
     def plots(self) -> Plots: ...
     @property
     def outcome(self) -> Outcome: ...
+    @property
+    def answer(self) -> Sequence[str]: ...
     @property
     def sentences(self) -> Sequence[str]: ...
     @property

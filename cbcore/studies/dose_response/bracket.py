@@ -15,9 +15,7 @@ def between(data: Dosed, level: float) -> Between | None:
 
     None if there is neither, or if they are the wrong way round.
     """
-    control = ~data.treated
-    natural = data.w[control] @ data.y[control] / (data.w[control] @ data.n[control]) if control.any() else 0.0
-    half, tried, sides = (1 + natural) / 2, data.tried.tolist(), []
+    half, tried, sides = (1 + data.natural) / 2, data.tried.tolist(), []
     for own in (data.take(data.dose == dose) for dose in tried):
         found = overall_proportion(Sample(own.y.astype(np.int64), own.n.astype(np.int64), own.w), level)
         low, high = found.interval if own.w.sum() > 1 else found.binomial_interval

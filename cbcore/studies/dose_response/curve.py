@@ -43,6 +43,7 @@ class Curve:
     link: str = "logit"
     # Where the doses tried do not give an ED50: the two that it lies between. One is None if it lies beyond them all.
     ed50_between: Between | None = None
+    most_affected: float = nan  # likewise: the share that the strongest dose affects, net of the untreated
 
     def __repr__(self) -> str:
         found = self.reason or f"ED50 {text.significant(self.ed50)} ({text.significant_span(self.ed50_interval)})"
@@ -71,6 +72,11 @@ class Curve:
             top = text.percent(self.levels_off_at)
             return f"The fitted curve levels off at {top}, so it never reaches an ED{percent:g}."
         return f"The curve does not reach an ED{percent:g} at the doses tried, and stronger ones may or may not."
+
+    @property
+    def is_unreached(self) -> bool:
+        """Whether there is no ED50 among the doses tried, because the strongest falls short of half."""
+        return self.most_affected < _HALF
 
     @property
     def levels_off(self) -> bool:

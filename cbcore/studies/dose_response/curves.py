@@ -133,21 +133,22 @@ def _is_standard(name: str, every: Dosed, own: Bools) -> bool:
         return not is_control_label(name)
     dosed = every.take(every.dose != 0)
     weakest = dosed.take(dosed.dose == dosed.tried[0])
-    ours, lowest = (one.w @ one.y / (one.w @ one.n) for one in (every.take(own), weakest))
-    return bool(np.sign(dosed.trend()[0]) * (ours - lowest) > _PLAINLY_TREATED)
+    return bool(np.sign(dosed.trend()[0]) * (every.take(own).share - weakest.share) > _PLAINLY_TREATED)
 
 
 def _bracketed(curve: Curve, directions: set[bool]) -> Curve:
     """A curve with no clear trend goes the way that the others do, or else away from its control."""
-    data, control = curve.data, ~curve.data.treated
+    data = curve.data
     if not (curve.reason or curve.ed(50).extrapolated) or data.tried.size < LEAST_DOSES:
         return curve
     if curve.trend_p_value < 1 - curve.level:
         is_mirrored = False
     elif len(directions) == 1:
         is_mirrored = curve.falls not in directions
-    elif control.any():
-        is_mirrored = 2 * data.y[control].sum() > data.n[control].sum()
+    elif not data.dose.all():
+        is_mirrored = data.natural > 1 / 2
     else:
         return curve
-    return replace(curve, ed50_between=between(replace(data, y=data.n - data.y) if is_mirrored else data, curve.level))
+    data = replace(data, y=data.n - data.y) if is_mirrored else data
+    most = (data.take(data.dose == data.tried[-1]).share - data.natural) / max(1 - data.natural, 1e-12)
+    return replace(curve, ed50_between=between(data, curve.level), most_affected=most)

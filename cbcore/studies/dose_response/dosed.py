@@ -34,6 +34,15 @@ class Dosed:
         return doses[self.scale.x(doses).argsort()]
 
     @property
+    def share(self) -> float:
+        return float(self.w @ self.y / (self.w @ self.n))
+
+    @property
+    def natural(self) -> float:
+        """The share that respond with no dose."""
+        return 0.0 if self.dose.all() else self.take(self.dose == 0).share
+
+    @property
     def is_replicated(self) -> bool:
         return bool(self.w[self.treated].sum() > self.tried.size)
 

@@ -11,6 +11,7 @@ from cbcore.studies.dose_response.bracket import in_words
 from cbcore.studies.dose_response.curve import Curve
 from cbcore.studies.dose_response.ratios import Ratio
 
+_MOST_NAMED = 4
 _VARIANCES = {
     "runs": "the intervals allow for the variation between runs.",
     "binomial": "with one {unit} a dose and no clear departure from the curve, the intervals use the binomial "
@@ -44,6 +45,11 @@ class DoseResponse:
         return in_words(curve.ed50_between, curve.data, self.unit)
 
     @property
+    def answer(self) -> list[str]:
+        """The first of the sentences."""
+        return _one_curve(self, self.curves[0]) if len(self.curves) == 1 else _several(self)
+
+    @property
     def sentences(self) -> list[str]:
         return _sentences(self)
 
@@ -61,8 +67,11 @@ class DoseResponse:
 
 
 def _sentences(result: DoseResponse) -> list[str]:
-    found = _one_curve(result, result.curves[0]) if len(result.curves) == 1 else _several(result)
-    return found + _misshapen(result) + _logs(result)
+    (first, *others), found = result.curves, result.answer
+    if not others and first.trend_p_value < 1 - result.level:
+        way = "as the dose goes below 0" if (first.data.scale.step or 1) < 0 else "with dose"
+        found.append(f"The response {'falls' if first.falls else 'rises'} {way} ({text.p_value(first.trend_p_value)}).")
+    return found + (_ceilings(result) + _misshapen(result) if others else []) + _logs(result)
 
 
 def _interval(result: DoseResponse, interval: Interval) -> str:
@@ -70,21 +79,14 @@ def _interval(result: DoseResponse, interval: Interval) -> str:
 
 
 def _one_curve(result: DoseResponse, curve: Curve) -> list[str]:
-    trend = []
-    if curve.trend_p_value < 1 - result.level:
-        way = "as the dose goes below 0" if (curve.data.scale.step or 1) < 0 else "with dose"
-        trend = [f"The response {'falls' if curve.falls else 'rises'} {way} ({text.p_value(curve.trend_p_value)})."]
     levels_off = [_ceiling(result, curve)] if curve.levels_off and curve.half_way > 0 else []
     if curve.reason:
         lies = [f"The ED50 lies {result.lies(curve)}."] if curve.ed50_between and not curve.levels_off else []
-        return [*lies, *trend, *levels_off, curve.reason]
+        return [*lies, curve.reason, *levels_off]
     half = curve.ed(50)
     beyond = ", extrapolated beyond the doses tried" if half.extrapolated else ""
-    return [
-        f"The ED50 is {result.amount(half.dose)} ({_interval(result, half.interval)}){beyond}.",
-        *trend,
-        *levels_off,
-    ]
+    ed50 = f"The ED50 is {result.amount(half.dose)} ({_interval(result, half.interval)}){beyond}."
+    return [ed50, *levels_off, *_misshapen(result)]
 
 
 def _ceiling(result: DoseResponse, curve: Curve) -> str:
@@ -96,32 +98,58 @@ def _ceiling(result: DoseResponse, curve: Curve) -> str:
 
 
 def _several(result: DoseResponse) -> list[str]:
-    known = sorted((curve for curve in result.curves if not curve.reason), key=lambda curve: curve.ed50)
-    if not known:
-        return [f"None of the {len(result.curves)} curves gives an ED50.", "Each comes with its reason."]
-    ends = [
-        f"{result.amount(curve.ed50)}{' (extrapolated)' if curve.ed(50).extrapolated else ''} "
-        f"for {text.quoted(curve.name)}"
-        for curve in dict.fromkeys((known[0], known[-1]))
+    """A group that the strongest dose does not reach comes first."""
+    unreached = [curve for curve in result.curves if curve.is_unreached]
+    known = sorted(
+        (one for one in result.curves if not one.reason and one not in unreached), key=lambda one: abs(one.ed50)
+    )
+    lacking = [curve for curve in result.curves if curve not in (*unreached, *known)]
+    return text.at_most(3, [_unreached(result, unreached), _ed50s(result, known), _lacking(result, lacking)])
+
+
+def _lacking(result: DoseResponse, curves: list[Curve]) -> str | None:
+    bracketed = [curve for curve in curves if curve.ed50_between and len(curves) <= _MOST_NAMED]
+    rest = [curve for curve in curves if curve not in bracketed]
+    each = [f"for {_names([curve])} the ED50 lies {result.lies(curve)}" for curve in bracketed]
+    each += [f"for {_names(rest)} these doses give no ED50"] if rest else []
+    said = "; ".join(each)
+    return f"{said[0].upper()}{said[1:]}." if said else None
+
+
+def _unreached(result: DoseResponse, curves: list[Curve]) -> str | None:
+    if not curves or len(curves) > _MOST_NAMED:
+        return f"The strongest dose tried affects under half of {_names(curves)}." if curves else None
+    each = (
+        f"{text.percent(max(curve.most_affected, 0))} of {_names([curve])} at {result.amount(curve.data.tried[-1])}"
+        for curve in curves
+    )
+    net = ", net of the untreated" if any(not curve.data.dose.all() and curve.data.natural for curve in curves) else ""
+    return f"The strongest dose tried falls short of half: it affects {text.listed(each)}{net}."
+
+
+def _ed50s(result: DoseResponse, known: list[Curve]) -> str | None:
+    each = [
+        f"{result.amount(curve.ed50)}{' (extrapolated)' if curve.ed(50).extrapolated else ''} for {_names([curve])}"
+        for curve in known
     ]
-    found = [f"The ED50 runs from {ends[0]} to {ends[1]}." if len(known) > 2 else f"The ED50 is {text.listed(ends)}."]
-    if widest := max(result.ratios, key=lambda ratio: ratio.ratio, default=None):
-        doubt = "" if widest.differs else ", which is no clear difference"
-        if widest.differs and len(known) > 2:
-            doubt = ", though the interval does not allow for picking the two extremes"
-        found.append(
-            f"That is a ratio of {text.significant(widest.ratio)} ({_interval(result, widest.interval)}){doubt}."
-        )
-    if capped := [curve for curve in result.curves if curve.levels_off]:
-        each = [f"{text.percent(curve.levels_off_at)} for {text.quoted(curve.name)}" for curve in capped]
-        found.append(f"The response levels off at {text.listed(each, 4)}.")
-    if lacking := [curve for curve in result.curves if curve.reason]:
-        found.append(f"There is no ED50 for {_names(lacking)}.")
-    return found
+    if not known or len(known) > _MOST_NAMED:
+        return f"The ED50 runs from {each[0]} to {each[-1]}." if known else None
+    names = {curve.name for curve in known}
+    ratio = next((one for one in result.ratios if {one.first, one.second} == names), None)
+    if ratio is None:
+        return f"The ED50 is {text.listed(each)}."
+    doubt = "" if ratio.differs else ", which is no clear difference"
+    times = f"a ratio of {text.significant(ratio.ratio)} ({_interval(result, ratio.interval)})"
+    return f"The ED50 is {text.listed(each)}, {times}{doubt}."
+
+
+def _ceilings(result: DoseResponse) -> list[str]:
+    each = [f"{text.percent(one.levels_off_at)} for {_names([one])}" for one in result.curves if one.levels_off]
+    return [f"The response levels off at {text.listed(each, _MOST_NAMED)}."] if each else []
 
 
 def _names(curves: list[Curve]) -> str:
-    return text.listed([text.quoted(curve.name) for curve in curves], 4)
+    return text.listed([text.quoted(curve.name) for curve in curves], _MOST_NAMED)
 
 
 def _misshapen(result: DoseResponse) -> list[str]:
