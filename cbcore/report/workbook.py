@@ -86,7 +86,7 @@ class _Book:
         return self.formats[key]
 
     def table(self, page: Any, top: int, table: _Table) -> int:
-        """With its title and notes underneath, so that a sheet's first row stays its header. Gives the next row."""
+        """Gives the next row. A table that opens its sheet has its title underneath, so that row 1 is its header."""
         header, rows = table.sheet.spread()
         for column, heading in enumerate(header):
             labels = [len(cell) for row in rows[:100] if isinstance(cell := row[column], str)]
@@ -94,17 +94,19 @@ class _Book:
             page.set_column(column, column, min(widest, max(_NARROWEST_COLUMN, len(heading), *labels) + 2))
             page.write_string(top, column, heading, self.style(bold=True, bottom=1, align="left"))
         for line, row in enumerate(rows, top + 1):
+            if table.sheet.title == _SUMMARY:
+                page.set_row(line, _LINE_HEIGHT * math.ceil(len(str(row[1])) / _PROSE_WIDTH))
             for column, cell in enumerate(row):
                 if not isinstance(cell, Rounded):
                     page.write_string(line, column, cell, self.style(text_wrap=True))
                 elif isinstance(cell.value, float | int) and math.isfinite(cell.value):
-                    page.write_number(
-                        line, column, cell.value, self.style(num_format=_number_format(cell.shown), align="left")
-                    )
+                    look = self.style(num_format=_number_format(cell.shown), align="left")
+                    page.write_number(line, column, float(f"{cell.value:.12g}"), look)  # as in the CSV files
         below = top + len(rows) + 2
-        page.write_string(below, 0, table.sheet.title, self.style(bold=True))
+        page.write_string(top - 1 if top else below, 0, table.sheet.title, self.style(bold=True))
+        page.fit_to_pages(1, 0)
         letters = [captions.LETTERS] if "Letters" in header else []
-        return self.prose(page, below + 1, [*letters, *table.notes])
+        return self.prose(page, below if top else below + 1, [*letters, *table.notes])
 
     def prose(self, page: Any, top: int, paragraphs: Sequence[str], **look: Any) -> int:
         """Excel does not fit a row to merged cells, so each is given room for its lines."""
@@ -129,7 +131,7 @@ def to_xlsx(study: Study) -> bytes:
         cautions += [] if has_pairs else [_NO_PAIRS]
         line = writer.prose(front, line, cautions) if cautions else line
         for sheet in study.leading_tables():
-            line = writer.table(front, line, _Table(sheet))
+            line = writer.table(front, line + 1, _Table(sheet))
         for table in (table for table in _tables(study) if has_pairs or table.section != "pairs"):
             name = _unique(_NOT_IN_NAMES.sub(" ", table.sheet.title), taken, _LONGEST_NAME)
             page = summary if name == _SUMMARY else book.add_worksheet(name)
