@@ -1,9 +1,8 @@
 """The `cbcore fit` command that repeats a reading."""
 
-import shlex
-
 from cbcore.intake.column_roles import named_in
 from cbcore.intake.dataset import Dataset
+from cbcore.intake.flags import for_any_shell
 from cbcore.intake.role_table import ANALYSIS_OPTIONS, FLAGGED, READING_OPTIONS
 from cbcore.intake.source import Request
 
@@ -37,12 +36,12 @@ def command_for(file: str, request: Request, dataset: Dataset) -> str:
     words = ["cbcore", "fit", f"./{file}" if file.startswith("-") else file]
     for flag, values in flags:
         option = f"--{flag.replace('_', '-')}"
-        # A value that starts with a dash passes for a flag unless it is joined to its own.
-        is_dashed = any(value.startswith("-") for value in values)
+        # Unless it is joined to its flag, a value that starts with a dash passes for one, and an empty one is lost.
+        is_dashed = any(value[:1] in "-" for value in values)
         words += [f"{option}={value}" for value in values] if is_dashed else [option, *values]
     if roles.percent is not None:
         words.append("--percent" if roles.percent else "--no-percent")
-    return shlex.join(words if len(headings) == 1 else [*words, "--no-guess"])
+    return for_any_shell(words if len(headings) == 1 else [*words, "--no-guess"])
 
 
 def _as_range(names: tuple[str, ...], headings: list[str]) -> tuple[str, ...]:

@@ -1,5 +1,6 @@
 """The settings of a reading under the names that the command line and `cbcore.read` share."""
 
+import re
 import shlex
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -23,6 +24,7 @@ _MOST_LINES = 5
 # For each kind of question, the flags that could answer it and what they take.
 _COULD_ANSWER: dict[str, dict[str, Any]] = {
     "count": {"count": "COL", "dates": "A..B", "stack": "A..B", "percent": True, "shape": "list"},
+    "add_count": {"count": "COL"},
     "n": {"n": "N", "trials": "COL", "failures": "COL"},
     "trials": {"trials": "COL", "n": "N", "failures": "COL", "ignore": "COL"},
     "failures": {"failures": "COL", "trials": "COL", "n": "N", "ignore": "COL"},
@@ -102,7 +104,10 @@ def _names(value: Any) -> tuple[str, ...]:
 def advice(question: Question, in_python: bool = False) -> str:
     """Name each flag that could answer the question."""
     written = _keyword if in_python else _flag
-    whole = [{FLAG_OF.get(name, name): value for name, value in one.settings.items()} for one in question.answers]
+    whole = [
+        {FLAG_OF.get(name, name): value for name, value in one.settings.items() if value != ()}
+        for one in question.answers
+    ]
     offered = {flag for settings in whole for flag in settings} - {question.setting}
     others = _COULD_ANSWER.get(question.setting, {})
     ways = whole + [{flag: takes} for flag, takes in others.items() if flag not in offered]
@@ -125,7 +130,18 @@ def _flag(name: str, value: Any) -> str:
     if isinstance(value, bool):
         return f"--{flag}" if value else f"--no-{flag}"
     words = value if isinstance(value, tuple) else (value,)
-    return f"--{flag} {shlex.join(str(word) for word in words)}"
+    return f"--{flag} {for_any_shell(map(str, words))}"
+
+
+def for_any_shell(words: Iterable[str]) -> str:
+    """Double quotes serve sh, cmd and PowerShell alike, unless they would leave a sign such as $ in force."""
+
+    def written(word: str) -> str:
+        if re.fullmatch(r"--[\w-]+=?|[\w./][\w./=-]*", word):
+            return word
+        return shlex.quote(word) if re.search(r'[$`"\\!]', word) else f'"{word}"'
+
+    return " ".join(map(written, words))
 
 
 def _keyword(name: str, value: Any) -> str:

@@ -20,7 +20,8 @@ class Question(DataError):
 
     `setting` names what would settle it, and `choices` its likely values. `answers` are readings that take other
     settings, or need words of their own. `preview` is a small table, header first, that shows what is at stake.
-    `columns` are those that it is about, and `others` any more that could serve as a choice.
+    `columns` are those that it is about, and `others` any more that could serve as a choice. `brief` is for a
+    screen that shows the choices.
     """
 
     def __init__(
@@ -33,6 +34,7 @@ class Question(DataError):
         *,
         columns: Iterable[str] = (),
         others: Iterable[str] = (),
+        brief: str | None = None,
     ) -> None:
         super().__init__(message)
         self.setting = setting
@@ -41,3 +43,4 @@ class Question(DataError):
         self.preview = preview
         self.columns = tuple(columns)
         self.others = tuple(others)
+        self.brief = brief or message

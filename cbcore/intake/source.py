@@ -22,7 +22,7 @@ from cbcore.intake.table import Shape, Table
 from cbcore.intake.tables.codes import with_parts
 from cbcore.intake.tables.from_grid import find_table
 from cbcore.intake.tables.from_list import read_list
-from cbcore.intake.tables.rows import Filter, keeping, without_lines
+from cbcore.intake.tables.rows import Filter, keeping, under_headings, without_lines
 from cbcore.intake.tidy import untagged, with_stated
 from cbcore.text import listed, quoted
 
@@ -156,9 +156,10 @@ def _interpret(found: Reading, table: Table, request: Request) -> None:
     found.names = tuple(table.columns)
     given, unused = with_stated(table, request.given.found_in(table), request.unused)
     # A filter on a column that stacking makes has to wait for it.
-    later = {name: labels for name, labels in request.keep.items() if not table.has(name)}
+    keep = under_headings(table, request.keep)
+    later = {name: labels for name, labels in keep.items() if not table.has(name)}
     table = without_lines(table, request.drop_lines)
-    table = keeping(table, {name: labels for name, labels in request.keep.items() if name not in later})
+    table = keeping(table, {name: labels for name, labels in keep.items() if name not in later})
     found.roles = given
     found.roles = guess_wide(table, given, unused)
     if found.roles.wide:
@@ -175,7 +176,7 @@ def _interpret(found: Reading, table: Table, request: Request) -> None:
     found.roles = guess.roles
     if guess.question:
         raise guess.question
-    filtered = tuple(table.find(name) for name, labels in request.keep.items() if labels)
+    filtered = tuple(map(table.find, keep))
     found.dataset = assemble(
         validate(table, found.roles), found.roles, unused, Asked(headings, given, filtered, unused)
     )

@@ -62,6 +62,7 @@ class Table:
     orders: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # of a DataFrame's ordered categoricals
     set_aside: Bools | None = None  # the rows that the owner left out
     unfilled: Mapping[str, Column] = field(default_factory=dict)  # columns as typed, before labels were filled down
+    short_names: Mapping[str, str] = field(default_factory=dict)  # a column answers to its name without a spanning row
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -103,6 +104,8 @@ class Table:
         """The column that a user means: by name, in any case, or by its number from 1."""
         if name in self.columns:
             return name
+        if self.short_names.get(name) in self.columns:
+            return self.short_names[name]
         alike = [known for known in self.columns if folded(known) == folded(name.strip())]
         if len(alike) == 1:
             return alike[0]
@@ -155,7 +158,7 @@ class Table:
 
     def edited(self, edits: Mapping[tuple[int, str], str]) -> "Table":
         """A copy with cells, keyed by (row, column), replaced."""
-        columns = dict(self.columns)
+        columns, edits = dict(self.columns), {(row, self.find(name)): text for (row, name), text in edits.items()}
         for name in {name for _, name in edits}:
             changes = dict(sorted((row, text.strip()) for (row, column), text in edits.items() if column == name))
             chosen = np.zeros(len(self), dtype=bool)

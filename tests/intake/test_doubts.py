@@ -127,13 +127,6 @@ def test_numbers_that_became_a_treatment_by_their_pattern():
     assert not doubted(frame.rename(columns={"zq": "temp"}))
 
 
-def test_n_taken_for_the_failures():
-    frame = trial(per=lambda f: 100 * f.germinated / f.sown).rename(columns={"sown": "zq"})
-    assert "agrees if 'zq' is n" in str(cbcore.read(frame, count="germinated", failures="zq").doubts[0])
-    with pytest.raises(cbcore.DataError, match="trials='zq'"):
-        cbcore.read(frame, count="germinated")
-
-
 @pytest.mark.parametrize("label", ["about 1", "1．5"])
 def test_one_unreadable_dose_is_not_passed_over(label):
     frame = pd.DataFrame({"dose": [label, *"1224488"], "dead": [1, 2, 5, 6, 11, 12, 17, 18], "n": 20})

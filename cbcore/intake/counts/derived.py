@@ -1,13 +1,12 @@
 """The other columns of numbers beside the counts, and which of them are only worked out from the counts."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
 
 from cbcore.intake.counts.validation import Counts
 from cbcore.intake.guessing.profile import Profile, profiled_rows, profiles
-from cbcore.intake.meaning.column_names import DESIGN_KINDS, Kind
+from cbcore.intake.meaning.column_names import DESIGN_KINDS, Kind, is_time
 from cbcore.intake.roles import Roles
 from cbcore.lazy import lazy
 from cbcore.model.arrays import Bools, Floats, Ints
@@ -34,7 +33,7 @@ class Beside:
         early = np.flatnonzero(counts.rows <= seen[-1])
         rows, ours, theirs = np.intersect1d(counts.rows[early], seen, return_indices=True)
         n = np.full(rows.size, np.nan) if counts.n is None else counts.n[early[ours]].astype(float)
-        own = set(roles.value_columns) - {roles.failures}  # which may really be n
+        own = set(roles.value_columns)
         columns = {name: c for name, c in profiles(counts.table).items() if c.is_numeric and name not in own}
         numbers = {name: column.amounts[theirs] for name, column in columns.items()}
         return cls(rows, counts.y[early[ours]].astype(float), n, columns, numbers)
@@ -50,12 +49,7 @@ class Beside:
 
         def may_be(name: str) -> bool:
             column, values = self.columns[name], self.numbers[name]
-            if (
-                column.kind in DESIGN_KINDS
-                or column.levels < _LEAST_VALUES
-                or (values < 0).any()
-                or (values > 100).any()
-            ):
+            if column.kind in DESIGN_KINDS or column.levels < _LEAST_VALUES or (np.abs(values - 50) > 50).any():
                 return False
             return column.kind is Kind.PROPORTION or column.has_percent_signs or not column.is_whole
 
@@ -81,11 +75,11 @@ class Beside:
 
     def _is_computed(self, name: str) -> bool:
         values, kind = self.numbers[name], self.columns[name].kind
+        if is_time(name) and (self.n == 1).all():  # the day on which a seed germinated is blank or 0 if it did not
+            return not np.intersect1d(*(np.nan_to_num(values[self.y == outcome]) for outcome in (0, 1))).size
         # A treatment coded 0 and 1 may kill none and all.
-        may_be_chance = np.unique(values[~np.isnan(values)]).size < _LEAST_VALUES and kind not in (
-            Kind.PROPORTION,
-            Kind.FAILURES,
-        )
+        is_named = kind in (Kind.PROPORTION, Kind.FAILURES)
+        may_be_chance = self.columns[name].levels < _LEAST_VALUES and not is_named
         if kind in DESIGN_KINDS or may_be_chance:
             return False
         if any(self.nearly_all(name, values == other) for other in (self.y, self.n - self.y)):
@@ -102,19 +96,16 @@ class Beside:
         return bool(written.any() and rows[written].mean() >= _NEARLY_ALL)
 
     def shows(self, name: str, y: Floats, n: Floats) -> Bools:
-        """The rows on which a column is y over n, or the rest, as a share, a percentage or an angle."""
+        """The rows on which a column is y over n, or the rest, as a share, a percentage, an angle or the odds."""
         with np.errstate(divide="ignore", invalid="ignore"):
             shares = np.array([y / n, 1 - y / n])
-            angles = np.arcsin(np.sqrt(shares))
-        half_digit = 0.5001 * 10.0 ** -self._places[name]
-        ways = ((shares, min(half_digit, 0.05)), (100 * shares, half_digit))
-        ways_of_angles = ((angles, min(half_digit, 0.005)), (np.degrees(angles), min(half_digit, 0.05)))
-        close = np.vstack([np.abs(self.numbers[name] - way) <= slack for way, slack in (*ways, *ways_of_angles)])
+            angles, odds = np.arcsin(np.sqrt(shares)), shares / shares[::-1]
+        # Each cell may be rounded or cut short in its own way, but no more coarsely than these.
+        ways = (shares, 0.051), (100 * shares, 1), (odds, 0.051), (angles, 0.01), (np.degrees(angles), 0.1)
+        last_digit, values = 10.0 ** -self._places(name), self.numbers[name]
+        close = np.vstack([np.abs(values - way) < np.minimum(last_digit, coarsest) for way, coarsest in ways])
         return close[close.sum(axis=1).argmax()]
 
-    @lazy
-    def _places(self) -> dict[str, int]:
-        def most(column: Profile) -> int:
-            return max(map(len, re.findall(r"[.,](\d+)", " ".join(column.texts))), default=0)
-
-        return {name: min(most(column), _FINEST_DIGIT) for name, column in self.columns.items()}
+    def _places(self, name: str) -> Ints:
+        scaled = self.numbers[name] * 10.0 ** np.arange(_FINEST_DIGIT)[:, None]
+        return (np.abs(scaled - scaled.round()) > 1e-6).sum(0)

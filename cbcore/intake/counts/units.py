@@ -36,20 +36,21 @@ def as_units(counts: Counts, roles: Roles) -> tuple[Counts, Ints | None]:
 
 def could_hold_n(counts: Counts, roles: Roles) -> list[str]:
     columns, taken = profiles(counts.table), {*roles.value_columns, *roles.labels, *roles.set_aside}
-    numbers = [c for c in columns.values() if c.is_numeric and c.is_whole and not (c.is_numbering or c.is_year)]
+    numbers = [column for column in columns.values() if column.is_numeric and column.may_be_counted]
     return [c.name for c in numbers if c.name not in taken and c.covers(columns[str(roles.count)])][:_MOST_OFFERED]
 
 
 def n_question(y: Ints, roles: Roles, names: Sequence[str] = ()) -> Question:
-    """`names` are the columns to offer."""
+    """`names` are the columns to offer. The largest count is offered if it comes again, as a ceiling would."""
     return Question(
         "How many plants or seeds is each count out of? Give n, or name the column that holds it. "
         f"The largest count is {y.max()}, so n is at least that.",
         "n",
-        [int(y.max())] if y.any() and not roles.time else [],
+        [int(y.max())] if y.any() and (y == y.max()).sum() > 1 and not roles.time else [],
         [Answer(f"{quoted(name)} holds n", {"trials": name}) for name in names],
         columns=names,
         others=names,
+        brief=f"How many plants or seeds is each count out of? The largest count is {y.max()}.",
     )
 
 

@@ -30,6 +30,10 @@ from cbcore.intake.tables.rows import account_for
 from cbcore.model.arrays import Ints
 from cbcore.text import Words, quoted
 
+_ROW_A_PLANT = (
+    "Each row was taken for one seed or plant, and so for a replicate. If they shared dishes, name that column."
+)
+
 
 def assemble(rows: Counts, roles: Roles, unused: frozenset[str], asked: Asked | None = None) -> Dataset:
     counts, unit = as_units(rows, roles)
@@ -51,7 +55,8 @@ def assemble(rows: Counts, roles: Roles, unused: frozenset[str], asked: Asked | 
     if roles.at or roles.over_time or roles.date_order:
         raise DataError("No dates were found in this table. Name the column of dates, or the columns that are dates.")
     roles, design = _design(columns, roles, unused, counts.trials, counts.weights)
-    notes = (*counts.notes, *_label_notes(evidence, roles))
+    is_row_a_plant = roles.n == 1 and evidence.asked.given.n is None
+    notes = (*counts.notes, *([_ROW_A_PLANT] if is_row_a_plant else []), *_label_notes(evidence, roles))
     return Dataset(
         table, roles, counts.rows, counts.y, design.n, counts.weights, counts.left_out, notes, design, None, evidence
     )

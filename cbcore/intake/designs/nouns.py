@@ -9,7 +9,7 @@ from cbcore.text import Words, plural, quoted
 _UNITS = "plot tray pot dish plate box cage tube jar vial tank bag flask cell well quadrat shoot vine tree sample"
 _IN_FIELDS = "quadrat shoot vine tree"
 _ANIMALS = "egg larva insect adult animal"
-_TRIALS = f"seed seedling plant tree leaf fruit tuber cutting root {_ANIMALS}"
+_TRIALS = f"seed seedling plant tree leaf fruit tuber cutting root spore {_ANIMALS}"
 _SEEDS = re.compile(r"germ(?!plas|oplas)\w*|sown|sowed|semead\w+|sembrad\w+|sementes|semillas|graines|samen|gekeimt")
 _OUTCOMES = {
     r"germ|germinated|germination|germinad[ao]s|germees|gekeimt": "germinated",

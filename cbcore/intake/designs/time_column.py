@@ -10,11 +10,20 @@ from cbcore.intake.designs.factors import candidate_factors, stands_alone
 from cbcore.intake.designs.visits import MOST_DATES, Visits, follow, steps, unit_columns
 from cbcore.intake.guessing.profile import Profile
 from cbcore.intake.meaning import dates
-from cbcore.intake.meaning.column_names import Kind, is_block, is_never, is_plain_time, is_plot, is_sowing_time, is_time
+from cbcore.intake.meaning.column_names import (
+    Kind,
+    is_block,
+    is_never,
+    is_plain_time,
+    is_plot,
+    is_sowing_time,
+    is_time,
+    kind_of,
+)
 from cbcore.intake.question import Answer, Question
 from cbcore.intake.roles import Roles
 from cbcore.model.arrays import Floats, Ints
-from cbcore.text import quoted
+from cbcore.text import quoted, words_of
 
 _IDENTIFIERS = (Kind.UNIT, Kind.BLOCK, Kind.POSITION, Kind.LETTER)
 _BEYOND_CHANCE = 0.01
@@ -53,6 +62,8 @@ def _has_never(column: Profile) -> bool:
 def _says_time(column: Profile) -> bool:
     if column.kind in (Kind.OUTCOME, Kind.FAILURES, Kind.TRIALS, Kind.UNIT, Kind.BLOCK) or not column.texts:
         return False
+    if any(map(str.isdigit, column.name)) and {Kind.OUTCOME, Kind.FAILURES} & set(map(kind_of, words_of(column.name))):
+        return False  # "Day 7 dead" holds counts
     families = {dates.family(text) for text in set(column.texts)}
     by_values = families == {dates.CALENDAR} or all(
         family and is_time(family) and len(family) > 1 for family in families
@@ -130,4 +141,5 @@ def _question(columns: Columns, time: str, visits: Visits, roles: Roles) -> Ques
         f"Does column {quoted(time)} ({span}) hold dates on which the same units were scored again, "
         "or a treatment or batch, such as days of storage, with other units each time?"
     )
-    return Question(message, "time", (), answers, columns=[time])
+    brief = f"Were the same units scored again at each {quoted(time)}?"
+    return Question(message, "time", (), answers, columns=[time], brief=brief)

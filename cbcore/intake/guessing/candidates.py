@@ -55,8 +55,11 @@ class Candidates:
         """Every column that could answer a question about this role, likely or not."""
         if setting == "unit":
             return [column.name for column in self.free() if column.repeats and column.levels > 1]
-        numbers = [c for c in self.free() if c.is_value and c.is_whole and not (c.is_numbering or c.is_year)]
-        return [c.name for c in numbers if setting not in ("trials", "n") or c.covers(self.counts)]
+        numbers = [column for column in self.free() if column.may_be_counted]
+        if setting in ("trials", "n"):
+            return [column.name for column in numbers if column.covers(self.counts)]
+        totals = [column for column in numbers if column.kind is Kind.TRIALS]
+        return [c.name for c in numbers if c not in totals or any(n is not c and n.covers(c) for n in totals)]
 
     def ask(
         self, what: str, setting: str, columns: list[Profile], remark: str = "", answers: Iterable[Answer] = ()
@@ -78,7 +81,8 @@ def ask(
     options = f": {listed(map(quoted, names), last='or')}" if names else ""
     more = f"It could also be {listed(map(quoted, others), last='or')}." if others else ""
     message = " ".join(filter(None, (f"Which column holds {what}{options}?", more, remark)))
-    raise Question(message, setting, names, answers, columns=[*names, *others], others=others)
+    brief = f"Which column holds {what}? {'' if names and answers else remark}".strip()
+    raise Question(message, setting, names, answers, columns=[*names, *others], others=others, brief=brief)
 
 
 def stack_answers(pool: Candidates, columns: list[Profile]) -> list[Answer]:

@@ -1,5 +1,7 @@
 """Which column holds the counts."""
 
+from itertools import groupby
+
 from cbcore.intake.guessing.candidates import Candidates, stack_answers
 from cbcore.intake.guessing.profile import Profile
 from cbcore.intake.meaning.cell_text import LEAST_FOR_PATTERN
@@ -35,7 +37,8 @@ def guess_count(pool: Candidates) -> None:
         stem = words_of(found[0].name)
         found = [c for c in pool.free() if c is found[0] or (c.is_value and words_of(c.name) == stem)]
     if len(found) != 1:
-        choices = found or [c for c in pool.free() if c.is_value and not (c.kind in DESIGN_KINDS and c.is_numbering)]
+        values = [c for c in pool.free() if c.is_value and not (c.kind in DESIGN_KINDS and c.is_numbering)]
+        choices = found or [c for c in values if c.may_be_counted or c in _shares(pool)] or values
         pool.ask("the counts", "count", choices, _advice(pool, found), _other_readings(pool, found))
     pool.assign("count", found[0].name)
 
@@ -110,7 +113,8 @@ def _by_values(pool: Candidates) -> list[Profile]:
         if ladders and not any(column.is_ladder for column in pool.numeric(Kind.UNITS)):
             return ladders
     failures = [column for column in pool.free(Kind.FAILURES) if column.is_value]
-    found = [column for column in pool.unnamed() if not (failures and is_time(column.name))] + failures
+    is_sorted = {c: c.repeats and 1 < c.levels == len(list(groupby(c.texts))) for c in pool.unnamed()}  # as codes are
+    found = [c for c in is_sorted if not (failures and (is_time(c.name) or is_sorted[c]))] + failures
     if found:
         sizes = pool.numeric(Kind.THINGS, Kind.TRIALS)
         found += [

@@ -8,7 +8,7 @@ import numpy as np
 from cbcore import numerals
 from cbcore.intake.meaning import cell_text
 from cbcore.intake.meaning.cell_text import FIRST_YEAR, LAST_YEAR, LEAST_FOR_PATTERN
-from cbcore.intake.meaning.column_names import Kind, is_summary_label, kind_of, words_of
+from cbcore.intake.meaning.column_names import DESIGN_KINDS, Kind, is_summary_label, kind_of, words_of
 from cbcore.intake.table import Table
 from cbcore.lazy import lazy
 from cbcore.model.arrays import Floats, Ints
@@ -96,6 +96,17 @@ class Profile:
         runs = numbers[np.r_[True, np.diff(numbers) != 0]]
         cycles = (runs == np.resize(levels, runs.size)).all()
         return bool(times.max() == 1 or (cycles and levels[0] == 1 and (runs.size > levels.size or np.ptp(times) == 0)))
+
+    @property
+    def is_numbered(self) -> bool:
+        """Every label is a number or ends in one, as T1 does, so none says what it stands for."""
+        return all(text[-1].isdigit() for text in self.texts)
+
+    @property
+    def may_be_counted(self) -> bool:
+        """As opposed to a code, a label or a measurement."""
+        is_label = self.kind in (*DESIGN_KINDS, Kind.OTHER, Kind.PROPORTION) or self.is_numbering or self.is_year
+        return self.is_value and self.is_whole and not is_label and (self.kind is not Kind.POSITION or self.levels == 1)
 
     def rises_with(self, other: "Profile") -> bool:
         both = ~np.isnan(self.values + other.values)

@@ -14,6 +14,7 @@ from cbcore.intake.meaning.column_names import (
     is_dead,
     is_grid_line,
     is_qualified,
+    kind_of,
     says_percent,
     words_of,
 )
@@ -25,6 +26,9 @@ from cbcore.text import listed, quoted
 
 _EACH_PLANT = Answer("Each plant is a unit of its own", {"n": 1})
 _STATED_N = re.compile(r"(?:out of|\bof|\bde|\bsur|\bvon|/|\bn ?=) ?([1-9]\d{0,5})\b", re.IGNORECASE)
+_FILLERS = {"of", "de", "per", "num", "nb"}
+_LARGE_N = 200
+_BEYOND_CHANCE = 3  # counts above 1 to be expected, which leaves a chance of 5% that there is none
 _SLIPS = 0.1  # of the rows, which may have a count above their n by mistake
 
 
@@ -51,13 +55,22 @@ def guess_roles(table: Table, given: Roles, unused: frozenset[str] = frozenset()
 
 def _percent(pool: Candidates) -> None:
     counts = pool.counts
-    if pool.roles.percent is None and counts.has_percent_signs:
+    if pool.roles.percent is None and (counts.has_percent_signs or _are_shares(pool)):
         pool.assign("percent", True)
     elif pool.roles.percent is None and says_percent(counts.name) and pool.roles.n != 100:
         answers = [Answer("Percentages of n", {"percent": True}), Answer("Counts", {"percent": False})]
         raise Question(
             f"Does {quoted(counts.name)} hold percentages, or counts?", "percent", (), answers, columns=[counts.name]
         )
+
+
+def _are_shares(pool: Candidates) -> bool:
+    """Under a heading such as 'count' they may be slips, and of a larger n percentages under 1."""
+    if pool.counts.is_whole or pool.counts.kind is Kind.COUNT or not pool.table.has_header:
+        return False
+    numbers, named = pool.counts.numbers, pool.columns.get(str(pool.roles.trials))
+    sizes = [pool.roles.n or 0, *(c.numbers.max(initial=0) for c in ([named] if named else pool.numeric(Kind.TRIALS)))]
+    return 0 <= numbers.min() <= numbers.max() <= 1 and 1 < max(sizes) < _LARGE_N
 
 
 def _tallied_outcomes(pool: Candidates) -> None:
@@ -121,9 +134,9 @@ def _unit(pool: Candidates) -> None:
     if units and (surely_plants or not pool.given.count):
         pool.ask("the unit (plot, pot) of each row", "unit", units, "The rows look like single plants.")
     others = [column for column in pool.free(Kind.BLOCK, None, Kind.POSITION) if column.repeats and column.levels > 1]
-    others = others or [
-        column for column in pool.free(Kind.TREATMENT, Kind.CONTEXT) if column.repeats and counts.is_answer
-    ]
+    others = [column for column in others if column.kind or column.is_numbered]
+    if roles.frequency:
+        others = others or [column for column in pool.free(None, Kind.TREATMENT, Kind.CONTEXT) if column.repeats]
     numbers_plants = any(column.kind is Kind.POSITION for column in others) and not pool.given.count
     if others and (surely_plants or numbers_plants):
         # A unit's rows usually stand together, and a plant's number changes on every row.
@@ -135,6 +148,10 @@ def _unit(pool: Candidates) -> None:
             "The rows look like single plants.",
             [_EACH_PLANT],
         )
+    # Were n as much as 2, this many ones would come with some twos.
+    is_sure = counts.is_answer or counts.numbers.sum() ** 2 > 4 * counts.numbers.size * _BEYOND_CHANCE
+    if is_sure and roles.n is None and len(pool.columns) > 1:
+        pool.assign("n", 1)
 
 
 def _is_plain(column: Profile) -> bool:
@@ -159,6 +176,7 @@ def _trials(pool: Candidates) -> None:
     covering = [column for column in pool.unnamed() if column.is_whole and column.covers(counts)]
     # "Total tubers" may be a total of something else.
     named += covering if any(is_qualified(column.name) for column in named) else []
+    named = _named_alike(counts, named)
     if len({tuple(column.texts) for column in named}) > 1:
         if roles.n is None:
             pool.ask("the number of trials, n", "trials", named)
@@ -170,16 +188,27 @@ def _trials(pool: Candidates) -> None:
             _offer_n(counts, covering)
 
 
+def _named_alike(counts: Profile, columns: list[Profile]) -> list[Profile]:
+    """Those that share most of the count's own words and numbers, as 'total_3d' does with 'dead_3d'."""
+
+    def own_words(name: str) -> set[str]:
+        return {*re.findall(r"\d+", name), *(word for word in words_of(name) if kind_of(word) is None)} - _FILLERS
+
+    shared = [len(own_words(column.name) & own_words(counts.name)) for column in columns]
+    return [column for column, words in zip(columns, shared, strict=True) if words == max(shared)]
+
+
 def _failures(pool: Candidates) -> None:
     """The count and the failures make up n only if there is no third outcome, such as hard seeds."""
     failures = [column for column in pool.numeric(Kind.FAILURES) if column.is_whole]
     if is_dead(pool.counts.name) and (alive := [c for c in pool.numeric(Kind.OUTCOME) if is_alive(c.name)]):
-        _check_survivors(pool, alive[0])
+        _check_survivors(pool, _named_alike(pool.counts, alive)[0])
         failures = alive + failures
     if not failures or "failures" in pool.unused or pool.roles.percent:
         return
     others = [c for c in pool.unnamed() + pool.numeric(Kind.OUTCOME) if c.is_numeric and c.is_whole]
-    outcomes = list(dict.fromkeys(failures + others))
+    outcomes = _named_alike(pool.counts, list(dict.fromkeys(failures + others)))
+    failures = [column for column in failures if column in outcomes] or outcomes
     known = [pool.counts, *(pool.columns[name] for name in (*pool.roles.add_count, *pool.roles.add_failures))]
     if len(outcomes) == 1 or (len(failures) == 1 and _constant(_sum([*known, *failures]))):
         return pool.assign("failures", failures[0].name)

@@ -7,7 +7,7 @@ import numpy as np
 
 from cbcore.intake.guessing.candidates import Candidates, stack_answers
 from cbcore.intake.guessing.profile import Profile
-from cbcore.intake.meaning import dates
+from cbcore.intake.meaning import calendar_dates, dates
 from cbcore.intake.meaning.column_names import (
     Kind,
     is_control,
@@ -25,6 +25,7 @@ from cbcore.text import listed, quoted
 
 _COUNTS = (Kind.OUTCOME, Kind.COUNT, Kind.LETTER)
 _MOSTLY_ADDS_UP = 0.8  # of the rows, since sums made by hand have slips
+_LEAST_CLASSES = 3
 _LEAST_DAILY = 5  # columns; 1 to 4 are as likely to be replicates
 
 
@@ -35,6 +36,8 @@ def guess_wide(table: Table, given: Roles, unused: frozenset[str]) -> Roles:
     pool = Candidates(table, given, unused)
     if not given.wide:
         _replicates(pool)
+    if not pool.roles.wide:
+        _classes(pool)
     if not pool.roles.wide and not given.time and "dates" not in unused:
         _dates(pool)
     if not pool.roles.wide:
@@ -92,6 +95,24 @@ def _replicates(pool: Candidates) -> None:
     stems = {re.sub(r"\b[ivx]+$|[\d_.]+|(?<= )[a-h]$", "", column.name.lower()).strip() for column in named}
     if len(named) > 1 and len(stems) == 1 and not _rivals(pool, named):
         pool.assign("stack", tuple(column.name for column in named))
+
+
+def _classes(pool: Candidates) -> None:
+    """Columns that add up to the only n, and do not say what was counted, are classes such as scores of severity."""
+    totals = pool.numeric(Kind.TRIALS, Kind.THINGS)
+    parts = [c for c in pool.numeric(None, Kind.FAILURES, Kind.OTHER) if c.is_whole and not c.is_numbering]
+    parts = [c for c in parts if not is_time(c.name) and not calendar_dates.is_date(c.name)]
+    if len(totals) != 1 or len(parts) < _LEAST_CLASSES or pool.given.n or pool.numeric(Kind.OUTCOME):
+        return
+    if _adds_up(totals[0], parts):
+        names, total = tuple(column.name for column in parts), totals[0].name
+        answers = [
+            Answer(span_of(names[at:]), {"count": names[at], "add_count": names[at + 1 :], "trials": total})
+            for at in range(1, len(names))
+        ]
+        answers += stack_answers(pool, parts) if totals[0].levels > 1 else []
+        message = f"{span_of(names)} add up to {quoted(total)}. Which of these count as affected?"
+        raise Question(message, "add_count", (), answers, columns=names)
 
 
 def _dates(pool: Candidates) -> None:
@@ -190,4 +211,5 @@ def _question(pool: Candidates, families: list[list[Profile]], rivals: list[Prof
     # The likelier reading comes first. A bare number or letter may stand for a day.
     may_be_dates = family == dates.CALENDAR or is_time(family) or len(family) <= 1 or kind_of(family) in _COUNTS
     answers = answers + stacking if may_be_dates else stacking + answers
-    return Question(message, "count", choices, answers, columns=names, others=others)
+    brief = "Which column holds the counts, or are they spread over several?"
+    return Question(message, "count", choices, answers, columns=names, others=others, brief=brief)

@@ -25,7 +25,10 @@ _CLOCK = re.compile(
     r"[ t](?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))? ?(?P<half>[ap]m)?"
     r" ?(?:z|utc|gmt)?(?:(?P<sign>[+-])(?P<zone_hour>\d\d):?(?P<zone_minute>\d\d)?)?$"
 )
-_FILLERS = re.compile(r"^x(?=\d)|(?<=\d)(st|nd|rd|th|er)\b|\b(de|of)\b")
+_WEEKDAYS = """(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)? (segunda|terca|quarta|quinta|sexta)(-feira)? sabado
+    domingo lunes martes miercoles jueves viernes (lun|mar|mercre|jeu|vendre|same)di dimanche mittwoch
+    (mon|diens|donners|frei|sams|sonn)tag"""
+_FILLERS = re.compile(rf"^x(?=\d)|(?<=\d)(st|nd|rd|th|er)\b|\b(de|of|{'|'.join(_WEEKDAYS.split())})\b")
 # Shapes that are dates even when seen alone. 5-28 and 28.05 may be a range and a number.
 _PLAINLY_DATE = re.compile(
     r"(19|20)\d\d([-/._]\d\d?[-/._]\d\d?|[01]\d[0-3]\d|[-/](0[1-9]|1[0-2]))"
@@ -84,6 +87,15 @@ def fitting_formats(labels: Sequence[str]) -> dict[str, list[Floats]]:
     return found
 
 
+def assumes_leap_year(labels: Sequence[str], format: str, days: Floats) -> bool:
+    """Whether days and months with no year run past a 29 February that none of them names."""
+    if set(format) != {"d", "m"}:
+        return False
+    first = _written(labels[int(days.argmin())])
+    leap_day = (date(_LEAP_YEAR, 2, 29).toordinal() - ((first and _day(first, format)) or 0)) % _DAYS_IN_YEAR
+    return bool(leap_day < days.max() and leap_day not in days)
+
+
 def _seasons(days: Floats) -> list[Floats]:
     """A season starts after its longest pause, or else with the calendar."""
     ordered = np.unique(days)
@@ -96,7 +108,7 @@ def _written(label: str) -> _Written | None:
     text, clock, zone = folded(label[:60]), 0.0, 0.0
     if time := _CLOCK.search(text):
         text, clock, zone = text[: time.start()], *_clock_and_zone(time)
-    text = _FILLERS.sub("", text).strip()
+    text = _FILLERS.sub("", text).lstrip(",. ").rstrip(", ")
     if not re.fullmatch(r"[a-z0-9][-/._,' a-z0-9]*", text) or _ENGLISH.fullmatch(text):
         return None
     parts = re.findall(r"\d+|[a-z]+", text)

@@ -31,6 +31,8 @@ _DAYS = {
 }
 _LONG_SEASON = 400  # days: a format that spreads the dates further is unlikely if another does not
 _LONGEST_LABEL = 60  # which bounds the cost of matching it
+_SERIALS = 29_221, 54_789  # a spreadsheet's numbers for 1980 to 2050
+_LEAP_NOTE = "The dates have no year, so a leap year was assumed, with 29 days in February. Add the year to settle it."
 _LATE_WEEK, _LAST_WEEK = 44, 53  # November onwards
 _LEAST_BREAK = 13  # weeks from the last date to the first, a year on
 
@@ -80,6 +82,9 @@ def read_dates(labels: Sequence[str], name: str = "", order: str | None = None, 
     if np.isnan(numbers).any() or np.unique(numbers).size < numbers.size:
         return _as_they_come(labels)
     unit = unit or time_unit(name)
+    if unit in ("", "day") and numbers.min() >= _SERIALS[0] and numbers.max() <= _SERIALS[1]:
+        note = f"Numbers like {quoted(labels[0])} were read as a spreadsheet's dates, in days."
+        return Dates(numbers - numbers.min(), "day", note, is_calendar=True)
     return Dates(_past_new_year(numbers) if unit == "week" else numbers, unit)
 
 
@@ -154,7 +159,7 @@ def _calendar(labels: Sequence[str], order: str | None, steps: Ints) -> Dates | 
         if order not in readings:
             way = calendar_dates.in_words(order)
             raise DataError(f"Not every date from {quoted(labels[0])} to {quoted(labels[-1])} reads as {way}.")
-        return Dates(readings[order], "day", is_calendar=True, order=order)
+        return _in_format(labels, order, readings[order], None)
     if not readings or _are_numbers(labels, readings, steps):
         return None
     longest = max(_LONG_SEASON, min(days.max() for days in readings.values()))
@@ -164,13 +169,19 @@ def _calendar(labels: Sequence[str], order: str | None, steps: Ints) -> Dates | 
     days, note = readings[format], None
     if any((other != days).any() for other in readings.values()):
         note = f"Dates like {quoted(labels[0])} were read as {calendar_dates.in_words(format)}."
-    dates = Dates(days, "day", note, is_calendar=True, order=format)
+    dates = _in_format(labels, format, days, note)
     has_years = all(map(calendar_dates.has_full_year, labels))
     may_reorder = not steps.size or (has_years and _is_sorted_otherwise(labels, days, steps))
     if rising or (len(_orders({way: readings[way] for way in likely})) == 1 and may_reorder):
         return dates
     as_in_file = {AS_IN_FILE: _as_they_come(labels).times} if steps.size else {}
     return replace(dates, rivals=_orders({format: days} | readings | as_in_file))
+
+
+def _in_format(labels: Sequence[str], format: str, days: Floats, note: str | None) -> Dates:
+    if calendar_dates.assumes_leap_year(labels, format, days):
+        note = f"{note or ''} {_LEAP_NOTE}".strip()
+    return Dates(days, "day", note, is_calendar=True, order=format)
 
 
 def _are_numbers(labels: Sequence[str], readings: dict[str, Floats], steps: Ints) -> bool:

@@ -13,7 +13,15 @@ from cbcore.intake.grids.delimited import ALIGNED, EDGE, Grid, trimmed
 from cbcore.intake.meaning import cell_text
 from cbcore.intake.meaning.column_names import Kind, is_control, is_summary_label, kind_of
 from cbcore.intake.table import QUOTED_ROWS, Column, LeftOut, LineError, Shape, Table, flags, row_text, unique_name
-from cbcore.intake.tables.header import Body, Row, continues_header, find_header, is_note, with_subheadings
+from cbcore.intake.tables.header import (
+    Body,
+    Row,
+    continues_header,
+    find_header,
+    is_note,
+    under_spanning_row,
+    with_subheadings,
+)
 from cbcore.model.arrays import Ints
 from cbcore.text import quoted
 
@@ -42,9 +50,13 @@ def find_table(grid: Grid, shape: Shape, header_line: int | None = None, dropped
     first = _first_data_row(head, body) if header is None else header + 1
     while header is not None and first < len(head) and continues_header(head[first]):
         first += 1
+    headings, whole_names = [] if header is None else [header], names
     if header is not None and first < len(head) and (completed := with_subheadings(names, head[first], body)):
-        names, first = completed, first + 1
+        headings.append(first)
+        names, whole_names, first = completed, under_spanning_row(names, completed, body), first + 1
         width = max(width, max(at for at, name in enumerate(names) if name) + 1)
+    elif header and (whole_names := under_spanning_row(head[header - 1], names, body)) != names:
+        headings.append(header - 1)
     last = rows.size - _count_notes(grid, columns, rows[first:], body, names[body.filled[0]])
     data = rows[first:last]
     if not data.size:
@@ -59,17 +71,24 @@ def find_table(grid: Grid, shape: Shape, header_line: int | None = None, dropped
     _check_widths(
         [column.filter(counted) for column in kept] if dropped else kept, lines[counted], width, grid.separator
     )
-    named: dict[str, Column] = {}
-    for name, column, has_text in zip(names, kept, used, strict=True):
-        if name or has_text[picked][counted].any():
-            named[unique_name(" ".join(name.split()) or f"column {len(named) + 1}", named)] = column.fill_null("")
-    above = np.r_[titles, np.delete(rows[:first], [] if header is None else [header])]
+    present = [at for at, name in enumerate(names) if name or used[at][picked][counted].any()]
+    short, whole = (_distinct([row[at] for at in present]) for row in (names, whole_names))
+    named = {name: kept[at].fill_null("") for name, at in zip(whole, present, strict=True)}
+    above = np.r_[titles, np.delete(rows[:first], headings)]
     left_out = tuple(
         LeftOut(reason, grid.lines[part], tuple(map(row_text, _read(columns, part[:QUOTED_ROWS]))))
         for reason, part in ((ABOVE, above), (BELOW, rows[last:]))
         if part.size
     )
-    return Table(named, lines, header is not None, grid.separator, left_out=left_out)
+    short_names = dict(zip(short, whole, strict=True))
+    return Table(named, lines, header is not None, grid.separator, left_out=left_out, short_names=short_names)
+
+
+def _distinct(names: Row) -> list[str]:
+    found: dict[str, None] = {}
+    for name in names:
+        found[unique_name(" ".join(name.split()) or f"column {len(found) + 1}", found)] = None
+    return list(found)
 
 
 def _read(columns: list[Column], rows: Ints) -> list[Row]:

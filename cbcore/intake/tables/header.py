@@ -1,7 +1,9 @@
 """Find the header among a grid's first rows, and the notes among its last."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import accumulate
 
 from cbcore import numerals
 from cbcore.intake.meaning import cell_text, dates
@@ -137,6 +139,19 @@ def with_subheadings(names: Row, row: Row, body: Body) -> Row | None:
         heading = names[i] or heading
         completed[i] = f"{heading} {row[i]}" if numerals.number(row[i]) is not None else row[i]
     return completed
+
+
+def under_spanning_row(top: Row, names: Row, body: Body) -> Row:
+    """The names completed by the row above, which fills their gaps and tells apart those that come again."""
+    gaps, twice = [i for i in body.filled if not names[i]], {name for name in names if names.count(name) > 1} - {""}
+    spans = any(top[i] and names[i] and names[i + 1] and top[i + 1] in ("", top[i]) for i in body.filled[:-1])
+    if not (gaps or twice) or not spans or sum(map(bool, top)) < 2 or not all(top[i] for i in gaps):
+        return names
+    headings: Iterator[str] = accumulate(top, lambda before, cell: cell or before)
+    return [
+        f"{heading} {name}".strip() if name in twice else name or above
+        for above, heading, name in zip(top, headings, names, strict=True)
+    ]
 
 
 def _is_year(cell: str) -> bool:

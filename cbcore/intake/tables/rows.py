@@ -19,13 +19,23 @@ def without_lines(table: Table, lines: Collection[int]) -> Table:
     if not lines:
         return table
     known = np.concatenate([table.lines, *(part.lines for part in table.left_out)])
-    for line in lines:
-        if not 1 <= line <= known.max():
-            raise DataError(f"There is no {table.line_word} {line} to leave out. The last is {known.max()}.")
-    if idle := [line for line in lines if line not in known]:
+    last, dropped = int(known.max()), np.array(list(lines))
+    if beyond := [line for line in lines if not 1 <= line <= last]:
+        raise DataError(f"There is no {table.line_word} {beyond[0]} to leave out. The last is {last}.")
+    if idle := dropped[~np.isin(dropped, known)].tolist():
         which = listed(map(str, idle))
         table = replace(table, notes=(*table.notes, f"There were no data to leave out on {table.line_word} {which}."))
-    return _set_aside(table, "as you asked", np.isin(table.lines, list(lines)))
+    return _set_aside(table, "as you asked", np.isin(table.lines, dropped))
+
+
+def under_headings(table: Table, keep: Filter) -> Filter:
+    """COL=VALUE was cut at its first sign, which may belong to the heading."""
+    signed, found = [name for name in table.columns if "=" in name], dict[str, tuple[str, ...]]()
+    for column, labels in keep.items():
+        for whole in (f"{column}={label}" for label in labels):
+            name = max((name for name in signed if whole.startswith(f"{name}=")), key=len, default=column)
+            found[name] = (*found.get(name, ()), whole[len(name) + 1 :])
+    return found
 
 
 def keeping(table: Table, keep: Filter) -> Table:
