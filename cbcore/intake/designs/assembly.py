@@ -4,31 +4,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from cbcore.design.controls import guess_control
-from cbcore.design.design import Design
-from cbcore.design.direction import good_of
-from cbcore.design.doses import read_doses
 from cbcore.design.trial import Series
 from cbcore.errors import DataError
 from cbcore.intake.counts.derived import Beside
 from cbcore.intake.counts.units import as_units, could_hold_n, n_question
 from cbcore.intake.counts.validation import Counts
 from cbcore.intake.dataset import Dataset
+from cbcore.intake.designs.building import design_of
 from cbcore.intake.designs.columns import Columns
-from cbcore.intake.designs.factors import control_by_alias, treatment
-from cbcore.intake.designs.guess import guess_design
-from cbcore.intake.designs.nouns import own_words, replicate_noun, unit_noun
 from cbcore.intake.designs.over_time import chosen_date, totals_so_far
 from cbcore.intake.designs.time_column import guess_time
 from cbcore.intake.designs.visits import Visits, carried, follow, unit_columns
 from cbcore.intake.evidence import Asked, Evidence
 from cbcore.intake.guessing.profile import profiles
-from cbcore.intake.meaning.column_names import Kind, is_plain_time, time_unit
+from cbcore.intake.meaning.column_names import is_plain_time, time_unit
 from cbcore.intake.roles import EACH_LAST, Roles
 from cbcore.intake.tables.labels import case_note, filling_notes
 from cbcore.intake.tables.rows import account_for
-from cbcore.model.arrays import Ints
-from cbcore.text import Words, quoted
+from cbcore.text import quoted
 
 _ROW_A_PLANT = (
     "Each row was taken for one seed or plant, and so for a replicate. If they shared dishes, name that column."
@@ -54,7 +47,7 @@ def assemble(rows: Counts, roles: Roles, unused: frozenset[str], asked: Asked | 
         raise n_question(counts.y, roles, could_hold_n(counts, roles))
     if roles.at or roles.over_time or roles.date_order:
         raise DataError("No dates were found in this table. Name the column of dates, or the columns that are dates.")
-    roles, design = _design(columns, roles, unused, counts.trials, counts.weights)
+    roles, design = design_of(columns, roles, unused, counts.trials, counts.weights)
     is_row_a_plant = roles.n == 1 and evidence.asked.given.n is None
     notes = (*counts.notes, *([_ROW_A_PLANT] if is_row_a_plant else []), *_label_notes(evidence, roles))
     return Dataset(
@@ -79,7 +72,7 @@ def _over_dates(counts: Counts, evidence: Evidence, roles: Roles, unused: frozen
     units = columns.gathered(visits.unit)
     units.profiles.pop(time, None)
     roles = replace(roles, over_time=totals.over_time)
-    roles, design = _design(units, roles, unused, np.nanmax(totals.n, axis=1).astype(np.int64), None)
+    roles, design = design_of(units, roles, unused, np.nanmax(totals.n, axis=1).astype(np.int64), None)
     phrase = "each unit's last count" if date is None else _phrase(visits, date, time)
     label = EACH_LAST if date is None else visits.labels[date]
     design = replace(design, dates=visits.labels, date=label, date_phrase=phrase)
@@ -130,36 +123,3 @@ def _phrase(visits: Visits, date: int, time: str) -> str:
     is_bare = label.replace(".", "").replace(",", "").isdecimal() and not visits.dates.is_calendar
     noun = time_unit(time) if is_plain_time(time) else ""
     return f"{noun or time} {label}" if is_bare else label
-
-
-def _design(
-    columns: Columns, roles: Roles, unused: frozenset[str], n: Ints, weights: Ints | None
-) -> tuple[Roles, Design]:
-    roles = guess_design(columns, roles, unused)
-    design = Design(
-        n,
-        weights,
-        treatments=tuple(treatment(columns, name, roles.groups) for name in roles.groups),
-        sites=tuple(map(columns.factor, roles.sites)),
-        block_labels=columns.factor(roles.block) if roles.block else None,
-        plot_labels=tuple(map(columns.factor, roles.plots)),
-        replicates=columns.factor(roles.replicate) if roles.replicate else None,
-    )
-    guessed = None if "control" in unused else guess_control(design.treatments) or control_by_alias(columns, roles)
-    good = roles.good or good_of(roles.count_name)
-    design = replace(design, main_plot=roles.main_plot, control=roles.control or guessed, good=good).checked()
-    if roles.dose:
-        design = replace(design, doses=read_doses(design.treatments[roles.groups.index(roles.dose)], roles.decimal))
-    return roles, replace(design, words=_words(columns, roles, design))
-
-
-def _words(columns: Columns, roles: Roles, design: Design) -> Words:
-    names = [name for name, column in columns.profiles.items() if column.kind in (Kind.UNIT, Kind.POSITION)]
-    names = [name for name in reversed(names) if name not in roles.groups]
-    of_plots = [] if design.plot is None else [name for name in names if name in roles.plots]
-    of_units = [name for name in names if name not in of_plots]
-    words = own_words(roles.count_name, roles.trials, filter(None, (roles.unit, *of_units)), Words.unit)
-    replicate = unit_noun(of_plots) or replicate_noun(words, in_blocks=bool(roles.block))
-    if design.plot is not None:
-        return replace(words, whole=replicate if replicate != words.unit else Words.whole)
-    return replace(words, unit=replicate) if words.unit == Words.unit and (roles.groups or roles.block) else words
