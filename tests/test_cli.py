@@ -40,7 +40,7 @@ def test_groups_and_blocks(capsys, tmp_path):
         _, out, err = run(capsys, file, "--n", 6, "--json", *flags)
         comparison = json.loads(out)["comparison"]
         assert (comparison["df"], comparison["groups"][0]["name"]) == (df, "x × u")
-        assert ("looks like blocks" in err) == ("--block" not in flags)
+        assert ("a block? It was not used" in err) == ("--block" not in flags)
 
 
 @pytest.mark.parametrize(

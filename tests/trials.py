@@ -62,9 +62,11 @@ def check(result, case):
 def check_command(capsys, case):
     code, out, err = command(capsys, path_of(case), *case["args"], "--json")
     at_fault = case.get("or_doubts", [])
-    if code and at_fault:
-        assert "?" in err
-        assert any(f"'{name}'" in err for name in at_fault)
+    if case.get("asks") or (code and at_fault):
+        assert (code, "?" in err) == (2, True)
+        assert not at_fault or any(f"'{name}'" in err for name in at_fault)
+        assert not case.get("asks") or all(phrase in err for phrase in case.get("says", []))
+        assert not [phrase for phrase in case.get("never_says", []) if phrase in err]
         return
     assert code == 0, err
     result = json.loads(out)

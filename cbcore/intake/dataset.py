@@ -1,6 +1,7 @@
 """Validated counts and their design, with an account of how they were read."""
 
 from dataclasses import dataclass, replace
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 from cbcore.design.design import Design
 from cbcore.design.trial import Series, Trial
 from cbcore.intake.column_roles import LABEL, UNUSED, ColumnRole, are_plainly_named, column_roles
-from cbcore.intake.doubts.doubt import Doubt
+from cbcore.intake.doubts.doubt import MOST_DOUBTS, Doubt
 from cbcore.intake.doubts.of_counts import count_doubts
 from cbcore.intake.doubts.of_design import design_doubts
 from cbcore.intake.evidence import Evidence
@@ -58,10 +59,8 @@ class Dataset:
         """Where the data suggest another reading, the weightiest first."""
         if self.evidence is None:
             return ()
-        return (
-            *count_doubts(self.evidence, self.roles),
-            *design_doubts(self.evidence, self.roles, self.design, self.y),
-        )
+        of_design = design_doubts(self.evidence, self.roles, self.design, self.y)
+        return tuple(islice(chain(count_doubts(self.evidence, self.roles), of_design), MOST_DOUBTS))
 
     @property
     def title(self) -> str | None:

@@ -19,7 +19,7 @@ class Question(DataError):
     """More than one reading is plausible.
 
     `setting` names what would settle it, and `choices` its likely values. `answers` are readings that take other
-    settings, or need words of their own. `preview` is a small table, header first, that shows what is at stake.
+    settings, or need words of their own. `preview` is any small table that shows what is at stake.
     `columns` are those that it is about, and `others` any more that could serve as a choice. `brief` is for a
     screen that shows the choices.
     """

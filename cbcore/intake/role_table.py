@@ -24,7 +24,6 @@ class Role:
     many: bool = False  # several columns may have it
     is_treatment: bool = False  # besides
     tag: str | None = None  # in the table as read
-    everyday: bool = False  # the menu opens with these
 
     @property
     def settings(self) -> tuple[str, ...]:
@@ -42,9 +41,9 @@ ROLES = (
          meaning="With several columns of counts, the n of each, in the same order."),
     Role("stacked_failures", "Stacked rest", Holds.NUMBERS, "stack_failures", "stack_failures", "stacked failures",
          many=True, meaning="With several columns of counts, the rest of each, in the same order."),
-    Role("count", "Count", Holds.NUMBERS, "count", "count", "counts", tag="count", everyday=True,
+    Role("count", "Count", Holds.NUMBERS, "count", "count", "counts", tag="count",
          meaning="How many germinated, died or were diseased."),
-    Role("trials", "Out of (n)", Holds.NUMBERS, "trials", "trials", "trials", tag="n", everyday=True,
+    Role("trials", "Out of (n)", Holds.NUMBERS, "trials", "trials", "trials", tag="n",
          meaning="How many were sown or examined."),
     Role("failures", "The rest", Holds.NUMBERS, "failures", "failures", "failures",
          meaning="Those that did not. With the count, they make up n."),
@@ -56,7 +55,7 @@ ROLES = (
          meaning="How many plants or units the row stands for."),
     Role("unit", "Sum rows by", Holds.ROWS, "unit", "unit", "units",
          meaning="With a row a plant: the pot or dish that it was in."),
-    Role("date", "Date scored", Holds.ROWS, "time", "time", "dates", tag="date", everyday=True,
+    Role("date", "Date scored", Holds.ROWS, "time", "time", "dates", tag="date",
          meaning="The same units were counted again on each."),
     Role("dose", "Dose", Holds.DESIGN, "dose", "dose", is_treatment=True,
          meaning="A treatment that is an amount, for a curve and its ED50."),
@@ -64,29 +63,29 @@ ROLES = (
          meaning="A treatment that went on whole strips, which were split for the others."),
     Role("compared_site", "Site compared", Holds.DESIGN, "sites", None, many=True, is_treatment=True,
          meaning="A site or year with its own blocks, which is compared as a treatment is."),
-    Role("treatment", "Treatment", Holds.DESIGN, "groups", "group", "group", many=True, tag="treatment", everyday=True,
+    Role("treatment", "Treatment", Holds.DESIGN, "groups", "group", "group", many=True, tag="treatment",
          meaning="Something that you set out to compare. Several make a factorial."),
-    Role("block", "Block", Holds.DESIGN, "block", "block", "blocks", tag="block", everyday=True,
+    Role("block", "Block", Holds.DESIGN, "block", "block", "blocks", tag="block",
          meaning="A part of the field, a bench or a batch that holds each treatment."),
     Role("replicate", "Rep of blocks", Holds.DESIGN, "replicate", "replicate", "replicates that hold the blocks",
          tag="replicate", meaning="A replicate that is divided into blocks, as in a lattice."),
     Role("site", "Site or year", Holds.DESIGN, "sites", "site", "site", many=True, tag="site",
          meaning="Where or when the trial was repeated. Blocks lie within it."),
-    Role("plot", "Plot", Holds.DESIGN, "plots", "plot", "plot", many=True, tag="plot", everyday=True,
+    Role("plot", "Plot", Holds.DESIGN, "plots", "plot", "plot", many=True, tag="plot",
          meaning="What a treatment was applied to. Its rows are subsamples, and together one replicate."),
-    Role("label", "Label only", Holds.NOTHING, "identifiers", "label", many=True, tag="label", everyday=True,
+    Role("label", "Label only", Holds.NOTHING, "identifiers", "label", many=True, tag="label",
          meaning="Names a dish or a plot, or tells which rows are the same unit."),
     Role("split", "Code to split", Holds.NOTHING, "split", "split", many=True,
          meaning="A code such as T1_C2, whose parts become the columns COL.1, COL.2 and so on."),
-    Role("unused", "Not used", Holds.NOTHING, "ignored", "ignore", many=True, tag="unused", everyday=True,
+    Role("unused", "Not used", Holds.NOTHING, "ignored", "ignore", many=True, tag="unused",
          meaning="Plays no part. It is carried along in the table as read."),
 )
 # fmt: on
 ROLE = {role.key: role for role in ROLES}
 FLAGGED = {role.flag: role for role in ROLES if role.flag}
-MENU = sorted(
-    ROLES, key=lambda role: (role.key != "unused", not role.everyday, 0 if role.everyday else role.holds.value)
-)
+# The menu opens with these.
+EVERYDAY = [ROLE[key] for key in ("count", "trials", "treatment", "block", "date", "unused")]
+MENU = EVERYDAY + sorted((role for role in ROLES if role not in EVERYDAY), key=lambda role: role.holds.value)
 
 # What an owner may say that names no column. Each is a flag, a keyword and a field of `Roles`.
 READING_OPTIONS = ("decimal", "over_time", "date_order", "at", "control")

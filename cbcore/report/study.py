@@ -191,7 +191,7 @@ class Study:
             "notes": dataset.notes,
             "left_out": [{"reason": part.reason, "lines": part.lines.tolist()} for part in dataset.left_out],
             "columns": jsonable(dataset.columns),
-            "doubts": jsonable(dataset.doubts),
+            "doubts": [{"columns": doubt.columns, "message": doubt.message} for doubt in dataset.doubts],
         }
         whole = {"answer": self.answer} | self.analysis.to_dict() | {"data": data, "design": dataset.design.to_dict()}
         whole["odd_units"] = jsonable(self.odd_units[0])

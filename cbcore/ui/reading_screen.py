@@ -19,32 +19,22 @@ from cbcore.ui.role_choices import count_choices
 from cbcore.ui.sheet_view import sheet_view
 from cbcore.ui.workspace import Workspace
 
-_ONE_BAND = 7  # columns, on a laptop
-
 
 def reading_screen(space: Workspace, on_data_page: bool) -> None:
     draft = space.draft
-    if space.waits:
+    # These are always there, so that what follows keeps its place, and the keyboard its focus.
+    opening, sheet, next_steps = st.container(), st.container(), st.container(key="next-steps", gap="xsmall")
+    with opening:
         _introduction(space)
-    if draft.borrowed_from:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            show.note(draft.borrowed_note)
-            st.button("Guess afresh", type="tertiary", icon=":material/refresh:", on_click=space.guess_afresh)
-    # A narrow sheet comes first and stays put. A wide one would push the questions and the button out of sight.
-    is_narrow = len(draft.shown) <= _ONE_BAND
-    order = ("sheet", "points", "design") if is_narrow else ("points", "design", "sheet")
-    slots = {name: st.container(gap="xsmall") for name in order}
-    with slots["points"]:
+    with next_steps:
         marks = open_points(space)
+        if draft.dataset:
+            _design_and_button(space, draft.dataset, on_data_page)
     if draft.table is not None:
-        with slots["sheet"]:
+        with sheet:
             sheet_view(space, draft.table, marks)
     if draft.dataset:
-        with slots["design"]:
-            _design_and_button(space, draft.dataset, on_data_page)
         _what_follows(space, draft.dataset)
-    elif draft.table is not None:
-        show.note("The design and the totals will appear here once the points above are settled.")
     table_editor.more_choices(space)
     with st.expander("What the roles mean"):
         show.table(reading_sheets.roles())
@@ -55,11 +45,18 @@ def reading_screen(space: Workspace, on_data_page: bool) -> None:
 
 
 def _introduction(space: Workspace) -> None:
-    with st.container(horizontal=True, vertical_alignment="center"):
-        name = f"**Check how {show.plain(space.draft.name)} is read.**"
-        advice = "" if space.draft.table is None else "The roles below are guesses: change any that is wrong."
-        st.markdown(f"{name} {advice}", width="stretch")
-        st.button("Go back to the earlier data", type="tertiary", icon=":material/undo:", on_click=space.discard_draft)
+    draft = space.draft
+    if space.waits:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            advice = "" if draft.table is None else "The roles below are guesses: change any that is wrong."
+            st.markdown(f"**Check how {show.plain(draft.name)} is read.** {advice}", width="stretch")
+            st.button(
+                "Go back to the earlier data", type="tertiary", icon=":material/undo:", on_click=space.discard_draft
+            )
+    if draft.borrowed_from:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            show.note(draft.borrowed_note)
+            st.button("Guess afresh", type="tertiary", icon=":material/refresh:", on_click=space.guess_afresh)
 
 
 def _design_and_button(space: Workspace, dataset: Dataset, on_data_page: bool) -> None:
@@ -76,7 +73,12 @@ def _design_and_button(space: Workspace, dataset: Dataset, on_data_page: bool) -
 
 
 def _what_follows(space: Workspace, dataset: Dataset) -> None:
-    show.note(f"Read {dataset.roles.describe()}.", *dataset.reading_notes() or ["No rows were left out."])
+    design = dataset.design
+    compared = text.listed(map(text.quoted, design.factors)) or "nothing"
+    blocks = text.quoted(design.block_labels.name) if design.block_labels else "none"
+    facts = {"Read": dataset.roles.describe(), "Compared": compared, "Blocks": blocks}
+    st.markdown(" &emsp; ".join(f"**{name}:** {show.plain(fact)}." for name, fact in facts.items()))
+    show.note(*dataset.reading_notes() or ["No rows were left out."])
     if dataset.roles.labels:
         with st.container(horizontal=True, gap="large"):
             with st.container(key="layout", gap="xsmall", width=640):
@@ -91,13 +93,13 @@ def _to_take_away(space: Workspace, dataset: Dataset) -> None:
         with st.expander("Rows left out"):
             show.table(analysis_sheets.left_out(dataset))
             show.note(f"Up to {QUOTED_ROWS} rows are listed for each reason. The JSON export lists every line.")
-    show.note(
-        "This command repeats the reading.",
-        None if draft.uploaded else "Save the text as counts.txt first.",
-        "It lacks your corrections to cells: the table as read has them." if draft.edits else None,
-    )
-    command = command_for(draft.name if draft.uploaded else "counts.txt", draft.request, dataset)
-    st.code(command, language=None, wrap_lines=True)
+    with st.expander("The command that repeats this reading"):
+        command = command_for(draft.name if draft.uploaded else "counts.txt", draft.request, dataset)
+        st.code(command, language=None, wrap_lines=True)
+        show.note(
+            None if draft.uploaded else "Save the text as counts.txt first.",
+            "It lacks your corrections to cells: the table as read has them." if draft.edits else None,
+        )
     with st.container(horizontal=True):
         show.download(
             "Download the table as read",

@@ -7,7 +7,7 @@ import numpy as np
 import streamlit as st
 
 from cbcore.intake.column_roles import UNUSED
-from cbcore.intake.role_table import MENU, ROLE, Holds
+from cbcore.intake.role_table import EVERYDAY, MENU, ROLE, Holds
 from cbcore.intake.table import Table
 from cbcore.text import printable
 from cbcore.ui import show
@@ -17,6 +17,7 @@ _ROWS = 5
 _COLUMNS_AT_ONCE = 42
 _LONGEST_CELL = 60
 _EMPTY = "\u2060"  # a blank line at either end would be trimmed, and the rows would slip
+_DIVIDER = "──── more ────"
 _LOOKS = {None: "waiting", UNUSED: "unused"}
 _OF_STACKS = ("stacked_trials", "stacked_failures")
 
@@ -37,18 +38,30 @@ def sheet_view(space: Workspace, table: Table, marks: Mapping[str, str]) -> None
         for at, name in enumerate(names):
             role = draft.shown[name]
             look = "open" if name in marks else _LOOKS.get(role, "used")
-            with st.container(key=f"column-{look}-{at}", gap=None):
-                pick = show.mirrored(f"role of {name}", role, partial(space.give_role, name))
+            # A key that changed with the role would rebuild the box, and take the keyboard's focus from it.
+            with st.container(key=f"column-{at}", gap=None):
+                pick = show.mirrored(f"role of {name}", role, partial(_give_role, space, name))
                 st.selectbox(
                     show.plain(f"{marks.get(name, '')} {name}"),
-                    roles_on_offer(space, name),
+                    _with_divider(roles_on_offer(space, name)),
                     index=None if role is None else 0,  # with no default, a box offers to be emptied
-                    format_func=lambda role: ROLE[role].label,
+                    format_func=lambda role: ROLE[role].label if role in ROLE else role,
                     placeholder="Choose…" if name in marks else "Not read yet",
                     **pick,
                 )
-                st.text("\n".join(printable(cell[:_LONGEST_CELL]) or _EMPTY for cell in _cells(space, table, name)))
+                cells = (printable(cell[:_LONGEST_CELL]) or _EMPTY for cell in _cells(space, table, name))
+                st.container(key=f"cells-{look}-{at}").text("\n".join(cells))
                 st.text(_how_many(table if name in table.columns else draft.long or table, name))
+
+
+def _give_role(space: Workspace, name: str, role: str) -> None:
+    if role in ROLE:
+        space.give_role(name, role)
+
+
+def _with_divider(roles: list[str]) -> list[str]:
+    everyday = sum(ROLE[role] in EVERYDAY for role in roles)
+    return [*roles[:everyday], _DIVIDER, *roles[everyday:]] if roles[everyday:] else roles
 
 
 def roles_on_offer(space: Workspace, name: str | None = None) -> list[str]:

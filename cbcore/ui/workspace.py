@@ -10,6 +10,7 @@ from cbcore.design.design import Design
 from cbcore.inference.analysis import DEFAULT_LEVEL, Analysis
 from cbcore.inference.fitted import Fitted
 from cbcore.intake.dataset import Dataset
+from cbcore.intake.doubts.doubt import Doubt
 from cbcore.intake.examples import EXAMPLES, SOYBEAN, Example
 from cbcore.intake.roles import Roles
 from cbcore.intake.tables.rows import Filter
@@ -121,6 +122,9 @@ class Workspace:
             doubted = frozenset(name for doubt in dataset.doubts for name in doubt.columns)
             self.draft = replace(self.draft, confirmed=True, accepted=doubted)
             self._take_up(self.results.level)
+
+    def accept(self, doubt: Doubt) -> None:
+        self.propose(replace(self.draft, accepted=self.draft.accepted.union(doubt.columns)))
 
     def guess_afresh(self) -> None:
         self.propose(replace(self.draft.afresh(), spare_n=None, under_review=True))

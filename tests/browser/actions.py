@@ -64,6 +64,15 @@ def pick(page, label, option):
     settle(page)
 
 
+def reply(page, answer):
+    """In the box beside the first question."""
+    page.locator(".st-key-point-0").get_by_role("combobox").click()
+    exact = page.get_by_role("option", name=answer, exact=True)
+    page.get_by_role("option").first.wait_for()
+    (exact if exact.count() else page.get_by_role("option", name=answer).first).click()
+    settle(page)
+
+
 def give_role(page, column, role):
     pick(page, re.compile(rf"^[①-⑫ ]*{re.escape(show.plain(column))}$".replace("/", r"\/")), role)
 

@@ -5,16 +5,28 @@ import json
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.live import upload
-from tests.browser.actions import choose, download, drawn_charts, give_role, go, go_on, pick, press, sees, type_in
+from benchmarks.live import settle, upload
+from tests.browser.actions import (
+    choose,
+    download,
+    drawn_charts,
+    give_role,
+    go,
+    go_on,
+    pick,
+    press,
+    reply,
+    sees,
+    type_in,
+)
 from tests.reference import field_file
-from tests.trials import CASES, PITFALL_CASES, PITFALLS, TRIALS, check
+from tests.trials import CASES, EVERYDAY, EVERYDAY_CASES, PITFALL_CASES, PITFALLS, TRIALS, check
 
-# What the owner of each file does: presses a button, types n, gives a column a role, or keeps or drops rows.
+# What the owner of each file does: answers a question, types n, gives a column a role, or keeps or drops rows.
 ANSWERS = {
-    "live_dead.csv": ["Use dead"],
-    "dead_and_alive.csv": ["Use Dead"],
-    "yes_no_frequencies.csv": ["Use lot"],
+    "live_dead.csv": ["dead"],
+    "dead_and_alive.csv": ["Dead"],
+    "yes_no_frequencies.csv": ["lot"],
     "plant_grid.csv": ["Each plant is a unit"],
     "dates_across_running.csv": ["are dates"],
     "dates_across_new.csv": ["are dates", "New since"],
@@ -26,28 +38,35 @@ ANSWERS = {
     "integer_coded_treatment.csv": [("Manejo", "Treatment"), ("Ano", "Block")],
     "replicate_as_factor.csv": [("RPL", "Not used")],
     "nested_factor_dropped.csv": [("origin", "Treatment"), ("population", "Plot")],
-    "wrong_total_and_rate_as_factor.csv": ["Use larvae", ("eggs", "Out of (n)")],
+    "wrong_total_and_rate_as_factor.csv": ["larvae", ("eggs", "Out of (n)")],
     "paired_counts_own_n.csv": [("WetHatch", "Stacked count"), ("DryHatch", "Stacked count")],
     "event_rows_with_number.csv": [("status", "Count"), ("number", "Frequency"), ("end", "Not used")],
-    "severity_classes.csv": ["Use class_1", ("class_2", "Add to count"), ("class_3", "Add to count")],
+    "severity_classes.csv": ["class_1", ("class_2", "Add to count"), ("class_3", "Add to count")],
     "header_lost.csv": [{"measure": "germinated"}, 20],
     "cage_pooled_across_plants.csv": [("plant", "Plot"), ("cage", "Label only")],
     "split_plot_missed.csv": [("new_no", "Plot"), ("treatment", "On main plots")],
     "treatment_and_replicate_in_heading.csv": ["treatments and their replicates"],
-    "right_column_not_offered.csv": ["Use TotalLarvae", ("TotalEggs", "Out of (n)")],
+    "right_column_not_offered.csv": ["TotalLarvae", ("TotalEggs", "Out of (n)")],
     "false_left_out_note.csv": ["are dates", ("Left", "The rest"), "New since"],
     "unlabelled_sum_row.csv": [1, "Leave out line 21"],
     "treatment_inside_code.csv": [("Sample", "Code to split"), 200, ("Sample.3", "Treatment")],
-    "fifth_factor_dropped.csv": ["Use dead", ("substance", "Treatment")],
+    "fifth_factor_dropped.csv": ["dead", ("substance", "Treatment")],
     "plants_as_replicates.csv": [10, ("CropStage", "Treatment"), ("Paddock", "Plot"), ("Plant", "Label only")],
     "dummy_column_as_factor.csv": [
-        "Use Germinated",
+        "Germinated",
         ("Soil", "Treatment"),
         ("Soil1", "Not used"),
         ("Soil2", "Not used"),
     ],
     "sets_across.csv": ["replicates or subsamples"],
-    "turner.herbicide.txt": ["Use dead", "All, at the start"],
+    "coded_compound.csv": ["'form' is a treatment"],
+    "plot_number_as_n.csv": [25],
+    "height_as_n.csv": [4],
+    "two_readings.csv": ["dead_3d"],
+    "shares.csv": [20],
+    "two_row_header.csv": [("Day 14 Dead", "Count"), ("Day 14 Alive", "The rest")],
+    "score_classes.csv": ["'1-25' and '26-100'"],
+    "turner.herbicide.txt": ["dead", "All, at the start"],
 }
 FIELD_FILES = [
     *(f"{name}.txt" for name in ("crowder.seeds", "hughes.grapes", "jansen.apple", "mead.germination")),
@@ -69,8 +88,10 @@ def answered(page, path):
                 pick(page, "Filter by", column)
                 pick(page, "Keep the rows with", label)
                 page.locator("h1").click()
-        else:
+        elif answer.startswith("Leave out"):
             press(page, answer)
+        else:
+            reply(page, answer)
     go_on(page)
     sees(page, f"Data: {path.name}")
 
@@ -84,7 +105,7 @@ def exported(page):
 
 STATED = {
     case["file"]: case
-    for case in CASES + PITFALL_CASES
+    for case in CASES + PITFALL_CASES + EVERYDAY_CASES
     if case["part"] == "reading" and "--at" not in case["args"] and not case["file"].startswith("../")
 }
 
@@ -138,3 +159,32 @@ def test_the_results_start_at_the_top_after_a_review(server, visit):
     go_on(page)
     sees(page, "Data: coded.csv")
     assert main.evaluate("main => main.scrollTop") == 0
+
+
+def test_a_wide_sheet_and_its_one_question_are_in_sight(server, visit):
+    page = visit(server.url)
+    page.set_viewport_size({"width": 1366, "height": 768})
+    header = ",".join(f"{name}{letter} up,{name}{letter} sown" for name in "ab" for letter in "cdefghi")
+    rows = (",".join(f"{3 + (row * pair) % 7},12" for pair in range(1, 15)) for row in range(1, 10))
+    upload(page, "pairs.csv", "\n".join([header, *rows]).encode())
+    sees(page, "Which column holds the counts?")
+    expect(page.locator(".st-key-sheet").get_by_role("combobox").first).to_be_in_viewport()
+    steps = page.locator(".st-key-next-steps")
+    expect(steps.get_by_role("combobox")).to_be_in_viewport(ratio=1)
+
+
+@pytest.mark.parametrize("name", ["coded_compound.csv", "remark_in_margin.csv"])
+def test_the_focus_stays_on_the_role_just_changed(server, visit, name):
+    page = visit(f"{server.url}/data")
+    upload(page, name, (EVERYDAY / name).read_bytes())
+    sees(page, name)
+    box = page.locator(".st-key-sheet").get_by_role("combobox").first
+    for role in ("Label only", "Treatment"):
+        box.focus()
+        page.keyboard.press("ControlOrMeta+a")
+        page.keyboard.type(role)
+        page.keyboard.press("ArrowDown")
+        page.keyboard.press("Enter")
+        settle(page)
+        expect(box).to_have_value(role)
+        expect(box).to_be_focused()

@@ -94,7 +94,7 @@ def test_days_of_storage_are_asked_about():
 
 def test_units_with_one_date_each_are_not_followed():
     text = "dish,days,germinated,sown / 1,0,9,10 / 2,0,8,10 / 3,30,5,10 / 4,30,6,10"
-    assert (read(text).design.factors, read(text).design.dates) == (("days",), ())
+    assert (read(text).design.dates, read(text).doubts[0].columns) == ((), ("days",))
 
 
 def test_dates_under_a_name_that_says_nothing_are_asked_about():
@@ -104,7 +104,7 @@ def test_dates_under_a_name_that_says_nothing_are_asked_about():
 
 def test_totals_or_new_is_asked_with_one_unit_read_both_ways():
     question = asked("dish,D1,D2,D3,sown / 1,1,2,4,20 / 2,0,3,3,20")
-    assert question.preview[1:] == [["If totals so far", "1", "2", "4"], ["If new each time", "1", "3", "7"]]
+    assert "has 1, 2, 4: it ends at 4 if they are totals, and at 7 if they are new" in str(question)
 
 
 def test_a_slip_does_not_turn_new_counts_into_totals():
@@ -222,13 +222,13 @@ def test_subsamples_are_never_replicates():
 def test_blocks_that_are_left_out_still_make_plots():
     data = cbcore.read(field_file("hughes.grapes.txt"), group="trt")
     assert (data.design.plots, data.design.blocks) == (18, 0)
-    assert "'block' looks like blocks, but was not used" in data.doubts[0].message
+    assert "Is 'block' a block?" in data.doubts[0].message
 
 
 def test_a_treatment_left_out_is_named_and_its_plots_stay_apart():
     data = cbcore.read(TRIALS / "factorial.csv", group="variety")
     assert data.design.plots == 32
-    assert "'fungicide' looks like a treatment" in data.doubts[0].message
+    assert "Is 'fungicide' a treatment?" in data.doubts[0].message
     assert not cbcore.read(TRIALS / "factorial.csv", group="variety", ignore=["fungicide", "block"]).doubts
 
 
@@ -237,11 +237,12 @@ def test_a_code_for_each_combination_is_one_factor():
     assert (data.design.factors, data.design.plots, data.notes) == (("treatment",), 36, ())
 
 
-def test_three_factors_by_pattern_and_no_measurement():
+def test_numbers_in_a_pattern_are_asked_about_and_a_measurement_is_not():
     rng = np.random.default_rng(1)
     rows = [(a, b, c, rng.integers(5, 40), 3, 9) for a in (10, 20) for b in "uv" for c in (0, 0.5, 2) for _ in "ab"]
     frame = pd.DataFrame(rows, columns=["foo", "bar", "baz", "height", "dead", "n"])
-    assert cbcore.read(frame, count="dead").design.factors == ("foo", "bar", "baz")
+    data = cbcore.read(frame, count="dead")
+    assert (data.design.factors, [doubt.columns for doubt in data.doubts]) == (("bar",), [("foo", "baz")])
 
 
 def test_an_ignored_column_splits_no_unit():

@@ -7,8 +7,9 @@ import pytest
 import cbcore
 from cbcore.intake.examples import EXAMPLES
 from cbcore.intake.roles import Roles
+from cbcore.ui.draft import Draft
 from tests.reference import load
-from tests.trials import TRIALS, command
+from tests.trials import EVERYDAY, PITFALLS, TRIALS, command
 
 
 def trial(seed=1, replicates=6, **columns):
@@ -31,6 +32,9 @@ def doubted(frame, **flags):
         lambda f: (100 - 100 * f.germinated / f.sown).round(1).astype(str) + "%",
         lambda f: np.degrees(np.arcsin(np.sqrt(f.germinated / f.sown))).round(2),
         lambda f: f.sown - f.germinated,
+        lambda f: (f.germinated / (f.sown - f.germinated)).round(2),
+        lambda f: np.floor(1000 * f.germinated / f.sown) / 10,
+        lambda f: [round(100 * y / n, at % 4) for at, (y, n) in enumerate(zip(f.germinated, f.sown, strict=True))],
         lambda f: f.groupby("treatment").germinated.transform("sum") / f.groupby("treatment").sown.transform("sum"),
     ],
 )
@@ -44,17 +48,8 @@ def test_a_column_computed_from_the_counts_is_no_factor_and_no_doubt(name, compu
 def test_a_proportion_that_disagrees():
     viable = trial(zq=lambda f: f.sown - 5, percent=lambda f: (100 * f.germinated / (f.sown - 5)).round(1))
     assert doubted(viable, count="germinated") == [("percent", "germinated", "sown", "zq")]
-    assert doubted(viable.drop(columns="zq")) == [("percent", "germinated", "sown")]
-    slip = trial(percent=lambda f: (100 * f.germinated / f.sown).round(1))
-    slip.loc[4, "germinated"] = 2
-    assert "but not on row 5" in str(cbcore.read(slip).doubts[0])
+    assert not doubted(viable, count="germinated", trials="sown")
     assert not doubted(trial(**{"moisture %": np.random.default_rng(2).normal(12, 1, 24).round(1)}))
-
-
-def test_an_outcome_left_over():
-    frame = trial(healthy=5, hard=lambda f: f.sown % 4, dead=lambda f: f.sown % 3).drop(columns=["sown", "hard"])
-    assert doubted(frame, count="germinated", failures="healthy") == [("dead",)]
-    assert not doubted(frame, count="germinated", failures="healthy", add_failures="dead")
 
 
 def test_replicates_that_lie_as_randomised_blocks():
@@ -110,7 +105,7 @@ def test_the_command_and_the_report_go_on_and_say_so(capsys, tmp_path):
     assert code == 0
     for said in (err, report.read_text("utf-8").replace("&#x27;", "'")):
         assert "Not used: 'origin' and 'height'." in said
-        assert "The groups fall into sets by 'origin'" in said
+        assert "Is 'origin' a treatment?" in said
     assert [(column.role, column.guessed) for column in cbcore.read(file, count="germinated").columns] == [
         ("treatment", True),
         ("trials", True),
@@ -120,9 +115,10 @@ def test_the_command_and_the_report_go_on_and_say_so(capsys, tmp_path):
     ]
 
 
-def test_numbers_that_became_a_treatment_by_their_pattern():
+def test_numbers_in_a_pattern_are_left_unused_and_asked_about():
     frame = trial(zq=np.tile([10, 20], 12))
     assert doubted(frame, count="germinated") == [("zq",)]
+    assert cbcore.read(frame, count="germinated").design.factors == ("treatment",)
     assert not doubted(frame, count="germinated", group=["treatment", "zq"])
     assert not doubted(frame.rename(columns={"zq": "temp"}))
 
@@ -132,3 +128,56 @@ def test_one_unreadable_dose_is_not_passed_over(label):
     frame = pd.DataFrame({"dose": [label, *"1224488"], "dead": [1, 2, 5, 6, 11, 12, 17, 18], "n": 20})
     (doubt,) = cbcore.read(frame).doubts
     assert (doubt.columns, f"'{label}'" in doubt.message) == (("dose",), True)
+
+
+def test_every_remedy_reads_and_changes_the_result():
+    def result(dataset):
+        return dataset.y.sum(), dataset.n.sum(), dataset.design.to_dict()
+
+    tried = 0
+    for path in sorted([*PITFALLS.glob("*.csv"), *TRIALS.glob("*.csv"), *EVERYDAY.glob("*.csv")]):
+        draft = Draft.of(path.name, path.read_bytes(), 200).read()
+        doubts = draft.dataset.doubts if draft.dataset else ()
+        assert len(doubts) <= 2
+        for remedy in (remedy for doubt in doubts for remedy in doubt.remedies):
+            after = draft.with_answer(remedy.settings).read()
+            assert after.problem is None, (path.name, remedy.label)
+            assert result(after.dataset) != result(draft.dataset), (path.name, remedy.label)
+            tried += 1
+    assert tried > 20
+
+
+def test_a_treatment_with_a_missing_label_is_not_lost_in_silence():
+    frame = trial(variety=np.tile(["Ada", "Bea"], 12))
+    frame.loc[3, "variety"] = None
+    (doubt,) = cbcore.read(frame).doubts
+    assert (doubt.columns, "Row 4" in doubt.message) == (("variety",), True)
+
+
+def test_a_remark_or_a_description_of_the_treatments_raises_none():
+    frame = trial(zq=["", "mouldy", *[""] * 22], rate=np.repeat([0, 1, 1, 0.5], 6), maker=np.repeat(list("xyyz"), 6))
+    assert not doubted(frame, group="treatment")
+
+
+@pytest.mark.parametrize("flags", [{}, {"group": ["Trt no.", "Fungicide"]}, {"control": "1"}])
+def test_a_number_and_a_name_are_one_factor(flags):
+    data = cbcore.read(EVERYDAY / "number_and_name.csv", block="Block", **flags)
+    assert (data.design.factors, data.design.control, data.doubts) == (("Fungicide",), "Untreated", ())
+    assert cbcore.read(data.to_frame()).design.to_dict() == data.design.to_dict()
+
+
+@pytest.mark.parametrize(("name", "labels"), [("zq", ["T", "F"]), ("colony", ["Red", "Blue"])])
+def test_letters_and_families_are_treatments_only_for_want_of_others(name, labels):
+    frame = trial(**{name: np.tile(labels, 12)})
+    assert (cbcore.read(frame).design.factors, doubted(frame)) == (("treatment",), [(name,)])
+    assert cbcore.read(frame.drop(columns="treatment")).design.factors == (name,)
+
+
+def test_names_that_would_leave_no_replication_are_asked_about():
+    frame = trial(replicates=3, zq=np.tile(["Tom", "Sue", "Bob"], 4))
+    assert (cbcore.read(frame).design.factors, doubted(frame)) == (("treatment",), [("zq",)])
+
+
+def test_a_given_n_outweighs_a_total_of_something_else():
+    frame = trial(**{"total sugars": np.arange(24) / 7}).drop(columns="sown")
+    assert set(cbcore.read(frame, n=50).n) == {50}

@@ -68,7 +68,7 @@ def test_an_unknown_column_within_plots_is_named():
     def cautions(name):
         return " ".join(map(str, cbcore.read(crossing(f"Treatment,Block,{name}", PRODUCTS, FOUR, [1, 2])).doubts))
 
-    assert "differ in 'Regime'" in cautions("Regime")
+    assert "Is 'Regime' a treatment" in cautions("Regime")
     assert not cautions("Quadrat")
 
 

@@ -126,7 +126,7 @@ def test_an_upload_never_inherits_the_last_n(app):
         assert "Give n" in app.warning[0].value
         named(app.number_input, "trials").set_value(8).run()
         assert "3 units of 8" in shown(app)
-    upload(app, "1 2 5")
+    upload(app, "1 5 5")
     button(app, "Use n = 5").click().run()
     assert "3 units of 5" in shown(app)
 
@@ -187,11 +187,11 @@ def test_a_pasted_table_keeps_its_own_n(app):
 
 def test_questions_are_answered_with_a_click(app):
     upload(app, "plot,week1,week2,n\n1,1,3,6\n2,0,4,6\n3,2,6,6")
-    button(app, "Use week2").click().run()
+    named(app.selectbox, "answer 0").set_value("week2").run()
     button(app, "This is right").click().run()
     assert app.metric[0].value == "72%"
     upload(app, "y,n\n0,5\n1,8\n2,6")
-    button(app, "No, each row").click().run()
+    named(app.selectbox, "answer 0").set_value("No, each row is one unit").run()
     assert "3 units of 5 to 8" in shown(app)
 
 
@@ -291,4 +291,4 @@ def test_the_choices_of_a_comparison(app):
     named(app.selectbox, "control").set_value("V1").run()
     assert "Against the control" in [tab.label for tab in app.tabs]
     named(app.multiselect, "role groups").set_value(["variety"]).run()
-    assert "Rows that differ in 'irrigation' were added up as one replicate" in shown(app)
+    assert "Is 'irrigation' a treatment" in shown(app)

@@ -9,7 +9,7 @@ from cbcore.report.reading_sheets import layout
 from cbcore.ui.workspace import Workspace
 from tests.pages.test_pages import button, named, shown, upload
 from tests.reference import ROOT
-from tests.trials import PITFALLS, TRIALS
+from tests.trials import EVERYDAY, PITFALLS, TRIALS
 
 
 @pytest.fixture
@@ -29,7 +29,7 @@ def test_it_takes_the_place_of_the_results(app, page):
     upload(app.switch_page(f"pages/{page}.py").run(), (PITFALLS / "replicate_as_factor.csv").read_text(), go_on=False)
     assert "Soybean" not in " ".join(element.value for element in app.main.markdown)
     assert not app.get("plotly_chart")
-    assert "No replication is left" in shown(app)
+    assert "Check how mine.csv is read" in shown(app)
     named(app.selectbox, "role of RPL").set_value("block").run()
     assert "4 treatments (2 varieties × 2 levels of soak) in 4 blocks" in shown(app)
     assert "--group variety soak --block RPL --no-guess" in app.code[0].value
@@ -78,7 +78,7 @@ def test_the_same_headings_get_the_same_choices_and_say_so(app):
     assert "Data: **second.csv** · 3 treatments in 2 blocks" in shown(app)
     assert "the choices that you made for 'first.csv'" in shown(app)
     button(app.switch_page("pages/data.py").run(), "Guess afresh").click().run()
-    assert "Rows that differ in 'Manejo'" in shown(app)
+    assert "Is 'Manejo' a treatment" in shown(app)
 
 
 def test_a_new_doubt_stops_borrowed_choices(tmp_path):
@@ -111,3 +111,19 @@ def test_any_changes_of_role_give_a_reading_or_a_cause_and_show_what_was_chosen(
             assert draft.problem or layout(draft.dataset).rows
             read += draft.problem is None
     assert read > 40
+
+
+def test_a_doubt_is_answered_in_its_box(app):
+    upload(app, (EVERYDAY / "coded_compound.csv").read_text(), go_on=False)
+    named(app.selectbox, "answer 0").set_value("No, leave it as it is").run()
+    assert (app.session_state["workspace"].draft.new_doubts, "15 doses" in shown(app)) == ([], True)
+    named(app.selectbox, "answer 0").set_value("'form' is a treatment").run()
+    assert (set(app.session_state["workspace"].draft.roles.groups), len(app.warning)) == ({"form", "conc"}, 0)
+
+
+def test_the_menu_opens_with_the_everyday_roles_and_its_divider_is_no_role(app):
+    upload(app, (EVERYDAY / "coded_compound.csv").read_text(), go_on=False)
+    menu = named(app.selectbox, "role of form")
+    assert menu.options[:4] == ["Count", "Out of (n)", "Treatment", "Block"]
+    menu.set_value(menu.options[6]).run()
+    assert named(app.selectbox, "role of form").value == "unused"

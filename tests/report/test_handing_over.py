@@ -33,7 +33,7 @@ def test_an_accepted_doubt_moves_to_the_reading():
     accepted = replace(study, accepted=study.dataset.doubts)
     for one, is_first in ((study, True), (accepted, False)):
         page = report(one)
-        assert (page.index("It is not clear whether") < page.index("How the data were read")) == is_first
+        assert (page.index("the control to judge") < page.index("How the data were read")) == is_first
 
 
 def test_the_workbook_opens_on_the_answer_and_the_means():

@@ -50,7 +50,7 @@ def n_question(y: Ints, roles: Roles, names: Sequence[str] = ()) -> Question:
         [Answer(f"{quoted(name)} holds n", {"trials": name}) for name in names],
         columns=names,
         others=names,
-        brief=f"How many plants or seeds is each count out of? The largest count is {y.max()}.",
+        brief=f"How many plants or seeds is each count out of? Give n, which is at least {y.max()}.",
     )
 
 

@@ -7,7 +7,7 @@ from cbcore.design.design import Design
 from cbcore.design.direction import good_of
 from cbcore.design.doses import read_doses
 from cbcore.intake.designs.columns import Columns
-from cbcore.intake.designs.factors import control_by_alias, treatment
+from cbcore.intake.designs.factors import aliases, control_by_alias, treatment
 from cbcore.intake.designs.guess import guess_design
 from cbcore.intake.designs.nouns import own_words, replicate_noun, unit_noun
 from cbcore.intake.meaning.column_names import Kind
@@ -23,18 +23,29 @@ def design_of(
     design = Design(
         n,
         weights,
-        treatments=tuple(treatment(columns, name, roles.groups) for name in roles.groups),
+        treatments=tuple(treatment(columns, name, roles.groups) for name in _one_each(columns, roles)),
         sites=tuple(map(columns.factor, roles.sites)),
         block_labels=columns.factor(roles.block) if roles.block else None,
         plot_labels=tuple(map(columns.factor, roles.plots)),
         replicates=columns.factor(roles.replicate) if roles.replicate else None,
     )
-    guessed = None if "control" in unused else guess_control(design.treatments) or control_by_alias(columns, roles)
+    control = roles.control or (None if "control" in unused else guess_control(design.treatments))
+    if not any(control in factor.levels for factor in design.treatments) and (control or "control" not in unused):
+        control = control_by_alias(columns, replace(roles, groups=design.factors)) or control
     good = roles.good or good_of(roles.count_name)
-    design = replace(design, main_plot=roles.main_plot, control=roles.control or guessed, good=good).checked()
+    design = replace(design, main_plot=roles.main_plot, control=control, good=good).checked()
     if roles.dose:
-        design = replace(design, doses=read_doses(design.treatments[roles.groups.index(roles.dose)], roles.decimal))
+        design = replace(design, doses=read_doses(design.treatments[design.factors.index(roles.dose)], roles.decimal))
     return roles, replace(design, words=_words(columns, roles, design))
+
+
+def _one_each(columns: Columns, roles: Roles) -> list[str]:
+    """Columns that match one to one are one factor, under its names. A dose or a main plot's factor always stays."""
+    known = [name for name in roles.groups if name in columns.profiles and columns.count(name) > 1]
+    repeats: set[str] = set()
+    for name in known:
+        repeats |= set() if name in repeats else set(aliases(columns, name, known)[1:])
+    return [name for name in roles.groups if name not in repeats or name in (roles.dose, roles.main_plot)]
 
 
 def _words(columns: Columns, roles: Roles, design: Design) -> Words:

@@ -16,21 +16,23 @@ from cbcore.intake.designs.columns import Columns
 from cbcore.intake.meaning.column_names import (
     Kind,
     is_block,
+    is_condition,
     is_control,
     is_dose,
     is_main_plot,
     is_plot,
     is_qualified,
+    is_repeated,
     is_strength,
     is_subplot,
     is_temperature,
-    is_time,
     kind_of,
     words_of,
 )
 from cbcore.intake.roles import Roles
 from cbcore.intake.tables.labels import levels as levels_of
 from cbcore.intake.tables.labels import unlabelled
+from cbcore.text import has_word
 
 _MOST_LABELS = 50
 _MOST_NUMBERS = 20
@@ -65,7 +67,7 @@ def candidate_sites(columns: Columns) -> list[str]:
 def candidate_factors(columns: Columns, roles: Roles) -> list[str]:
     """The columns that look like treatments, in the file's order."""
     taken = {name for role, name in roles.columns if role not in ("group", "unit")} | set(candidate_sites(columns))
-    taken |= {*columns.computed, *roles.identifiers}
+    taken |= {*columns.computed, *roles.identifiers, *filter(is_repeated, columns.profiles)}
     found = list(filter(None, [roles.dose, roles.main_plot]))
     found += [name for name in columns.of_kind(Kind.TREATMENT) if name not in taken]
     found += [name for name in dose_columns(columns, columns.of_kind(None, Kind.PROPORTION)) if name not in taken]
@@ -160,14 +162,40 @@ def _has_pattern(columns: Columns, name: str, others: list[str]) -> bool:
         numbered = column.is_numeric or all(re.search(r"\d|^.$", text) for text in column.texts)
         if numbered:
             return False
-    if (column.kind is None and not column.is_value) or is_temperature(name):
+    if not column.is_value and (column.kind is None or is_temperature(name)):
         return levels <= _MOST_LABELS
-    if column.kind is None and column.is_numeric and not is_time(name) and _counts_off(column.numbers):
-        return False
+    if column.kind is None and set(column.numbers) == set(range(1, levels + 1)) and not is_condition(name):
+        return False  # 1, 2, 3... is more often a replicate or a sample
     if levels > _MOST_NUMBERS or not is_even(columns, name) or columns.has_gaps(name):
         return False
     in_all = columns.count(*others, name) >= 0.75 * columns.count(*others) * levels
     return in_all or columns.determine(others, name)
+
+
+def evident(columns: Columns, names: list[str]) -> list[str]:
+    """Those whose heading or labels say that they are treatments. Numbers in a pattern do not.
+
+    Bare letters, and the labels of families, do so only if nothing else does.
+    """
+    sure, likely = [], []
+    for name in names:
+        column = columns.profiles[name]
+        in_words = any(_words(label) or label[0].isdigit() for label in set(column.texts))
+        if column.kind in (Kind.TREATMENT, Kind.UNIT) or is_condition(name) or dose_columns(columns, [name]):
+            sure.append(name)
+        elif has_word("colony family", name):
+            likely.append(name)
+        elif not (column.is_numbered or column.is_numeric):
+            (sure if in_words else likely).append(name)
+    return sure or likely
+
+
+def aliases(columns: Columns, name: str, among: Iterable[str]) -> list[str]:
+    """The columns that match it one to one, with itself. The one with most labels in words comes first."""
+    levels = columns.count(name)
+    same = [one for one in among if one != name and columns.count(one) == levels == columns.count(name, one)]
+    found = [name, *(one for one in same if not columns.has_gaps(one))]
+    return sorted(found, key=lambda one: -sum(map(bool, map(_words, set(columns.profiles[one].texts)))))
 
 
 def is_even(columns: Columns, name: str) -> bool:
@@ -175,12 +203,6 @@ def is_even(columns: Columns, name: str) -> bool:
     sizes = np.bincount(columns.codes(name))
     usual = np.median(sizes)
     return bool(usual >= 2 and ((sizes >= max(2, usual / 2)) & (sizes <= 2 * usual)).mean() >= _MOSTLY_EVEN)
-
-
-def _counts_off(numbers: np.ndarray) -> bool:
-    """1, 2, 3... under a name that says nothing is more often a replicate or a sample."""
-    levels = np.unique(numbers)
-    return bool((levels == np.arange(1, levels.size + 1)).all())
 
 
 def simplest(columns: Columns, names: list[str]) -> list[str]:
@@ -217,13 +239,12 @@ def treatment(columns: Columns, name: str, groups: tuple[str, ...]) -> Factor:
 
 
 def control_by_alias(columns: Columns, roles: Roles) -> str | None:
-    """Where the groups are codes such as T11, another column may say which is the control."""
-    if len(roles.groups) != 1:
-        return None
-    for name in columns.of_kind(Kind.TREATMENT, None):
-        if name != roles.groups[0] and columns.determine(roles.groups, name) and not columns.has_gaps(name):
-            alias = columns.factor(name)
-            if label := guess_control([alias]):
-                own = columns.factor(roles.groups[0]).take(alias.codes == alias.levels.index(label))
-                return own.levels[0] if len(own) == 1 else None
+    """The control may be known under another column for the same treatments, such as their names or their numbers."""
+    for factor in roles.groups:
+        for name in columns.of_kind(Kind.TREATMENT, None):
+            if name != factor and columns.determine([factor], name) and not columns.has_gaps(name):
+                alias = columns.factor(name)
+                if (label := roles.control or guess_control([alias])) in alias.levels:
+                    own = columns.factor(factor).take(alias.codes == alias.levels.index(label))
+                    return own.levels[0] if len(own) == 1 else None
     return None

@@ -8,10 +8,12 @@ from cbcore.design.doses import LEAST_DOSES
 from cbcore.design.factor import first_rows
 from cbcore.intake.designs.columns import Columns
 from cbcore.intake.designs.factors import (
+    aliases,
     candidate_blocks,
     candidate_factors,
     candidate_sites,
     dose_columns,
+    evident,
     holding_blocks,
     marks_control,
     names_products,
@@ -19,6 +21,7 @@ from cbcore.intake.designs.factors import (
     stands_alone,
 )
 from cbcore.intake.designs.plots import plot_columns, with_main_plots
+from cbcore.intake.meaning.column_names import Kind, is_condition, is_dose
 from cbcore.intake.roles import Roles
 
 
@@ -32,7 +35,9 @@ def guess_design(columns: Columns, roles: Roles, unused: frozenset[str]) -> Role
 
     if not roles.groups and "groups" not in unused:
         free_sites = [name for name in sites if name not in roles.sites]
-        roles = replace(roles, groups=tuple(_groups(columns, factors, roles, unused) or simplest(columns, free_sites)))
+        likely = columns.in_order({*evident(columns, factors), *filter(None, (roles.dose, roles.main_plot))})
+        groups = _replicated(columns, _groups(columns, likely, roles, unused)) or simplest(columns, free_sites)
+        roles = replace(roles, groups=tuple(_by_its_names(columns, name, roles) for name in groups))
     if roles.dose is None and "dose" not in unused:
         doses = [name for name in dose_columns(columns, roles.groups) if _makes_a_series(columns, name, roles.groups)]
         roles = replace(roles, dose=doses[0] if len(doses) == 1 else None)
@@ -80,6 +85,23 @@ def _groups(columns: Columns, factors: list[str], roles: Roles, unused: frozense
     if roles.dose is None and columns.count(*kept, dose) < columns.count(*simplest(columns, factors)):
         return simplest(columns, factors)
     return [name for name in factors if name in (*kept, dose)]
+
+
+def _replicated(columns: Columns, groups: list[str]) -> list[str]:
+    """Labels under a heading that says nothing may name the replicates, if as a treatment they would leave none."""
+    unnamed = [name for name in groups if columns.profiles[name].kind is None and not is_condition(name)]
+    if not unnamed or columns.count(*groups) < columns.size or dose_columns(columns, groups):
+        return groups
+    replicate = max(unnamed, key=columns.count)
+    return [name for name in groups if name != replicate]
+
+
+def _by_its_names(columns: Columns, factor: str, roles: Roles) -> str:
+    """A treatment's number gives way to its name. An amount does not."""
+    if factor in (roles.dose, roles.main_plot) or is_dose(factor) or is_condition(factor):
+        return factor
+    free = set(columns.of_kind(Kind.TREATMENT, None)) - {*roles.labels, *roles.identifiers, *columns.computed}
+    return aliases(columns, factor, columns.in_order(free))[0]
 
 
 def _makes_a_series(columns: Columns, dose: str, groups: tuple[str, ...]) -> bool:

@@ -102,18 +102,13 @@ def _question(counts: Counts, visits: Visits, y: Floats, whole: Floats, columns:
     shown = np.r_[scored[:-1][:_PREVIEW_DATES], scored[-1]]
     place = _place(counts, visits, unit)
     written, summed = ([f"{value:,.0f}" for value in row[shown]] for row in (y[unit], np.nancumsum(y[unit])))
-    preview = [
-        [f"{place}: total at", *(visits.labels[date] for date in shown.tolist())],
-        ["If totals so far", *written],
-        ["If new each time", *summed],
-    ]
     cells = [*written[:-1], "…", written[-1]] if scored.size > shown.size else written
     message = (
         f"Are the counts totals so far, or new since the last date? The unit on {place.lower()} has "
         f"{', '.join(cells)}: it ends at {written[-1]} if they are totals, and at {summed[-1]} if they are new."
     )
     answers = [Answer(label.capitalize(), {"over_time": way}) for way, label in OVER_TIME.items()]
-    return Question(message, "over_time", (), answers, preview, columns=columns)
+    return Question(message, "over_time", (), answers, columns=columns)
 
 
 def _place(counts: Counts, visits: Visits, unit: int) -> str:

@@ -34,6 +34,8 @@ def guess_time(columns: Columns, roles: Roles, shares: Floats) -> str | None:
     free = [column for name, column in columns.profiles.items() if name not in roles.labels and not column.is_year]
     passed_over = {*roles.identifiers, *columns.computed}
     free = [column for column in free if column.name not in passed_over and not is_sowing_time(column.name)]
+    if roles.n == 1:  # a plant's own times, such as that to its death, are no dates of scoring
+        free = [column for column in free if not is_time(column.name) or is_plain_time(column.name)]
     named = sorted(
         filter(_says_time, free), key=lambda c: (not _has_never(c), not is_plain_time(c.name), not c.is_numeric)
     )

@@ -173,6 +173,8 @@ def _trials(pool: Candidates) -> None:
     named += [c for c in pool.numeric(Kind.THINGS) if (c.values < counts.values).mean() <= _SLIPS or _is_plain(c)]
     if roles.unit and counts.is_binary:
         named = [column for column in named if not column.is_numbering]
+    if roles.n:  # the owner's word outweighs a heading such as "total sugars"
+        named = [column for column in named if not is_qualified(column.name)]
     covering = [column for column in pool.unnamed() if column.is_whole and column.covers(counts)]
     # "Total tubers" may be a total of something else.
     named += covering if any(is_qualified(column.name) for column in named) else []

@@ -12,6 +12,7 @@ from cbcore.intake.meaning.column_names import (
     Kind,
     is_control,
     is_plain_time,
+    is_repeated,
     is_summary_label,
     is_time,
     kind_of,
@@ -141,7 +142,7 @@ def _are_daily(columns: list[Profile]) -> bool:
 
 
 def _may_head_counts(column: Profile, family: str) -> bool:
-    if column.name.startswith("column ") or re.search(r" \(\d+\)$", column.name):
+    if column.name.startswith("column ") or is_repeated(column.name):
         return False  # names that were made up for blank or repeated ones
     measures = column.kind is Kind.OTHER and not is_time(family)
     return not measures and column.kind not in (Kind.TRIALS, Kind.FREQUENCY)

@@ -37,6 +37,8 @@ _OUTCOME = rf"""germ(?!plas|oplas)\w* gekeimt\w* keimling\w* keimung diseas\w* i
     doentes? enferm\w* malades? krank\w* erkrankt\w* befall\w* sick {_ALIVE}
     positi\w*v\w* positifs? affected afec?tad\w* atteint\w* attacked atacad\w* damaged
     symptomatic sprouted brotad\w* rooted enraizad\w* established seedlings plantulas viable events cases yes"""
+_CONDITIONS = r"""temp temperatur\w* light photoperiod salinity nacl peg depth storage priming stratification
+    scarification irrigation fertili[sz]\w+ nitrogen inoculum"""
 _NEGATION = "not non nao no sin sem nicht pas"
 
 # The first kind with a matching word wins, so "diseased plants per plot" is an outcome.
@@ -59,8 +61,8 @@ _WORDS = {
     Kind.BLOCK: r"blocks? blk bk bloco blocs? bloque reps? replica\w* repet\w* wiederholung wdh",
     Kind.TREATMENT: rf"""treat\w* trt trat\w* traitement behandlung variante groups? grupo groupe gruppe variety
         variedade? variete sorte cultivar gen genot\w* germo?plas\w* dose dosis species especie espece
-        {CONTROL_WORDS} lote? seedlot accession strain isolate population factor fator conc concentra\w+ fungicide
-        insecticide herbicide entry hybrid clone tmt prue?fglied vg cepa system sistema""",
+        {CONTROL_WORDS} lote? seedlot accession strain isolate population fac factor fator conc concentra\w+
+        fungicide insecticide herbicide entry hybrid clone tmt prue?fglied vg cepa system sistema""",
     Kind.CONTEXT: """years? yr ano annee jahr season safra site sitio local location lieu ort standort field farm trial
         experiment run ensaio ensayo essai versuch""",
     Kind.UNIT: rf"""{_PLOT} pot tray unit quadrat plate dish petri petridish cluster cage tube jar vial tank box bag
@@ -126,7 +128,12 @@ def is_for_good(name: str) -> bool:
 
 
 def is_dose(name: str) -> bool:
-    return has_word(r"(l|l[gn]|log\d*)?(doses?|conc) dosis dosage dosagem concentra\w+ konzentration rate ppm", name)
+    return has_word(r"(l|l[gn]|log\d*)?doses? \w*conc dosis dosage dosagem concentra\w+ konzentration rate ppm", name)
+
+
+def is_repeated(name: str) -> bool:
+    """As the second of two columns with one heading is named."""
+    return bool(re.search(r" \(\d+\)$", name))
 
 
 def is_remark(name: str) -> bool:
@@ -135,6 +142,11 @@ def is_remark(name: str) -> bool:
 
 def is_temperature(name: str) -> bool:
     return words_of(name) in (["temp"], ["temperature"])
+
+
+def is_condition(name: str) -> bool:
+    """What an experimenter sets at a few levels, though it may also be measured."""
+    return name == "N" or is_sowing_time(name) or has_word(_CONDITIONS, name)
 
 
 def is_never(label: str) -> bool:
