@@ -82,6 +82,7 @@ def build_parser() -> argparse.ArgumentParser:
     fit.add_argument("--no-pairs", action="store_true", help="leave the lists of pairs out of the JSON")
     fit.add_argument("--report", type=Path, metavar="OUT.html", help="write a self-contained HTML report")
     fit.add_argument("--workbook", type=Path, metavar="OUT.xlsx", help="write every table to a workbook")
+    fit.add_argument("--r-script", type=Path, metavar="OUT.R", help="write a script that repeats the analysis in R")
     return parser
 
 
@@ -120,7 +121,7 @@ def _fit(options: argparse.Namespace) -> None:
         content = file.read(MAX_BYTES + 1)
     dataset = run_stages(content, request_from(vars(options))).result()
     study = study_of(path.name if path else "Standard input", dataset, vars(options), path)
-    for ending, target in ((".html", options.report), (".xlsx", options.workbook)):
+    for ending, target in ((".html", options.report), (".xlsx", options.workbook), (".R", options.r_script)):
         if target:
             study.save(target, ending)
     design = [f"Design: {dataset.design.description}."] if dataset.roles.labels else []

@@ -83,6 +83,11 @@ def tidy_frame(roles: Roles, counts: Series | Trial, rows: Ints | None = None, e
     return frame
 
 
+def tags_of(frame: Any) -> dict[str, list[str]]:
+    """Of each column of a `tidy_frame`, with its role first."""
+    return {name: tagged[len(name) + 2 : -1].split("; ") for name, tagged in frame.attrs[TAGS_KEY].items()}
+
+
 @dataclass(frozen=True, eq=False)
 class _Carried:
     cells: Any

@@ -16,6 +16,7 @@ from cbcore.intake.dataset import Dataset
 from cbcore.intake.reader import read, under_flag_names
 from cbcore.report import html, terminal, workbook
 from cbcore.report.parts import Picture, flattened
+from cbcore.report.r_script import r_script
 from cbcore.report.sheet import Sheet
 from cbcore.report.study import Study
 from cbcore.report.topics import COMPARISON, DOSE_RESPONSE, Settings
@@ -29,6 +30,7 @@ _FORMATS: dict[str, Callable[[Study], str | bytes]] = {
     ".zip": workbook.to_zip,
     ".json": Study.to_json,
     ".txt": terminal.plain_text,
+    ".r": r_script,
 }
 
 
@@ -52,9 +54,9 @@ class FileStudy(Study):
         return {part.title: part.draw().figure for part, _ in flattened(self.sections()) if isinstance(part, Picture)}
 
     def save(self, path: str | os.PathLike[str], ending: str | None = None) -> None:
-        """By the path's ending: the report (.html), workbook (.xlsx), CSV files (.zip), JSON (.json) or text (.txt)."""
+        """The path's ending chooses what is saved, unless `ending` does."""
         path = Path(path)
-        render = _FORMATS.get(ending or path.suffix.lower())
+        render = _FORMATS.get((ending or path.suffix).lower())
         if render is None:
             raise DataError(f"A study is saved as {text.listed(_FORMATS, last='or')}, not as {text.quoted(path.name)}.")
         if self.path and path.exists() and self.path.exists() and path.samefile(self.path):

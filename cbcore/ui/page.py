@@ -6,6 +6,7 @@ from pathlib import Path
 import streamlit as st
 
 from cbcore.report.html import report
+from cbcore.report.r_script import r_script
 from cbcore.report.workbook import to_xlsx, to_zip
 from cbcore.ui import data_panel, keeper, show
 from cbcore.ui.fit_choices import pooling_switch
@@ -134,3 +135,4 @@ def _exports(results: Results) -> None:
     save("Full result as JSON", lambda: results.study.to_json(), *as_json)
     if len(results.dataset.design.group) > _MANY_GROUPS:
         save("JSON without the pairs", lambda: results.study.to_json(pairs=False), *as_json)
+    save("Script for R", lambda: r_script(results.study), results.study.file_name("analysis.R"), "text/plain")
