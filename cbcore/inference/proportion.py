@@ -52,9 +52,10 @@ def wider_wilson(p: float, trials: float, effective_n: float, df: float, level: 
 
 
 def wilson(p: float, trials: float, quantile: float) -> Interval:
-    pull = quantile**2 / trials
-    centre, half = p + pull / 2, sqrt(pull * p * (1 - p) + pull**2 / 4)
-    return 0.0 if p == 0 else (centre - half) / (1 + pull), 1.0 if p == 1 else (centre + half) / (1 + pull)
+    """Wilson's score interval: the roots in π of (p - π)² = k π (1 - π), with k = quantile² / trials."""
+    k = quantile**2 / trials
+    centre, half = p + k / 2, sqrt(k * p * (1 - p) + k**2 / 4)
+    return 0.0 if p == 0 else (centre - half) / (1 + k), 1.0 if p == 1 else (centre + half) / (1 + k)
 
 
 def intraclass_correlation(groups: list[Sample]) -> float:

@@ -42,25 +42,25 @@ def slope(rows: Sample, log_odds: Floats, odds: Any = None) -> Slope:
     # r is the chance that a binomial unit's other trials all follow its first.
     log_r = np.where(mixed, 0.0, np.maximum((n - 1) * log_end, LOG_FLOOR))
     r = np.exp(log_r)
-    gain, follows = -w * np.expm1(log_r), odds is None
-    if follows:
+    gain, is_profiled = -w * np.expm1(log_r), odds is None
+    if is_profiled:
         mixed_units = (w * mixed).sum(-1)
         odds = np.where(mixed_units > 0, odds_root(gain, r, mixed_units), _CERTAIN)
     odds = np.asarray(odds)
-    spread = odds[..., None] + r
-    terms = np.where(mixed, y * log_p + (n - y) * log_q, log_end + np.log(spread)) - np.log1p(odds)[..., None]
+    odds_plus_r = odds[..., None] + r
+    terms = np.where(mixed, y * log_p + (n - y) * log_q, log_end + np.log(odds_plus_r)) - np.log1p(odds)[..., None]
 
-    binomial = np.where(mixed, 1.0, r / spread)  # 1 - tau
+    binomial = np.where(mixed, 1.0, r / odds_plus_r)  # 1 - tau
     trials = w * (1 + (n - 1) * binomial)
-    tilt = np.where(mixed, 0.0, (n - 1) * np.where(full, q, -p))
+    log_r_slope = np.where(mixed, 0.0, (n - 1) * np.where(full, q, -p))
     # EM's information, less what is lost by not knowing which units acted as one.
     complete = trials * p * q
-    information = np.maximum(complete - w * tilt**2 * binomial * (1 - binomial), 0.02 * complete)
+    information = np.maximum(complete - w * log_r_slope**2 * binomial * (1 - binomial), 0.02 * complete)
     found = (w * terms).sum(-1), trials * (y / n - p), information, odds
-    if not follows:
+    if not is_profiled:
         return Slope(*found)
-    curvature = ((odds > 0) & (odds < _CERTAIN)) * (gain / spread**2).sum(-1) / (1 + odds)
-    return Slope(*found, -w * tilt * binomial / spread * (curvature > 0)[..., None], curvature)
+    curvature = ((odds > 0) & (odds < _CERTAIN)) * (gain / odds_plus_r**2).sum(-1) / (1 + odds)
+    return Slope(*found, -w * log_r_slope * binomial / odds_plus_r * (curvature > 0)[..., None], curvature)
 
 
 def m_step(grouped: Grouped, tau: Floats, start: Floats | None = None, tol: float = 1e-12) -> Floats:

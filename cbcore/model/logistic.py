@@ -130,14 +130,17 @@ def ascend(
 
 
 def _newton_step(terms: ModelMatrix, at: Slope) -> Floats:
+    """I⁻¹ U. With a shared parameter it gains I⁻¹ c (c' I⁻¹ U) / S,
+    where c is `cross` and S = curvature - c' I⁻¹ c is the Schur complement.
+    """
     if at.cross is None:
         return terms.solve(at.information, at.score[..., None, :])[..., 0, :]
-    both = terms.solve(at.information, np.stack([at.score, at.cross], axis=-2))
-    step, sway = both[..., 0, :], both[..., 1, :]
-    # The shared parameter follows the log-odds, which flattens the peak. Away from a peak that is no guide.
-    left = at.curvature - (sway * at.cross).sum(-1)
-    trusted = (at.curvature > 0) & (left > 0.01 * at.curvature)
-    return step + sway * (trusted * (step * at.cross).sum(-1) / np.where(trusted, left, 1))[..., None]
+    solved = terms.solve(at.information, np.stack([at.score, at.cross], axis=-2))
+    step, solved_cross = solved[..., 0, :], solved[..., 1, :]
+    schur = at.curvature - (solved_cross * at.cross).sum(-1)
+    is_peaked = (at.curvature > 0) & (schur > 0.01 * at.curvature)  # elsewhere the shared parameter is held
+    shared_step = is_peaked * (step * at.cross).sum(-1) / np.where(is_peaked, schur, 1)
+    return step + solved_cross * shared_step[..., None]
 
 
 def logistic(

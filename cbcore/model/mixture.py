@@ -70,63 +70,84 @@ class Point:
         return np.where(self.mixed, 0.0, self.odds[..., None] / self.either)
 
     def newton_step(self) -> tuple[Floats, Floats, Floats]:
-        """The change in the log-odds, the spread's change as a share of itself, and the rise that they promise."""
-        score, information, theta, rho = self._derivatives()
-        solved = self.objective.terms.solve(information, np.stack([score, theta.cross, rho.cross], axis=-2))
-        step, theta_sway, rho_sway = np.moveaxis(solved, -2, 0)
+        """The change in the log-odds b, the spread's change t as a share of itself, and the rise that they promise.
+
+        It solves I step = U for the score U and the information I. The block I_bb is large but easy to solve, so b is
+        eliminated by a Schur complement. For j and k among t and the odds o of rho:
+
+            efficient score         U*_j = U_j - I_jb I_bb⁻¹ U_b
+            efficient information   I*_jk = I_jk - I_jb I_bb⁻¹ I_bk
+
+        Then o is eliminated in the same way, which leaves one equation in t.
+        """
+        score_b, information_b, t, o = self._derivatives()
+        solved = self.objective.terms.solve(information_b, np.stack([score_b, t.with_b, o.with_b], axis=-2))
+        step_b, b_on_t, b_on_o = np.moveaxis(solved, -2, 0)  # I_bb⁻¹ times U_b, I_bt and I_bo
 
         def dot(first: Floats, second: Floats) -> Floats:
             return (first * second).sum(-1)
 
-        # What is left for theta and rho once the log-odds follow them. Away from a peak that is no guide.
-        pull, rho_pull = theta.score + dot(step, theta.cross), dot(step, rho.cross)
-        left, rho_left = theta.curvature - dot(theta_sway, theta.cross), rho.curvature - dot(rho_sway, rho.cross)
-        link = rho.with_theta + dot(theta_sway, rho.cross)
-        follows = np.where((rho.curvature > 0) & (rho_left > 0.01 * rho.curvature), 1 / np.maximum(rho_left, 1e-300), 0)
-        pull, left = pull + link * rho_pull * follows, left - link**2 * follows
+        score_t, score_o = t.score - dot(step_b, t.with_b), o.score - dot(step_b, o.with_b)
+        information_t, information_o = t.information - dot(b_on_t, t.with_b), o.information - dot(b_on_o, o.with_b)
+        information_to = o.with_t - dot(b_on_t, o.with_b)
+        # Away from a peak the efficient information of o is no guide, and o is held.
+        is_peaked = (o.information > 0) & (information_o > 0.01 * o.information)
+        variance_o = np.where(is_peaked, 1 / np.maximum(information_o, 1e-300), 0)
+        score_t = score_t - information_to * score_o * variance_o
+        information_t = information_t - information_to**2 * variance_o
         # Where the objective is not concave in the spread, it is scaled by as much as one step may.
-        change = (pull / np.maximum(left, np.abs(pull) / 3 + 1e-300)).clip(_LEAST_FACTOR - 1, _MOST_FACTOR - 1)
-        rho_change = (rho_pull + link * change) * follows
-        step = step + theta_sway * change[..., None] + rho_sway * rho_change[..., None]
-        return step, change, dot(step, score) + change * theta.score
+        step_t = score_t / np.maximum(information_t, np.abs(score_t) / 3 + 1e-300)
+        step_t = step_t.clip(_LEAST_FACTOR - 1, _MOST_FACTOR - 1)
+        step_o = (score_o - information_to * step_t) * variance_o
+        step_b = step_b - b_on_t * step_t[..., None] - b_on_o * step_o[..., None]
+        return step_b, step_t, dot(step_b, score_b) + step_t * t.score
 
     def _derivatives(self) -> tuple[Floats, Floats, "_Shared", "_Shared"]:
-        """In each row's log-odds, and then in the two parameters that the rows share."""
+        """The score and information in each row's log-odds, and then those of t and o.
+
+        The observed information is that of the complete data, less the missing information, which is the variance
+        of the complete score: w tau (1 - tau) times the product of two derivatives of log r.
+        """
         y, n, w, p, q = self.objective.rows.y, self.objective.rows.n, self.objective.rows.w, self.p, self.q
         (a1, a2), (b1, b2) = rise_slopes(p * self.size, y), rise_slopes(q * self.size, n - y)
         s1, s2 = rise_slopes(self.size, n)
-        by_odds, by_spread, tau = q * a1 - p * b1, s1 - a1 - b1, self.tau
-        smooth, unsure = w * (1 - tau), w * tau * (1 - tau)
-        tilt = by_odds - (y / n - p)  # how log r moves with the log-odds
-        complete = smooth * (p * q * (a1 + b1) - q**2 * a2 - p**2 * b2) + w * tau * p * q
+        # The scores of a beta-binomial unit, and of one that acts as one.
+        smooth_by_b, smooth_by_t, as_one_by_b, tau = q * a1 - p * b1, s1 - a1 - b1, y / n - p, self.tau
+        smooth_w, missing_w = w * (1 - tau), w * tau * (1 - tau)
+        log_r_by_b = smooth_by_b - as_one_by_b
+        complete = smooth_w * (p * q * (a1 + b1) - q**2 * a2 - p**2 * b2) + w * tau * p * q
         complete = np.maximum(complete, 0.1 * w * p * q)
-        information = np.maximum(complete - unsure * tilt**2, 0.02 * complete)
+        information_b = np.maximum(complete - missing_w * log_r_by_b**2, 0.02 * complete)
 
-        rising = self.mean_n * self.spread / (1 + self.mean_n * self.spread), self.spread / (1 + self.spread)
+        credited = self.mean_n * self.spread / (1 + self.mean_n * self.spread), self.spread / (1 + self.spread)
         credit = self.objective.credit
-        score = (smooth * by_spread).sum(-1)
-        theta = _Shared(
-            score + credit * (rising[0] - rising[1]),
-            smooth * (p * b2 - q * a2) + unsure * tilt * by_spread,
-            score
-            - (smooth * (a2 + b2 - s2) + unsure * by_spread**2).sum(-1)
-            + credit * (rising[0] ** 2 - rising[1] ** 2),
+        score_t = (smooth_w * smooth_by_t).sum(-1)
+        t = _Shared(
+            score=score_t + credit * (credited[0] - credited[1]),
+            information=score_t
+            - (smooth_w * (a2 + b2 - s2) + missing_w * smooth_by_t**2).sum(-1)
+            + credit * (credited[0] ** 2 - credited[1] ** 2),
+            with_b=smooth_w * (q * a2 - p * b2) - missing_w * log_r_by_b * smooth_by_t,
         )
-        moves = (self.objective.odds is None) & (self.odds > 0)
-        lever = np.where(self.mixed | ~moves[..., None], 0.0, -smooth / self.either)
-        curvature = np.where(moves, (self.gain / self.either**2).sum(-1) / (1 + self.odds), 0.0)
-        rho = _Shared(0.0, lever * tilt, curvature, (lever * by_spread).sum(-1))
-        return smooth * by_odds + w * tau * (y / n - p), information, theta, rho
+        is_free = (self.objective.odds is None) & (self.odds > 0)
+        tau_by_odds = np.where(self.mixed | ~is_free[..., None], 0.0, smooth_w / self.either)  # times w
+        o = _Shared(
+            score=0.0,  # the odds are at their best value
+            information=np.where(is_free, (self.gain / self.either**2).sum(-1) / (1 + self.odds), 0.0),
+            with_b=tau_by_odds * log_r_by_b,
+            with_t=(tau_by_odds * smooth_by_t).sum(-1),
+        )
+        return smooth_w * smooth_by_b + w * tau * as_one_by_b, information_b, t, o
 
 
 @dataclass(frozen=True, eq=False)
 class _Shared:
-    """One parameter's score, the rows' scores' derivatives in it, and its own negated second derivative."""
+    """A parameter that the rows share: its score, and its information with itself, each row's log-odds, and t."""
 
     score: Any
-    cross: Floats
-    curvature: Floats
-    with_theta: Any = 0.0
+    information: Floats
+    with_b: Floats
+    with_t: Any = 0.0
 
 
 def steps(objective: Objective, log_odds: Floats, spread: Floats, tol: float) -> Iterator[Point]:

@@ -86,28 +86,29 @@ def odds_root(gain: Floats, r: Floats, mixed: Any) -> Floats:
     gain = gain / np.maximum(mixed, 1.0)[..., None]
     odds = (gain - r).max(-1, initial=0.0)
     for _ in range(_MAX_STEPS):
-        spread = odds[..., None] + r
-        terms = gain / spread
+        odds_plus_r = odds[..., None] + r
+        terms = gain / odds_plus_r
         total = terms.sum(-1)
-        odds = odds + np.maximum(total - 1, 0) * total / np.maximum((terms / spread).sum(-1), 1e-300)
+        odds = odds + np.maximum(total - 1, 0) * total / np.maximum((terms / odds_plus_r).sum(-1), 1e-300)
         if total.max() <= 1 + 1e-8:
             break
     return odds
 
 
 def slopes(kernel: Kernel, at: Point, odds: Any) -> Slopes:
+    """An empty or full unit adds log(odds + r), whose derivative in the log-odds is (1 - tau) times that of log r."""
     p, q = at.p, at.q
-    spread = odds[..., None] + at.r
-    binomial_share = at.r / spread  # 1 - tau
-    free = kernel.extreme * binomial_share
-    tilt = kernel.others * kernel.by_end(-p, q)
-    pull = free * tilt
-    trials = kernel.successes + kernel.failures + free @ kernel.others
+    odds_plus_r = odds[..., None] + at.r
+    binomial_share = at.r / odds_plus_r  # 1 - tau
+    binomial_units = kernel.extreme * binomial_share
+    log_r_slope = kernel.others * kernel.by_end(-p, q)
+    scores = binomial_units * log_r_slope
+    trials = kernel.successes + kernel.failures + binomial_units @ kernel.others
     return Slopes(
-        score=kernel.successes * q - kernel.failures * p + pull.sum(-1),
-        pp=(pull * tilt * (1 - binomial_share)).sum(-1) - trials * p * q,
-        cross=-(pull / spread).sum(-1),
-        rr=-(at.gain / spread**2).sum(-1) / (1 + odds),
+        score=kernel.successes * q - kernel.failures * p + scores.sum(-1),
+        pp=(scores * log_r_slope * (1 - binomial_share)).sum(-1) - trials * p * q,
+        cross=-(scores / odds_plus_r).sum(-1),
+        rr=-(at.gain / odds_plus_r**2).sum(-1) / (1 + odds),
     )
 
 

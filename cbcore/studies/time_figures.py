@@ -30,7 +30,11 @@ class PlotFigure:
 
 
 def plot_figures(times: Floats, scored: Floats, n: Floats, from_sowing: bool) -> dict[str, PlotFigure]:
-    """`scored` has a row of shares for each plot. All but the area are for counts that only rise."""
+    """`scored` has a row of shares for each plot. All but the area are for counts that only rise.
+
+    They are the area under the disease progress curve (AUDPC), the mean germination time (MGT), the time to half
+    (T50) and Maguire's speed index.
+    """
     if times.size < 2:
         return {}
     shares = _filled(times, scored)

@@ -1,4 +1,4 @@
-"""Least squares for groups, after blocks if there are any."""
+"""Analysis of variance (ANOVA) of groups: one-way, or after blocks, as in a randomised complete block design (RCBD)."""
 
 from dataclasses import dataclass
 
@@ -28,7 +28,7 @@ class TwoWay:
     between: float  # the sum of squares of the groups, after blocks
 
     @property
-    def apart(self) -> Floats:
+    def pair_variance(self) -> Floats:
         """The variance of each difference, over the error's."""
         own = np.diag(self.covariance)
         return own[:, None] + own - 2 * self.covariance

@@ -90,7 +90,7 @@ def _terms(design: Design, factors: list[Factor], site: Factor | None, plain: Pl
     every = subsets + [(*term, *extra) for term in subsets if site]
     # An extra control is no level of any factor, so its difference from the rest is taken out first.
     beside = extra_group(design) if len(factors) > 1 else None
-    apart = [] if beside is None else [crossed(((design.group.codes == beside) * 1, codes(extra)), design.size)]
+    extra_term = [] if beside is None else [crossed(((design.group.codes == beside) * 1, codes(extra)), design.size)]
     errors: dict[Model, Errors] = {}
     for treatments in subsets:
         term = (*treatments, *extra)
@@ -101,7 +101,7 @@ def _terms(design: Design, factors: list[Factor], site: Factor | None, plain: Pl
         ground = design.block if on_main or design.whole_plot is None else design.whole_plot
         others = [other for other in every if not set(term) <= set(other)]
         widest = [other for other in others if not any(set(other) < set(wider) for wider in others)]
-        gain = model.gain([ground, *apart, *map(codes, widest)], codes(term))
+        gain = model.gain([ground, *extra_term, *map(codes, widest)], codes(term))
         error = errors[model].main if on_main else errors[model].sub
         if gain.df > 0 and error.df > 0:
             f, p_value = gain.over(error)

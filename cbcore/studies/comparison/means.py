@@ -1,4 +1,13 @@
-"""One figure for each group, and how well it and its differences from the others are known."""
+"""Each group's estimated marginal mean, with its variance and that of each difference.
+
+Proportions follow a quasi-binomial logistic regression. With v = p (1 - p), averaged over any blocks:
+
+    variance of a mean         phi v / effective_n
+    variance of a difference   phi v (1 / effective_n₁ + 1 / effective_n₂) X² / G², with v at the pooled p
+
+The last factor makes the difference's t the quasi-likelihood-ratio statistic, √(G² / phi). If plots vary alike in
+log-odds, with variance s, a plot's variance is v / n + s v² instead. The larger of the two results is used.
+"""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -21,7 +30,7 @@ _NEARLY_EQUAL = 1e-5  # closer means leave their deviance to rounding
 class Corrections:
     """What a design adds to proportions. Each array has an entry a group."""
 
-    on_odds: Floats  # its variance if plots vary alike in log-odds
+    logit_normal_variance: Floats  # of its mean, if plots vary alike in log-odds
     adjusted: Floats  # for blocks. It is the mean that is shown, unless that `is_plain`
     is_plain: Bools
     binomial_dispersion: float  # what independent trials would give
@@ -65,11 +74,11 @@ class Means:
     """The variances are yet to be multiplied by an error's mean square."""
 
     values: Floats
-    own: Floats  # the variance of each
-    apart: Floats  # and of each difference
+    variance: Floats
+    pair_variance: Floats  # of each difference
     errors: Errors
     main_level: Ints  # each group's main-plot treatment; all 0 without a split-plot
-    sizes: Floats | None = None  # for proportions: the trials that each mean is worth
+    effective_n: Floats | None = None  # for proportions: the total weight behind each mean
     corrections: Corrections | None = None
 
     def _error(self, groups: Ints) -> MeanSquare:
@@ -82,16 +91,16 @@ class Means:
     def interval(self, groups: Ints, level: float) -> Interval:
         groups = np.array(sorted(set(groups.tolist())))
         error, mean = self._error(groups), float(self.values[groups].sum()) / groups.size
-        variance = error.value * self.own[groups].sum() / groups.size**2
-        if self.sizes is None or self.corrections is None:
+        variance = error.value * self.variance[groups].sum() / groups.size**2
+        if self.effective_n is None or self.corrections is None:
             margin = float(stdtrit(error.df, (1 + level) / 2) * np.sqrt(variance))
             return mean - margin, mean + margin
-        size = float(groups.size**2 / (1 / self.sizes[groups]).sum())
-        trials = size / self.corrections.binomial_dispersion
+        weight = float(groups.size**2 / (1 / self.effective_n[groups]).sum())
+        trials = weight / self.corrections.binomial_dispersion
         if mean in (0, 1):
-            effective_n = min(size / max(error.value, 1e-200), trials)
+            effective_n = min(weight / max(error.value, 1e-200), trials)
         else:
-            variance = max(variance, self.corrections.on_odds[groups].sum() / groups.size**2, 1e-200)
+            variance = max(variance, self.corrections.logit_normal_variance[groups].sum() / groups.size**2, 1e-200)
             effective_n = float(mean * (1 - mean) / variance)
         return wider_wilson(mean, trials, effective_n, error.df, level)
 
@@ -101,31 +110,33 @@ class Means:
         One group may fill a whole row, as a control does beside a factor's levels. Its error then does not average out.
         """
         width = first.shape[1]
-        size, apart = (self.values[first] - self.values[second]).mean(1), self.apart[first, second]
-        variance = apart.sum(1) / width**2
+        size, pair_variance = (self.values[first] - self.values[second]).mean(1), self.pair_variance[first, second]
+        variance = pair_variance.sum(1) / width**2
         copies = [np.where(side[:, 0] == side[:, -1], width, 1) for side in (first, second)]
         for side, repeats in zip((first, second), copies, strict=True):
             if (repeats > 1).any():
-                variance += (repeats - 1) / width * self._part_of(side, first + second - side, apart)
+                variance += (repeats - 1) / width * self._part_of(side, first + second - side, pair_variance)
         across, crosses = self._error(first[0]), (self.main_level[first] != self.main_level[second]).any(1)
         scale, df = (np.where(crosses, getattr(across, key), getattr(self.errors.sub, key)) for key in ("value", "df"))
-        if self.sizes is None or self.corrections is None:
+        if self.effective_n is None or self.corrections is None:
             return Contrasts(size, np.sqrt(scale * variance), df)
 
-        def of_both(each: Floats) -> Floats:
-            return (each[first].sum(1) * copies[0] + each[second].sum(1) * copies[1]) / width**2
+        def contrast_variance(variances: Floats) -> Floats:
+            """Σ c² var, for independent means with coefficients c = ± copies / width."""
+            return (variances[first].sum(1) * copies[0] + variances[second].sum(1) * copies[1]) / width**2
 
-        error = np.sqrt(np.maximum(scale * variance, of_both(self.corrections.on_odds)))
+        error = np.sqrt(np.maximum(scale * variance, contrast_variance(self.corrections.logit_normal_variance)))
         adjusted = (self.corrections.adjusted[first] - self.corrections.adjusted[second]).mean(1)
         slack = (np.abs(size) - np.sign(size) * adjusted).clip(0, np.abs(size))
         least = self.corrections.binomial_dispersion
-        trials = 2 / (np.maximum(scale, least) * of_both(1 / self.sizes))
+        trials = 2 / (np.maximum(scale, least) * contrast_variance(1 / self.effective_n))
         return Contrasts(size, error, df, slack, np.sqrt(least * variance), trials)
 
-    def _part_of(self, side: Ints, other: Ints, apart: Floats) -> Floats:
+    def _part_of(self, side: Ints, other: Ints, pair_variance: Floats) -> Floats:
         """How much of the variance of some differences comes from one side."""
-        weight = self.own if self.sizes is None else 1 / self.sizes
-        return np.maximum(apart * weight[side] / (weight[side] + weight[other]), self.own[side]).mean(1)
+        weight = self.variance if self.effective_n is None else 1 / self.effective_n
+        share = weight[side] / (weight[side] + weight[other])
+        return np.maximum(pair_variance * share, self.variance[side]).mean(1)
 
 
 def means_of(model: Model, design: Design) -> Means:
@@ -141,15 +152,14 @@ def means_of(model: Model, design: Design) -> Means:
     if isinstance(model, Scaled):
         return _scaled_means(model, design, errors, main_level)
     fit = two_way(model.values, model.weights, group, design.block)
-    return Means(
-        fit.means, _own(fit.apart, np.bincount(group, model.weights).astype(float)), fit.apart, errors, main_level
-    )
+    variance = _mean_variance(fit.pair_variance, np.bincount(group, model.weights).astype(float))
+    return Means(fit.means, variance, fit.pair_variance, errors, main_level)
 
 
-def _own(apart: Floats, sizes: Floats) -> Floats:
-    """Each mean's variance, raised by as much as unevenly filled blocks raise that of its differences."""
-    loss = apart / (1 / sizes[:, None] + 1 / sizes)
-    return loss.sum(1) / (sizes.size - 1) / sizes
+def _mean_variance(pair_variance: Floats, weights: Floats) -> Floats:
+    """1 / weight, times the average factor by which unevenly filled blocks inflate the mean's differences."""
+    inflation = pair_variance / (1 / weights[:, None] + 1 / weights)
+    return inflation.sum(1) / (weights.size - 1) / weights
 
 
 def _scaled_errors(model: Scaled, design: Design, plain: Errors) -> tuple[Errors, float]:
@@ -184,13 +194,17 @@ def _scaled_means(model: Scaled, design: Design, plain: Errors, main_level: Ints
     """Plots may vary as phi p (1 - p), or alike in log-odds. Each mean and pair takes the larger of the two."""
     errors, odds_variance = _scaled_errors(model, design, plain)
     group, found = design.group.codes, over_blocks(model, design)
-    values, sizes = found.values, np.bincount(group, model.weights).astype(float)
+    p, weights = found.values, np.bincount(group, model.weights).astype(float)
 
-    pooled = ((values * sizes)[:, None] + values * sizes) / (sizes[:, None] + sizes)
-    apart = found.spread(pooled) * found.apart * deviance_factor(values[:, None], sizes[:, None], values, sizes)
-    worth = 1 / _own(found.apart, sizes)
+    pooled = ((p * weights)[:, None] + p * weights) / (weights[:, None] + weights)
+    to_deviance = deviance_factor(p[:, None], weights[:, None], p, weights)
+    pair_variance = found.mean_pq(pooled) * found.pair_variance * to_deviance
+    effective_n = 1 / _mean_variance(found.pair_variance, weights)
+
+    # Σ weight² (v / n + s v²) over a group's plots, divided by the square of their total weight.
     squares = model.w * model.size**2
-    binomial, between = np.bincount(group, squares / design.n), np.bincount(group, squares)
-    on_odds = (binomial * found.spread(values) + odds_variance * between * found.spread(values, 2)) / (sizes * worth)
-    corrections = Corrections(on_odds, found.adjusted, found.is_plain, model.least_dispersion(design))
-    return Means(values, found.spread(values) / worth, apart, errors, main_level, worth, corrections)
+    within_plots = np.bincount(group, squares / design.n) * found.mean_pq(p)
+    between_plots = odds_variance * np.bincount(group, squares) * found.mean_pq(p, 2)
+    logit_normal_variance = (within_plots + between_plots) / (weights * effective_n)
+    corrections = Corrections(logit_normal_variance, found.adjusted, found.is_plain, model.least_dispersion(design))
+    return Means(p, found.mean_pq(p) / effective_n, pair_variance, errors, main_level, effective_n, corrections)

@@ -82,7 +82,7 @@ def named_pairs(
 
 
 def letters(alike: Bools, means: Floats, names: list[str] | None = None) -> list[str] | None:
-    """Two groups share a letter exactly when they are alike. 'a' goes to the highest mean, and ties by name."""
+    """The compact letter display: groups share a letter exactly when they are alike. 'a' goes to the highest mean."""
     order = np.lexsort((np.array(names or range(len(means))), -means.round(9)))
     alike = alike[np.ix_(order, order)]
     unshown = alike.copy()

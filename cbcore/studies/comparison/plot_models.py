@@ -74,7 +74,7 @@ class Plain:
 
 @dataclass(frozen=True, eq=False)
 class Scaled:
-    """Logistic regression, in which a plot's proportion has variance phi p (1 - p) / size."""
+    """Quasi-binomial logistic regression, in which a plot's proportion has variance phi p (1 - p) / size."""
 
     shares: Floats
     w: Floats
@@ -82,7 +82,7 @@ class Scaled:
 
     @classmethod
     def of(cls, plots: Trial) -> "Scaled":
-        """A plot of n is worth n / (1 + (n - 1) r) trials. With equal n the correlation r only rescales phi."""
+        """Williams's weights, n / (1 + (n - 1) r), with r = (phi - 1) / (mean n - 1)."""
         design, n = plots.design, plots.n.astype(float)
         binomial = cls(plots.y / n, design.w, n)
         if n.min() == n.max():

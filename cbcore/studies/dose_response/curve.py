@@ -1,4 +1,4 @@
-"""One group's response to dose: its effective doses, or the reason why it has none."""
+"""One group's response to dose: its effective doses (ED50, LD50 or LC50), or the reason why it has none."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

@@ -54,7 +54,7 @@ def _log_dose(curve: Curve) -> _LogDose | None:
     if estimate <= 0:
         return None
     below, above = -log(1 - below / estimate) if below < estimate else inf, log(1 + above / estimate)
-    return _LogDose(curve, log(estimate), below, above, runs and Runs(runs.labels, runs.pulls / estimate))
+    return _LogDose(curve, log(estimate), below, above, runs and Runs(runs.labels, runs.influence / estimate))
 
 
 def _ratio(higher: _LogDose, lower: _LogDose) -> Ratio:

@@ -21,7 +21,10 @@ class Scatter:
 
 
 def scatter_of(shape: Shape) -> Scatter:
-    """With one plot a dose, the variance is the binomial's unless the points depart from the curve."""
+    """With one plot a dose, the variance is the binomial's unless the points depart from the curve.
+
+    Then the dispersion is Finney's heterogeneity factor, Pearson's X² over its degrees of freedom.
+    """
     data = shape.data
     (residuals, parameters), variances = _after_blocks(shape), data.n * shape.spread
     squares, df = residuals**2, data.w.sum() - parameters
@@ -30,11 +33,13 @@ def scatter_of(shape: Shape) -> Scatter:
         p_value = float(chdtrc(df, pearson))
         own = pearson / df, df
         return Scatter(*own, p_value, own) if p_value < DEPARTS else Scatter(1.0, inf, p_value, own)
-    # Plots near 0% or 100% mostly lie close to the curve whatever the dispersion is, which pulls Pearson's estimate
+    # Plots near 0% or 100% mostly lie close to the curve whatever the dispersion is, which influence Pearson's estimate
     # down on a steep curve. So it gives way to one weighted by the variances, if that is higher.
     total = float(data.w @ variances)
-    counting = total**2 / max(float(data.w @ variances**2), 1e-300)  # the plots that carry the weight
-    weighted = float(data.w @ squares) / total * counting / max(counting - parameters, counting / 2)
+    effective_plots = total**2 / max(float(data.w @ variances**2), 1e-300)  # (Σ v)² / Σ v²
+    weighted = (
+        float(data.w @ squares) / total * effective_plots / max(effective_plots - parameters, effective_plots / 2)
+    )
     dispersion = max(pearson / df, weighted)
     return Scatter(max(1.0, dispersion), df, _shape_test(shape), (dispersion, df))
 
@@ -74,10 +79,10 @@ def _shape_test(shape: Shape) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Runs:
-    """How far each of two or more runs pulls some estimates. The runs are a sample, so this gives their error."""
+    """Each run's influence on some estimates: its score times I⁻¹. Their variance is the cluster sandwich's."""
 
     labels: Ints
-    pulls: Floats  # with a row a run
+    influence: Floats  # with a row a run
 
     @classmethod
     def of(cls, shape: Shape) -> "Runs | None":
@@ -90,11 +95,11 @@ class Runs:
 
     def along(self, gradient: Floats) -> "Runs":
         """For a function of the estimates."""
-        return Runs(self.labels, self.pulls @ gradient)
+        return Runs(self.labels, self.influence @ gradient)
 
     @property
     def variance(self) -> Floats:
-        return self.labels.size * self.pulls.var(0, ddof=1)
+        return self.labels.size * self.influence.var(0, ddof=1)
 
     def margin(self, level: float) -> Floats:
         return stdtrit(self.labels.size - 1, (1 + level) / 2) * np.sqrt(self.variance)
@@ -102,7 +107,7 @@ class Runs:
     def margin_against(self, other: "Runs", level: float) -> float:
         """Of a difference: paired if the runs are the same, and otherwise Welch's."""
         if np.array_equal(self.labels, other.labels):
-            return float(Runs(self.labels, self.pulls - other.pulls).margin(level))
+            return float(Runs(self.labels, self.influence - other.influence).margin(level))
         variance = float(self.variance + other.variance)
         if variance == 0:
             return 0.0

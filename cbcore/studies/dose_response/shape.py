@@ -1,4 +1,4 @@
-"""The curve p = c + (d - c) F(a + b x), with x the log dose, and its maximum likelihood."""
+"""The log-logistic or probit curve p = c + (d - c) F(a + b x), with x the log dose, and its maximum likelihood."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -107,6 +107,7 @@ class Sigmoid:
         return self.runs and self.runs.along(self._gradient_of_log_dose(share))
 
     def _fieller(self, x: float, level: float) -> Interval:
+        """The roots in u of b² (u - x)² = t² (V_aa + 2 u V_ab + u² V_bb), for the estimate x and the slope b."""
         (aa, ab), (_, bb) = self._quantile(level) ** 2 * self.covariance[:2, :2]
         rise = self.slope * x
         square, half, constant = self.slope**2 - bb, rise * self.slope + ab, rise**2 - aa
