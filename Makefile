@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: run test quick lint bench
 
 run: .venv/run-installed
-	$(BIN)/python -m cbcore app
+	$(BIN)/cbcore app
 
 test: .venv/dev-installed
 	$(BIN)/python -m pytest --numprocesses auto --dist worksteal
@@ -26,10 +26,10 @@ $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "cbcore needs Python 3.11 or later: name one with make PYTHON=...")'
 	$(PYTHON) -m venv .venv
 
-.venv/run-installed: requirements.txt | $(BIN)/python
-	$(BIN)/python -m pip install --quiet -r requirements.txt
+.venv/run-installed: requirements.txt pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-.venv/dev-installed: requirements.txt requirements-dev.txt | $(BIN)/python
+.venv/dev-installed: requirements-dev.txt .venv/run-installed
 	$(BIN)/python -m pip install --quiet -r requirements-dev.txt
 	touch $@

@@ -1,16 +1,16 @@
 """The documentation's examples are run, and its lists are complete."""
 
 import doctest
-import importlib
+import inspect
 import re
 import shlex
+import shutil
 
 import pytest
 
-from cbcore import analyse
+import cbcore
 from cbcore.cli import main
 from cbcore.inference.verdict import Kind
-from cbcore.intake.examples import TEMPLATE
 from cbcore.intake.roles import Roles
 from cbcore.ui.navigation import PAGES
 from tests.reference import ROOT, SOYBEAN, load
@@ -22,23 +22,39 @@ def read(name):
     return DOCS[name].read_text("utf-8")
 
 
+@pytest.fixture
+def in_a_checkout(tmp_path, monkeypatch):
+    (tmp_path / "docs").mkdir()
+    shutil.copy(ROOT / "docs/fungicide.csv", tmp_path / "docs")
+    monkeypatch.chdir(tmp_path)
+
+
 @pytest.mark.parametrize("name", [name for name in DOCS if ">>>" in read(name)])
-def test_python_examples(name):
-    assert doctest.testfile(str(DOCS[name]), module_relative=False, encoding="utf-8").failed == 0
+def test_python_examples(name, in_a_checkout):
+    flags = doctest.NORMALIZE_WHITESPACE
+    assert doctest.testfile(str(DOCS[name]), module_relative=False, encoding="utf-8", optionflags=flags).failed == 0
 
 
-@pytest.mark.parametrize("module", ["fitting", "distribution"])
-def test_docstring_examples(module):
-    result = doctest.testmod(importlib.import_module(f"cbcore.model.{module}"))
+@pytest.mark.parametrize("name", [name for name in cbcore.__all__ if name != "__version__"])
+def test_docstrings(name):
+    thing = getattr(cbcore, name)
+    text = inspect.getdoc(thing)
+    sections = set(re.findall(r"(\w+)\n-{5,}", text))
+    assert {"Parameters", "Examples", "Returns" if name != "DataError" else "Examples"} <= sections
+    if inspect.isfunction(thing):
+        described = re.findall(r"^\**([\w, ]+?)(?: :|$)", text.split("Returns")[0], re.MULTILINE)
+        assert set(inspect.signature(thing).parameters) <= set(", ".join(described).split(", "))
+    result = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(text, {}, name, None, 0))
     assert result.attempted > result.failed == 0
 
 
-def test_the_command_example(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "cbcore-template.csv").write_text(TEMPLATE)
-    command, first_line = re.search(r"\$ cbcore (.*)\n(.*)", read("reference.md")).groups()
-    assert main(shlex.split(command)) == 0
-    assert capsys.readouterr().out.startswith(first_line)
+@pytest.mark.parametrize("name", [name for name in DOCS if "$ cbcore fit" in read(name)])
+def test_command_examples(name, in_a_checkout, capsys):
+    """Every line shown is printed, though lines may be wrapped or left out."""
+    for command, shown in re.findall(r"\$ cbcore (fit .*)\n([^`$]*)", read(name)):
+        assert main(shlex.split(command)) == 0
+        printed = " ".join("\n".join(capsys.readouterr()).split())
+        assert [line for line in shown.splitlines() if " ".join(line.split()) not in printed and line != "…"] == []
 
 
 def test_the_layouts():
@@ -53,7 +69,7 @@ def test_the_reference_is_complete(capsys):
     with pytest.raises(SystemExit):
         main(["fit", "--help"])
     flags = set(re.findall(r"--[\w-]+", capsys.readouterr().out)) - {"--help"}
-    for name in (*flags, *analyse(SOYBEAN, 6).to_dict(), *(f"/{page}" for page in PAGES)):
+    for name in (*flags, *cbcore.analyse(SOYBEAN, 6).to_dict(), *(f"/{page}" for page in PAGES)):
         assert f"`{name}" in read("reference.md")
     assert all(f"`{kind}`" in read("methods.md") for kind in Kind)
 

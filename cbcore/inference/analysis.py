@@ -151,9 +151,55 @@ def analyse(
     blocks: Any = None,
     plots: Any = None,
 ) -> Analysis:
-    """Fit CB, and say how far to trust it. `seed` fixes the bootstrap tests; priors are Beta(a, b).
+    """Fit the correlated binomial (CB), and say how far to trust it.
 
-    With `groups` or `blocks`, which have a label or a row of labels for each count, CB is also fitted within them.
+    Parameters
+    ----------
+    y : array_like
+        The count in each unit, such as a plot or a tray.
+    n : int or array_like
+        What each count is out of: one number, or one for each unit.
+    weights : array_like, optional
+        How many units had each count, if the data are a frequency table.
+    level : float
+        The level of the intervals, and one minus the risk of the tests.
+    seed : int
+        Fixes the simulated tests.
+    p_prior, rho_prior : tuple of float
+        The shapes of the Beta priors. Only the posterior uses them.
+    groups, blocks : array_like, optional
+        A label, or a row of labels, for each count. CB is then fitted within them as well.
+    plots : array_like, optional
+        Units that share one of these labels, and their group and block, are subsamples of one plot.
+
+    Returns
+    -------
+    Analysis
+        Each part is computed when it is first used.
+
+        fit : as from `fit`.
+        p_interval, rho_interval : profile-likelihood intervals, which assume that CB is true.
+        proportion : the overall `estimate`, with an `interval` that needs no model, and the `design_effect`.
+        models : CB and its rivals by name, each with its `loglik`, `aic`, `bic` and Akaike `weight`.
+        all_or_nothing : the test of rho = 0 when units may also be merely uneven.
+        posterior : `p` and `rho`, each with its `mean` and `interval`.
+        verdict : how well CB fits, as a `kind` and in `sentences`.
+        within_design : the fit, tests and verdict within the groups and blocks, or None.
+        to_dict() : all of these, ready for JSON.
+
+    References
+    ----------
+    docs/methods.md gives each interval and test, with its source.
+
+    Examples
+    --------
+    >>> import cbcore
+    >>> counts = [4, 4, 6, 2, 3, 3, 3, 5, 5, 6, 6, 3, 3, 4, 1, 1, 5, 4, 4, 2]
+    >>> result = cbcore.analyse(counts, n=6)
+    >>> [round(limit, 2) for limit in result.proportion.interval]
+    [0.49, 0.73]
+    >>> result.to_dict()["verdict_kind"]
+    'inconclusive'
     """
     analysis = Analysis(tally(y, n, weights), level, seed, p_prior, rho_prior)
     if groups is None and blocks is None and plots is None:

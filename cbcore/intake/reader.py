@@ -19,10 +19,37 @@ _PLURALS = {"groups": "group", "blocks": "block", "plots": "plot"}
 
 
 def read(source: str | os.PathLike[str] | bytes | Any, **flags: Any) -> Dataset:
-    """Read a path, a file's bytes or a pandas DataFrame, as the app does.
+    """Read counts and their design from a table, as the app does.
 
-    The keywords are the flags of `cbcore fit`, such as `n=50`, `group=["variety", "dose"]` and `over_time="new"`.
-    The result has `.y`, `.n`, `.weights`, `.design`, `.columns`, `.doubts`, `.remarks()` and `.to_frame()`.
+    Parameters
+    ----------
+    source : path, bytes or DataFrame
+        A CSV, text or spreadsheet file, its bytes, or a pandas DataFrame.
+    **flags
+        The flags of `cbcore fit` that say how to read, such as `n=50`, `group=["variety", "dose"]` and
+        `over_time="new"`. `sheet` may be a number from 0. What is not given is guessed.
+
+    Returns
+    -------
+    Dataset
+        y, n, weights : arrays for the date analysed. `weights` is None unless the table holds frequencies.
+        design : the treatments, blocks, plots and dates, with their `description` in words.
+        columns : each column's `name` and `role`, and whether that was `guessed`.
+        doubts : at most two, where the data suggest another reading.
+        remarks() : sentences on the rows and columns left out, and on the doubts.
+        to_frame() : the table as read, with a row for each unit and date.
+
+    Raises
+    ------
+    DataError
+        If a cell is not valid, or a question is open. The message names the keywords that answer it.
+
+    Examples
+    --------
+    >>> import cbcore
+    >>> data = cbcore.read(b"plot;diseased;healthy\\n1;4;2\\n2;0;6\\n3;4;2")
+    >>> data.y.tolist(), data.n.tolist()
+    ([4, 0, 4], [6, 6, 6])
     """
     flags = under_flag_names(flags)
     if unknown := set(flags) - set(FLAGS):

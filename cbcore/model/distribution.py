@@ -14,7 +14,7 @@ _UNDERFLOW, _LOG_UNDERFLOW = 1e-290, -650  # below these a float starts to lose 
 
 
 class CorrelatedBinomial(rv_discrete):
-    """Luceño's correlated binomial, with shapes n, p and rho.
+    """Luceño's correlated binomial, as a `scipy.stats` discrete distribution.
 
     With probability rho a unit is all-or-nothing, and otherwise it is binomial. For y in 0..n,
 
@@ -22,7 +22,29 @@ class CorrelatedBinomial(rv_discrete):
 
     The mean is n p and the variance n p (1 - p) (1 + (n - 1) rho).
 
-    >>> float(correlated_binomial(6, 0.5, 0.2).var())
+    Parameters
+    ----------
+    n : int
+        The trials in a unit.
+    p : float
+        The chance that a trial succeeds.
+    rho : float
+        The share of units that act as one, which is also the correlation between two trials of a unit.
+
+    Returns
+    -------
+    rv_frozen
+        With SciPy's usual methods, such as `pmf`, `cdf`, `ppf`, `rvs`, `mean` and `var`.
+
+    References
+    ----------
+    Bennett and Wang, An expectation-maximization algorithm for estimating the parameters of the correlated binomial
+    distribution. docs/model.md has the formulas, and the paper's misprints.
+
+    Examples
+    --------
+    >>> import cbcore
+    >>> float(cbcore.correlated_binomial(6, 0.5, 0.2).var())
     3.0
     """
 

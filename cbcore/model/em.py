@@ -68,7 +68,43 @@ def em(
     max_iter: int = DEFAULT_MAX_ITER,
     tol: float = DEFAULT_TOLERANCE,
 ) -> EMFit:
-    """Run plain EM from `start` = (p, rho) until both move by at most `tol` in a step, or for `max_iter` steps."""
+    """Run the plain EM algorithm, and keep every step. `fit` reaches the same maximum sooner.
+
+    Parameters
+    ----------
+    y : array_like
+        The count in each unit, such as a plot or a tray.
+    n : int or array_like
+        What each count is out of: one number, or one for each unit.
+    weights : array_like, optional
+        How many units had each count, if the data are a frequency table.
+    start : tuple of float
+        The first p and rho, each strictly between 0 and 1.
+    max_iter : int
+        The most steps to take.
+    tol : float
+        EM stops once a step moves both p and rho by no more than this.
+
+    Returns
+    -------
+    EMFit
+        p, rho, loglik, converged, note : as from `fit`, at the last step.
+        iterations : the number of steps taken.
+        path : a record array of p, rho and loglik, whose row 0 is the start.
+
+    References
+    ----------
+    Bennett and Wang, An expectation-maximization algorithm for estimating the parameters of the correlated binomial
+    distribution. docs/model.md has the formulas, and the paper's misprints.
+
+    Examples
+    --------
+    >>> import cbcore
+    >>> counts = [4, 4, 6, 2, 3, 3, 3, 5, 5, 6, 6, 3, 3, 4, 1, 1, 5, 4, 4, 2]
+    >>> run = cbcore.em(counts, n=6)
+    >>> run.path.rho[[0, -1]].round(4).tolist()
+    [0.5, 0.0864]
+    """
     return em_sample(tally(y, n, weights), start, max_iter, tol)
 
 

@@ -34,9 +34,35 @@ class Fit:
 
 
 def fit(y: ArrayLike, n: ArrayLike, weights: ArrayLike | None = None) -> Fit:
-    """Fit CB to counts `y` out of `n` (one number, or one a unit). `weights` are frequencies.
+    """Fit the correlated binomial (CB) by maximum likelihood.
 
-    >>> round(fit([0, 6, 1, 5, 2, 4, 3, 3, 0, 6], 6).rho, 6)
+    Parameters
+    ----------
+    y : array_like
+        The count in each unit, such as a plot or a tray.
+    n : int or array_like
+        What each count is out of: one number, or one for each unit.
+    weights : array_like, optional
+        How many units had each count, if the data are a frequency table.
+
+    Returns
+    -------
+    Fit
+        p : the chance that a trial succeeds.
+        rho : the share of units that act as one, or nan if the data say nothing of it.
+        loglik : the log-likelihood, with its binomial coefficients.
+        converged : whether the search settled.
+        note : a sentence on any special case, such as an estimate on its boundary, or None.
+
+    References
+    ----------
+    Bennett and Wang, An expectation-maximization algorithm for estimating the parameters of the correlated binomial
+    distribution. docs/model.md has the formulas, and the paper's misprints.
+
+    Examples
+    --------
+    >>> import cbcore
+    >>> round(cbcore.fit([0, 6, 1, 5, 2, 4, 3, 3, 0, 6], n=6).rho, 6)
     0.380645
     """
     return fit_sample(tally(y, n, weights))

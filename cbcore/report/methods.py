@@ -124,7 +124,7 @@ def comparison_methods(compared: Compared) -> list[str]:
             "shared, and given Wilson intervals on the trial's dispersion. Each pair's quasi-likelihood-ratio "
             f"statistic was referred to the studentized range at a family-wise level of {level}. As cbcore's own "
             "safeguards, a pair also had to be clear by the binomial variance with a normal quantile, and by the "
-            "variance v / n + t v², with v = p (1 − p), of replicates that vary alike in log-odds."
+            "variance v / n + s v², with v = p (1 − p), of replicates that vary alike in log-odds."
         )
     else:
         sentences.append(f"Means were compared by Tukey–Kramer tests at a family-wise level of {level}.")

@@ -72,10 +72,38 @@ class FileStudy(Study):
 
 
 def study(source: str | os.PathLike[str] | bytes | Any, **flags: Any) -> FileStudy:
-    """Read a path, a file's bytes or a pandas DataFrame, and analyse it as `cbcore fit` does.
+    """Read a table, and run the analyses that its design calls for, as the app and `cbcore fit` do.
 
-    The keywords are those of `read`, and `level`, `seed`, `ed`, `link`, `scale` and `runs`. The result has `.answer`,
-    `.to_dict()`, `.tables()`, `.charts()` and `.save(path)`.
+    Parameters
+    ----------
+    source : path, bytes or DataFrame
+        A CSV, text or spreadsheet file, its bytes, or a pandas DataFrame.
+    **flags
+        Those of `read`, with `level` and `seed` as in `analyse`, and `ed`, `link`, `scale` and `runs` as in
+        `dose_response`.
+
+    Returns
+    -------
+    FileStudy
+        A notebook shows its answer and its leading table.
+
+        answer : the leading sentences.
+        methods : a paragraph for a paper, naming what was done.
+        tables() : a pandas DataFrame for each table, by title.
+        charts() : a Plotly figure for each chart, by title.
+        to_dict() : the whole result, as `cbcore fit --json` prints it.
+        save(path) : by the path's ending, the report (.html), the workbook (.xlsx), CSV files (.zip), a script for
+            R (.R), the JSON (.json) or plain text (.txt).
+
+    Examples
+    --------
+    >>> import cbcore
+    >>> import pandas as pd
+    >>> sheet = pd.DataFrame({"variety": ["old"] * 3 + ["new"] * 3, "dead": [2, 3, 1, 8, 9, 7]})
+    >>> cbcore.study(sheet, n=10, group="variety").tables()["Groups"][["Variety", "Mean", "Letters"]]
+      Variety  Mean Letters
+    0     new   0.8       a
+    1     old   0.2       b
     """
     flags = under_flag_names(flags)
     dataset = read(source, **{name: flags[name] for name in flags.keys() - {"level", "seed", *_OF_CURVES}})

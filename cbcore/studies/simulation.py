@@ -144,7 +144,43 @@ def simulate(
     *,
     progress: Callable[[float], object] | None = None,
 ) -> Simulation:
-    """Fit `replications` samples of `k` units from CB(n, p, rho). `progress` is called with the share done."""
+    """Draw samples from the correlated binomial and fit each, to see how good the estimates are.
+
+    Parameters
+    ----------
+    n : int
+        The trials in each unit.
+    p, rho : float
+        The true chance of success, and the true share of units that act as one.
+    k : int
+        The units in each sample.
+    replications : int
+        The number of samples.
+    seed : int
+        Fixes the draws.
+    progress : callable, optional
+        Called now and then with the share of the work that is done.
+
+    Returns
+    -------
+    Simulation
+        p_hat, rho_hat : each sample's estimates, as arrays.
+        p_summary, rho_summary : the `bias`, the `rmse` and the `coverage` of the 95% profile intervals. Each has a
+            Monte Carlo standard error, such as `bias_error`.
+        rho_not_estimable : the number of samples that say nothing of rho, which its summary leaves out.
+        samples() : the counts of each sample in turn.
+
+    References
+    ----------
+    Bennett and Wang, An expectation-maximization algorithm for estimating the parameters of the correlated binomial
+    distribution. docs/model.md has the formulas, and the paper's misprints.
+
+    Examples
+    --------
+    >>> import cbcore
+    >>> round(cbcore.simulate(10, 0.5, 0.5, k=30, replications=10_000).rho_summary.rmse, 2)
+    0.09
+    """
     scenario = Scenario(n, p, rho)
     n, (k, replications) = scenario.n, check_size(k, replications)
     seed = whole_number(seed, "seed", 0, MAX_TOTAL)

@@ -114,11 +114,59 @@ def compare(
     good: str | None = None,
     pairs: str | None = None,
 ) -> Comparison:
-    """Compare the groups' proportions. `groups` has a label, or a row of labels, for each count.
+    """Compare the proportions of some groups, by quasi-binomial logistic regression.
 
-    `main_plot` is a split-plot's main-plot factor: its name, its column's index, or its labels. `control` is a label,
-    and `good` says whether "higher" or "lower" proportions are the better; by default the name of a pandas
-    Series says so, or else higher is assumed. `pairs` is "scaled" or "tukey".
+    Parameters
+    ----------
+    y : array_like
+        The count in each unit, such as a plot or a tray.
+    n : int or array_like
+        What each count is out of: one number, or one for each unit.
+    groups : array_like, dict or DataFrame
+        A label for each count. For a factorial, a column of labels for each factor.
+    blocks : array_like, dict or DataFrame, optional
+        The blocks, as of a randomised complete block design (RCBD). With several columns, the sites come first.
+    weights : array_like, optional
+        How many units had each count, if the data are a frequency table.
+    level : float
+        The level of the intervals, and one minus the risk of the tests.
+    plots : array_like, optional
+        Units that share one of these labels, and their group and block, are subsamples of one plot.
+    main_plot : str, int or array_like, optional
+        A split-plot's main-plot factor: its name, its column's index, or its labels.
+    control : str, optional
+        A group or a factor's level. By default a label such as "control" or "untreated" is taken for it.
+    good : {"higher", "lower"}, optional
+        Which proportions are better. By default the name of `y` may say so, if it is a pandas Series.
+    pairs : {"scaled", "tukey"}, optional
+        "tukey" gives the classical unweighted analysis of variance and Tukey's HSD.
+
+    Returns
+    -------
+    Comparison
+        groups : each with its `name`, `mean`, `interval` and `letters`, which form a compact letter display.
+        pairs : each with its `first`, `second`, `difference`, `interval`, `p_value`, and whether it `differs`.
+        top, bottom : the names of the groups that do not clearly differ from the highest, and from the lowest.
+        f, df, p_value : the overall F test. If no test is possible, `p_value` is nan and `conclusion` says why.
+        terms : the F test of each main effect and interaction.
+        families : a factorial's sets of `means`, each with its own letters and `pairs`.
+        versus_control : each treatment's `difference` from the control by Dunnett's test, and Abbott's `efficacy`.
+        conclusion, notes : the result in words, and any cautions.
+        to_dict() : all of these, ready for JSON.
+
+    References
+    ----------
+    McCullagh and Nelder (1989) for the model, Williams (1982) for the weights, Piepho (2004) for the letters and Dunnett
+    (1955) for the control, each as cited in docs/comparing.md, which gives the formulas.
+
+    Examples
+    --------
+    >>> import cbcore
+    >>> trial = cbcore.compare([2, 3, 1, 8, 9, 7], 10, ["old"] * 3 + ["new"] * 3)
+    >>> [(group.name, round(group.mean, 2), group.letters) for group in trial.groups]
+    [('old', 0.2, 'b'), ('new', 0.8, 'a')]
+    >>> round(trial.pairs[0].p_value, 4)
+    0.0037
     """
     good = good or good_of(str(getattr(y, "name", "")))
     trial = with_choices(trial_from(y, n, weights, groups, blocks, plots), main_plot, control, good)

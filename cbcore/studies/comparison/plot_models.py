@@ -120,9 +120,9 @@ class Scaled:
         return MeanSquare.of(pearson, self.w[free].sum() - terms.rank)
 
     def variation(self, first: Ints, second: Ints, n: Ints) -> tuple[float, float]:
-        """Pearson's statistic, and the t for which a plot's variance is v / n + t v², with v = p (1 - p).
+        """Pearson's statistic, and the s for which a plot's variance is v / n + s v², with v = p (1 - p).
 
-        t is a ratio of sums, so the plots near 50%, which show it best, count most. It may be negative.
+        s is a ratio of sums, so the plots near 50%, which show it best, count most. It may be negative.
         """
         if (fit := self._fit(first, second)) is None:
             return 0.0, 0.0

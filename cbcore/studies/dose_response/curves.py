@@ -46,11 +46,56 @@ def dose_response(
     scale: str | None = None,
     runs: bool | None = None,
 ) -> DoseResponse:
-    """A curve for each group. Doses are numbers, or labels such as "10 ppm" and "control".
+    """Fit a log-logistic or probit curve to each group, and find its ED50 (for deaths, the LD50 or LC50).
 
-    Units that share a label in `plots`, and their group and dose, are subsamples. `ed` lists more percentages to
-    report beside 50 and 90. `blocks` are the `runs` of a repeated assay, unless that is False or their name says block
-    or rep. `link` is "logit" or "probit", and `scale` "log" or "linear".
+    Parameters
+    ----------
+    y : array_like
+        The count in each unit, such as a plot or a tray.
+    n : int or array_like
+        What each count is out of: one number, or one for each unit.
+    dose : array_like
+        Numbers, or labels such as "10 ppm" and "control".
+    groups : array_like, dict or DataFrame, optional
+        A label, or a row of labels, for each count. Each group gets a curve.
+    weights : array_like, optional
+        How many units had each count, if the data are a frequency table.
+    plots : array_like, optional
+        Units that share one of these labels, and their group and dose, are subsamples of one plot.
+    level : float
+        The level of the intervals, and one minus the risk of the tests.
+    ed : float or sequence of float
+        More percentages to report, beside 50 and 90.
+    blocks : array_like, optional
+        The runs of a repeated assay, or field blocks.
+    link : {"logit", "probit"}
+        The shape of the curve.
+    scale : {"log", "linear"}, optional
+        Of the dose. By default it is linear only if a dose is negative.
+    runs : bool, optional
+        Whether the blocks are runs. By default they are, unless their name says block or rep.
+
+    Returns
+    -------
+    DoseResponse
+        curves : each with its `name`; `ed50`, `ed90`, `slope` and `ceiling`, and their intervals, such as
+            `ed50_interval`; the `natural` response; and `ed(percent)` for any other effective dose. With no ED50,
+            `reason` says why, and `ed50_between` may give the two doses that it lies between.
+        ratios : of two ED50s, each with its `first`, `second`, `ratio`, `interval`, and whether it `differs` from 1.
+        sentences, notes : the result in words, and any cautions.
+        to_dict() : all of these, ready for JSON.
+
+    References
+    ----------
+    The interval is Fieller's, with the heterogeneity factor of Finney (1971). docs/curves.md gives the formulas and
+    their sources.
+
+    Examples
+    --------
+    >>> import cbcore
+    >>> (curve,) = cbcore.dose_response([0, 3, 9, 16, 19], 20, dose=[0, 1, 2, 4, 8]).curves
+    >>> [round(dose, 1) for dose in (curve.ed50, *curve.ed50_interval)]
+    [2.2, 1.6, 2.8]
     """
     size = np.size(y)
     amounts, *more = factors_from(dose, "dose", size) or (None,)
