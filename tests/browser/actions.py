@@ -28,8 +28,15 @@ def reload(page):
     settle(page)
 
 
+def open_box(page, box):
+    """A list closes if the page is still scrolling."""
+    box.scroll_into_view_if_needed()
+    page.wait_for_timeout(200)
+    box.click()
+
+
 def choose(page, label, option):
-    page.get_by_role("combobox", name=label).click()
+    open_box(page, page.get_by_role("combobox", name=label))
     page.get_by_role("option", name=option).click()
     settle(page)
 
@@ -57,7 +64,7 @@ def type_in(page, box, value):
 
 def pick(page, label, option):
     """From a list so long that only its first options are on the page."""
-    page.get_by_role("combobox", name=label).click()
+    open_box(page, page.get_by_role("combobox", name=label))
     page.keyboard.press("ControlOrMeta+a")
     page.keyboard.type(option)
     page.get_by_role("option", name=option, exact=True).click()
@@ -66,7 +73,7 @@ def pick(page, label, option):
 
 def reply(page, answer):
     """In the box beside the first question."""
-    page.locator(".st-key-point-0").get_by_role("combobox").click()
+    open_box(page, page.locator(".st-key-point-0").get_by_role("combobox"))
     exact = page.get_by_role("option", name=answer, exact=True)
     page.get_by_role("option").first.wait_for()
     (exact if exact.count() else page.get_by_role("option", name=answer).first).click()

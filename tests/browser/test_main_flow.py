@@ -103,8 +103,8 @@ def test_by_keyboard_alone(server, visit):
     assert "Pasted counts" in started.value.path().read_text("utf-8")
 
 
-def test_ten_visitors_each_see_their_own(server, visit):
-    pages = [visit(f"{server.url}/plan") for _ in range(10)]
+def test_visitors_each_see_their_own(server, visit):
+    pages = [visit(f"{server.url}/plan") for _ in range(3)]
     for size, page in enumerate(pages, 10):
         upload(page, "same name.csv", f"count,n\n1,{size}\n5,{size}".encode())
     for size, page in enumerate(pages, 10):

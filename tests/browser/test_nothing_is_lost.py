@@ -4,7 +4,7 @@ import numpy as np
 from playwright.sync_api import expect
 
 from benchmarks.live import serve, settle, streamlit_command, upload
-from tests.browser.actions import choose, download, go, go_on, reload, sees
+from tests.browser.actions import choose, download, go, go_on, reload, reply, sees
 from tests.trials import TRIALS
 
 NAMED = "Data: mine.csv · 2 treatments; 6 replicates of 25 seeds, scored on 3 dates; showing D14"
@@ -20,9 +20,9 @@ REFUSING_STORAGE = """const set = Storage.prototype.setItem;
 
 def with_choices(page):
     upload(page, "mine.csv", (TRIALS / "dates_across_new.csv").read_bytes())
+    sees(page, "mine.csv")
     for answer in ("are dates", "New since"):
-        page.get_by_role("button", name=answer).click()
-        settle(page)
+        reply(page, answer)
     choose(page, "Date analysed", "D14")
     go_on(page)
     go(page, "data")

@@ -10,7 +10,7 @@ import cbcore
 from cbcore.intake.question import Question
 from cbcore.report.tidy_csv import tidy_csv
 
-LABELS = ["block", "variety", "spray", "dish"]
+LABELS = ["block", "variety", "nitrogen", "dish"]
 
 
 def simulated(seed):
@@ -18,15 +18,13 @@ def simulated(seed):
     rng = np.random.default_rng(seed)
     n, top = int(rng.choice([10, 20, 25, 50])), rng.choice([0.15, 0.6, 0.95])
     days = np.sort(rng.choice(np.arange(1, 30), rng.integers(2, 6), replace=False))
-    varieties, sprays = ["Ada", "Bo", "Cy"][: rng.integers(2, 4)], [["none", "copper"], [0, 50, 100]][seed % 2]
+    varieties, rates = ["Ada", "Bo", "Cy"][: rng.integers(2, 4)], [["none", "urea"], [0, 50, 100]][seed % 2]
     rows = []
-    for number, (block, variety, spray) in enumerate(
-        itertools.product(range(1, rng.integers(3, 6)), varieties, sprays)
-    ):
+    for number, (block, variety, rate) in enumerate(itertools.product(range(1, rng.integers(3, 6)), varieties, rates)):
         shares = rng.dirichlet(np.ones(days.size)) * top * rng.uniform(0.6, 1)
         new = rng.multinomial(n, [*shares, 1 - shares.sum()])[:-1]
-        dish = f"P{number + 1}" if seed % 3 else number % len(sprays) + 1 + 10 * varieties.index(variety)
-        rows += [(block, variety, spray, dish, *cells, n) for cells in zip(days, new.cumsum(), new, strict=True)]
+        dish = f"P{number + 1}" if seed % 3 else number % len(rates) + 1 + 10 * varieties.index(variety)
+        rows += [(block, variety, rate, dish, *cells, n) for cells in zip(days, new.cumsum(), new, strict=True)]
     return pd.DataFrame(rows, columns=[*LABELS, "day", "germinated", "new", "sown"])
 
 
@@ -60,7 +58,7 @@ def layouts(trial):
     for heading, (values, way) in itertools.product(headings, [("germinated", "total"), ("new", "new")]):
         wide, names = across(trial, values, heading)
         yield f"{way} across {names[0]}", wide, {"dates": names, "over_time": way}
-    wide = units.pivot_table("germinated", ["variety", "spray", "sown"], "block").astype(int).add_prefix("Block ")
+    wide = units.pivot_table("germinated", ["variety", "nitrogen", "sown"], "block").astype(int).add_prefix("Block ")
     yield "blocks across", wide.reset_index(), {"stack": list(wide)}
     percent = units.assign(germinated=(100 * units.germinated / n).round(1))
     yield "percent", percent.rename(columns={"germinated": "germ %"}), {"count": "germ %", "percent": True}
@@ -92,7 +90,7 @@ def test_every_layout_gives_the_same_trial_or_a_question(seed):
     trial = simulated(seed)
     units = last(trial)
     cells = zip(*(units[name].astype(str) for name in LABELS[:3]), units.germinated, units.sown, strict=True)
-    truth = (("variety", "spray"), trial.block.nunique(), len(units), sorted(cells))
+    truth = (("variety", "nitrogen"), trial.block.nunique(), len(units), sorted(cells))
     unasked = 0
     for name, table, answers in layouts(trial):
         content = table.sample(frac=1, random_state=seed).to_csv(index=False).encode()

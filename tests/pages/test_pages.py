@@ -78,7 +78,7 @@ def test_it_opens_on_the_soybean_fit(app):
 @pytest.mark.slow
 def test_every_page_with_awkward_data(app, name):
     upload(app, AWKWARD[name]())
-    for control, value in zip(app.segmented_control, ["3-D", "Whole range"], strict=True):
+    for control, value in zip(app.segmented_control[-2:], ["3-D", "Whole range"], strict=True):
         healthy(control.set_value(value).run())
     for page in ("fit", "data", "model_check", "compare", "plan", "em"):
         for _ in views(app, page):

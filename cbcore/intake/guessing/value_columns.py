@@ -70,7 +70,8 @@ def _are_shares(pool: Candidates) -> bool:
         return False
     numbers, named = pool.counts.numbers, pool.columns.get(str(pool.roles.trials))
     sizes = [pool.roles.n or 0, *(c.numbers.max(initial=0) for c in ([named] if named else pool.numeric(Kind.TRIALS)))]
-    return 0 <= numbers.min() <= numbers.max() <= 1 and 1 < max(sizes) < _LARGE_N
+    n = max(sizes)  # 0 if it is yet to be asked for
+    return 0 <= numbers.min() <= numbers.max() <= 1 and n != 1 and n < _LARGE_N
 
 
 def _tallied_outcomes(pool: Candidates) -> None:

@@ -156,8 +156,8 @@ def compare(
 
     References
     ----------
-    McCullagh and Nelder (1989) for the model, Williams (1982) for the weights, Piepho (2004) for the letters and Dunnett
-    (1955) for the control, each as cited in docs/comparing.md, which gives the formulas.
+    McCullagh and Nelder (1989) for the model, Williams (1982) for the weights, Piepho (2004) for the letters and
+    Dunnett (1955) for the control, each as cited in docs/comparing.md, which gives the formulas.
 
     Examples
     --------
