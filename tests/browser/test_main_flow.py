@@ -154,6 +154,7 @@ def test_exports(server, visit):
 
     assert save_chart().startswith(b"\x89PNG")
     page.get_by_role("button", name="Export").click()
+    assert "quasibinomial" in download(page, page.get_by_role("button", name="Script for R")).path().read_text("utf-8")
     result = json.loads(download(page, page.get_by_role("button", name="Full result as JSON")).path().read_text())
     assert round(result["p"], 7) == 0.5869412
     page.get_by_text("SVG", exact=True).click()
