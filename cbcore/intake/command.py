@@ -44,6 +44,12 @@ def command_for(file: str, request: Request, dataset: Dataset) -> str:
     return for_any_shell(words if len(headings) == 1 else [*words, "--no-guess"])
 
 
+def design_flags(dataset: Dataset) -> str:
+    """Those that confirm the treatments, and the blocks and sites that naming them would otherwise drop."""
+    names = {flag: named_in(dataset.roles, FLAGGED[flag].setting) for flag in ("group", "block", "replicate", "site")}
+    return for_any_shell([word for flag, own in names.items() if own for word in (f"--{flag}", *own)])
+
+
 def _as_range(names: tuple[str, ...], headings: list[str]) -> tuple[str, ...]:
     if len(names) < _LEAST_RANGE or names[0] not in headings:
         return names

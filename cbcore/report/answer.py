@@ -9,6 +9,7 @@ from cbcore.studies.comparison import compare_trial
 from cbcore.studies.comparison.outcome import Compared, Mean
 from cbcore.studies.progress import Progress
 
+_MOST_NAMED = 4
 _BEFORE = r"pre\w* before baseline initial\w* antes avant vor"
 
 
@@ -20,18 +21,21 @@ def over_dates(progress: Progress) -> Iterator[str]:
 
 
 def _widest(compared: Compared) -> tuple[str, str] | None:
-    """The lower and the higher of the clear pair that is furthest apart, each with its figure."""
+    """The lower of the clear pair that is furthest apart, and all that are clearly above it, with their figures."""
     plots, outcome = compared.plots, compared.outcome
     for family in (outcome.groups, *outcome.families):
         if family.has_difference:
             means: dict[str, Mean] = {mean.name: mean for mean in family.means}
-            clear = (pair for pair in family.pairs if pair.differs)
+            clear = [pair for pair in family.pairs if pair.differs]
             pair = max(clear, key=lambda pair: (round(abs(pair.difference), 9), sorted((pair.first, pair.second))))
-            low, high = (
+            low = means[pair.first if pair.difference < 0 else pair.second]
+            apart = {name for one in clear if low.name in (one.first, one.second) for name in (one.first, one.second)}
+            above = [means[name] for name in sorted(apart) if means[name].mean > low.mean]
+            first, *rest = (
                 f"{text.quoted(plots.design.short_names.get(one.name, one.name))} ({plots.measure.show_mean(one)})"
-                for one in sorted((means[pair.first], means[pair.second]), key=lambda one: one.mean)
+                for one in (low, *sorted(above, key=lambda one: -round(one.mean, 9)))
             )
-            return low, high
+            return first, text.listed(rest, _MOST_NAMED)
     return None
 
 

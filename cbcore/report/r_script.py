@@ -33,7 +33,8 @@ _QUASI_BINOMIAL = """# Quasi-binomial logistic regression. The fitted proportion
 # - R's intervals and pairs are Wald's, on the log-odds, and fail for a group at 0% or 100%. cbcore
 #   uses Wilson's interval and the deviance, and never less than the binomial variance.
 # - R's F tests use the deviance, with terms in order. cbcore tests main effects on the proportions,
-#   each after the others."""
+#   each after the others.
+# To adjust for a covariate in d, put it first in the formula, and in any aggregate() above."""
 _AREA = """area_of <- function(rows) {  # by trapezoids, for a plot that has the first date and the last
   rows <- rows[order(rows$area_time), ]
   percent <- 100 * rows$y / rows$n
@@ -43,8 +44,9 @@ _AREA = """area_of <- function(rows) {  # by trapezoids, for a plot that has the
 areas <- do.call(rbind, lapply(split(dated, dated$plot_id), area_of))"""
 _CURVE = """# The curve p = c + (d - c) F(a + b x) by maximum likelihood, with the natural response c and the
 # ceiling d estimated where cbcore estimates them. So the ED50s agree. The intervals may differ:
-# R's is by the delta method with Pearson's dispersion. cbcore's is Fieller's, which is wider when
-# the slope is uncertain, and it allows for blocks and for repeated runs.
+# R's is by the delta method, with Pearson's dispersion even where that is under 1. cbcore's
+# dispersion is at least 1, and allows for blocks and repeated runs. Its interval is Fieller's,
+# which is wider when the slope is uncertain.
 ed50_of <- function(rows, natural = FALSE, ceiling = FALSE, falls = FALSE) {
   if (falls) rows$y <- rows$n - rows$y
   curve <- function(k) {  # k holds the x of the ED50, the log of the slope, and then c and d

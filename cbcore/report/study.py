@@ -12,6 +12,7 @@ from typing import Any, TextIO
 from cbcore import text
 from cbcore.errors import DataError
 from cbcore.inference.analysis import DEFAULT_SEED, Analysis, on_design
+from cbcore.intake.command import design_flags
 from cbcore.intake.dataset import Dataset
 from cbcore.intake.doubts.doubt import Doubt
 from cbcore.jsonable import jsonable
@@ -24,7 +25,6 @@ from cbcore.report.topics import COMPARISON, PROGRESS, TOPICS, Settings, Topic
 
 _PIECES_A_WRITE = 10_000
 _NOT_IN_FILE_NAMES = r"[\s<>:\"/\\|?*\x00-\x1f]+"
-_NOT_NAMED = "To compare them, name them with --group."
 
 
 def analyse_dataset(dataset: Dataset, level: float, seed: int = DEFAULT_SEED) -> Analysis:
@@ -72,7 +72,7 @@ class Study:
     def result(self, topic: Topic) -> Any:
         """A `DataError` says why there is none."""
         if topic is COMPARISON and not self.settings.compares:
-            raise DataError(_NOT_NAMED)
+            raise DataError(f"Their columns were only guessed. If the guess is right, add {design_flags(self.dataset)}")
         used = {name: getattr(self.settings, name) for name in topic.uses}
         return self.kept(topic.key, tuple(used.values()), lambda: topic.run(self.dataset, **used))
 

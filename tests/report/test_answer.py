@@ -103,3 +103,29 @@ def test_an_unclear_control_is_doubted_and_not_used(labels):
     (doubt,) = unclear.dataset.doubts
     assert (f"'{labels[0]}'" in doubt.message, unclear.to_dict()["comparison"]["versus_control"]) == (True, [])
     assert (len(settled.dataset.doubts), len(settled.to_dict()["comparison"]["versus_control"])) == (0, 2)
+
+
+def test_every_lot_that_is_clearly_slower_is_named():
+    totals = {"quick": (30, 42, 45), "middling": (12, 36, 45), "slow": (2, 12, 45)}
+    rows = [f"{lot},50,{a + dish},{b + dish},{c - dish}" for lot, (a, b, c) in totals.items() for dish in range(4)]
+    sheet = "\n".join(["lot,sown,D3,D6,D9", *rows]).encode()
+    answer = cbcore.study(sheet, group="lot", dates=["D3..D9"], over_time="total").answer
+    assert re.search(r"'quick' \(.*\) is clearly faster than 'slow' \(.*\) and 'middling'", answer)
+
+
+def test_guessed_factors_come_with_the_flags_that_confirm_them():
+    rows = [
+        f"{k},{way},{name},60,{9 + k + len(way + name)}"
+        for k in (1, 2, 3)
+        for way in ("rainfed", "watered up")
+        for name in ("Ada", "Bo")
+    ]
+    sheet = "\n".join(["Block,Irrigation,Variety,Plants,Lodged", *rows]).encode()
+    assert cbcore.study(sheet).not_run["comparison"].endswith("add --group Irrigation Variety --block Block")
+    for main_plot in (None, "Irrigation"):
+        study = cbcore.study(sheet, group=["Irrigation", "Variety"], block="Block", main_plot=main_plot)
+        assert ("is a split-plot" in str(study.to_dict()["comparison"]["notes"])) == (main_plot is None)
+
+
+def test_equal_means_have_no_range():
+    assert cbcore.compare([50] * 6, 50, list("aaabbb")).answer[0] == "Every mean is 100%, but no test is possible."

@@ -28,7 +28,7 @@ class TwoWay:
     between: float  # the sum of squares of the groups, after blocks
 
     @property
-    def pair_variance(self) -> Floats:
+    def apart(self) -> Floats:
         """The variance of each difference, over the error's."""
         own = np.diag(self.covariance)
         return own[:, None] + own - 2 * self.covariance

@@ -40,7 +40,9 @@ class _Answer:
     def sentences(self) -> list[str]:
         outcome, groups = self.outcome, self.outcome.groups
         if outcome.reason:
-            return [f"The means run {self._range(groups)}, but no test is possible.", outcome.reason]
+            low, high = map(self.measure.show_mean, groups.ends)
+            means = f"Every mean is {low}" if low == high else f"The means run {self._range(groups)}"
+            return [f"{means}, but no test is possible.", outcome.reason]
         if outcome.across_sites and outcome.across_sites.p_value >= self.alpha:
             sites, site, disagree = self._sites_counted, self.design.site_noun, outcome.sites_disagree(self.alpha)
             said = [
@@ -151,7 +153,7 @@ class _Answer:
             way = self._good or "higher"
             best = sorted({name for family in clear for name in family.level_with(way)})
             where = self._names([family.within for family in clear], f"of {len(families)} settings")
-            place = f"{_END[way]} in each" if len(best) == 1 else f"{_END[way]}, or not told from it, in one or more"
+            place = f"{_END[way]} in each" if len(best) == 1 else f"among the {_END[way]} in at least one"
             return f"{name} makes a clear difference in {where}, with {self._names(best, 'of its levels')} {place}."
         parts = [f"in {text.quoted(family.within)}, {self._standing(family)}" for family in clear]
         others = len(families) - len(clear)

@@ -25,7 +25,7 @@ class VersusControl:
 
 def from_control(means: Means, treated: Ints, control: Ints, level: float) -> Differences:
     """Dunnett's test. Differences from other controls are taken as unrelated, which errs on the safe side."""
-    shared = means.variance[control] / np.maximum(means.pair_variance[treated, control], 1e-300)
+    shared = means.own[control] / np.maximum(means.apart[treated, control], 1e-300)
     largest = against_control(shared if np.unique(control).size == 1 else np.zeros_like(shared))
     return simultaneous(means, treated[:, None], control[:, None], largest, level)
 

@@ -71,14 +71,14 @@ class Contrasts:
 
 @dataclass(frozen=True, eq=False)
 class Means:
-    """The variances are yet to be multiplied by an error's mean square."""
+    """The variances are yet to be multiplied by an error's mean square. The fields' names are released."""
 
     values: Floats
-    variance: Floats
-    pair_variance: Floats  # of each difference
+    own: Floats  # var(mean i)
+    apart: Floats  # var(mean i - mean j)
     errors: Errors
     main_level: Ints  # each group's main-plot treatment; all 0 without a split-plot
-    effective_n: Floats | None = None  # for proportions: the total weight behind each mean
+    sizes: Floats | None = None  # for proportions: each mean's effective_n
     corrections: Corrections | None = None
 
     def _error(self, groups: Ints) -> MeanSquare:
@@ -91,11 +91,11 @@ class Means:
     def interval(self, groups: Ints, level: float) -> Interval:
         groups = np.array(sorted(set(groups.tolist())))
         error, mean = self._error(groups), float(self.values[groups].sum()) / groups.size
-        variance = error.value * self.variance[groups].sum() / groups.size**2
-        if self.effective_n is None or self.corrections is None:
+        variance = error.value * self.own[groups].sum() / groups.size**2
+        if self.sizes is None or self.corrections is None:
             margin = float(stdtrit(error.df, (1 + level) / 2) * np.sqrt(variance))
             return mean - margin, mean + margin
-        weight = float(groups.size**2 / (1 / self.effective_n[groups]).sum())
+        weight = float(groups.size**2 / (1 / self.sizes[groups]).sum())
         trials = weight / self.corrections.binomial_dispersion
         if mean in (0, 1):
             effective_n = min(weight / max(error.value, 1e-200), trials)
@@ -110,7 +110,7 @@ class Means:
         One group may fill a whole row, as a control does beside a factor's levels. Its error then does not average out.
         """
         width = first.shape[1]
-        size, pair_variance = (self.values[first] - self.values[second]).mean(1), self.pair_variance[first, second]
+        size, pair_variance = (self.values[first] - self.values[second]).mean(1), self.apart[first, second]
         variance = pair_variance.sum(1) / width**2
         copies = [np.where(side[:, 0] == side[:, -1], width, 1) for side in (first, second)]
         for side, repeats in zip((first, second), copies, strict=True):
@@ -118,7 +118,7 @@ class Means:
                 variance += (repeats - 1) / width * self._part_of(side, first + second - side, pair_variance)
         across, crosses = self._error(first[0]), (self.main_level[first] != self.main_level[second]).any(1)
         scale, df = (np.where(crosses, getattr(across, key), getattr(self.errors.sub, key)) for key in ("value", "df"))
-        if self.effective_n is None or self.corrections is None:
+        if self.sizes is None or self.corrections is None:
             return Contrasts(size, np.sqrt(scale * variance), df)
 
         def contrast_variance(variances: Floats) -> Floats:
@@ -129,14 +129,14 @@ class Means:
         adjusted = (self.corrections.adjusted[first] - self.corrections.adjusted[second]).mean(1)
         slack = (np.abs(size) - np.sign(size) * adjusted).clip(0, np.abs(size))
         least = self.corrections.binomial_dispersion
-        trials = 2 / (np.maximum(scale, least) * contrast_variance(1 / self.effective_n))
+        trials = 2 / (np.maximum(scale, least) * contrast_variance(1 / self.sizes))
         return Contrasts(size, error, df, slack, np.sqrt(least * variance), trials)
 
     def _part_of(self, side: Ints, other: Ints, pair_variance: Floats) -> Floats:
         """How much of the variance of some differences comes from one side."""
-        weight = self.variance if self.effective_n is None else 1 / self.effective_n
+        weight = self.own if self.sizes is None else 1 / self.sizes
         share = weight[side] / (weight[side] + weight[other])
-        return np.maximum(pair_variance * share, self.variance[side]).mean(1)
+        return np.maximum(pair_variance * share, self.own[side]).mean(1)
 
 
 def means_of(model: Model, design: Design) -> Means:
@@ -152,8 +152,8 @@ def means_of(model: Model, design: Design) -> Means:
     if isinstance(model, Scaled):
         return _scaled_means(model, design, errors, main_level)
     fit = two_way(model.values, model.weights, group, design.block)
-    variance = _mean_variance(fit.pair_variance, np.bincount(group, model.weights).astype(float))
-    return Means(fit.means, variance, fit.pair_variance, errors, main_level)
+    variance = _mean_variance(fit.apart, np.bincount(group, model.weights).astype(float))
+    return Means(fit.means, variance, fit.apart, errors, main_level)
 
 
 def _mean_variance(pair_variance: Floats, weights: Floats) -> Floats:

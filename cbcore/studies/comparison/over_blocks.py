@@ -47,7 +47,7 @@ def over_blocks(model: Scaled, design: Design) -> OverBlocks:
     own = np.bincount(group, model.weights * model.shares) / np.bincount(group, model.weights)
     if not block.any():
         layout = two_way(model.shares, model.weights, group, block)
-        return OverBlocks(own, own, np.zeros(own.size, dtype=bool), layout.pair_variance, np.zeros(1))
+        return OverBlocks(own, own, np.zeros(own.size, dtype=bool), layout.apart, np.zeros(1))
     layout = two_way(model.log_odds(block, group), model.weights, group, block)
     is_flat, effects = (own == 0) | (own == 1), layout.block_effects
     fitted = steady = np.where(is_flat, own, _mean_p(layout))
@@ -61,7 +61,7 @@ def over_blocks(model: Scaled, design: Design) -> OverBlocks:
     is_plain = (np.abs(fitted - steady) > _UNSTEADY) | (fitted < lowest - _TOO_FAR) | (fitted > highest + _TOO_FAR)
     plain = np.bincount(group, model.w * design.n * model.shares) / np.bincount(group, model.w * design.n)
     return OverBlocks(
-        np.where(is_plain, plain, fitted), np.where(is_plain, steady, fitted), is_plain, layout.pair_variance, effects
+        np.where(is_plain, plain, fitted), np.where(is_plain, steady, fitted), is_plain, layout.apart, effects
     )
 
 
