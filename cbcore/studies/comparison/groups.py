@@ -236,8 +236,8 @@ def _layout_notes(units: Design, plots: Design) -> list[str]:
         notes.append(f"Few combinations of {text.listed(varied)} were tried, so they are compared as one list.")
     elif len(varied) > 1 and plots.blocks and plots.whole_plot is None:
         notes.append(
-            f"If one factor was applied to several {words.plots} at once, this is a split-plot. Name that factor as the "
-            "main-plot one, or its effect will look surer than it is."
+            f"If one factor was applied to several {words.plots} at once, this is a split-plot. Name that factor as "
+            "the main-plot one, or its effect will look surer than it is."
         )
     return notes
 
