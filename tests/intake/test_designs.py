@@ -65,6 +65,16 @@ def test_a_guess_about_dates_has_a_note():
     assert "order in which they come" in read_dates(["early", "late"]).note
 
 
+@pytest.mark.parametrize(
+    ("labels", "order"),
+    [(["2025-05-01", "at harvest", "2025-06-20"], None), (["V6", "R1", "R3"], None), (["D1", "D9", "D4"], "file")],
+)
+def test_dates_that_are_spaced_equally_say_so(labels, order):
+    dates = read_dates(labels, order=order)
+    assert dates.times.tolist() == [1, 2, 3]
+    assert "equal gaps" in dates.note
+
+
 def test_the_seed_laboratory():
     data = read(SEED_LABORATORY.text)
     assert data.design.description == (

@@ -100,7 +100,10 @@ def _with_never(labels: Sequence[str], dated: np.ndarray, name: str, order: str 
 
 
 def _as_they_come(labels: Sequence[str]) -> Dates:
-    note = f"The dates were taken in the order in which they come, ending with {quoted(labels[-1])}."
+    note = (
+        f"The dates were taken in the order in which they come, ending with {quoted(labels[-1])}. "
+        "They count as 1, 2, 3 and so on, so times and areas assume equal gaps between them."
+    )
     return Dates(np.arange(1.0, len(labels) + 1), "", note, is_known=False, order=AS_IN_FILE)
 
 
