@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from cbcore.design.factor import combined, first_rows
+from cbcore.design.factor import first_rows
 from cbcore.intake.roles import EACH_LAST
 from cbcore.report.r_data import RData, comment, data_frame, literal, string, vector
 from cbcore.report.study import Study
 from cbcore.report.topics import COMPARISON, DOSE_RESPONSE, PROGRESS
 from cbcore.studies.comparison.factorial import tested_factors
 from cbcore.studies.comparison.outcome import Family, Mean, Outcome, Plots
+from cbcore.studies.dose_response.curves import doses_and_curves
 from cbcore.studies.dose_response.result import DoseResponse
 from cbcore.studies.progress import Progress
 from cbcore.version import __version__
@@ -212,12 +213,10 @@ def _areas(data: RData, progress: Progress) -> Iterator[str]:
 
 
 def _doses(data: RData, result: DoseResponse) -> Iterator[str]:
-    design, first = data.design, result.curves[0]
-    assert design.doses is not None
-    dose = design.treatments[design.factors.index(design.doses.name)]
-    group = combined([factor for factor in design.treatments if factor is not dose], design.size)
+    dose, group = doses_and_curves(data.design)
+    first = result.curves[0]
     by = data.column_for(group.codes, "group_id", group.levels)
-    data.columns["dose_amount"] = design.doses.of(dose)[data.unit].tolist()
+    data.columns["dose_amount"] = dose[data.unit].tolist()
     step = first.data.scale.step and literal(first.data.scale.step)
     x, dose_at = (f"plots$dose_amount / {step}", f"x * {step}") if step else ("log(plots$dose_amount)", "exp(x)")
     family = {"logit": "logis", "probit": "norm"}[first.link]
@@ -230,7 +229,7 @@ def _doses(data: RData, result: DoseResponse) -> Iterator[str]:
     calls = []
     for curve in result.curves:
         own = group.codes == group.levels.index(curve.name) if by else slice(None)
-        names = [curve.name, *(controls if design.doses.of(dose)[own].all() else [])]
+        names = [curve.name, *(controls if dose[own].all() else [])]
         rows = f"plots[plots${by[0]} %in% {vector(names)}, ]" if by else "plots"
         flags = {"natural": curve.natural > 0, "ceiling": curve.has_ceiling, "falls": curve.falls}
         call = f"ed50_of({', '.join([rows, *(f'{flag} = TRUE' for flag, is_set in flags.items() if is_set)])})"

@@ -111,7 +111,8 @@ def dose_response(
     return trial_dose_response(Trial(trial.y, design), level, np.ravel(ed).tolist(), link, scale, runs)
 
 
-def _doses_and_curves(design: Design) -> tuple[Floats, Factor]:
+def doses_and_curves(design: Design) -> tuple[Floats, Factor]:
+    """Each unit's dose, and the group whose curve it belongs to."""
     doses = design.doses
     assert doses is not None
     others = [factor for factor in design.treatments if factor.name != doses.name]
@@ -120,7 +121,7 @@ def _doses_and_curves(design: Design) -> tuple[Floats, Factor]:
 
 def has_enough_doses(design: Design) -> bool:
     """For a curve, in some group. Products at a rate or two of their own have not."""
-    dose, group = _doses_and_curves(design)
+    dose, group = doses_and_curves(design)
     amounts, level = np.unique(dose[dose != 0], return_inverse=True)
     tried = np.unique(group.codes[dose != 0] * amounts.size + level)
     return bool(tried.size and np.bincount(tried // amounts.size).max() >= LEAST_DOSES)
@@ -140,7 +141,7 @@ def trial_dose_response(
     plots, doses = trial.plots, trial.design.doses
     assert doses is not None
     design = plots.design
-    dose, group = _doses_and_curves(design)
+    dose, group = doses_and_curves(design)
     if len(group) > MAX_CURVES:
         raise DataError(f"There can be {MAX_CURVES} curves, but these data have {len(group):,} groups.")
     if not dose.any():
