@@ -44,7 +44,8 @@ def _one_each(columns: Columns, roles: Roles) -> list[str]:
     known = [name for name in roles.groups if name in columns.profiles and columns.count(name) > 1]
     repeats: set[str] = set()
     for name in known:
-        repeats |= set() if name in repeats else set(aliases(columns, name, known)[1:])
+        if name not in repeats:
+            repeats.update(aliases(columns, name, known)[1:])
     return [name for name in roles.groups if name not in repeats or name in (roles.dose, roles.main_plot)]
 
 

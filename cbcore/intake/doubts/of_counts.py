@@ -25,9 +25,9 @@ def count_doubts(evidence: Evidence, roles: Roles) -> Iterator[Doubt]:
     table = evidence.units.table
     if table.origin or not evidence.beside.rows.size:
         return  # beside a wide sheet's counts, a column speaks of the whole row
-    taken = {*roles.value_columns, *roles.labels, *roles.identifiers, *roles.set_aside}
+    taken = {*roles.labels, *roles.identifiers, *roles.set_aside} - {*roles.value_columns}
     for doubt in (*_proportions(evidence, roles), *_frequencies(evidence, roles)):
-        if taken.isdisjoint(set(doubt.columns) - {*roles.value_columns}):
+        if taken.isdisjoint(doubt.columns):
             with suppress(DataError):
                 validate(table, replace(roles, **doubt.remedies[0].settings))
                 yield doubt
@@ -50,10 +50,12 @@ def _proportions(evidence: Evidence, roles: Roles) -> Iterator[Doubt]:
 
 def _frequencies(evidence: Evidence, roles: Roles) -> Iterator[Doubt]:
     """Rows were taken as one plant or unit each, beside a column that may say how many they stand for."""
+    if roles.frequency:
+        return
     columns, kinds = profiles(evidence.units.table), [Kind.FREQUENCY]
     if columns[str(roles.count)].is_binary and not (roles.trials or roles.has_failures):
         kinds += [Kind.COUNT, Kind.THINGS, Kind.TRIALS, Kind.UNITS]
-    for name, column in () if roles.frequency else columns.items():
+    for name, column in columns.items():
         if column.kind in kinds and column.may_be_counted and column.levels > 1 and not is_qualified(name):
             message = f"Is {quoted(name)} a frequency, which says how many a row stands for? Each was counted once."
             yield Doubt((name,), message, (Answer(f"{quoted(name)} is the frequency", {"frequency": name}),))

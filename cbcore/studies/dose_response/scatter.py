@@ -33,7 +33,7 @@ def scatter_of(shape: Shape) -> Scatter:
         p_value = float(chdtrc(df, pearson))
         own = pearson / df, df
         return Scatter(*own, p_value, own) if p_value < DEPARTS else Scatter(1.0, inf, p_value, own)
-    # Plots near 0% or 100% mostly lie close to the curve whatever the dispersion is, which influence Pearson's estimate
+    # Plots near 0% or 100% mostly lie close to the curve whatever the dispersion is, which pulls Pearson's estimate
     # down on a steep curve. So it gives way to one weighted by the variances, if that is higher.
     total = float(data.w @ variances)
     effective_plots = total**2 / max(float(data.w @ variances**2), 1e-300)  # (Σ v)² / Σ v²
