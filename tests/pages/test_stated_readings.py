@@ -49,4 +49,5 @@ def test_reading_cases(name):
 def test_field_data_reach_their_three_charts(name):
     app = answered(field_file(name), "fit")
     assert not app.exception
-    assert len(app.get("plotly_chart")) in (3, 4)  # a trial's own chart comes first
+    own_charts = sum(link.proto.label == "Tables and tests" for link in app.get("page_link"))  # a trial has one
+    assert len(app.get("plotly_chart")) == 3 + own_charts

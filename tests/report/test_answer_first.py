@@ -149,7 +149,7 @@ def test_dishes_and_jars_are_not_called_plots():
     for example in (SEED_LABORATORY, BIOASSAY):
         study = study_of(example)
         said = plain_text(study) + re.sub(r"<script.*?</script>", "", report(study), flags=re.DOTALL)
-        assert not re.findall(r"(?i).{0,30}(?<!-)\b(?:plot|plant)s?\b.{0,20}", said)
+        assert not re.findall(r"(?i).{0,30}(?<!split-)(?<!main-)\b(?:plot|plant)s?\b.{0,20}", said)
 
 
 def test_a_half_rounds_up_as_in_a_spreadsheet():
