@@ -99,6 +99,7 @@ PARTS = {
     "trials": (trial_rates.report, 1000),
     "terms": (comparison_rates.report_terms, 2000),
     "dose": (dose_rates.report, 1000),
+    "one-unit": (dose_rates.report_one_unit, 2000),
     "time": (time_rates.report, 1000),
 }
 

@@ -1,15 +1,19 @@
 """How often the ED50's interval covers the truth, with 6 doses that double."""
 
+import warnings
 from concurrent.futures import Executor
 from functools import partial
 from itertools import product
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, logit, ndtri
+from statsmodels.genmod.families import Binomial
+from statsmodels.genmod.generalized_linear_model import GLM
 
 from benchmarks.generators import TRIAL_GENERATORS, Generator
 from benchmarks.targets import marked, table
 from cbcore import dose_response
+from cbcore.model.arrays import Ints
 
 DOSES = 2.0 ** np.arange(6)
 ED50 = 5.0
@@ -39,6 +43,17 @@ LEVELLING = {
     "At 75%": (0.75, 2.5, 4),
     "At 75%; 1 unit a dose": (0.75, 2.5, 1),
 }
+# With one unit a dose: the generator, the slope, whether there is a control, and the curve's floor and ceiling.
+ONE_UNIT = {
+    "Binomial": (Generator("binomial", 50, 0.5, 0), 1.5, True, 0.0, 1.0),
+    "BB, ρ = 0.02": (Generator("beta-binomial", 50, 0.5, 0.02), 1.5, True, 0.0, 1.0),
+    "BB, 0.05": (Generator("beta-binomial", 50, 0.5, 0.05), 1.5, True, 0.0, 1.0),
+    "BB, 0.05, no control": (Generator("beta-binomial", 50, 0.5, 0.05), 1.5, False, 0.0, 1.0),
+    "BB, 0.05, steep": (Generator("beta-binomial", 50, 0.5, 0.05), 3.0, True, 0.0, 1.0),
+    "BB, 0.1, n = 20": (Generator("beta-binomial", 20, 0.5, 0.1), 1.5, True, 0.0, 1.0),
+    "BB, 0.05, a floor of 10% and no control": (Generator("beta-binomial", 50, 0.5, 0.05), 1.5, False, 0.1, 1.0),
+    "BB, 0.05, a ceiling of 85%": (Generator("beta-binomial", 50, 0.5, 0.05), 1.5, True, 0.0, 0.85),
+}
 _STREAM = 20
 
 
@@ -59,6 +74,41 @@ def _covered(intervals: list[tuple[float, float]], truth: float) -> tuple[float,
     low, high = np.array(intervals).T
     given = ~np.isnan(low)
     return float(((low <= truth) & (high >= truth))[given].mean()), float(1 - given.mean())
+
+
+def one_unit_rates(samples: int, setting: str) -> list[str]:
+    """Coverage and the median of the upper limit over the lower: ours, and then that of R's glm with `dose.p`."""
+    (generator, slope, has_control, floor, ceiling), rng = ONE_UNIT[setting], np.random.default_rng(_STREAM)
+    dose = np.r_[0, DOSES] if has_control else DOSES
+    p = floor + (ceiling - floor) * (dose > 0) * expit(slope * np.log(np.maximum(dose, 1) / ED50))
+    truth = ED50 * np.exp(logit((1 - floor) / 2 / (ceiling - floor)) / slope)
+    n, ours, usual = np.full(dose.size, generator.n), [], []
+    for _ in range(samples):
+        y = generator.counts(rng, n, p)
+        ours.append(dose_response(y, n, dose).curves[0].ed50_interval)
+        usual.append(_binomial_interval(y[dose > 0], n[dose > 0]))
+    cells = []
+    for intervals in (ours, usual):
+        low, high = np.array(intervals).T
+        cells += [_cell(*_covered(intervals, truth), None), f"{np.nanmedian(high / np.maximum(low, 1e-100)):.2f}"]
+    return cells
+
+
+def _binomial_interval(y: Ints, n: Ints) -> tuple[float, float]:
+    """By the delta method, on the plain logistic curve."""
+    terms = np.column_stack([np.ones(DOSES.size), np.log(DOSES)])
+    with warnings.catch_warnings(action="ignore"):  # of a response that jumps from 0% to 100%
+        fit = GLM(np.column_stack([y, n - y]), terms, Binomial()).fit()
+    intercept, slope = fit.params
+    gradient = np.array([-1 / slope, intercept / slope**2])
+    margin = ndtri(0.975) * np.sqrt(gradient @ fit.cov_params() @ gradient)
+    low, high = np.exp(np.clip(-intercept / slope + np.array([-margin, margin]), -100, 100))
+    return low, high
+
+
+def report_one_unit(pool: Executor, samples: int) -> None:
+    cells = [cell for row in pool.map(partial(one_unit_rates, samples), ONE_UNIT) for cell in row]
+    print(table("One unit a dose", ["Coverage", "Width", "R's coverage", "R's width"], list(ONE_UNIT), cells))
 
 
 def ceiling_coverage(samples: int, cell: tuple[Generator, float], stream: int = _STREAM) -> tuple[float, float]:

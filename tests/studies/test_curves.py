@@ -68,8 +68,8 @@ def test_natural_response_against_direct_search(seed):
 @pytest.mark.parametrize(
     ("y", "dose", "reason"),
     [
-        ([10, 12, 9, 11, 10, 12, 11, 9], [1, 1, 2, 2, 4, 4, 8, 8], "no clear response"),
-        ([0] * 4, [1, 2, 4, 8], "no clear response"),
+        ([10, 12, 9, 11, 10, 12, 11, 9], [1, 1, 2, 2, 4, 4, 8, 8], "50% to 55%, with no clear trend"),
+        ([0] * 4, [1, 2, 4, 8], "0% at every dose"),
         ([0, 0, 20, 20], [1, 2, 4, 8], "jumps to 100%"),
         ([20, 20, 7, 0], [1, 2, 4, 8], "jumps to 0%"),
         ([1, 20, 20, 20], [0, 2, 4, 8], "jumps to 100%"),

@@ -42,7 +42,8 @@ def test_differences_between_field_blocks_do_not_widen_an_interval():
 )
 def test_with_one_partial_kill_or_none_the_ed50_is_bracketed(y, between, said):
     result = dose_response(y, 20, [0, 1, 2, 4, 8])
-    assert (result.curves[0].ed50_between, result.sentences[0]) == (between, f"The ED50 lies {said}.")
+    lead = "Any" if between[1] is None else "The"
+    assert (result.curves[0].ed50_between, result.sentences[0]) == (between, f"{lead} ED50 lies {said}.")
 
 
 def test_a_flat_curve_goes_the_way_of_the_others_and_alone_gets_no_bracket():

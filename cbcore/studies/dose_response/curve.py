@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from math import isinf, nan
 from typing import Any
 
+import numpy as np
+
 from cbcore import text
 from cbcore.design.doses import LEAST_DOSES
 from cbcore.errors import DataError
@@ -195,12 +197,12 @@ def fit_curve(name: str, data: Dosed, level: float, unit: str, link: str = "logi
     trend, p_value = data.trend()
     data = replace(data, y=data.n - data.y) if trend < 0 else data
     curve, tried = Curve(name, data, trend < 0, p_value, level, link=link), data.tried
-    flat = "There is no clear response to dose, so there is no ED50."
     if tried.size < LEAST_DOSES:
         return replace(
             curve,
             reason=f"A curve needs three doses above 0, but there {'is' if tried.size == 1 else 'are'} {tried.size}.",
         )
+    flat = f"The response is {responses(curve)}, so no curve can place an ED50."
     if trend == 0:
         return replace(curve, reason=flat)
     sigmoid = fit_sigmoid(data, link)
@@ -215,6 +217,14 @@ def fit_curve(name: str, data: Dosed, level: float, unit: str, link: str = "logi
         "The slope is too uncertain for the ED50's interval to have ends. More doses or replicates would give them."
     )
     return replace(curve, sigmoid=sigmoid if sigmoid.slope > 0 else None, reason=reason)
+
+
+def responses(curve: Curve) -> str:
+    """What the doses gave, for a curve with no clear trend. That may be because all of them are too strong."""
+    data = curve.data
+    shares = curve.as_counted(np.array([data.take(data.dose == dose).share for dose in data.tried]))
+    low, high = text.percent(shares.min()), text.percent(shares.max())
+    return f"{low} at every dose" if low == high else f"{low} to {high}, with no clear trend over the doses"
 
 
 def _too_abrupt(curve: Curve, sigmoid: Sigmoid, tried: Floats) -> str | None:

@@ -1,6 +1,7 @@
 """A response to dose, and what it says in words."""
 
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 from cbcore import text
@@ -8,7 +9,7 @@ from cbcore.design.doses import Logs
 from cbcore.jsonable import jsonable
 from cbcore.model.arrays import Interval
 from cbcore.studies.dose_response.bracket import in_words
-from cbcore.studies.dose_response.curve import Curve
+from cbcore.studies.dose_response.curve import Curve, responses
 from cbcore.studies.dose_response.ratios import Ratio
 
 _MOST_NAMED = 4
@@ -16,8 +17,8 @@ _VARIANCES = {
     "runs": "the intervals allow for the variation between runs.",
     "binomial": "with one {unit} a dose and no clear departure from the curve, the intervals use the binomial "
     "variance, and are too narrow if its {trials} are not independent.",
-    "departure": "with one {unit} a dose, the points depart from the curve, so the intervals are widened by that "
-    "departure and do not use the binomial variance.",
+    "departure": "with one {unit} a dose, the intervals are widened by the points' scatter about the curve (Finney's "
+    "heterogeneity factor), and do not use the binomial variance.",
 }
 
 
@@ -81,12 +82,19 @@ def _interval(result: DoseResponse, interval: Interval) -> str:
 def _one_curve(result: DoseResponse, curve: Curve) -> list[str]:
     levels_off = [_ceiling(result, curve)] if curve.levels_off and curve.half_way > 0 else []
     if curve.reason:
-        lies = [f"The ED50 lies {result.lies(curve)}."] if curve.ed50_between and not curve.levels_off else []
+        is_placed = curve.ed50_between and not curve.levels_off
+        lies = [f"{text.capitalised(_bracket(result, curve))}."] if is_placed else []
         return [*lies, curve.reason, *levels_off]
     half = curve.ed(50)
     beyond = ", extrapolated beyond the doses tried" if half.extrapolated else ""
     ed50 = f"The ED50 is {result.amount(half.dose)} ({_interval(result, half.interval)}){beyond}."
     return [ed50, *levels_off, *_misshapen(result)]
+
+
+def _bracket(result: DoseResponse, curve: Curve) -> str:
+    """Unless some dose clearly passed half, there may be no ED50 at all."""
+    assert curve.ed50_between is not None
+    return f"{'any' if curve.ed50_between[1] is None else 'the'} ED50 lies {result.lies(curve)}"
 
 
 def _ceiling(result: DoseResponse, curve: Curve) -> str:
@@ -110,7 +118,14 @@ def _several(result: DoseResponse) -> list[str]:
 def _lacking(result: DoseResponse, curves: list[Curve]) -> str | None:
     bracketed = [curve for curve in curves if curve.ed50_between and len(curves) <= _MOST_NAMED]
     rest = [curve for curve in curves if curve not in bracketed]
-    each = [f"for {_names([curve])} the ED50 lies {result.lies(curve)}" for curve in bracketed]
+    each = [f"for {_names([curve])} {_bracket(result, curve)}" for curve in bracketed]
+    flat: dict[str, list[Curve]] = {}
+    for curve in rest:
+        if curve.trend_p_value >= 1 - result.level:
+            flat.setdefault(responses(curve), []).append(curve)
+    for response, alike in islice(flat.items(), _MOST_NAMED):
+        each.append(f"for {_names(alike)} the response is {response}")
+        rest = [curve for curve in rest if curve not in alike]
     each += [f"for {_names(rest)} these doses give no ED50"] if rest else []
     said = "; ".join(each)
     return f"{said[0].upper()}{said[1:]}." if said else None
@@ -128,19 +143,24 @@ def _unreached(result: DoseResponse, curves: list[Curve]) -> str | None:
 
 
 def _ed50s(result: DoseResponse, known: list[Curve]) -> str | None:
-    each = [
-        f"{result.amount(curve.ed50)}{' (extrapolated)' if curve.ed(50).extrapolated else ''} for {_names([curve])}"
-        for curve in known
-    ]
-    if not known or len(known) > _MOST_NAMED:
-        return f"The ED50 runs from {each[0]} to {each[-1]}." if known else None
+    if not known:
+        return None
+    each = [_ed50_of(result, curve, names_level=curve is known[0]) for curve in known]
+    if len(known) > _MOST_NAMED:
+        return f"The ED50 runs from {each[0]} to {each[-1]}."
     names = {curve.name for curve in known}
     ratio = next((one for one in result.ratios if {one.first, one.second} == names), None)
     if ratio is None:
         return f"The ED50 is {text.listed(each)}."
     doubt = "" if ratio.differs else ", which is no clear difference"
-    times = f"a ratio of {text.significant(ratio.ratio)} ({_interval(result, ratio.interval)})"
+    times = f"a ratio of {text.significant(ratio.ratio)} ({text.significant_span(ratio.interval)})"
     return f"The ED50 is {text.listed(each)}, {times}{doubt}."
+
+
+def _ed50_of(result: DoseResponse, curve: Curve, names_level: bool) -> str:
+    half = curve.ed(50)
+    span = _interval(result, half.interval) if names_level else text.significant_span(half.interval)
+    return f"{result.amount(half.dose)} for {_names([curve])} ({'extrapolated; ' if half.extrapolated else ''}{span})"
 
 
 def _ceilings(result: DoseResponse) -> list[str]:

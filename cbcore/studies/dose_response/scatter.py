@@ -9,7 +9,8 @@ from scipy.special import chdtrc, fdtrc, stdtrit
 from cbcore.model.arrays import Floats, Ints
 from cbcore.studies.dose_response.shape import INTERCEPT, Shape
 
-DEPARTS = 0.05
+# Lack of fit at this level brings in the heterogeneity factor, as it does by default in R's ecotox.
+_HETEROGENEOUS = 0.15
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ def scatter_of(shape: Shape) -> Scatter:
     if not data.is_replicated:
         p_value = float(chdtrc(df, pearson))
         own = pearson / df, df
-        return Scatter(*own, p_value, own) if p_value < DEPARTS else Scatter(1.0, inf, p_value, own)
+        return Scatter(*own, p_value, own) if p_value < _HETEROGENEOUS else Scatter(1.0, inf, p_value, own)
     # Plots near 0% or 100% mostly lie close to the curve whatever the dispersion is, which pulls Pearson's estimate
     # down on a steep curve. So it gives way to one weighted by the variances, if that is higher.
     total = float(data.w @ variances)

@@ -11,14 +11,15 @@ from scipy.special import chdtrc, expit, fdtrc, logit, stdtrit
 from cbcore.model.arrays import Floats, Interval
 from cbcore.studies.dose_response.dosed import Dosed
 from cbcore.studies.dose_response.scale import Scale
-from cbcore.studies.dose_response.scatter import DEPARTS, Runs, scatter_of
+from cbcore.studies.dose_response.scatter import Runs, scatter_of
 from cbcore.studies.dose_response.shape import CEILING, INTERCEPT, LINKS, NATURAL, SLOPE, Shape, fit_shape, response
 
 # Within this of either end, a dose gives no response or a full one.
 _SATURATED = float(expit(-7))
-# An end is estimated if its quasi-likelihood ratio passes this. That is lenient, since a ceiling that is missed
-# spoils the intervals and a needless one only widens them.
+# With replicates, an end is estimated if its quasi-likelihood ratio passes this. That is lenient, since a ceiling
+# that is missed spoils the intervals and a needless one only widens them.
 _LIKELY = 1.64
+_CLEAR = 0.05  # the level of the firm test of a ceiling
 _OUTWARDS = np.r_[0, np.geomspace(0.01, 60, 60)]  # steps of the score, in the search for an interval's end
 
 
@@ -136,7 +137,11 @@ class Sigmoid:
 
 
 def fit_sigmoid(data: Dosed, link: str = "logit") -> Sigmoid:
-    """The natural response is estimated if the control shows any. If not it is 0, and the control says no more."""
+    """The natural response is estimated if the control shows any. If not it is 0, and the control says no more.
+
+    With one plot a dose, lack of fit is all that the assay knows of its own variation, and an end that is only
+    possible would soak that up. So there is no floor without a control, and no ceiling without the firm test.
+    """
     has_control, has_natural = not data.treated.all(), bool(data.y[~data.treated].any())
     data = data.take(data.treated | has_natural)
     centre = float(data.logs[data.treated].mean())
@@ -144,9 +149,10 @@ def fit_sigmoid(data: Dosed, link: str = "logit") -> Sigmoid:
     plain = fit_shape(data, LINKS[link], x, has_natural, False)
     simplest = _sigmoid(plain, centre, link)
 
+    floors = (False, True) if data.is_replicated and not has_control else (False,)
     fuller = [
         fit_shape(data, plain.link, x, has_natural or floor, ceiling)
-        for floor, ceiling in product((False,) if has_control else (False, True), (False, True))
+        for floor, ceiling in product(floors, (False, True))
         if 0 < floor + ceiling < data.tried.size - 2
     ]
     fuller = [shape for shape in fuller if shape.point[SLOPE] > 0 and shape.loglik > plain.loglik]
@@ -160,8 +166,7 @@ def fit_sigmoid(data: Dosed, link: str = "logit") -> Sigmoid:
     best = max([plain, *fuller], key=merit)
     open_ended = max((shape for shape in (plain, *fuller) if not shape.free[CEILING]), key=lambda shape: shape.loglik)
     levels_off = bool(best.point[CEILING] < 1) and _is_clearly_better(best, open_ended)
-    # With one plot a dose, an end that is only possible would use up what little there is.
-    if not (levels_off or data.is_replicated or simplest.shape_p_value < DEPARTS):
+    if not (levels_off or data.is_replicated):
         return simplest
     return replace(_sigmoid(best, centre, link), levels_off=levels_off)
 
@@ -169,7 +174,7 @@ def fit_sigmoid(data: Dosed, link: str = "logit") -> Sigmoid:
 def _is_clearly_better(shape: Shape, simpler: Shape) -> bool:
     """The likelihood-ratio test by the binomial variance, and the F test by the plots' own."""
     statistic, (dispersion, df) = max(2 * (shape.loglik - simpler.loglik), 0), scatter_of(shape).own
-    return bool(max(chdtrc(1, statistic), fdtrc(1, df, statistic / max(dispersion, 1e-100))) < DEPARTS)
+    return bool(max(chdtrc(1, statistic), fdtrc(1, df, statistic / max(dispersion, 1e-100))) < _CLEAR)
 
 
 def _sigmoid(shape: Shape, centre: float, link: str) -> Sigmoid:
