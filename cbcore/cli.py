@@ -5,6 +5,7 @@ import io
 import os
 import sys
 from contextlib import nullcontext
+from itertools import combinations
 from pathlib import Path
 from typing import Any, NoReturn, get_args
 
@@ -16,7 +17,7 @@ from cbcore.intake.limits import MAX_BYTES
 from cbcore.intake.meaning.dates import DATE_ORDERS
 from cbcore.intake.question import Question
 from cbcore.intake.role_table import FLAGGED
-from cbcore.intake.roles import EACH_LAST, OVER_TIME
+from cbcore.intake.roles import EACH_LAST, LEADS, OVER_TIME
 from cbcore.intake.source import run_stages
 from cbcore.intake.table import LineError, Shape
 from cbcore.launch import serve
@@ -25,6 +26,7 @@ from cbcore.report.terminal import plain_text
 from cbcore.studies.comparison import PAIRS
 from cbcore.studies.dose_response import LINKS
 from cbcore.studies.dose_response.scale import SCALES
+from cbcore.text import quoted
 from cbcore.version import __version__
 
 _COLUMNS = "COL is a column's name, or its number from 1. For --dates and --stack, A..B is a range."
@@ -63,6 +65,7 @@ def build_parser() -> argparse.ArgumentParser:
     fit.add_argument("--control", metavar="LABEL", help="compare each group with this one (default: by its label)")
     fit.add_argument("--good", choices=DIRECTIONS, help="which proportions are better, for the efficacy")
     fit.add_argument("--pairs", choices=PAIRS, help="tukey gives Tukey's test on the proportions (default: scaled)")
+    fit.add_argument("--lead", choices=LEADS, help="with a dose, what the answer is about (default: by its heading)")
     fit.add_argument("--ed", nargs="+", type=float, default=[], metavar="PERCENT", help="beside ED50 and ED90")
     fit.add_argument("--link", choices=LINKS, help="the shape of a response to dose (default: logit)")
     fit.add_argument("--scale", choices=SCALES, help="of the dose (default: log, unless a dose is negative)")
@@ -108,20 +111,28 @@ def main(argv: list[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except OSError as error:
-        cause = f"{error.strerror}: {error.filename}"
+        cause = ": ".join(map(str, filter(None, (error.strerror or error, error.filename))))
     else:
         return 0
     print(f"cbcore: {cause}", file=sys.stderr)
     return 2
 
 
+def _check_distinct(targets: list[Path]) -> None:
+    for first, second in combinations(targets, 2):
+        if first.resolve() == second.resolve() or (first.exists() and second.exists() and first.samefile(second)):
+            raise DataError(f"Two outputs would both be written to {quoted(str(second))}. Give each its own name.")
+
+
 def _fit(options: argparse.Namespace) -> None:
+    outputs = {".html": options.report, ".xlsx": options.workbook, ".R": options.r_script}
+    _check_distinct([target for target in outputs.values() if target])
     path = None if options.file == "-" else Path(options.file)
     with path.open("rb") if path else nullcontext(sys.stdin.buffer) as file:
         content = file.read(MAX_BYTES + 1)
     dataset = run_stages(content, request_from(vars(options))).result()
     study = study_of(path.name if path else "Standard input", dataset, vars(options), path)
-    for ending, target in ((".html", options.report), (".xlsx", options.workbook), (".R", options.r_script)):
+    for ending, target in outputs.items():
         if target:
             study.save(target, ending)
     design = [f"Design: {dataset.design.description}."] if dataset.roles.labels else []

@@ -12,6 +12,7 @@ SYMBOLS = {"p": "p", "rho": "ρ (rho)"}
 _CELL_START = r'(?:^|[,;\t\r\n])[ "]*+'
 _FORMULA_SIGN = r"[=+\-@＝＋－＠]"
 _LONGEST_QUOTE = 60
+_ROUNDING = 1e-9  # a share this near 0 or 1 differs from it only by the error of arithmetic or of a search
 _HALF_UP = 1e-12  # so that 92.5% reads 93%, as in a spreadsheet
 
 
@@ -136,12 +137,14 @@ def share(value: float, places: int = 3) -> str:
     """A number from 0 to 1, with more places only where it would otherwise round to 0 or 1."""
     if math.isnan(value):
         return NOT_AVAILABLE
+    value = _snapped(value)
     return f"{value:.0f}" if value in (0, 1) else f"{value:.{_places(value, places)}f}"
 
 
 def percent(value: float, places: int = 0) -> str:
     if math.isnan(value):
         return NOT_AVAILABLE
+    value = _snapped(value)
     return f"{100 * value + _HALF_UP:.{0 if value in (0, 1) else _places(value, places + 2) - 2}f}%"
 
 
@@ -210,6 +213,10 @@ def level(value: float) -> str:
     return f"{100 * value:g}%"
 
 
+def _snapped(value: float) -> float:
+    return 0.0 if abs(value) < _ROUNDING else 1.0 if abs(1 - value) < _ROUNDING else value
+
+
 def _places(value: float, places: int) -> int:
     gap = min(value, 1 - value)
     return max(places, min(12, math.ceil(-math.log10(gap)) + 1)) if 0 < gap < 10**-places else places
@@ -217,7 +224,8 @@ def _places(value: float, places: int) -> int:
 
 def _telling_apart(low: float, high: float, places: int) -> int:
     """Enough places to show an interval's width, and that neither end is 0 or 1."""
-    if not high > low:
+    low, high = _snapped(low), _snapped(high)
+    if not high - low > _ROUNDING:
         return places
     near_end = any(0 < gap < 10**-places for gap in (low, 1 - high))
     return max(places + near_end, min(10, math.ceil(-math.log10((high - low) / 2))))

@@ -11,6 +11,7 @@ from tests.reference import FIXTURES, field_file
 TRIALS = FIXTURES / "trials"
 PITFALLS = FIXTURES / "pitfalls"
 EVERYDAY = FIXTURES / "everyday"
+HANDOVER = FIXTURES / "handover"
 
 
 def _stated(folder):
@@ -18,6 +19,7 @@ def _stated(folder):
 
 
 CASES, PITFALL_CASES, EVERYDAY_CASES = _stated(TRIALS), _stated(PITFALLS), _stated(EVERYDAY)
+HANDOVER_CASES = _stated(HANDOVER)
 
 
 def cases(*parts, among=CASES):
@@ -55,13 +57,15 @@ def check(result, case):
             assert set(expected["holds"]) <= set(found), path
         elif isinstance(expected, list):
             assert expected[0] <= found <= expected[1], path
+        elif isinstance(found, list):
+            assert len(found) == expected, path
         else:
             assert found == (pytest.approx(expected, rel=1e-3) if isinstance(expected, float) else expected), path
 
 
 def check_command(capsys, case):
     code, out, err = command(capsys, path_of(case), *case["args"], "--json")
-    at_fault = case.get("or_doubts", [])
+    at_fault = case.get("or_doubts") or case.get("doubts", [])
     if case.get("asks") or (code and at_fault):
         assert (code, "?" in err) == (2, True)
         assert not at_fault or any(f"'{name}'" in err for name in at_fault)
@@ -71,6 +75,7 @@ def check_command(capsys, case):
     assert code == 0, err
     result = json.loads(out)
     if not any(set(doubt["columns"]) & set(at_fault) for doubt in result["data"]["doubts"]):
+        assert "doubts" not in case
         check(result, case)
     if result["within_design"]:
         del result["verdict"]

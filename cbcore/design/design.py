@@ -279,4 +279,5 @@ def _noun_for(sites: tuple[Factor, ...]) -> str:
 
 
 def _are_years(factors: tuple[Factor, ...]) -> bool:
-    return all(re.fullmatch(r"(19|20)\d\d", level) for factor in factors for level in factor.levels)
+    levels = [level for factor in factors for level in factor.levels]
+    return bool(levels) and all(re.fullmatch(r"(19|20)\d\d", level) for level in levels)

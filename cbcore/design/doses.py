@@ -67,7 +67,7 @@ def read_doses(factor: Factor, decimal: str | None = None) -> Doses:
     for label in factor.levels:
         if match := _DOSE.fullmatch(label.strip()):
             parts[label] = match["number"].strip(), (match["unit"] or "").strip()
-        elif label == NO_LEVEL or is_control_label(label):
+        elif label in (NO_LEVEL, "-") or is_control_label(label):
             parts[label] = "", ""
         else:
             raise DataError(f"The dose {quoted(label)} in {quoted(factor.name)} is not a number, nor a control.")

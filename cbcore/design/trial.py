@@ -67,6 +67,7 @@ class Series:
     time_unit: str
     design: Design  # of every unit that was ever scored
     from_first_date: bool = False  # calendar dates do not say when the trial began
+    finished: Bools | None = None  # the units that lack the last date because their counting was over
 
     @property
     def scored(self) -> Bools:

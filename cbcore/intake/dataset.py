@@ -59,8 +59,9 @@ class Dataset:
         """Where the data suggest another reading, the weightiest first."""
         if self.evidence is None:
             return ()
+        of_counts = count_doubts(self.evidence, self.roles, self.y, self.n)
         of_design = design_doubts(self.evidence, self.roles, self.design, self.y)
-        return tuple(islice(chain(count_doubts(self.evidence, self.roles), of_design), MOST_DOUBTS))
+        return tuple(islice(chain(of_counts, of_design), MOST_DOUBTS))
 
     @property
     def title(self) -> str | None:
@@ -74,6 +75,17 @@ class Dataset:
         if self.evidence is None or len(self.columns) == 1 or self.table.stated:
             return True
         return are_plainly_named(self.columns, self.evidence) and not self.doubts
+
+    @property
+    def has_plain_groups(self) -> bool:
+        """Whether the treatments were named, or guessed from their headings and not from their values alone.
+
+        A doubt about anything else, such as the blocks or the control, is no reason to pool them.
+        """
+        if any("groups" in remedy.settings for doubt in self.doubts for remedy in doubt.remedies):
+            return False
+        groups = tuple(column for column in self.columns if column.name in self.roles.groups)
+        return self.evidence is None or are_plainly_named(groups, self.evidence)
 
     @lazy
     def sample(self) -> Sample:

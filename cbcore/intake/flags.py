@@ -11,7 +11,7 @@ from cbcore.intake.meaning.column_names import Kind, is_block, kind_of
 from cbcore.intake.meaning.dates import DATE_ORDERS
 from cbcore.intake.question import Question
 from cbcore.intake.role_table import ANALYSIS_OPTIONS, FLAGGED, READING_OPTIONS
-from cbcore.intake.roles import Roles
+from cbcore.intake.roles import LEADS, Roles
 from cbcore.intake.source import Request
 from cbcore.intake.table import LineError
 from cbcore.intake.tidy import EVERY_ROLE
@@ -43,6 +43,8 @@ def request_from(flags: dict[str, Any]) -> Request:
             settings[role.setting] = _names(flags.get(flag)) if role.many else _text(flags.get(flag))
     if settings["date_order"] not in (None, *DATE_ORDERS):
         raise DataError(f"The order of dates is {listed(map(quoted, DATE_ORDERS), 9, last='or')}.")
+    if settings["lead"] not in (None, *LEADS):
+        raise DataError(f"What leads is {listed(map(quoted, LEADS), last='or')}.")
     roles = Roles(**settings, n=flags.get("n"), percent=flags.get("percent"))
     roles = _with_ground(roles, _names(flags.get("block")))
     unused = {"block", "sites"} if roles.groups and roles.block is None else set()

@@ -89,4 +89,4 @@ MENU = EVERYDAY + sorted((role for role in ROLES if role not in EVERYDAY), key=l
 
 # What an owner may say that names no column. Each is a flag, a keyword and a field of `Roles`.
 READING_OPTIONS = ("decimal", "over_time", "date_order", "at", "control")
-ANALYSIS_OPTIONS = ("good", "pairs")
+ANALYSIS_OPTIONS = ("good", "pairs", "lead")

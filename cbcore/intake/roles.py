@@ -22,6 +22,7 @@ _NUMBER_ROLES = [role.noun if role.many else role.setting for role in ROLES if r
 SOLE_ROLES = (*_NUMBER_ROLES, "time")
 OVER_TIME = {"total": "totals so far", "new": "new since the last date"}
 EACH_LAST = "each-last"
+LEADS = ("curve", "means")
 MOST_LISTED = 3  # columns; more are given by their first and last
 
 
@@ -60,6 +61,7 @@ class Roles:
     replicate: str | None = None  # blocks lie within it, as in a lattice
     identifiers: tuple[str, ...] = ()  # only tell units apart
     split: tuple[str, ...] = ()  # codes, whose parts become columns
+    lead: str | None = None  # with a dose: one of LEADS
 
     @property
     def columns(self) -> list[tuple[str, str]]:

@@ -22,6 +22,7 @@ from cbcore.intake.table import Shape, Table
 from cbcore.intake.tables.codes import with_parts
 from cbcore.intake.tables.from_grid import find_table
 from cbcore.intake.tables.from_list import read_list
+from cbcore.intake.tables.heading_rows import with_heading_column
 from cbcore.intake.tables.rows import Filter, keeping, under_headings, without_lines
 from cbcore.intake.tidy import untagged, with_stated
 from cbcore.text import listed, quoted
@@ -80,6 +81,7 @@ class Source:
         table = read_list(text, forced=shape == "list") if shape in ("auto", "list") and header_line is None else None
         if table is None:
             table = find_table(read_grid(text, "\t" if self.is_workbook else None), shape, header_line, dropped)
+            table = with_heading_column(table)
         chosen = (f"Read from sheet {quoted(sheet)}.",) if len(self.sheets) > 1 else ()
         unseen = filter(None, astuple(self.sheet_notes.get(sheet, SheetNotes())))
         return replace(untagged(table), in_sheet=self.is_workbook, notes=(*self.notes, *chosen, *unseen, *table.notes))

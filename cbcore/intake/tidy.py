@@ -171,6 +171,8 @@ def with_stated(table: Table, given: Roles, unused: frozenset[str]) -> tuple[Rol
             changes[role] = value
     if given.groups or "groups" in unused:
         changes = {role: value for role, value in changes.items() if role not in ("main_plot", "control", "dose")}
+    if given.dose or "dose" not in changes:
+        changes.pop("lead", None)
     if "time" not in changes and not given.time:
         changes = {role: value for role, value in changes.items() if role not in ("at", "over_time", "date_order")}
     return replace(given, **changes), EVERY_ROLE

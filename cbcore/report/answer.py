@@ -53,6 +53,8 @@ def _at_the_start(progress: Progress) -> str | None:
 
 
 def _in_speed(progress: Progress) -> str | None:
-    if "mean_time" in progress.figures and (ends := _widest(progress.compared("mean_time"))):
-        return f"By {progress.measure('mean_time').name}, {ends[0]} is clearly faster than {ends[1]}."
-    return None
+    if "mean_time" not in progress.figures or not (ends := _widest(progress.compared("mean_time"))):
+        return None
+    clock = " from the first count" if progress.series.from_first_date else ""
+    stopped = ", taking counts that stop early as finished" if progress.finished.any() else ""
+    return f"By {progress.measure('mean_time').name}{clock}, {ends[0]} is clearly faster than {ends[1]}{stopped}."

@@ -57,7 +57,11 @@ def groups(comparison: Compared) -> Sheet:
         own = share(group.proportion.estimate), span(group.proportion.interval)
         rows.append((group.name, whole(group.units), *own, group.letters, *_mean(mean, Measure())))
     width = len(columns) if comparison.pairs else 4
-    saved = Sheet("Groups", columns[:width], [row[:width] for row in rows])
+    about = (
+        "Each group's plain proportion, with an interval from its own plots alone. That interval does not go with the "
+        "letters: means.csv has the one that does."
+    )
+    saved = Sheet("Groups", columns[:width], [row[:width] for row in rows], about=about)
     return replace(_means(comparison), saved=saved)
 
 

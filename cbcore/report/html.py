@@ -46,7 +46,8 @@ def paper_tables(study: Study, compared: Compared) -> str:
     """With no script, so that a word processor opens it."""
     unfolded = (section for section in comparison_sections.tables(compared) if not section.folded)
     parts = (part for part, _ in flattened(unfolded) if not isinstance(part, Picture))
-    body = [*_heading(study), _tag("p", " ".join(compared.sentences)), *_rendered(parts)]
+    said = [" ".join(compared.sentences), *study.warnings]
+    body = [*_heading(study), *(_tag("p", paragraph) for paragraph in said), *_rendered(parts)]
     body += [_tag("h2", "Methods"), _tag("p", " ".join(comparison_methods(compared)))]
     return f'<!doctype html><html lang="en"><meta charset="utf-8"><title>Tables</title>{_PAPER_STYLE}{"".join(body)}'
 

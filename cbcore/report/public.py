@@ -62,7 +62,11 @@ class FileStudy(Study):
         if self.path and path.exists() and self.path.exists() and path.samefile(self.path):
             raise DataError(f"Saving {text.quoted(path.name)} would overwrite the data. Give it another name.")
         content = render(self)
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        try:
+            path.write_bytes(content.encode() if isinstance(content, str) else content)
+        except OSError as error:
+            error.filename = error.filename or str(path)  # a full disk names no file
+            raise
 
     def __repr__(self) -> str:
         return f"<Study of {self.name}: {self.dataset.design.description}. {self.answer}>"
@@ -126,7 +130,7 @@ def study_of(name: str, dataset: Dataset, flags: Mapping[str, Any], path: Path |
         flags.get("link") or "logit",
         flags.get("scale"),
         flags.get("runs"),
-        compares=bool(given & {*_COMPARING}) or dataset.is_plain,
+        compares=bool(given & {*_COMPARING}) or dataset.has_plain_groups or dataset.roles.lead == "means",
     )
     found = FileStudy(name.encode(errors="replace").decode(), dataset, settings, path=path)
     found.analysis  # noqa: B018 (checks the level and the seed)

@@ -47,6 +47,7 @@ class Sheet:
     columns: tuple[str, ...]
     rows: Sequence[Row]
     saved: "Sheet | None" = None  # what its CSV holds, if that is more
+    about: str = ""  # for a list of files, where the title would not be enough
 
     def without(self, *names: str) -> "Sheet":
         kept = [at for at, name in enumerate(self.columns) if name not in names]

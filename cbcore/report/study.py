@@ -110,6 +110,12 @@ class Study:
         warnings = [" ".join(finding.sentences) for finding in islice(self._findings(), 1, None)]
         return [*warnings, *(part.text for part in self.opening() if isinstance(part, Note))]
 
+    @property
+    def warnings(self) -> list[str]:
+        """What the study adds to any comparison's own sentences: other dates, odd units, and doubts."""
+        doubts = (f"Doubt about the reading: {doubt}" for doubt in self.open_doubts)
+        return [*self._over_dates(), *filter(None, [joined(*self.odd_units[1])]), *doubts]
+
     def section(self, topic: Topic, folded: bool = False) -> Section:
         def parts(**choices: Any) -> Iterator[Part]:
             if topic is PROGRESS and len(self.dataset.design.group) > 1:

@@ -41,6 +41,12 @@ class Topic:
     leads: bool = True  # its first part can be the trial's answer
 
 
+def _place_of_doses(dataset: Dataset) -> int | None:
+    if not dataset.design.doses:
+        return None
+    return 0 if has_enough_doses(dataset.design) and dataset.roles.lead != "means" else 2
+
+
 def _progress(dataset: Dataset, level: float) -> Progress:
     assert dataset.series is not None
     return Progress(dataset.series, level, dataset.roles.pairs)
@@ -72,7 +78,7 @@ DOSE_RESPONSE = Topic(
     view="dose",
     title="Response to dose",
     not_run="No curve was fitted to the doses.",
-    place=lambda dataset: (0 if has_enough_doses(dataset.design) else 2) if dataset.design.doses else None,
+    place=_place_of_doses,
     run=lambda dataset, **settings: trial_dose_response(dataset.trial, **settings),
     uses=("level", "ed", "link", "scale", "runs"),
     parts=curve_sections.doses,

@@ -4,15 +4,16 @@ import io
 import math
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile
 
-from cbcore.report import captions
+from cbcore.report import captions, comparison_sheets
 from cbcore.report.parts import Caption, Finding, Note, Section, Text, flattened, joined
 from cbcore.report.sheet import Rounded, Row, Sheet
 from cbcore.report.study import Study
+from cbcore.report.topics import COMPARISON
 
 MOST_PAIRED_GROUPS = 50  # more have over 1,225 pairs, which would take longer to write than to work out
 _LONGEST_NAME = 31  # Excel's limit, in UTF-16 units
@@ -21,6 +22,7 @@ _NARROWEST_COLUMN, _WIDEST_COLUMN, _PROSE_WIDTH = 12, 50, 100
 _LINE_HEIGHT = 15  # points
 _SUMMARY = "Summary"
 _ABOUT = {"model": "Model", "reading": "Data", "methods": "Methods"}
+_MEANS = "The means, intervals and letters of the page and the report, as fractions. Draw error bars from this file."
 _NO_PAIRS = f"With over {MOST_PAIRED_GROUPS} groups, the pairs are left to the CSV files and the JSON."
 
 
@@ -141,8 +143,18 @@ def to_xlsx(study: Study) -> bytes:
 
 
 def to_zip(study: Study, decimal_comma: bool = False) -> bytes:
-    file, taken = io.BytesIO(), set[str]()
+    """The means come first as the page shows them, since the released file of the groups has other intervals."""
+    comparison = dict(study.results()).get(COMPARISON)
+    files: dict[str, tuple[Sheet, str]] = {}
+    if comparison:
+        files["means"] = replace(comparison_sheets.groups(comparison), saved=None), _MEANS
+    taken = {"means", "contents"}
+    for table in _tables(study):
+        sheet = table.sheet
+        files[_unique(sheet.file_name, taken, 80)] = sheet, (sheet.saved and sheet.saved.about) or sheet.title
+    contents = Sheet("Contents", ("File", "Holds"), [(f"{name}.csv", about) for name, (_, about) in files.items()])
+    file = io.BytesIO()
     with ZipFile(file, "w", ZIP_DEFLATED) as archive:
-        for table in _tables(study):
-            archive.writestr(f"{_unique(table.sheet.file_name, taken, 80)}.csv", table.sheet.to_csv(decimal_comma))
+        for name, (sheet, _) in (files | {"contents": (contents, "")}).items():
+            archive.writestr(f"{name}.csv", sheet.to_csv(decimal_comma))
     return file.getvalue()

@@ -105,7 +105,15 @@ class Progress:
     @lazy
     def _figures(self) -> dict[str, PlotFigure]:
         series = self.series
-        return plot_figures(series.times, self.shares, self._plots[2], from_sowing=not series.from_first_date)
+        return plot_figures(series.times, self.shares, self._plots[2], not series.from_first_date, self.finished)
+
+    @lazy
+    def finished(self) -> Bools:
+        """The plots whose last count is taken as their final one, though it came before the last date."""
+        units, plot = self.series.finished, self.series.design.plot
+        if units is None:
+            return np.zeros(self.design.size, dtype=bool)
+        return units if plot is None else (np.bincount(plot, units) > 0) & np.isnan(self.shares[:, -1])
 
     @lazy
     def too_early(self) -> Bools:
@@ -195,6 +203,8 @@ class Progress:
         if lacking := int(np.isnan(figure.values).sum()):
             why = {"area": "", "speed_index": ", or fall,"}.get(key, ", never rise above 0, or fall")
             notes.append(f"{plots} that lack the first or the last date{why} have no such figure: {lacking:,} here.")
+        if key != "area" and (finished := int((self.finished & ~np.isnan(figure.values)).sum())):
+            notes.append(f"{plots} that were not counted to the last date are taken as finished: {finished:,} here.")
         if self.series.from_first_date and figure.counted is not None:
             notes.append("Times run from the first date, since the table does not say when the trial began.")
         if key == "mean_time" and self.too_early.any():

@@ -29,16 +29,19 @@ class PlotFigure:
     early: Bools | None = None  # for a time: half of that number were there at the first count
 
 
-def plot_figures(times: Floats, scored: Floats, n: Floats, from_sowing: bool) -> dict[str, PlotFigure]:
+def plot_figures(times: Floats, scored: Floats, n: Floats, from_sowing: bool, finished: Bools) -> dict[str, PlotFigure]:
     """`scored` has a row of shares for each plot. All but the area are for counts that only rise.
 
     They are the area under the disease progress curve (AUDPC), the mean germination time (MGT), the time to half
-    (T50) and Maguire's speed index.
+    (T50) and Maguire's speed index. A plot that `finished` early keeps its last share in all but the area.
     """
     if times.size < 2:
         return {}
     shares = _filled(times, scored)
     figures = {"area": PlotFigure(100 * (shares[:, 1:] + shares[:, :-1]) / 2 @ np.diff(times), 100 * np.ptp(times))}
+    for row in np.flatnonzero(finished).tolist():
+        last = np.flatnonzero(~np.isnan(shares[row]))[-1]
+        shares[row, last:] = shares[row, last]
     new = np.diff(shares, prepend=0)
     falls = (new < -_FLOAT_ERROR).any(1)
     if falls.mean() <= _MOST_FALLING and times[0] >= 0:

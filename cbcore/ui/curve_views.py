@@ -5,6 +5,7 @@ from functools import partial
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from cbcore.intake.roles import LEADS
 from cbcore.report.topics import DOSE_RESPONSE, PROGRESS
 from cbcore.studies.dose_response import LINKS, DoseResponse
 from cbcore.studies.dose_response.curves import are_runs, has_enough_doses
@@ -36,6 +37,9 @@ def _curve_choices(space: Workspace, result: DoseResponse) -> None:
             if min(curve.data.dose.min() for curve in result.curves) >= 0:
                 pick = show.mirrored("scale", result.curves[0].data.scale.name, partial(space.set_view, "scale"))
                 st.segmented_control("Scale of dose", SCALES, format_func=str.capitalize, required=True, **pick)
+        if has_enough_doses(design) and space.draft.roles.lead:
+            pick = show.mirrored("lead", space.draft.roles.lead, partial(space.choose, "lead"))
+            st.segmented_control("The answer leads with", LEADS, format_func=str.capitalize, required=True, **pick)
         if design.blocks > 1:
             runs = are_runs(design) if view.runs is None else view.runs
             pick = show.mirrored("runs", runs, partial(space.set_view, "runs"))

@@ -107,6 +107,8 @@ class Draft:
         }
         if setting in layouts:
             return self._turned_to(layouts[setting])
+        if setting == "keep":
+            return replace(self, keep={**self.keep, **value})
         if setting == "drop_lines":
             # A dropped line need not have the table's shape, so the table is found again.
             return replace(self, drop_lines=tuple(sorted(set(value))), original=None)

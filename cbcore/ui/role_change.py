@@ -26,7 +26,8 @@ OUTDATES = {
     "stack_failures": ("n", "trials", "failures"),
 }
 _OF_COUNTS = {"count", "dates", "stack", "split", "unit", "time"}  # which change what there is to design
-_OF_DESIGN = {role.setting for role in ROLES if role.holds is Holds.DESIGN}
+# A dose is guessed again from the groups, since naming it would make its curve lead.
+_OF_DESIGN = {role.setting for role in ROLES if role.holds is Holds.DESIGN} - {"dose"}
 
 
 def settings_of(role: str | None) -> tuple[str, ...]:

@@ -133,7 +133,8 @@ def test_the_workbook_has_numbers_as_numbers_and_labels_as_text():
 def test_the_workbook_and_the_zip_hold_the_same_tables(example):
     study = study_of(example)
     sheets = openpyxl.load_workbook(io.BytesIO(to_xlsx(study))).sheetnames
-    assert len(sheets) - 1 == len(ZipFile(io.BytesIO(to_zip(study))).namelist()) > 5
+    files = set(ZipFile(io.BytesIO(to_zip(study))).namelist()) - {"means.csv", "contents.csv"}
+    assert len(sheets) - 1 == len(files) > 5
 
 
 def test_json_without_the_pairs(capsys, tmp_path):

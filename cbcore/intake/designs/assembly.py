@@ -12,7 +12,7 @@ from cbcore.intake.counts.validation import Counts
 from cbcore.intake.dataset import Dataset
 from cbcore.intake.designs.building import design_of
 from cbcore.intake.designs.columns import Columns
-from cbcore.intake.designs.over_time import chosen_date, totals_so_far
+from cbcore.intake.designs.over_time import chosen_date, lost_units, stopped_early, totals_so_far
 from cbcore.intake.designs.time_column import guess_time
 from cbcore.intake.designs.visits import Visits, carried, follow, unit_columns
 from cbcore.intake.evidence import Asked, Evidence
@@ -63,20 +63,26 @@ def _over_dates(counts: Counts, evidence: Evidence, roles: Roles, unused: frozen
     visits = follow(columns, time, key, roles.date_order)
     if visits.question:
         raise visits.question
-    totals = totals_so_far(counts, visits, roles)
+    lost = lost_units(counts, visits, roles, key)
+    totals = totals_so_far(counts, visits, roles, lost)
     series_rows = np.nan_to_num(visits.spread(counts.rows), nan=-1).astype(np.int64)
     visits = visits.without_never()
-    date = chosen_date(visits, totals, roles.at)
-    y, n = (carried(values)[:, -1] if date is None else values[:, date] for values in (totals.y, totals.n))
 
     units = columns.gathered(visits.unit)
     units.profiles.pop(time, None)
     roles = replace(roles, over_time=totals.over_time)
     roles, design = design_of(units, roles, unused, np.nanmax(totals.n, axis=1).astype(np.int64), None)
+    finished = stopped_early(totals, design.group.codes, lost)
+    date = chosen_date(visits, totals, roles.at, bool(finished.any()))
+    if date is None:
+        finished = np.isnan(totals.y[:, -1]) & ~lost
+        y, n = (np.where(lost, np.nan, carried(values)[:, -1]) for values in (totals.y, totals.n))
+    else:
+        y, n = totals.y[:, date], totals.n[:, date]
     phrase = "each unit's last count" if date is None else _phrase(visits, date, time)
     label = EACH_LAST if date is None else visits.labels[date]
     design = replace(design, dates=visits.labels, date=label, date_phrase=phrase)
-    series = Series(totals.y, totals.n, visits.times, visits.dates.unit, design, visits.dates.is_calendar)
+    series = Series(totals.y, totals.n, visits.times, visits.dates.unit, design, visits.dates.is_calendar, finished)
 
     scored = ~np.isnan(y)
     lacking, used = np.zeros((2, len(table)), dtype=bool)

@@ -23,7 +23,7 @@ def design_of(
     design = Design(
         n,
         weights,
-        treatments=tuple(treatment(columns, name, roles.groups) for name in _one_each(columns, roles)),
+        treatments=tuple(treatment(columns, name, roles.groups, roles.dose) for name in _one_each(columns, roles)),
         sites=tuple(map(columns.factor, roles.sites)),
         block_labels=columns.factor(roles.block) if roles.block else None,
         plot_labels=tuple(map(columns.factor, roles.plots)),

@@ -59,9 +59,12 @@ class Columns:
         names = tuple(names)
         return self.count(*names) == self.count(*names, *others)
 
-    def has_gaps(self, name: str) -> bool:
+    def gaps(self, name: str) -> Bools:
         codes, labels = levels(self.table, name)
-        return bool(unlabelled(labels)[codes[self.rows]].any())
+        return unlabelled(labels)[codes[self.rows]]
+
+    def has_gaps(self, name: str) -> bool:
+        return bool(self.gaps(name).any())
 
     def factor(self, name: str) -> Factor:
         return Factor.of(name, *required_levels(self.table, name, self.rows))

@@ -31,9 +31,10 @@ from cbcore.intake.meaning.column_names import (
 )
 from cbcore.intake.roles import Roles
 from cbcore.intake.tables.labels import levels as levels_of
-from cbcore.intake.tables.labels import unlabelled
+from cbcore.model.arrays import Bools
 from cbcore.text import has_word
 
+NAMING = (Kind.TREATMENT, None)  # the kinds of column that may name or number the treatments
 _MOST_LABELS = 50
 _MOST_NUMBERS = 20
 _MOST_FACTORS = 4
@@ -111,7 +112,7 @@ def marks_control(columns: Columns, name: str, factor: str) -> bool:
         return False
     codes, labels = levels_of(columns.table, factor)
     is_control = np.array([is_control_label(label) or numerals.number(label) == 0 for label in labels])
-    controls = is_control[codes[columns.rows]]
+    controls = is_control[codes[columns.rows]] | columns.gaps(factor)
     return bool((controls == columns.codes(name)).all() or (controls != columns.codes(name)).all())
 
 
@@ -139,17 +140,32 @@ def dose_columns(columns: Columns, names: Iterable[str]) -> list[str]:
             kind_of(word) in (Kind.OUTCOME, Kind.FAILURES) or word == "mortality" for word in words_of(name)
         )
         if (is_dose(name) or has_units) and not is_rate_of and LEAST_DOSES <= columns.count(name) <= _MOST_LABELS:
-            codes, labels = levels_of(columns.table, name)
-            factor = Factor.of(
-                name,
-                codes[columns.rows],
-                [NO_LEVEL if gap else label for label, gap in zip(labels, unlabelled(labels), strict=True)],
-            )
             with suppress(DataError):
-                if len(set(read_doses(factor).amounts.values()) - {0}) >= LEAST_DOSES:
+                if len(set(read_doses(with_gaps_as_level(columns, name)).amounts.values()) - {0}) >= LEAST_DOSES:
                     found.append(name)
     # Beside the doses themselves, their logs say nothing more.
     return [name for name in found if not Logs.named(name)] or found
+
+
+def with_gaps_as_level(columns: Columns, name: str) -> Factor:
+    codes, labels = levels_of(columns.table, name)
+    return Factor.of(name, np.where(columns.gaps(name), len(labels), codes[columns.rows]), [*labels, NO_LEVEL])
+
+
+def are_gaps_controls(columns: Columns, dose: str) -> bool:
+    """Whether the rows with no dose are untreated: another column says so, or the assay has no other control."""
+    if marked_as_controls(columns, columns.gaps(dose), columns.of_kind(*NAMING)):
+        return True
+    try:
+        amounts = read_doses(with_gaps_as_level(columns, dose)).amounts
+    except DataError:
+        return False
+    return all(amount or label == NO_LEVEL for label, amount in amounts.items())
+
+
+def marked_as_controls(columns: Columns, rows: Bools, names: Iterable[str]) -> bool:
+    factors = (columns.factor(name) for name in names if not columns.has_gaps(name))
+    return any(all(map(is_control_label, factor.take(rows).levels)) for factor in factors)
 
 
 def _repeats(columns: Columns, *names: str) -> bool:
@@ -225,17 +241,15 @@ def stands_alone(columns: Columns, name: str, treatments: list[str]) -> bool:
     return 1 < columns.count(*treatments) < columns.count(name) and columns.determine([name], *treatments)
 
 
-def treatment(columns: Columns, name: str, groups: tuple[str, ...]) -> Factor:
+def treatment(columns: Columns, name: str, groups: tuple[str, ...], dose: str | None = None) -> Factor:
     """Every unit needs a label, except that an untreated control has no depth or dose."""
-    others = [other for other in groups if other != name and not columns.has_gaps(other)]
-    if not others or not columns.has_gaps(name):
+    if not columns.has_gaps(name):
         return columns.factor(name)
-    codes, labels = levels_of(columns.table, name)
-    lacking = unlabelled(labels)[codes[columns.rows]]
-    for factor in map(columns.factor, others):
-        if all(map(is_control_label, factor.take(lacking).levels)):
-            return Factor.of(name, np.where(lacking, len(labels), codes[columns.rows]), [*labels, NO_LEVEL])
-    return columns.factor(name)
+    if name == dose:
+        are_controls = are_gaps_controls(columns, name)
+    else:
+        are_controls = marked_as_controls(columns, columns.gaps(name), groups)
+    return with_gaps_as_level(columns, name) if are_controls else columns.factor(name)
 
 
 def control_by_alias(columns: Columns, roles: Roles) -> str | None:
@@ -245,6 +259,6 @@ def control_by_alias(columns: Columns, roles: Roles) -> str | None:
             if name != factor and columns.determine([factor], name) and not columns.has_gaps(name):
                 alias = columns.factor(name)
                 if (label := roles.control or guess_control([alias])) in alias.levels:
-                    own = columns.factor(factor).take(alias.codes == alias.levels.index(label))
+                    own = with_gaps_as_level(columns, factor).take(alias.codes == alias.levels.index(label))
                     return own.levels[0] if len(own) == 1 else None
     return None

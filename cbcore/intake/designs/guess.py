@@ -9,6 +9,7 @@ from cbcore.design.factor import first_rows
 from cbcore.intake.designs.columns import Columns
 from cbcore.intake.designs.factors import (
     aliases,
+    are_gaps_controls,
     candidate_blocks,
     candidate_factors,
     candidate_sites,
@@ -21,7 +22,7 @@ from cbcore.intake.designs.factors import (
     stands_alone,
 )
 from cbcore.intake.designs.plots import plot_columns, with_main_plots
-from cbcore.intake.meaning.column_names import Kind, is_condition, is_dose
+from cbcore.intake.meaning.column_names import Kind, is_condition, is_dose, says_dose
 from cbcore.intake.roles import Roles
 
 
@@ -41,6 +42,8 @@ def guess_design(columns: Columns, roles: Roles, unused: frozenset[str]) -> Role
     if roles.dose is None and "dose" not in unused:
         doses = [name for name in dose_columns(columns, roles.groups) if _makes_a_series(columns, name, roles.groups)]
         roles = replace(roles, dose=doses[0] if len(doses) == 1 else None)
+        if roles.dose and not says_dose(roles.dose):
+            roles = replace(roles, lead=roles.lead or "means")
     if roles.dose and roles.dose not in roles.groups:
         roles = replace(roles, groups=(*roles.groups, roles.dose))
     if roles.block is None and "block" not in unused:
@@ -71,9 +74,8 @@ def guess_design(columns: Columns, roles: Roles, unused: frozenset[str]) -> Role
 
 def _groups(columns: Columns, factors: list[str], roles: Roles, unused: frozenset[str]) -> list[str]:
     """A dose is kept, in place of any column that only codes it together with the other factors."""
-    guessed = (
-        [] if "dose" in unused else [name for name in dose_columns(columns, factors) if not columns.has_gaps(name)]
-    )
+    guessed = [] if "dose" in unused else dose_columns(columns, factors)
+    guessed = [name for name in guessed if not columns.has_gaps(name) or are_gaps_controls(columns, name)]
     dose = roles.dose or (guessed[0] if len(guessed) == 1 else None)
     if dose is None:
         return simplest(columns, factors)

@@ -4,18 +4,22 @@ import re
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pyarrow.compute as pc
 
-from cbcore.design.factor import first_rows
+from cbcore.design.factor import count_of, crossed, first_rows
 from cbcore.errors import DataError
 from cbcore.intake.counts.units import could_hold_n, n_question
 from cbcore.intake.counts.validation import Counts
 from cbcore.intake.designs.visits import Visits, carried, steps
 from cbcore.intake.meaning import dates
 from cbcore.intake.meaning.calendar_dates import fitting_formats
+from cbcore.intake.meaning.cell_text import LOST
 from cbcore.intake.meaning.column_names import is_for_good, words_of
 from cbcore.intake.question import Answer, Question
 from cbcore.intake.roles import EACH_LAST, OVER_TIME, Roles
-from cbcore.model.arrays import Bools, Floats
+from cbcore.intake.table import flags, strings
+from cbcore.intake.tables.labels import label_codes
+from cbcore.model.arrays import Bools, Floats, Ints
 from cbcore.text import counted, folded, listed, quoted
 
 _SAYS_TOTAL = re.compile(r"\b(a?c?[ck]um\w*|so far|running)\b")
@@ -34,7 +38,19 @@ class Totals:
     notes: tuple[str, ...]
 
 
-def totals_so_far(counts: Counts, visits: Visits, roles: Roles) -> Totals:
+def lost_units(counts: Counts, visits: Visits, roles: Roles, key: list[str]) -> Bools:
+    """Those with a word such as 'lost' in place of a count, and no count after it. `key` tells the units apart."""
+    table, y = counts.table, visits.spread(counts.y)
+    ends_early = np.isnan(y[:, -1])
+    if not ends_early.any():
+        return ends_early
+    says_lost = flags(pc.is_in(pc.utf8_lower(table.columns[str(roles.count)]), strings(LOST))) & table.in_use
+    labels = [label_codes(table, name) for name in key]
+    owner = table.origin.rows if table.origin and roles.dates else crossed(labels, len(table))
+    return ends_early & np.isin(owner[counts.rows[first_rows(visits.unit)]], owner[says_lost])
+
+
+def totals_so_far(counts: Counts, visits: Visits, roles: Roles, lost: Bools | None = None) -> Totals:
     y = visits.spread(counts.y)
     if visits.ends_in_never:
         return _with_remainder(counts, visits, y)
@@ -48,7 +64,7 @@ def totals_so_far(counts: Counts, visits: Visits, roles: Roles) -> Totals:
     if over_time not in OVER_TIME:
         raise DataError(f"Counts over time are 'total' or 'new', not {quoted(over_time)}.")
     if over_time == "new":
-        return _added(counts, visits, y, whole)
+        return _added(counts, visits, y, whole, lost)
     if failures is not None and roles.dates:
         n = np.where(np.isnan(y), np.nan, (carried(y)[:, -1] + failures)[:, None])
         n = np.maximum(n, np.nanmax(y, axis=1, keepdims=True))
@@ -115,7 +131,7 @@ def _place(counts: Counts, visits: Visits, unit: int) -> str:
     return counts.table.place(int(counts.rows[first_rows(visits.unit)[unit]]))
 
 
-def _added(counts: Counts, visits: Visits, y: Floats, whole: Floats) -> Totals:
+def _added(counts: Counts, visits: Visits, y: Floats, whole: Floats, lost: Bools | None = None) -> Totals:
     totals, gaps = np.nancumsum(y, axis=1), np.isnan(y)
     if (over := totals[:, -1] > whole).any():
         unit = int(over.argmax())
@@ -123,6 +139,9 @@ def _added(counts: Counts, visits: Visits, y: Floats, whole: Floats) -> Totals:
             f"{_place(counts, visits, unit)}: this unit's new counts add up to {totals[unit, -1]:,.0f}, above "
             f"n = {whole[unit]:,.0f}. Correct a count or n, or read them as totals so far."
         )
+    after_last = np.logical_and.accumulate(gaps[:, ::-1], axis=1)[:, ::-1]
+    unknown = after_last & (False if lost is None else lost[:, None])
+    gaps &= ~unknown
     notes: tuple[str, ...] = ()
     if gaps.any():
         unit, date = np.argwhere(gaps)[0]
@@ -130,7 +149,7 @@ def _added(counts: Counts, visits: Visits, y: Floats, whole: Floats) -> Totals:
             f"Where a unit has no count for a date ({counted(int(gaps.sum()), 'time')}), that was taken as 0 new: "
             f"first for the unit on {_place(counts, visits, unit).lower()}, at {quoted(visits.labels[date])}.",
         )
-    return Totals(totals, np.broadcast_to(whole[:, None], y.shape), "new", notes)
+    return Totals(np.where(unknown, np.nan, totals), np.where(unknown, np.nan, whole[:, None]), "new", notes)
 
 
 def _as_written(y: Floats, n: Floats) -> Totals:
@@ -146,11 +165,19 @@ def _as_written(y: Floats, n: Floats) -> Totals:
     return Totals(y, n, "total", tuple(notes))
 
 
-def chosen_date(visits: Visits, totals: Totals, at: str | None) -> int | None:
-    """The date to analyse, or None for each unit's own last."""
+def stopped_early(totals: Totals, group: Ints, lost: Bools) -> Bools:
+    """The units that were counted as long as any of their group, which was not to the last date."""
+    last = totals.y.shape[1] - np.isnan(totals.y[:, ::-1]).argmin(axis=1)
+    longest = np.zeros(count_of(group), dtype=np.int64)
+    np.maximum.at(longest, group, last)
+    return (last == longest[group]) & np.isnan(totals.y[:, -1]) & ~lost
+
+
+def chosen_date(visits: Visits, totals: Totals, at: str | None, loses_group: bool = False) -> int | None:
+    """The date to analyse, or None for each unit's own last. `loses_group` if one has no count at the last."""
     labels = visits.labels
     if at is None:
-        if 4 * (lacking := int(np.isnan(totals.y[:, -1]).sum())) > len(totals.y):
+        if 4 * (lacking := int(np.isnan(totals.y[:, -1]).sum())) > len(totals.y) or loses_group:
             answers = [
                 Answer("Each unit's own last count", {"at": EACH_LAST}),
                 Answer(f"Only those counted at {labels[-1]}", {"at": labels[-1]}),

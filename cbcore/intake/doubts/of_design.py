@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import islice, product
 from typing import Any
 
 from cbcore.design.controls import possible_controls
@@ -10,10 +10,12 @@ from cbcore.design.design import Design
 from cbcore.design.doses import LEAST_DOSES, read_doses
 from cbcore.errors import DataError
 from cbcore.intake.designs.building import design_of
+from cbcore.intake.designs.factors import NAMING, marked_as_controls
 from cbcore.intake.doubts.doubt import Doubt
+from cbcore.intake.doubts.slips import find_slip
 from cbcore.intake.doubts.unused_columns import NUMBERINGS, UnusedColumns
 from cbcore.intake.evidence import Evidence
-from cbcore.intake.meaning.column_names import Kind, is_dose, is_qualified
+from cbcore.intake.meaning.column_names import Kind, is_dose, is_qualified, says_dose
 from cbcore.intake.question import Answer
 from cbcore.intake.role_table import ROLES, Holds
 from cbcore.intake.roles import Roles
@@ -33,6 +35,8 @@ _MAY_BE: dict[Kind | None, tuple[str, ...]] = {
 def design_doubts(evidence: Evidence, roles: Roles, design: Design, y: Ints) -> Iterator[Doubt]:
     """The weightiest first."""
     reading = _Reading(evidence, roles, design)
+    yield from reading.blank_doses()
+    yield from reading.mistyped_labels()
     yield from reading.unused_columns(UnusedColumns(evidence, roles, design, y))
     yield from (*reading.spoilt_doses(), *reading.unclear_control())
 
@@ -75,7 +79,7 @@ class _Reading:
             ways = {part: answer for part, answer in self._ways(name, unused) if self.helps(dict(answer.settings))}
             if ways:
                 (of_treatments if _TREATMENT in ways else of_others)[name] = ways
-            elif unused.kind(name) is Kind.TREATMENT:
+            elif unused.kind(name) is Kind.TREATMENT or says_dose(name) or unused.splits_control(name):
                 unlabelled += self._gaps(name)
         for found in filter(None, (of_treatments, of_others)):
             parts = listed((part for part in _PARTS if any(part in ways for ways in found.values())), last="or")
@@ -113,6 +117,33 @@ class _Reading:
             self.evidence.units.factor(name)
         except DataError as problem:
             yield Doubt((name,), f"{quoted(name)} was not used, since it has gaps. {problem}")
+
+    def blank_doses(self) -> Iterator[Doubt]:
+        """A blank may be a control or a dose that was forgotten, unless another column says that it is a control."""
+        columns, dose = self.evidence.units, self.roles.dose
+        if dose is None or not columns.has_gaps(dose):
+            return
+        if not marked_as_controls(columns, columns.gaps(dose), columns.of_kind(*NAMING)):
+            place = columns.table.place(int(columns.rows[columns.gaps(dose).argmax()]))
+            taken = "Blanks there were taken for untreated controls: fill in any that had a dose."
+            yield Doubt((dose,), f"{place} has no dose in {quoted(dose)}. {taken}")
+
+    def mistyped_labels(self) -> Iterator[Doubt]:
+        """A treatment's name and number that nearly always go together. A slip in either makes one more treatment."""
+        columns, factors = self.evidence.units, [name for name in self.design.factors if name != self.roles.dose]
+        others = [name for name in columns.of_kind(*NAMING) if name not in self.roles.set_aside][:_MOST_TRIED]
+        for factor, other in product(factors, others):
+            if factor in columns.profiles and (slip := find_slip(columns, factor, other)):
+                row, wrong, sound = int(columns.rows[slip.unit]), slip.wrong, slip.sound
+                groups = (sound, *(name for name in self.roles.groups if name not in (wrong, sound)))
+                if self.helps({"groups": groups}):
+                    cells = (f"{quoted(columns.table.cell(name, row))} in {quoted(name)}" for name in (wrong, sound))
+                    message = (
+                        f"{columns.table.place(row)} has {' beside '.join(cells)}, unlike the rest. Is that a slip? "
+                        "It was taken for one more treatment."
+                    )
+                    yield Doubt((wrong, sound), message, (Answer(f"Go by {quoted(sound)}", {"groups": groups}),))
+                    return
 
     def spoilt_doses(self) -> Iterator[Doubt]:
         """One label that is no amount would turn a dose into a plain treatment, and its curves would vanish unsaid."""

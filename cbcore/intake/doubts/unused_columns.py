@@ -6,12 +6,14 @@ import numpy as np
 from scipy.special import fdtrc
 
 from cbcore.design.design import Design
+from cbcore.design.doses import LEAST_DOSES
 from cbcore.design.factor import count_of, crossed, first_rows
 from cbcore.intake.designs.factors import is_even
 from cbcore.intake.evidence import Evidence
-from cbcore.intake.meaning.column_names import Kind, is_block, is_qualified, is_remark, is_repeated, is_time
+from cbcore.intake.meaning.column_names import Kind, is_block, is_qualified, is_remark, is_repeated, is_time, says_dose
 from cbcore.intake.roles import Roles
-from cbcore.model.arrays import Ints
+from cbcore.lazy import lazy
+from cbcore.model.arrays import Bools, Ints
 
 NUMBERINGS = (Kind.UNIT, Kind.POSITION, Kind.BLOCK)
 _COUNTED = (Kind.OUTCOME, Kind.FAILURES, Kind.COUNT, Kind.TRIALS, Kind.THINGS, Kind.FREQUENCY)
@@ -58,15 +60,31 @@ class UnusedColumns:
         varying = (factor.name for factor in self.design.treatments if len(factor) > 1)
         return next((factor for factor in varying if self.columns.determine([name], factor)), None)
 
+    def splits_control(self, name: str) -> bool:
+        """Whether it marks some of the untreated rows and no others, as a positive or a solvent control is marked."""
+        if self.columns.count(name) != 2 or is_remark(name) or not 0 < self._untreated.sum() < self.design.size:
+            return False
+        codes = self.columns.codes(name)
+        return np.bincount(codes[self._untreated], minlength=2).min() > 0 and np.ptp(codes[~self._untreated]) == 0
+
+    @lazy
+    def _untreated(self) -> Bools:
+        design = self.design
+        if design.doses:
+            return design.doses.of(design.treatments[design.factors.index(design.doses.name)]) == 0
+        return np.isin(design.group.codes, design.controls[1])
+
     def _is_suspect(self, name: str) -> bool:
         design = self.design
+        if self.splits_control(name):
+            return True
         if not self.follows(name, self.plot):
             return self._cuts_plots(name)
         if self.follows(name, design.group.codes):
             return self.sorted_by(name) is not None  # otherwise it describes the treatment
         if design.block.any() and self.follows(name, design.block):
             return False
-        is_named = self.kind(name) in (Kind.TREATMENT, Kind.CONTEXT) or is_block(name)
+        is_named = self.kind(name) in (Kind.TREATMENT, Kind.CONTEXT) or is_block(name) or says_dose(name)
         checks = self._holds_plots, self._splits_doses, self._is_laid_in_blocks, self._explains_variation
         return is_named or self.is_in_words(name) or any(check(name) for check in checks)
 
@@ -76,6 +94,8 @@ class UnusedColumns:
     def _was_laid_out(self, name: str) -> bool:
         """As opposed to counted, measured or remarked on."""
         column, labels = self.columns.profiles[name], self.columns.count(name)
+        if self.splits_control(name) or (says_dose(name) and labels > LEAST_DOSES and self.columns.has_gaps(name)):
+            return True
         if labels < 2 or _SHARED * labels > self.columns.size or (column.is_value and column.kind in _COUNTED):
             return False
         if is_repeated(name):
@@ -137,6 +157,9 @@ class UnusedColumns:
     def _explains_variation(self, name: str) -> bool:
         """An F test of its labels, on what the groups' and blocks' means leave of the plots' proportions."""
         design, first = self.design, first_rows(self.plot)
+        is_sorted_by_group = np.count_nonzero(np.diff(design.group.codes)) == len(design.group) - 1
+        if self.kind(name) is Kind.UNIT and design.factors and is_sorted_by_group:
+            return False  # dishes that are counted off within each lot have nothing else in common
         y, n = (np.bincount(self.plot, design.w * values) for values in (self.y, design.n))
         left, df = y / np.maximum(n, 1), first.size - 1
         for codes in (design.group.codes[first], design.block[first], self.columns.codes(name)[first]):

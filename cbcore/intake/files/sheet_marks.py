@@ -3,7 +3,7 @@
 import io
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import reduce
 from xml.etree import ElementTree
@@ -19,6 +19,8 @@ _STYLE = re.compile(rb'\bs="(\d+)"')
 _HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row (?=[^>]*\bhidden="(?:1|true)")[^>]*?\br="(\d+)"')
 # A formula and then no value, or an empty one. Empty is a true result only for text.
 _UNSAVED = re.compile(rb'<c (?![^>]*t="str")([^>]*)><f(?:[^>]*/>|[^>]*>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>')
+# Programs that cannot calculate save a 0 for every formula, and ask for the workbook to be calculated on opening.
+_ZERO = re.compile(rb"<c ([^>]*)><f(?:[^>]*/>|[^>]*>[^<]*</f>)<v>0</v></c>")
 # A workbook's first record, perhaps one that protects it from writing, and then the one that holds its key.
 _XLS_PASSWORD = re.compile(rb"\x09\x08\x10\x00\x00\x06\x05\x00.{12}(\x86\x00\x00\x00)?\x2f\x00", re.DOTALL)
 _MANIFEST = "META-INF/manifest.xml"
@@ -33,6 +35,7 @@ class Marks:
     merged: list[tuple[Cell, Cell]] = field(default_factory=list)  # the reader gives these for the other formats
     hidden_rows: list[int] = field(default_factory=list)
     unsaved_rows: list[int] = field(default_factory=list)  # one for each formula that has no saved value
+    uncalculated: list[Cell] = field(default_factory=list)  # those of them that have a 0 in its place
 
 
 def has_password(data: bytes) -> bool:
@@ -63,11 +66,13 @@ def _excel(archive: zipfile.ZipFile) -> Iterator[tuple[str, Marks]]:
 
     targets = {link.get("Id"): link.get("Target", "") for link in parsed("xl/_rels/workbook.xml.rels")}
     percent_styles = _percent_styles(parsed("xl/styles.xml"))
-    for sheet in parsed("xl/workbook.xml").iterfind(".//{*}sheet"):
+    book = parsed("xl/workbook.xml")
+    is_calculated = all(one.get("fullCalcOnLoad") not in ("1", "true") for one in book.iterfind("{*}calcPr"))
+    for sheet in book.iterfind(".//{*}sheet"):
         link = next((value for key, value in sheet.items() if key.endswith("}id")), None)
         path = "xl/" + targets.get(link, "").removeprefix("/").removeprefix("xl/")
         if path in archive.namelist():
-            yield sheet.get("name", ""), _excel_sheet(archive.read(path), percent_styles)
+            yield sheet.get("name", ""), _excel_sheet(archive.read(path), percent_styles, is_calculated)
 
 
 def _percent_styles(styles: ElementTree.Element) -> set[bytes]:
@@ -77,17 +82,22 @@ def _percent_styles(styles: ElementTree.Element) -> set[bytes]:
     return {str(number).encode() for number, use in uses if use.get("numFmtId") in formats | _BUILT_IN_PERCENT}
 
 
-def _excel_sheet(xml: bytes, percent_styles: set[bytes]) -> Marks:
+def _excel_sheet(xml: bytes, percent_styles: set[bytes], is_calculated: bool) -> Marks:
     marks = Marks()
     if b"hidden=" in xml:
         marks.hidden_rows = [int(row) - 1 for row in _HIDDEN_ROW.findall(xml)]
     if b"<f" in xml:
-        marks.unsaved_rows = [int(place[2]) - 1 for cell in _UNSAVED.findall(xml) if (place := _PLACE.search(cell))]
-    for cell in _CELL.finditer(xml) if percent_styles else ():
-        style, place = _STYLE.search(cell[1]), _PLACE.search(cell[1])
-        if style and place and style[1] in percent_styles:
-            marks.percent.append((int(place[2]) - 1, column_number(place[1]) - 1))
+        marks.uncalculated = [] if is_calculated else _cells(_ZERO.findall(xml))
+        marks.unsaved_rows = sorted(row for row, _ in _cells(_UNSAVED.findall(xml)) + marks.uncalculated)
+    if percent_styles:
+        styled = (cell[1] for cell in _CELL.finditer(xml))
+        marks.percent = _cells(one for one in styled if (style := _STYLE.search(one)) and style[1] in percent_styles)
     return marks
+
+
+def _cells(attributes: Iterable[bytes]) -> list[Cell]:
+    places = filter(None, map(_PLACE.search, attributes))
+    return [(int(place[2]) - 1, column_number(place[1]) - 1) for place in places]
 
 
 def _open_document(archive: zipfile.ZipFile) -> Iterator[tuple[str, Marks]]:

@@ -29,6 +29,9 @@ def sheet_text(sheet: CalamineSheet, marks: Marks) -> str:
     """One line a row, starting from row 1, so that line numbers are row numbers."""
     rows = sheet.to_python()
     top, left = sheet.start or (0, 0)
+    for at, column in marks.uncalculated:
+        if 0 <= at - top < len(rows) and 0 <= column - left < sheet.width:
+            rows[at - top][column - left] = ""
     for at, column in marks.percent:
         if 0 <= at - top < len(rows) and 0 <= column - left < sheet.width:
             share = rows[at - top][column - left]

@@ -21,6 +21,7 @@ from cbcore.model.arrays import Ints
 
 # Titles, the header and notes lie within this many lines of the two ends.
 EDGE = 200
+LONGEST_LINE = 20_000  # characters that are looked at to tell a text's form
 ALIGNED = "  "
 _HINT = re.compile(r'"?sep=(.)"?[^\w\n]*\n', re.IGNORECASE)
 _BATCH = 20_000
@@ -38,7 +39,7 @@ class Grid:
 def first_lines(text: str) -> list[tuple[int, str]]:
     """The first lines that are not blank, with their numbers. A very long one is cut short."""
     numbered = enumerate(text[: 1 << 19].split("\n"), 1)
-    return list(islice(((number, line[:20_000]) for number, line in numbered if line.strip(" \t,;")), EDGE))
+    return list(islice(((number, line[:LONGEST_LINE]) for number, line in numbered if line.strip(" \t,;")), EDGE))
 
 
 def read_grid(text: str, separator: str | None = None) -> Grid:

@@ -9,6 +9,7 @@ from cbcore.intake.guessing.candidates import Candidates
 from cbcore.intake.guessing.count_column import guess_count
 from cbcore.intake.guessing.profile import Profile
 from cbcore.intake.meaning.column_names import (
+    DESIGN_KINDS,
     Kind,
     is_alive,
     is_dead,
@@ -62,6 +63,29 @@ def _percent(pool: Candidates) -> None:
         raise Question(
             f"Does {quoted(counts.name)} hold percentages, or counts?", "percent", (), answers, columns=[counts.name]
         )
+    elif pool.roles.percent is None and (size := _whole_of_percentages(pool)):
+        answers = [
+            Answer(f"Percentages of {quoted(size)}", {"percent": True, "trials": size}),
+            Answer("Counts", {"percent": False}),
+        ]
+        message = (
+            f"Does {quoted(counts.name)} hold percentages of {quoted(size)}? Most are too large to be counts of it."
+        )
+        raise Question(message, "percent", (), answers, columns=[counts.name, size])
+
+
+def _whole_of_percentages(pool: Candidates) -> str | None:
+    """A column that would be n, but that most counts are above, and of which every one is a possible percentage."""
+    roles, values = pool.roles, pool.counts.values
+    if roles.n or roles.has_failures or (values > 100).any():
+        return None
+    sizes = [pool.columns[roles.trials]] if roles.trials else pool.numeric(Kind.TRIALS, Kind.THINGS)
+    for size in () if any(column.covers(pool.counts) for column in sizes) else sizes:
+        exact = values * size.values / 100
+        is_possible = not (np.abs(exact - exact.round()) > size.values / 200).any()  # as rounded to a whole percent
+        if is_possible and (values > size.values).mean() > 0.5:
+            return size.name
+    return None
 
 
 def _are_shares(pool: Candidates) -> bool:
@@ -130,6 +154,10 @@ def _unit(pool: Candidates) -> None:
     if units and on_grid and surely_plants and _one_row_each(*units, *on_grid):
         remark = "The rows look like single plants on a grid."
         pool.ask("the unit (plot, pot) of each row", "unit", units + on_grid, remark, [_EACH_PLANT])
+    replicates = [column for column in pool.free(Kind.BLOCK) if column.levels > 1]
+    if len(units) == 1 and surely_plants and replicates and _repeats_treatment(pool, units[0]):
+        remark = f"The rows look like single plants, and {quoted(units[0].name)} only repeats the treatment."
+        pool.ask("the unit (plot, pot) of each row", "unit", replicates + units, remark, [_EACH_PLANT])
     if len(units) == 1 and surely_plants:
         return pool.assign("unit", units[0].name)
     if units and (surely_plants or not pool.given.count):
@@ -153,6 +181,14 @@ def _unit(pool: Candidates) -> None:
     is_sure = counts.is_answer or counts.numbers.sum() ** 2 > 4 * counts.numbers.size * _BEYOND_CHANCE
     if is_sure and roles.n is None and len(pool.columns) > 1:
         pool.assign("n", 1)
+
+
+def _repeats_treatment(pool: Candidates, unit: Profile) -> bool:
+    """Adding up its rows would leave no replicates, unless another column cuts it into several units."""
+    labels = [column for column in pool.columns.values() if column.kind in (Kind.TREATMENT, None)]
+    matches = (len(set(zip(unit.cells, one.cells, strict=True))) == unit.levels == one.levels for one in labels)
+    design = [column for column in pool.columns.values() if column.kind in DESIGN_KINDS]
+    return any(matches) and _one_row_each(*design)
 
 
 def _is_plain(column: Profile) -> bool:

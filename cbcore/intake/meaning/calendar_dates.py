@@ -32,7 +32,7 @@ _FILLERS = re.compile(rf"^x(?=\d)|(?<=\d)(st|nd|rd|th|er)\b|\b(de|of|{'|'.join(_
 # Shapes that are dates even when seen alone. 5-28 and 28.05 may be a range and a number.
 _PLAINLY_DATE = re.compile(
     r"(19|20)\d\d([-/._]\d\d?[-/._]\d\d?|[01]\d[0-3]\d|[-/](0[1-9]|1[0-2]))"
-    r"|\d\d?([-/._]\d\d?[-/._](\d\d|\d{4})|/\d\d?|\.\d\d?(?=\.))"
+    r"|\d\d?([-/._]\d\d?[-/._]((19|20)\d\d|\d\d)|/\d\d?|\.\d\d?(?=\.))"
 )
 _LEAP_YEAR = 1904  # stands in where none is written
 _DAYS_IN_YEAR = 366

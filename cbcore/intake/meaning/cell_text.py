@@ -5,10 +5,24 @@ import re
 from cbcore.numerals import LONGEST, number
 from cbcore.text import folded
 
+# These say that a count is unknown. A blank or a dash may only mean that there was nothing to write.
+LOST = (
+    "missing",
+    "lost",
+    "perdida",
+    "perdido",
+    "perdu",
+    "perdue",
+    "verloren",
+    "faltante",
+    "manquant",
+    "fehlt",
+    "fehlend",
+)
 _MISSING = {
     *("", ".", "..", "...", "-", "--", "–", "—", "?", "*", "na", "n/a", "n.a.", "#n/a", "#n/d", "#nv", "<na>"),
-    *("nan", "np.nan", "null", "nd", "n.d.", "n/d", "s/d", "k.a.", "missing", "lost", "perdida", "perdido"),
-    *("faltante", "manquant", "fehlt", "fehlend"),
+    *("nan", "np.nan", "null", "nd", "n.d.", "n/d", "s/d", "k.a."),
+    *LOST,
 }
 _YES = {"yes", "y", "true", "t", "sim", "s", "si", "oui", "ja", "j", "wahr", "vrai", "verdadeiro", "verdadero"}
 _NO = {"no", "n", "false", "f", "nao", "non", "nein", "falsch", "faux", "falso"}
@@ -53,8 +67,12 @@ def is_word(text: str) -> bool:
     return not (mistyped or is_missing(text) or is_numeric(text))
 
 
+def opens_remark(text: str) -> bool:
+    starts = r"#|\*.|(notes?|notas?|obs\w*|sources?|fonte|fuente|quelle|remarques?|anmerkung\w*|hinweis)\b"
+    return bool(re.match(starts, text, re.IGNORECASE)) or (is_word(text) and (":" in text or "=" in text))
+
+
 def is_prose(text: str) -> bool:
     """A remark, as opposed to a label or a value."""
-    starts = r"#|\*.|(notes?|notas?|obs\w*|sources?|fonte|fuente|quelle|remarques?|anmerkung\w*|hinweis)\b"
     words = sum(any(map(str.isalpha, word)) for word in text[:300].split())
-    return bool(re.match(starts, text, re.IGNORECASE)) or (is_word(text) and (words >= 2 or ":" in text or "=" in text))
+    return opens_remark(text) or (is_word(text) and words >= 2)

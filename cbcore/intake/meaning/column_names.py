@@ -128,7 +128,12 @@ def is_for_good(name: str) -> bool:
 
 
 def is_dose(name: str) -> bool:
-    return has_word(r"(l|l[gn]|log\d*)?doses? \w*conc dosis dosage dosagem concentra\w+ konzentration rate ppm", name)
+    return says_dose(name) or has_word("rate", name)
+
+
+def says_dose(name: str) -> bool:
+    """A dose or a concentration, as an assay has. A rate may as well be of fertiliser or seed."""
+    return has_word(r"(l|l[gn]|log\d*)?doses? \w*conc dosis dosage dosagem concentra\w+ konzentration ppm", name)
 
 
 def is_repeated(name: str) -> bool:
@@ -138,6 +143,10 @@ def is_repeated(name: str) -> bool:
 
 def is_remark(name: str) -> bool:
     return has_word(r"notes? notas? comments? remarks? observa[ct]\w* bemerkung\w*", name)
+
+
+def is_rating(name: str) -> bool:
+    return has_word(r"ratings? scores? scale grade severity index notas? escala indice echelle \w*bonitur\w*", name)
 
 
 def is_temperature(name: str) -> bool:

@@ -52,6 +52,8 @@ def family(label: str) -> str | None:
     """What the dates of one series have in common: being calendar dates, or the words round their number."""
     if calendar_dates.is_date(label):
         return CALENDAR
+    if ":" in label and _DURATION.fullmatch(label):
+        return "time"
     match = _NUMBERED.fullmatch(label) if len(label) <= _LONGEST_LABEL else None
     if not match:
         return None

@@ -152,12 +152,17 @@ def _count_notes(grid: Grid, columns: list[Column], rows: Ints, body: Body, head
     names_groups = body.filled[0] not in body.numbers or kind_of(heading) is Kind.TREATMENT
     for notes, row in enumerate(reversed(tail)):
         label, after_gap = row[body.filled[0]], len(tail) - 1 - notes >= last_part
-        is_group = uses[label] > 1 or is_control(label) or (names_groups and not after_gap)
+        is_group = uses[label] > 1 or is_control(label) or (names_groups and not (after_gap and _is_remark(label)))
         if grid.separator == " " and not body.is_data(row) and sum(map(cell_text.is_word, row)) > 1:
             row = [" ".join(row).strip()] + [""] * (len(row) - 1)
         if body.holds_counts(row, is_group) or not is_note(row, body, after_gap, labels_are_prose):
             return notes
     return len(tail)
+
+
+def _is_remark(label: str) -> bool:
+    """Beside one number, such as 'Seeds a tray' or 'Note: n'. Any other label may name a group."""
+    return cell_text.opens_remark(label) or kind_of(label) not in (None, Kind.TREATMENT, Kind.CONTEXT)
 
 
 def _check_widths(columns: list[Column], lines: Ints, width: int, separator: str | None) -> None:

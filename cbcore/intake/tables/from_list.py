@@ -9,7 +9,7 @@ import numpy as np
 from cbcore import numerals
 from cbcore.errors import DataError
 from cbcore.intake import limits
-from cbcore.intake.grids.delimited import first_lines
+from cbcore.intake.grids.delimited import LONGEST_LINE, first_lines
 from cbcore.intake.meaning import cell_text
 from cbcore.intake.meaning.cell_text import BELOW_YEARS, FIRST_YEAR, LAST_YEAR, LEAST_FOR_PATTERN
 from cbcore.intake.table import LeftOut, Table, strings
@@ -105,7 +105,9 @@ def _is_list(titles: list[str], lines: list[str], split: Splitter) -> bool:
     width = max(map(len, rows))
     if any(2 * sum(map(cell_text.is_numeric, items)) > len(items) > 1 for items in map(_split_fully, titles)):
         return False
-    if titles and width < limits.MAX_COLUMNS:
+    if titles and len(titles[-1]) == LONGEST_LINE:
+        return False  # only a header is so long, and it was cut short
+    if titles:
         mark = next((mark for mark in "\t;|," if mark in lines[0]), None)
         unquoted = (re.sub(r'"[^"]+"', "cell", line) if mark else line for line in (titles[-1], lines[0]))
         names, fields = (sum(map(bool, map(str.strip, line.split(mark)))) for line in unquoted)
