@@ -16,7 +16,7 @@ from benchmarks.targets import HEADER, row
 from cbcore import analyse, compare, correlated_binomial, dose_response, fit, read, simulate, study
 from cbcore.intake.examples import SOYBEAN
 from cbcore.lessons.paper import SCENARIOS
-from cbcore.report.workbook import to_xlsx
+from cbcore.report.formats.workbook import to_xlsx
 from cbcore.studies.comparison.ranges import all_pairs
 
 Job = Callable[[], object]

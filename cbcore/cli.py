@@ -21,8 +21,8 @@ from cbcore.intake.roles import EACH_LAST, LEADS, OVER_TIME
 from cbcore.intake.source import run_stages
 from cbcore.intake.table import LineError, Shape
 from cbcore.launch import serve
+from cbcore.report.formats.terminal import plain_text
 from cbcore.report.public import study_of
-from cbcore.report.terminal import plain_text
 from cbcore.studies.comparison import PAIRS
 from cbcore.studies.dose_response import LINKS
 from cbcore.studies.dose_response.scale import SCALES

@@ -9,7 +9,7 @@ from cbcore.ui.comparison_view import groups_view
 from cbcore.ui.curve_views import dose_view, progress_view
 from cbcore.ui.render import render
 from cbcore.ui.role_choices import design_choices
-from cbcore.ui.workspace import workspace
+from cbcore.ui.state.workspace import workspace
 
 # The topics that have controls of their own.
 VIEWS = {"dose": dose_view, "groups": groups_view, "progress": progress_view}

@@ -1,6 +1,6 @@
 from cbcore.ui import page
 from cbcore.ui.reading_screen import reading_screen
-from cbcore.ui.workspace import workspace
+from cbcore.ui.state.workspace import workspace
 
 page.start_with_data("data")
 space = workspace()

@@ -4,7 +4,7 @@ from cbcore.charts.em_film import em_film
 from cbcore.charts.likelihood import starts_chart
 from cbcore.lessons import em_lesson
 from cbcore.model.em import DEFAULT_MAX_ITER
-from cbcore.report import captions
+from cbcore.report.shown import captions
 from cbcore.ui import em_widgets, page, show
 from cbcore.ui.fit_choices import group_box
 from cbcore.ui.widget_memory import between, recalled

@@ -4,12 +4,12 @@ import streamlit as st
 
 from cbcore.charts.explore import cdf_chart
 from cbcore.lessons import explore
-from cbcore.report import study_sheets
+from cbcore.report.shown import study_sheets
 from cbcore.studies.simulation import Scenario
 from cbcore.ui import page, show
 from cbcore.ui.explore_picture import explore_picture
 from cbcore.ui.navigation import go_to
-from cbcore.ui.workspace import workspace
+from cbcore.ui.state.workspace import workspace
 
 page.start("explore")
 

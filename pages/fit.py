@@ -4,16 +4,16 @@ from cbcore import text
 from cbcore.charts import likelihood
 from cbcore.charts.counts import frequency_chart
 from cbcore.lessons.em_lesson import run_status
-from cbcore.report import captions
-from cbcore.report.parts import Finding, Prose
-from cbcore.report.topics import COMPARISON
+from cbcore.report.shown import captions
+from cbcore.report.shown.parts import Finding, Prose
+from cbcore.report.shown.topics import COMPARISON
 from cbcore.ui import em_widgets, page, show
 from cbcore.ui.fit_cards import cards
 from cbcore.ui.fit_choices import group_box
 from cbcore.ui.navigation import link
 from cbcore.ui.render import render
 from cbcore.ui.role_choices import direction_box
-from cbcore.ui.workspace import workspace
+from cbcore.ui.state.workspace import workspace
 
 results = page.start_with_data("fit", can_pool=True)
 analysis, course = results.shown, results.course

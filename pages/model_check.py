@@ -4,7 +4,7 @@ import streamlit as st
 
 from cbcore import text
 from cbcore.inference.posterior import PRIOR_RANGE
-from cbcore.report.parts import Section
+from cbcore.report.shown.parts import Section
 from cbcore.ui import page, show
 from cbcore.ui.render import render
 from cbcore.ui.widget_memory import between, recalled

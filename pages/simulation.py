@@ -2,7 +2,7 @@ import streamlit as st
 
 from cbcore import text
 from cbcore.charts.simulation import box_percentile_chart
-from cbcore.report import study_sheets
+from cbcore.report.shown import study_sheets
 from cbcore.ui import page, show, study_form
 
 page.start("simulation")

@@ -15,7 +15,7 @@ from cbcore import analyse
 from cbcore._released.table import MOVED_MODULES, RENAMED, RETIRED
 from cbcore.intake.examples import BIOASSAY
 from cbcore.intake.meaning.column_names import Kind
-from cbcore.ui.workspace import Workspace
+from cbcore.ui.state.workspace import Workspace
 from tests.released import arguments, members
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
@@ -93,9 +93,9 @@ def test_the_list_takes_no_more_names():
 def test_released_findings_still_render_the_results_that_they_were_given():
     from cbcore.report.findings import Findings, analyse_dataset
 
-    from cbcore.report.html import tables_html, to_html
-    from cbcore.report.methods import methods
-    from cbcore.report.terminal import to_text
+    from cbcore.report.formats.html import tables_html, to_html
+    from cbcore.report.formats.terminal import to_text
+    from cbcore.report.shown.methods import methods
 
     space = Workspace()
     space.choose_example(BIOASSAY)

@@ -1,6 +1,6 @@
 import json
 
-from cbcore.ui.draft import Draft
+from cbcore.ui.state.draft import Draft
 from tests.trials import cases, check, command, path_of
 
 

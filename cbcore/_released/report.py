@@ -5,11 +5,11 @@ from typing import Any
 
 from cbcore.inference.analysis import Analysis
 from cbcore.intake.dataset import Dataset
-from cbcore.report import comparison_sheets as sheets
-from cbcore.report import html, terminal
-from cbcore.report.sheet import Sheet
+from cbcore.report.formats import html, terminal
+from cbcore.report.shown import comparison_sheets as sheets
+from cbcore.report.shown.sheet import Sheet
+from cbcore.report.shown.topics import TOPICS, Topic
 from cbcore.report.study import Study
-from cbcore.report.topics import TOPICS, Topic
 from cbcore.studies.comparison import Comparison
 from cbcore.studies.comparison.outcome import Compared
 from cbcore.studies.dose_response import DoseResponse

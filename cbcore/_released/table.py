@@ -1,10 +1,20 @@
 """Every name that is kept only for released programs, with its successor."""
 
-_COMPARISON = "anova conclusion control factorial means outcome pairwise plot_models ranges separation"
-MOVED_MODULES = {f"cbcore.studies.{name}": f"cbcore.studies.comparison.{name}" for name in _COMPARISON.split()} | {
-    "cbcore.studies.dose_curve": "cbcore.studies.dose_response.curve",
-    "cbcore.studies.sigmoid": "cbcore.studies.dose_response.sigmoid",
+# The modules that went into a folder.
+_FOLDERS = {
+    "cbcore.studies.comparison": "anova conclusion control factorial means outcome pairwise plot_models ranges "
+    "separation",
+    "cbcore.studies.dose_response": "sigmoid",
+    "cbcore.report.shown": "analysis_sheets captions comparison_sheets curve_sheets methods sheet study_sheets",
+    "cbcore.report.formats": "html terminal tidy_csv",
+    "cbcore.ui.state": "draft snapshot workspace",
 }
+MOVED_MODULES = {
+    f"{folder.rpartition('.')[0]}.{name}": f"{folder}.{name}"
+    for folder, names in _FOLDERS.items()
+    for name in names.split()
+} | {"cbcore.studies.dose_curve": "cbcore.studies.dose_response.curve"}
+
 # These have no file. They hold only what is listed below.
 GONE_MODULES = (
     "cbcore.inference.blocks",
@@ -26,7 +36,7 @@ RENAMED = {
     "cbcore.model.grouped_em": {"GroupedRun": "cbcore.model.em.EMFit", "grouped_runs": "cbcore.model.em.grouped_runs"},
     "cbcore.model.logistic": {"Terms": "cbcore.model.logistic.ModelMatrix"},
     "cbcore.report.findings": {"analyse_dataset": "cbcore.report.study.analyse_dataset"},
-    "cbcore.report.sheet": {"Figure": "cbcore.report.sheet.Rounded"},
+    "cbcore.report.shown.sheet": {"Figure": "cbcore.report.shown.sheet.Rounded"},
 }
 
 # These have code of their own, in the file beside this one that is named after their package.
@@ -40,16 +50,21 @@ RETIRED = {
     "cbcore.intake.meaning.column_names": {"is_harm": "cbcore.design.direction.good_of"},
     "cbcore.intake.meaning.series": {"companions": "cbcore.intake.meaning.series.matching_sets"},
     "cbcore.intake.source": {"load": "cbcore.read"},
-    "cbcore.report.comparison_sheets": dict.fromkeys(("leading_tables", "main_tables"), "cbcore.study(...).tables()"),
+    "cbcore.report.shown.comparison_sheets": dict.fromkeys(
+        ("leading_tables", "main_tables"), "cbcore.study(...).tables()"
+    ),
     "cbcore.report.findings": {"Findings": "cbcore.study"},
-    "cbcore.report.html": {"to_html": "cbcore.study(...).save", "tables_html": "cbcore.report.html.paper_tables"},
-    "cbcore.report.methods": {"methods": "cbcore.study(...).methods"},
-    "cbcore.report.terminal": {"to_text": "cbcore.study(...).save"},
+    "cbcore.report.formats.html": {
+        "to_html": "cbcore.study(...).save",
+        "tables_html": "cbcore.report.formats.html.paper_tables",
+    },
+    "cbcore.report.shown.methods": {"methods": "cbcore.study(...).methods"},
+    "cbcore.report.formats.terminal": {"to_text": "cbcore.study(...).save"},
     "cbcore.studies.comparison.means": {"Means.differences": "Means.contrasts"},
     "cbcore.studies.comparison.outcome": {"Measure.show": "Measure.show_mean"},
     "cbcore.ui.comparison_view": {"tabs": "cbcore.ui.render.render"},
     "cbcore.ui.role_choices": {"role_choices": "cbcore.ui.sheet_view.sheet_view"},
-    "cbcore.ui.workspace": {
+    "cbcore.ui.state.workspace": {
         f"Results.{name}": "Results.study" for name in ("comparison", "dose_response", "progress", "findings")
     },
 }

@@ -1,8 +1,8 @@
 """Retired names of `cbcore.ui`."""
 
 from cbcore._released.report import Findings
-from cbcore.report import comparison_sections
-from cbcore.report.topics import COMPARISON, DOSE_RESPONSE, PROGRESS
+from cbcore.report.shown import comparison_sections
+from cbcore.report.shown.topics import COMPARISON, DOSE_RESPONSE, PROGRESS
 from cbcore.studies.comparison import Comparison
 from cbcore.studies.comparison.outcome import Compared
 from cbcore.studies.dose_response import DoseResponse
@@ -11,7 +11,7 @@ from cbcore.ui.comparison_view import controls
 from cbcore.ui.render import render
 from cbcore.ui.role_choices import count_choices
 from cbcore.ui.sheet_view import sheet_view
-from cbcore.ui.workspace import Results, Workspace
+from cbcore.ui.state.workspace import Results, Workspace
 
 
 def role_choices(space: Workspace, written: list[str]) -> None:

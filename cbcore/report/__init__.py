@@ -1,1 +1,1 @@
-"""`Study`, which says what is shown of a data set, and its renderers: terminal text, HTML, workbook and CSV."""
+"""`Study`: a data set and its results. `shown` says what is shown of it, and `formats` renders that."""

@@ -14,12 +14,12 @@ from cbcore.errors import DataError
 from cbcore.inference.analysis import DEFAULT_LEVEL, DEFAULT_SEED
 from cbcore.intake.dataset import Dataset
 from cbcore.intake.reader import read, under_flag_names
-from cbcore.report import html, terminal, workbook
-from cbcore.report.parts import Picture, flattened
-from cbcore.report.r_script import r_script
-from cbcore.report.sheet import Sheet
+from cbcore.report.formats import html, terminal, workbook
+from cbcore.report.formats.r_script import r_script
+from cbcore.report.shown.parts import Picture, flattened
+from cbcore.report.shown.sheet import Sheet
+from cbcore.report.shown.topics import COMPARISON, DOSE_RESPONSE, Settings
 from cbcore.report.study import Study
-from cbcore.report.topics import COMPARISON, DOSE_RESPONSE, Settings
 
 # Any of these shows that the owner has the groups in mind.
 _COMPARING = ("group", "block", "site", "replicate", "plot", "stack", "main_plot", "control", "good", "pairs")

@@ -17,11 +17,11 @@ from cbcore.intake.dataset import Dataset
 from cbcore.intake.doubts.doubt import Doubt
 from cbcore.jsonable import jsonable
 from cbcore.lazy import Kept, lazy
-from cbcore.report import methods, model_sections, reading_sheets, unit_sheets
-from cbcore.report.answer import over_dates
-from cbcore.report.parts import Finding, Note, Part, Section, Text, flattened, joined
-from cbcore.report.sheet import Sheet
-from cbcore.report.topics import COMPARISON, PROGRESS, TOPICS, Settings, Topic
+from cbcore.report.shown import methods, model_sections, reading_sheets, unit_sheets
+from cbcore.report.shown.answer import over_dates
+from cbcore.report.shown.parts import Finding, Note, Part, Section, Text, flattened, joined
+from cbcore.report.shown.sheet import Sheet
+from cbcore.report.shown.topics import COMPARISON, PROGRESS, TOPICS, Settings, Topic
 
 _PIECES_A_WRITE = 10_000
 _NOT_IN_FILE_NAMES = r"[\s<>:\"/\\|?*\x00-\x1f]+"

@@ -6,14 +6,14 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from cbcore.report.comparison_sections import MOST_GROUP_CHARTS
-from cbcore.report.html import paper_tables
-from cbcore.report.topics import COMPARISON
+from cbcore.report.formats.html import paper_tables
+from cbcore.report.shown.comparison_sections import MOST_GROUP_CHARTS
+from cbcore.report.shown.topics import COMPARISON
 from cbcore.studies.comparison import PAIRS
 from cbcore.studies.comparison.outcome import Compared
 from cbcore.ui import show
 from cbcore.ui.render import MOST_ROWS, Controls, render
-from cbcore.ui.workspace import Workspace
+from cbcore.ui.state.workspace import Workspace
 
 _PAIRS = {"scaled": "Variance follows the mean", "tukey": "Tukey's test"}
 

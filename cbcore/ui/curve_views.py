@@ -6,14 +6,14 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from cbcore.intake.roles import LEADS
-from cbcore.report.topics import DOSE_RESPONSE, PROGRESS
+from cbcore.report.shown.topics import DOSE_RESPONSE, PROGRESS
 from cbcore.studies.dose_response import LINKS, DoseResponse
 from cbcore.studies.dose_response.curves import are_runs, has_enough_doses
 from cbcore.studies.dose_response.scale import SCALES
 from cbcore.studies.progress import FIGURES
 from cbcore.ui import comparison_view, show
 from cbcore.ui.render import render
-from cbcore.ui.workspace import HIGHEST_ED, LOWEST_ED, Workspace
+from cbcore.ui.state.workspace import HIGHEST_ED, LOWEST_ED, Workspace
 
 
 def dose_view(space: Workspace, headline: DeltaGenerator) -> None:

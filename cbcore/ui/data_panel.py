@@ -9,7 +9,7 @@ from cbcore.intake.examples import EXAMPLES
 from cbcore.intake.limits import MAX_MEGABYTES
 from cbcore.model.arrays import MAX_TRIALS
 from cbcore.ui import keeper, show
-from cbcore.ui.workspace import Workspace
+from cbcore.ui.state.workspace import Workspace
 
 
 def sidebar(space: Workspace) -> None:

@@ -8,8 +8,8 @@ from cbcore.inference.surface import Surface
 from cbcore.lessons.em_lesson import Working
 from cbcore.model.em import DEFAULT_MAX_ITER, DEFAULT_START, EMFit
 from cbcore.ui import show
+from cbcore.ui.state.workspace import Results
 from cbcore.ui.widget_memory import between, recalled
-from cbcore.ui.workspace import Results
 
 TOLERANCE = 1e-8
 _MOST_TERMS = 6

@@ -5,7 +5,7 @@ import streamlit as st
 from cbcore import text
 from cbcore.design.design import Design
 from cbcore.inference.fitted import Fitted
-from cbcore.report import captions
+from cbcore.report.shown import captions
 from cbcore.ui import show
 
 Card = tuple[str, str, str, str]  # label, number, its interval, and what it means

@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from cbcore.ui import show
-from cbcore.ui.workspace import Results, workspace
+from cbcore.ui.state.workspace import Results, workspace
 
 
 def pooling_switch(results: Results) -> None:

@@ -9,8 +9,8 @@ from cbcore import text
 from cbcore.errors import DataError
 from cbcore.intake.examples import SOYBEAN
 from cbcore.ui import show, widget_memory
-from cbcore.ui.snapshot import OtherVersionError, restored, snapshot
-from cbcore.ui.workspace import Workspace, workspace
+from cbcore.ui.state.snapshot import OtherVersionError, restored, snapshot
+from cbcore.ui.state.workspace import Workspace, workspace
 
 _COOKIE = "cbcore-kept"
 _COMPONENT = "keeper"

@@ -11,7 +11,7 @@ from cbcore.intake.question import Answer, Question
 from cbcore.intake.table import LineError
 from cbcore.model.arrays import MAX_TRIALS
 from cbcore.ui import show
-from cbcore.ui.workspace import Workspace
+from cbcore.ui.state.workspace import Workspace
 
 _NUMBERS = "①②③④⑤⑥⑦⑧⑨⑩⑪⑫"
 _MOST_LINES_DROPPED = 20

@@ -5,15 +5,15 @@ from pathlib import Path
 
 import streamlit as st
 
-from cbcore.report.html import report
-from cbcore.report.r_script import r_script
-from cbcore.report.workbook import to_xlsx, to_zip
+from cbcore.report.formats.html import report
+from cbcore.report.formats.r_script import r_script
+from cbcore.report.formats.workbook import to_xlsx, to_zip
 from cbcore.ui import data_panel, keeper, show
 from cbcore.ui.fit_choices import pooling_switch
 from cbcore.ui.navigation import PAGES, ensure_navigation
 from cbcore.ui.reading_screen import reading_screen
+from cbcore.ui.state.workspace import Results, workspace
 from cbcore.ui.widget_memory import recalled
-from cbcore.ui.workspace import Results, workspace
 
 _FORMATS = ("PNG", "SVG")
 _MANY_GROUPS = 30  # beyond this, their pairs make up most of the JSON

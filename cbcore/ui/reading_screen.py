@@ -9,15 +9,15 @@ from cbcore.intake.command import command_for
 from cbcore.intake.dataset import Dataset
 from cbcore.intake.examples import TEMPLATE
 from cbcore.intake.table import QUOTED_ROWS
-from cbcore.report import analysis_sheets, reading_sheets
+from cbcore.report.formats.tidy_csv import tidy_csv
+from cbcore.report.shown import analysis_sheets, reading_sheets
 from cbcore.report.study import Study
-from cbcore.report.tidy_csv import tidy_csv
 from cbcore.ui import show, table_editor
 from cbcore.ui.navigation import go_to
 from cbcore.ui.open_points import open_points
 from cbcore.ui.role_choices import count_choices
 from cbcore.ui.sheet_view import sheet_view
-from cbcore.ui.workspace import Workspace
+from cbcore.ui.state.workspace import Workspace
 
 
 def reading_screen(space: Workspace, on_data_page: bool) -> None:

@@ -8,8 +8,8 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from cbcore.report.parts import Finding, Part, Picture, Prose, Section, Text
-from cbcore.report.sheet import Sheet
+from cbcore.report.shown.parts import Finding, Part, Picture, Prose, Section, Text
+from cbcore.report.shown.sheet import Sheet
 from cbcore.ui import show
 
 # By a section's key: the widgets that stand above it, which return any choices for it.

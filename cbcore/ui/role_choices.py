@@ -8,7 +8,7 @@ import streamlit as st
 from cbcore.design.design import DIRECTIONS
 from cbcore.intake.roles import EACH_LAST, LIST_ROLES, OVER_TIME
 from cbcore.ui import show
-from cbcore.ui.workspace import Workspace
+from cbcore.ui.state.workspace import Workspace
 
 _MOST_CONTROLS = 500
 _LABELS = {

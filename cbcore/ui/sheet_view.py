@@ -11,7 +11,7 @@ from cbcore.intake.role_table import EVERYDAY, MENU, ROLE, Holds
 from cbcore.intake.table import Table
 from cbcore.text import printable
 from cbcore.ui import show
-from cbcore.ui.workspace import Workspace
+from cbcore.ui.state.workspace import Workspace
 
 _ROWS = 5
 _COLUMNS_AT_ONCE = 42

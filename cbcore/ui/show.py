@@ -10,7 +10,7 @@ from typing import Any
 import streamlit as st
 
 from cbcore.charts.look import Chart, config
-from cbcore.report.sheet import Sheet
+from cbcore.report.shown.sheet import Sheet
 from cbcore.ui.widget_memory import recalled
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")

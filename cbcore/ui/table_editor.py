@@ -19,7 +19,7 @@ from cbcore.intake.table import Table
 from cbcore.intake.tables.labels import labels_in
 from cbcore.ui import show
 from cbcore.ui.sheet_view import roles_on_offer
-from cbcore.ui.workspace import Workspace
+from cbcore.ui.state.workspace import Workspace
 
 _WINDOW = 500
 _FIRST_LINES = 12

@@ -11,7 +11,7 @@ from cbcore.lessons.courses import course_of
 from cbcore.model.grouped_fit import corner_starts
 from cbcore.model.mixture import Objective, steps
 from cbcore.model.rising import rise_slopes
-from cbcore.report import analysis_sheets, captions, unit_sheets
+from cbcore.report.shown import analysis_sheets, captions, unit_sheets
 from cbcore.report.study import analyse_dataset
 from tests.model.test_grouped import dummies, random_trial
 from tests.reference import SOYBEAN, random_rows

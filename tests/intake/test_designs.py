@@ -13,8 +13,8 @@ from cbcore import DataError
 from cbcore.intake.examples import SEED_LABORATORY
 from cbcore.intake.meaning.dates import read_dates
 from cbcore.intake.question import Question
+from cbcore.report.formats.tidy_csv import tidy_csv
 from cbcore.report.study import analyse_dataset
-from cbcore.report.tidy_csv import tidy_csv
 from cbcore.studies.comparison import compare_trial
 from cbcore.studies.planning import pilot_of
 from tests.reference import field_file

@@ -7,7 +7,7 @@ import pytest
 import cbcore
 from cbcore.intake.examples import EXAMPLES
 from cbcore.intake.roles import Roles
-from cbcore.ui.draft import Draft
+from cbcore.ui.state.draft import Draft
 from tests.reference import load
 from tests.trials import EVERYDAY, PITFALLS, TRIALS, command
 

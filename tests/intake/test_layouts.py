@@ -8,7 +8,7 @@ import pytest
 
 import cbcore
 from cbcore.intake.question import Question
-from cbcore.report.tidy_csv import tidy_csv
+from cbcore.report.formats.tidy_csv import tidy_csv
 
 LABELS = ["block", "variety", "nitrogen", "dish"]
 

@@ -12,7 +12,7 @@ import cbcore
 from cbcore import DataError
 from cbcore.design.direction import good_of
 from cbcore.intake.question import Question
-from cbcore.report.tidy_csv import tidy_csv
+from cbcore.report.formats.tidy_csv import tidy_csv
 from tests.trials import HANDOVER
 
 

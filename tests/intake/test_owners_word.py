@@ -12,7 +12,7 @@ from cbcore.cli import build_parser
 from cbcore.intake.command import command_for
 from cbcore.intake.flags import request_from
 from cbcore.intake.source import run_stages
-from cbcore.report.tidy_csv import tidy_csv
+from cbcore.report.formats.tidy_csv import tidy_csv
 from tests.intake.test_designs import read
 from tests.reference import FIXTURES
 from tests.trials import CASES, PITFALL_CASES, command, path_of

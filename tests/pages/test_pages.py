@@ -8,7 +8,7 @@ from streamlit.testing.v1 import AppTest
 
 from cbcore.intake.examples import EXAMPLES
 from cbcore.intake.source import Source
-from cbcore.report.html import report as to_html
+from cbcore.report.formats.html import report as to_html
 from cbcore.ui.navigation import PAGES
 from tests.awkward import AWKWARD
 from tests.reference import ROOT

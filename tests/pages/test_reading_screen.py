@@ -5,8 +5,8 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from cbcore.intake.role_table import ROLE
-from cbcore.report.reading_sheets import layout
-from cbcore.ui.workspace import Workspace
+from cbcore.report.shown.reading_sheets import layout
+from cbcore.ui.state.workspace import Workspace
 from tests.pages.test_pages import button, named, shown, upload
 from tests.reference import ROOT
 from tests.trials import EVERYDAY, PITFALLS, TRIALS

@@ -14,12 +14,12 @@ from cbcore import text
 from cbcore.charts.comparison import MOST_GROUPS, forest_chart, interaction_chart
 from cbcore.charts.curves import MOST_CURVES, dose_chart
 from cbcore.intake.examples import BIOASSAY, SEED_LABORATORY, SOYBEAN
-from cbcore.report import captions, comparison_sheets
-from cbcore.report.html import report
-from cbcore.report.terminal import plain_text
-from cbcore.report.topics import COMPARISON, DOSE_RESPONSE
-from cbcore.report.workbook import to_xlsx, to_zip
-from cbcore.ui.workspace import Workspace
+from cbcore.report.formats.html import report
+from cbcore.report.formats.terminal import plain_text
+from cbcore.report.formats.workbook import to_xlsx, to_zip
+from cbcore.report.shown import captions, comparison_sheets
+from cbcore.report.shown.topics import COMPARISON, DOSE_RESPONSE
+from cbcore.ui.state.workspace import Workspace
 from tests.trials import TRIALS, command
 
 

@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 
 import cbcore
-from cbcore.report.html import report
-from cbcore.report.workbook import MOST_PAIRED_GROUPS, to_xlsx, to_zip
+from cbcore.report.formats.html import report
+from cbcore.report.formats.workbook import MOST_PAIRED_GROUPS, to_xlsx, to_zip
 
 
 def table_of(labels, heading="variety"):

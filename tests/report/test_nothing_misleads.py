@@ -11,9 +11,9 @@ import pytest
 import cbcore
 from cbcore import text
 from cbcore.intake.question import Question
-from cbcore.report.html import paper_tables
-from cbcore.report.topics import COMPARISON
-from cbcore.report.workbook import to_zip
+from cbcore.report.formats.html import paper_tables
+from cbcore.report.formats.workbook import to_zip
+from cbcore.report.shown.topics import COMPARISON
 from tests.trials import EVERYDAY, HANDOVER, command
 
 

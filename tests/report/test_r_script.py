@@ -10,7 +10,7 @@ import pytest
 
 import cbcore
 from cbcore.intake.examples import BIOASSAY, SOYBEAN
-from cbcore.report.r_script import r_script
+from cbcore.report.formats.r_script import r_script
 from tests.trials import EVERYDAY, PITFALLS, TRIALS, command
 
 # Each table that the script prints is also saved, unrounded, as 1.csv, 2.csv and so on.

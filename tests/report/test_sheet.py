@@ -5,7 +5,7 @@ import math
 import pytest
 
 from cbcore import text
-from cbcore.report.sheet import Sheet, number, span
+from cbcore.report.shown.sheet import Sheet, number, span
 
 
 def read(data, delimiter=","):

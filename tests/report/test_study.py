@@ -14,9 +14,9 @@ from streamlit.testing.v1 import AppTest
 
 import cbcore
 from cbcore.intake.examples import EXAMPLES, GERMINATION
-from cbcore.report import html, terminal, workbook
-from cbcore.report.parts import Finding, Note, Text, flattened
-from cbcore.report.sheet import Sheet
+from cbcore.report.formats import html, terminal, workbook
+from cbcore.report.shown.parts import Finding, Note, Text, flattened
+from cbcore.report.shown.sheet import Sheet
 from tests.pages.test_pages import named, shown, upload
 from tests.reference import ROOT
 from tests.trials import EVERYDAY, command

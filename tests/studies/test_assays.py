@@ -14,7 +14,7 @@ from cbcore import DataError, dose_response, read, study
 from cbcore.charts.curves import dose_chart
 from cbcore.design.doses import Logs
 from cbcore.intake.examples import SEED_LABORATORY
-from cbcore.report.curve_sheets import dose_tables
+from cbcore.report.shown.curve_sheets import dose_tables
 from cbcore.studies.dose_response import trial_dose_response
 from cbcore.studies.progress import Progress
 from tests.trials import PITFALLS, command

@@ -16,7 +16,7 @@ from benchmarks.fit_rates import BLOCK, GROUP
 from benchmarks.generators import TRIAL_GENERATORS
 from cbcore import DataError, compare, read
 from cbcore.design.trial import trial_from
-from cbcore.report import comparison_sheets
+from cbcore.report.shown import comparison_sheets
 from cbcore.studies.comparison import compare_trial
 from cbcore.studies.comparison.outcome import Measure, Plots, compare_plots
 from cbcore.studies.comparison.ranges import all_pairs

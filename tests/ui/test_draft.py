@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from cbcore.ui.draft import Draft
+from cbcore.ui.state.draft import Draft
 
 
 def test_corrections_wait_while_another_layout_is_tried():

@@ -11,8 +11,8 @@ import pytest
 
 from cbcore import DataError
 from cbcore.intake.examples import BIOASSAY
-from cbcore.ui.snapshot import restored, snapshot
-from cbcore.ui.workspace import Workspace
+from cbcore.ui.state.snapshot import restored, snapshot
+from cbcore.ui.state.workspace import Workspace
 from tests.reference import FIXTURES
 
 TABLE = b"""year,lot,dish,D1,D2,D3,sown

@@ -9,8 +9,8 @@ from cbcore.inference.fitted import Fitted
 from cbcore.inference.rivals import NAMES
 from cbcore.inference.verdict import ALPHA
 from cbcore.intake.dataset import Dataset
-from cbcore.report import captions
-from cbcore.report.sheet import Cell, Rounded, Sheet, chance, number, p_value, percent_span, share, span, whole
+from cbcore.report.shown import captions
+from cbcore.report.shown.sheet import Cell, Rounded, Sheet, chance, number, p_value, percent_span, share, span, whole
 
 _SYMBOLS = {"p": "p", "rho": "ρ", "psi": "ψ", "theta": "θ"}
 MOST_EXTREMES = 200

@@ -9,11 +9,11 @@ from itertools import groupby, pairwise
 from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile
 
-from cbcore.report import captions, comparison_sheets
-from cbcore.report.parts import Caption, Finding, Note, Section, Text, flattened, joined
-from cbcore.report.sheet import Rounded, Row, Sheet
+from cbcore.report.shown import captions, comparison_sheets
+from cbcore.report.shown.parts import Caption, Finding, Note, Section, Text, flattened, joined
+from cbcore.report.shown.sheet import Rounded, Row, Sheet
+from cbcore.report.shown.topics import COMPARISON
 from cbcore.report.study import Study
-from cbcore.report.topics import COMPARISON
 
 MOST_PAIRED_GROUPS = 50  # more have over 1,225 pairs, which would take longer to write than to work out
 _LONGEST_NAME = 31  # Excel's limit, in UTF-16 units

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from functools import partial
 
 from cbcore.charts.curves import dose_chart, progress_chart
-from cbcore.report import captions, comparison_sections, curve_sheets
-from cbcore.report.parts import Caption, Note, Part, Picture, Section, answered
+from cbcore.report.shown import captions, comparison_sections, curve_sheets
+from cbcore.report.shown.parts import Caption, Note, Part, Picture, Section, answered
 from cbcore.studies.dose_response import DoseResponse
 from cbcore.studies.progress import FIGURES, Progress
 

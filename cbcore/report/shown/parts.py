@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from cbcore.charts.look import Chart
-from cbcore.report.sheet import Sheet
+from cbcore.report.shown.sheet import Sheet
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from math import isnan, nan
 
 from cbcore import text
 from cbcore.model.arrays import Interval
-from cbcore.report.sheet import (
+from cbcore.report.shown.sheet import (
     Cell,
     LazyRows,
     Rounded,

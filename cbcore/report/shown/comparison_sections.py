@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterator
 from functools import partial
 
 from cbcore.charts.comparison import forest_chart, group_chart, leading_chart, sites_chart
-from cbcore.report import captions
-from cbcore.report import comparison_sheets as sheets
-from cbcore.report.parts import Caption, Note, Part, Picture, Section, answered, joined
+from cbcore.report.shown import captions
+from cbcore.report.shown import comparison_sheets as sheets
+from cbcore.report.shown.parts import Caption, Note, Part, Picture, Section, answered, joined
 from cbcore.studies.comparison import Comparison
 from cbcore.studies.comparison.outcome import Compared
 

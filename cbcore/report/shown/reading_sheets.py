@@ -10,9 +10,9 @@ from cbcore.intake.dataset import Dataset
 from cbcore.intake.doubts.doubt import Doubt
 from cbcore.intake.role_table import MENU, ROLE
 from cbcore.intake.table import unique_name
-from cbcore.report.analysis_sheets import left_out
-from cbcore.report.parts import Note, Part, Text, joined
-from cbcore.report.sheet import Cell, Sheet
+from cbcore.report.shown.analysis_sheets import left_out
+from cbcore.report.shown.parts import Note, Part, Text, joined
+from cbcore.report.shown.sheet import Cell, Sheet
 
 _MOST_GROUPS, _MOST_BLOCKS = 12, 12
 

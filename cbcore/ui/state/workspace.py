@@ -16,13 +16,13 @@ from cbcore.intake.roles import Roles
 from cbcore.intake.tables.rows import Filter
 from cbcore.lazy import Kept
 from cbcore.lessons.courses import Course, course_of
+from cbcore.report.shown.topics import Settings
 from cbcore.report.study import Study
-from cbcore.report.topics import Settings
 from cbcore.studies.dose_response import LINKS
 from cbcore.studies.dose_response.scale import SCALES
-from cbcore.ui.draft import Draft
-from cbcore.ui.pastes import example_n, is_correction
-from cbcore.ui.precedents import MOST_PRECEDENTS, Precedent, following
+from cbcore.ui.state.draft import Draft
+from cbcore.ui.state.pastes import example_n, is_correction
+from cbcore.ui.state.precedents import MOST_PRECEDENTS, Precedent, following
 
 T = TypeVar("T")
 LOWEST_ED, HIGHEST_ED = 0.01, 99.99  # percent

@@ -3,8 +3,8 @@
 import textwrap
 
 from cbcore import text
-from cbcore.report.parts import Finding, Note, Part, Section, Text, flattened
-from cbcore.report.sheet import Sheet
+from cbcore.report.shown.parts import Finding, Note, Part, Section, Text, flattened
+from cbcore.report.shown.sheet import Sheet
 from cbcore.report.study import Study
 
 _WIDTH = 100

@@ -7,10 +7,10 @@ from itertools import groupby
 from string import Template
 
 from cbcore.charts.look import Chart, config
-from cbcore.report import comparison_sections
-from cbcore.report.methods import comparison_methods
-from cbcore.report.parts import Finding, Part, Picture, Prose, Section, Text, flattened
-from cbcore.report.sheet import Cell, Sheet
+from cbcore.report.shown import comparison_sections
+from cbcore.report.shown.methods import comparison_methods
+from cbcore.report.shown.parts import Finding, Part, Picture, Prose, Section, Text, flattened
+from cbcore.report.shown.sheet import Cell, Sheet
 from cbcore.report.study import Study
 from cbcore.studies.comparison.outcome import Compared
 from cbcore.version import __version__
@@ -38,7 +38,7 @@ def report(study: Study) -> str:
             body.append(_tag("h2", part.title))
         body += _rendered([part])
     body.append(_tag("footer", f"cbcore {__version__}, seed {study.analysis.seed}"))
-    template = Template(files("cbcore.report").joinpath("template.html").read_text("utf-8"))
+    template = Template(files("cbcore.report.formats").joinpath("template.html").read_text("utf-8"))
     return template.substitute(title=escape(study.title), body="\n".join(body), plotly=get_plotlyjs())
 
 

@@ -4,7 +4,7 @@ from cbcore import text
 from cbcore.inference.rivals import NAMES
 from cbcore.lessons.explore import Distribution
 from cbcore.lessons.paper import TABLE, Study
-from cbcore.report.sheet import Cell, Sheet, chance, number, span, whole
+from cbcore.report.shown.sheet import Cell, Sheet, chance, number, span, whole
 
 
 def simulation(study: Study, parameter: str) -> Sheet:

@@ -10,7 +10,7 @@ from cbcore.inference.fitted import Fitted
 from cbcore.inference.odd_units import outliers, tally_rows
 from cbcore.intake.dataset import Dataset
 from cbcore.model.arrays import Ints
-from cbcore.report.sheet import Cell, Rounded, Sheet, chance, whole
+from cbcore.report.shown.sheet import Cell, Rounded, Sheet, chance, whole
 
 _MOST_LISTED = 200
 _MOST_NAMED, _MOST_BESIDE_ANSWER = 8, 3

@@ -4,7 +4,7 @@ from math import nan
 
 from cbcore import text
 from cbcore.model.arrays import Interval
-from cbcore.report.sheet import Cell, Rounded, Sheet, number, p_value, percent, percent_span
+from cbcore.report.shown.sheet import Cell, Rounded, Sheet, number, p_value, percent, percent_span
 from cbcore.studies.dose_response import DoseResponse
 from cbcore.studies.progress import Progress
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from cbcore.inference.analysis import DEFAULT_LEVEL, DEFAULT_SEED
 from cbcore.intake.dataset import Dataset
-from cbcore.report import comparison_sections, curve_sections, methods
-from cbcore.report.parts import Part
+from cbcore.report.shown import comparison_sections, curve_sections, methods
+from cbcore.report.shown.parts import Part
 from cbcore.studies.comparison import compare_trial
 from cbcore.studies.dose_response import trial_dose_response
 from cbcore.studies.dose_response.curves import has_enough_doses

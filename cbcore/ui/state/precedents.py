@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from cbcore.errors import DataError
 from cbcore.intake.roles import Roles
-from cbcore.ui.draft import Draft
+from cbcore.ui.state.draft import Draft
 
 MOST_PRECEDENTS = 8
 

@@ -19,9 +19,9 @@ from cbcore.intake.dataset import Dataset
 from cbcore.lazy import Kept
 from cbcore.lessons.courses import course_of
 from cbcore.model.em import DEFAULT_MAX_ITER, DEFAULT_START, DEFAULT_TOLERANCE
-from cbcore.report import analysis_sheets as sheets
-from cbcore.report import captions, unit_sheets
-from cbcore.report.parts import Caption, Finding, Note, Part, Picture, Section, Text, joined
+from cbcore.report.shown import analysis_sheets as sheets
+from cbcore.report.shown import captions, unit_sheets
+from cbcore.report.shown.parts import Caption, Finding, Note, Part, Picture, Section, Text, joined
 
 
 def model(

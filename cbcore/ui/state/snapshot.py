@@ -16,9 +16,9 @@ from cbcore.intake.limits import MAX_BYTES
 from cbcore.intake.roles import Roles
 from cbcore.intake.source import Request
 from cbcore.model.arrays import probability
-from cbcore.ui.draft import MOST_PACKED, Draft
-from cbcore.ui.precedents import MOST_PRECEDENTS, Precedent
-from cbcore.ui.workspace import View, Workspace
+from cbcore.ui.state.draft import MOST_PACKED, Draft
+from cbcore.ui.state.precedents import MOST_PRECEDENTS, Precedent
+from cbcore.ui.state.workspace import View, Workspace
 
 VERSION = 2
 # What version 1 had no choice about.

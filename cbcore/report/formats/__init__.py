@@ -1,0 +1,1 @@
+"""A small renderer for each format."""

@@ -1,0 +1,1 @@
+"""What is shown of a study: its topics, sections, tables and sentences, whatever the format."""

@@ -1,0 +1,1 @@
+"""What a visitor has open and has chosen, with no widget."""
