@@ -13,16 +13,16 @@ from cbcore.design.design import DIRECTIONS
 from cbcore.errors import DataError
 from cbcore.inference.analysis import DEFAULT_LEVEL, DEFAULT_SEED
 from cbcore.intake.flags import advice, remedy, request_from
-from cbcore.intake.limits import MAX_BYTES
 from cbcore.intake.meaning.dates import DATE_ORDERS
 from cbcore.intake.question import Question
-from cbcore.intake.role_table import FLAGGED
-from cbcore.intake.roles import EACH_LAST, LEADS, OVER_TIME
 from cbcore.intake.source import run_stages
 from cbcore.intake.table import LineError, Shape
 from cbcore.launch import serve
+from cbcore.limits import MAX_BYTES
 from cbcore.report.formats.terminal import plain_text
 from cbcore.report.public import study_of
+from cbcore.spec.roles import FLAGGED
+from cbcore.spec.spec import EACH_LAST, LEADS, OVER_TIME
 from cbcore.studies.comparison import PAIRS
 from cbcore.studies.dose_response import LINKS
 from cbcore.studies.dose_response.scale import SCALES

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from cbcore.intake.roles import Roles
 from cbcore.intake.source import Request, run_stages
+from cbcore.spec.spec import Spec
 
 ROOT = Path(__file__).parents[1]
 FIXTURES = ROOT / "tests" / "fixtures"
@@ -63,4 +63,4 @@ def random_rows(seed):
 
 
 def load(content, given=None, sheet=None, shape="auto"):
-    return run_stages(content, Request(given or Roles(), sheet=sheet, shape=shape)).result()
+    return run_stages(content, Request(given or Spec(), sheet=sheet, shape=shape)).result()

@@ -12,20 +12,22 @@ import pytest
 from cbcore import analyse
 from tests.reference import ROOT
 
-BASE = {"errors", "text", "numerals", "lazy", "jsonable", "version", "numpy", "scipy"}
-SHOWN = {"model", "inference", "studies", "lessons", "intake", "charts", "report", "streamlit"}
+BASE = {"errors", "text", "numerals", "lazy", "jsonable", "limits", "version", "numpy", "scipy"}
+SHOWN = {"model", "inference", "studies", "lessons", "spec", "intake", "charts", "report", "streamlit"}
 MAY_IMPORT = {
     "model": BASE,
     "design": BASE | {"model"},
     "inference": BASE | {"model", "design"},
     "studies": BASE | {"model", "design", "inference"},
     "lessons": BASE | {"model", "design", "inference", "studies"},
-    "intake": BASE | {"model", "design", "pyarrow", "python_calamine", "pandas"},
+    "spec": BASE | {"model", "intake"},
+    "intake": BASE | {"model", "design", "spec", "pyarrow", "python_calamine", "pandas"},
     "charts": BASE | {"model", "design", "inference", "studies", "lessons", "plotly"},
     "report": BASE
-    | {"model", "design", "inference", "studies", "lessons", "intake", "charts", "plotly", "xlsxwriter", "pandas"},
+    | {"model", "design", "inference", "studies", "lessons", "spec", "intake", "charts"}
+    | {"plotly", "xlsxwriter", "pandas"},
     "ui": BASE | SHOWN | {"design", "launch", "pandas"},
-    "cli": BASE | {"design", "inference", "studies", "intake", "report", "launch"},
+    "cli": BASE | {"design", "inference", "studies", "spec", "intake", "report", "launch"},
     "launch": set(),
     # Without NumPy or SciPy, a page cannot do statistics of its own.
     "pages": SHOWN | {"DataError", "text", "ui"},

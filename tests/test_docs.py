@@ -11,7 +11,7 @@ import pytest
 import cbcore
 from cbcore.cli import main
 from cbcore.inference.verdict import Kind
-from cbcore.intake.roles import Roles
+from cbcore.spec.spec import Spec
 from cbcore.ui.navigation import PAGES
 from tests.reference import ROOT, SOYBEAN, load
 
@@ -61,7 +61,7 @@ def test_the_layouts():
     layouts = re.findall(r"\| `(.+)` \| (yes|no) \|", read("data.md"))
     assert len(layouts) == 8
     for example, give_n in layouts:
-        sample = load(example.replace("⏎", "\n"), Roles(n=6 if give_n == "yes" else None)).sample
+        sample = load(example.replace("⏎", "\n"), Spec(n=6 if give_n == "yes" else None)).sample
         assert (sample.y.tolist(), sample.w.tolist(), sample.common_n) == ([0, 4], [1, 2], 6)
 
 

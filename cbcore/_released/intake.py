@@ -11,19 +11,19 @@ from cbcore.intake.designs.columns import Columns
 from cbcore.intake.designs.factors import candidate_factors, candidate_sites
 from cbcore.intake.meaning.column_names import Kind, is_qualified, kind_of
 from cbcore.intake.meaning.series import matching_sets
-from cbcore.intake.roles import Roles
 from cbcore.intake.source import Request, run_stages
 from cbcore.intake.table import Shape
 from cbcore.model.arrays import Ints
+from cbcore.spec.spec import Spec
 from cbcore.text import quoted
 
 
-def load(content: bytes | str, given: Roles | None = None, sheet: str | None = None, shape: Shape = "auto") -> Dataset:
+def load(content: bytes | str, given: Spec | None = None, sheet: str | None = None, shape: Shape = "auto") -> Dataset:
     """Read counts in one go, guessing the roles that are not `given`."""
-    return run_stages(content, Request(given or Roles(), sheet=sheet, shape=shape)).result()
+    return run_stages(content, Request(given or Spec(), sheet=sheet, shape=shape)).result()
 
 
-def subsample_cautions(columns: Columns, roles: Roles, plot: Ints) -> tuple[str, ...]:
+def subsample_cautions(columns: Columns, roles: Spec, plot: Ints) -> tuple[str, ...]:
     """What tells a plot's rows apart may be a treatment."""
     known = (*roles.labels, *candidate_factors(columns, roles), *candidate_sites(columns))
     samples = [name for name in columns.of_kind(Kind.UNIT, Kind.POSITION, Kind.BLOCK) if not is_qualified(name)]

@@ -14,6 +14,7 @@ MOVED_MODULES = {
     for folder, names in _FOLDERS.items()
     for name in names.split()
 } | {"cbcore.studies.dose_curve": "cbcore.studies.dose_response.curve"}
+MOVED_MODULES |= {"cbcore.intake.limits": "cbcore.limits", "cbcore.intake.roles": "cbcore.spec.spec"}
 
 # These have no file. They hold only what is listed below.
 GONE_MODULES = (
@@ -31,6 +32,7 @@ RENAMED = {
         "dispersion_test": "cbcore.inference.clustering.grouped_dispersion",
         "goodness_of_fit": "cbcore.inference.goodness.grouped_goodness",
     },
+    "cbcore.spec.spec": {"Roles": "cbcore.spec.spec.Spec"},
     "cbcore.lessons.courses": dict.fromkeys(("Pooled", "InDesign"), "cbcore.lessons.courses.Course"),
     "cbcore.lessons.em_lesson": {"Term": "cbcore.lessons.em_lesson.TauWorking"},
     "cbcore.model.grouped_em": {"GroupedRun": "cbcore.model.em.EMFit", "grouped_runs": "cbcore.model.em.grouped_runs"},

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from cbcore.intake.evidence import Evidence
 from cbcore.intake.guessing.profile import profiles
 from cbcore.intake.meaning.column_names import Kind, is_dose
-from cbcore.intake.role_table import ROLE, ROLES
-from cbcore.intake.roles import Roles
+from cbcore.spec.roles import ROLE, ROLES
+from cbcore.spec.spec import Spec
 
 UNUSED, LABEL = "unused", "label"
 
@@ -18,12 +18,12 @@ class ColumnRole:
     guessed: bool
 
 
-def named_in(roles: Roles, setting: str) -> tuple[str, ...]:
+def named_in(roles: Spec, setting: str) -> tuple[str, ...]:
     value = getattr(roles, setting)
     return value if isinstance(value, tuple) else tuple(filter(None, [value]))
 
 
-def by_column(roles: Roles) -> dict[str, str]:
+def by_column(roles: Spec) -> dict[str, str]:
     """The role of each column that `roles` names."""
     found: dict[str, str] = {}
     for role in ROLES:
@@ -34,7 +34,7 @@ def by_column(roles: Roles) -> dict[str, str]:
     return found
 
 
-def column_roles(names: tuple[str, ...], roles: Roles, evidence: Evidence) -> tuple[ColumnRole, ...]:
+def column_roles(names: tuple[str, ...], roles: Spec, evidence: Evidence) -> tuple[ColumnRole, ...]:
     """A column with no other role is a label if it told units apart, or names each of them."""
     units, given, used = evidence.units, by_column(evidence.asked.given), by_column(roles)
     own_labels = [name for name in units.of_kind(Kind.UNIT, Kind.POSITION) if units.count(name) == units.size]

@@ -3,8 +3,8 @@
 from cbcore.intake.column_roles import named_in
 from cbcore.intake.dataset import Dataset
 from cbcore.intake.flags import for_any_shell
-from cbcore.intake.role_table import ANALYSIS_OPTIONS, FLAGGED, READING_OPTIONS
 from cbcore.intake.source import Request
+from cbcore.spec.roles import ANALYSIS_OPTIONS, FLAGGED, READING_OPTIONS
 
 _LEAST_RANGE = 4
 

@@ -16,7 +16,6 @@ from cbcore.intake.doubts.of_design import design_doubts
 from cbcore.intake.evidence import Evidence
 from cbcore.intake.meaning.cell_text import is_prose
 from cbcore.intake.meaning.column_names import Kind
-from cbcore.intake.roles import Roles
 from cbcore.intake.table import LeftOut, Table
 from cbcore.intake.tables.from_grid import ABOVE, BELOW
 from cbcore.intake.tables.labels import labels_in, required_levels
@@ -24,6 +23,7 @@ from cbcore.intake.tidy import tidy_frame
 from cbcore.lazy import lazy
 from cbcore.model.arrays import Ints
 from cbcore.model.sample import Sample, tally
+from cbcore.spec.spec import Spec
 from cbcore.text import Words, counted, listed, quoted
 
 _MOST_UNUSED = 30
@@ -34,7 +34,7 @@ class Dataset:
     """With dates, the arrays are for the date analysed, and `series` has them all."""
 
     table: Table
-    roles: Roles
+    roles: Spec
     rows: Ints  # each entry's row in the table
     y: Ints
     n: Ints

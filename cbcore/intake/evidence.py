@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 from cbcore.intake.counts.derived import Beside
 from cbcore.intake.designs.columns import Columns
-from cbcore.intake.roles import Roles
 from cbcore.model.arrays import Ints
+from cbcore.spec.spec import Spec
 
 
 @dataclass(frozen=True)
 class Asked:
     headings: tuple[str, ...]  # the file's own columns
-    given: Roles  # by the owner, or by the tags of a table as read
+    given: Spec  # by the owner, or by the tags of a table as read
     filters: tuple[str, ...] = ()  # the columns by which rows were kept
     unused: frozenset[str] = frozenset()  # the settings that were to be left empty
 

@@ -10,11 +10,11 @@ from cbcore.errors import DataError
 from cbcore.intake.meaning.column_names import Kind, is_block, kind_of
 from cbcore.intake.meaning.dates import DATE_ORDERS
 from cbcore.intake.question import Question
-from cbcore.intake.role_table import ANALYSIS_OPTIONS, FLAGGED, READING_OPTIONS
-from cbcore.intake.roles import LEADS, Roles
 from cbcore.intake.source import Request
 from cbcore.intake.table import LineError
 from cbcore.intake.tidy import EVERY_ROLE
+from cbcore.spec.roles import ANALYSIS_OPTIONS, FLAGGED, READING_OPTIONS
+from cbcore.spec.spec import LEADS, Spec
 from cbcore.text import listed, quoted
 
 _OPTIONS = (*READING_OPTIONS, *ANALYSIS_OPTIONS)
@@ -45,7 +45,7 @@ def request_from(flags: dict[str, Any]) -> Request:
         raise DataError(f"The order of dates is {listed(map(quoted, DATE_ORDERS), 9, last='or')}.")
     if settings["lead"] not in (None, *LEADS):
         raise DataError(f"What leads is {listed(map(quoted, LEADS), last='or')}.")
-    roles = Roles(**settings, n=flags.get("n"), percent=flags.get("percent"))
+    roles = Spec(**settings, n=flags.get("n"), percent=flags.get("percent"))
     roles = _with_ground(roles, _names(flags.get("block")))
     unused = {"block", "sites"} if roles.groups and roles.block is None else set()
     if flags.get("guess") is False:
@@ -64,7 +64,7 @@ def request_from(flags: dict[str, Any]) -> Request:
     )
 
 
-def _with_ground(roles: Roles, names: tuple[str, ...]) -> Roles:
+def _with_ground(roles: Spec, names: tuple[str, ...]) -> Spec:
     """Of several columns of blocks the last holds them. The others are sites, unless they are called replicates."""
     if not names:
         return roles

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from cbcore import limits
 from cbcore.errors import DataError
-from cbcore.intake import limits
 from cbcore.intake.dataset import Dataset
 from cbcore.intake.flags import FLAGS, advice, remedy, request_from
 from cbcore.intake.question import Question

@@ -4,8 +4,8 @@ import contextlib
 from collections.abc import Mapping
 from dataclasses import astuple, dataclass, field, replace
 
+from cbcore import limits
 from cbcore.errors import DataError
-from cbcore.intake import limits
 from cbcore.intake.counts.stacking import stacked
 from cbcore.intake.counts.validation import validate
 from cbcore.intake.dataset import Dataset
@@ -17,7 +17,6 @@ from cbcore.intake.grids.delimited import EDGE, read_grid
 from cbcore.intake.guessing.value_columns import guess_roles
 from cbcore.intake.guessing.wide import guess_wide
 from cbcore.intake.question import Question
-from cbcore.intake.roles import Roles
 from cbcore.intake.table import Shape, Table
 from cbcore.intake.tables.codes import with_parts
 from cbcore.intake.tables.from_grid import find_table
@@ -25,6 +24,7 @@ from cbcore.intake.tables.from_list import read_list
 from cbcore.intake.tables.heading_rows import with_heading_column
 from cbcore.intake.tables.rows import Filter, keeping, under_headings, without_lines
 from cbcore.intake.tidy import untagged, with_stated
+from cbcore.spec.spec import Spec
 from cbcore.text import listed, quoted
 
 
@@ -69,7 +69,7 @@ class Source:
         with contextlib.suppress(DataError):
             table = self.table(sheet)
             numeric = any(2 * table.digits(name).sum() > max(2, len(table)) for name in table.columns)
-            return numeric or (table.has_header and guess_roles(table, Roles()).question is None)
+            return numeric or (table.has_header and guess_roles(table, Spec()).question is None)
         return False
 
     def table(
@@ -101,7 +101,7 @@ def open_source(content: bytes | str) -> Source:
 class Request:
     """All that a user may say about how to read an input."""
 
-    given: Roles = field(default_factory=Roles)
+    given: Spec = field(default_factory=Spec)
     unused: frozenset[str] = frozenset()  # roles that no column may be guessed for
     sheet: str | None = None
     shape: Shape = "auto"
@@ -120,7 +120,7 @@ class Reading:
     original: Table | None = None  # before corrections
     table: Table | None = None
     names: tuple[str, ...] = ()  # the columns after any stacking
-    roles: Roles = field(default_factory=Roles)
+    roles: Spec = field(default_factory=Spec)
     dataset: Dataset | None = None
     problem: DataError | None = None
     long: Table | None = None  # with the parts of codes, and stacked

@@ -16,10 +16,10 @@ from cbcore.errors import DataError
 from cbcore.intake.column_roles import LABEL, UNUSED, column_roles, named_in
 from cbcore.intake.evidence import Evidence
 from cbcore.intake.meaning.column_names import words_of
-from cbcore.intake.role_table import ANALYSIS_OPTIONS, READING_OPTIONS, ROLES
-from cbcore.intake.roles import COLUMN_ROLES, LIST_ROLES, LISTS, OTHER_LISTS, Roles
 from cbcore.intake.table import Table, distinct, strings, unique_name
 from cbcore.model.arrays import Ints
+from cbcore.spec.roles import ANALYSIS_OPTIONS, READING_OPTIONS, ROLES
+from cbcore.spec.spec import COLUMN_ROLES, LIST_ROLES, LISTS, OTHER_LISTS, Spec
 from cbcore.text import unguarded
 
 _TAGS = {role.tag: role.setting for role in ROLES if role.tag}
@@ -33,7 +33,7 @@ _NOT_OF_UNITS = {"date", "count", "n", "frequency", UNUSED}
 _WHOLE_NUMBER = re.compile(r"0|-?[1-9]\d{0,17}")
 
 
-def tidy_frame(roles: Roles, counts: Series | Trial, rows: Ints | None = None, evidence: Evidence | None = None) -> Any:
+def tidy_frame(roles: Spec, counts: Series | Trial, rows: Ints | None = None, evidence: Evidence | None = None) -> Any:
     """`rows` are the units' rows in the table. The tags are kept in the frame's `attrs`, so its names are plain."""
     import pandas as pd
 
@@ -95,7 +95,7 @@ class _Carried:
     is_steady: bool  # over a unit's dates
 
 
-def _own_columns(roles: Roles, counts: Series | Trial, rows: Ints, evidence: Evidence) -> dict[str, _Carried]:
+def _own_columns(roles: Spec, counts: Series | Trial, rows: Ints, evidence: Evidence) -> dict[str, _Carried]:
     """The owner's other columns as typed, with a cell for each row of the frame."""
     table, design = evidence.units.table, counts.design
     written = {factor.name for factor in (*design.sites, *design.treatments, *design.plot_labels)}
@@ -154,7 +154,7 @@ def untagged(table: Table) -> Table:
     return replace(table, columns=columns, stated=roles)
 
 
-def with_stated(table: Table, given: Roles, unused: frozenset[str]) -> tuple[Roles, frozenset[str]]:
+def with_stated(table: Table, given: Spec, unused: frozenset[str]) -> tuple[Spec, frozenset[str]]:
     """What the user gives comes first, then what the tags state, and nothing is guessed."""
     if not table.stated:
         return given, unused

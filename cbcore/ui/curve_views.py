@@ -5,8 +5,8 @@ from functools import partial
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from cbcore.intake.roles import LEADS
 from cbcore.report.shown.topics import DOSE_RESPONSE, PROGRESS
+from cbcore.spec.spec import LEADS
 from cbcore.studies.dose_response import LINKS, DoseResponse
 from cbcore.studies.dose_response.curves import are_runs, has_enough_doses
 from cbcore.studies.dose_response.scale import SCALES

@@ -6,7 +6,7 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from cbcore import text
 from cbcore.intake.examples import EXAMPLES
-from cbcore.intake.limits import MAX_MEGABYTES
+from cbcore.limits import MAX_MEGABYTES
 from cbcore.model.arrays import MAX_TRIALS
 from cbcore.ui import keeper, show
 from cbcore.ui.state.workspace import Workspace

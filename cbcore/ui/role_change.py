@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from cbcore.intake.column_roles import named_in
-from cbcore.intake.role_table import ROLE, ROLES, Holds
-from cbcore.intake.roles import LISTS, OTHER_LISTS, Roles
+from cbcore.spec.roles import ROLE, ROLES, Holds
+from cbcore.spec.spec import LISTS, OTHER_LISTS, Spec
 
 OF_DATES = ("over_time", "at", "date_order")
 OF_GROUPS = ("main_plot", "control", "dose")
@@ -36,8 +36,8 @@ def settings_of(role: str | None) -> tuple[str, ...]:
 
 
 def with_role(
-    given: Roles, unused: frozenset[str], shown: Mapping[str, str | None], name: str, role: str
-) -> tuple[Roles, frozenset[str]]:
+    given: Spec, unused: frozenset[str], shown: Mapping[str, str | None], name: str, role: str
+) -> tuple[Spec, frozenset[str]]:
     """`shown` is each column's role as the owner sees it. The rest of the design stays as it is shown."""
     lost, gained = set(settings_of(shown.get(name))) - set(settings_of(role)), settings_of(role)
     if not {*lost, *gained} & _OF_COUNTS:
@@ -56,12 +56,12 @@ def with_role(
             changes[setting] = name if setting in gained else None
     void = {other for setting in gained for other in OUTDATES.get(setting, ())} - {"dose", "main_plot"}
     void |= {other for setting in lost for other in OUTDATES.get(setting, ()) if other in (*OF_DATES, "control")}
-    given = replace(given, **({other: getattr(Roles(), other) for other in void} | changes))
+    given = replace(given, **({other: getattr(Spec(), other) for other in void} | changes))
     emptied = {setting for setting in lost if not changes[setting]}
     return given, (unused - set(gained)) | emptied
 
 
-def _with_design_as_shown(given: Roles, shown: Mapping[str, str | None]) -> Roles:
+def _with_design_as_shown(given: Spec, shown: Mapping[str, str | None]) -> Spec:
     """Otherwise a change to one column would set off new guesses about the others."""
     guessed: dict[str, Any] = {}
     for setting in _OF_DESIGN:
@@ -71,7 +71,7 @@ def _with_design_as_shown(given: Roles, shown: Mapping[str, str | None]) -> Role
     return replace(given, **guessed)
 
 
-def without_columns(roles: Roles, names: set[str]) -> Roles:
+def without_columns(roles: Spec, names: set[str]) -> Spec:
     changes: dict[str, Any] = {}
     for setting in {role.setting for role in ROLES}:
         kept = tuple(name for name in named_in(roles, setting) if name not in names)

@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from cbcore.design.design import DIRECTIONS
-from cbcore.intake.roles import EACH_LAST, LIST_ROLES, OVER_TIME
+from cbcore.spec.spec import EACH_LAST, LIST_ROLES, OVER_TIME
 from cbcore.ui import show
 from cbcore.ui.state.workspace import Workspace
 

@@ -7,8 +7,8 @@ import numpy as np
 import streamlit as st
 
 from cbcore.intake.column_roles import UNUSED
-from cbcore.intake.role_table import EVERYDAY, MENU, ROLE, Holds
 from cbcore.intake.table import Table
+from cbcore.spec.roles import EVERYDAY, MENU, ROLE, Holds
 from cbcore.text import printable
 from cbcore.ui import show
 from cbcore.ui.state.workspace import Workspace

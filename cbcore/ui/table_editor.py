@@ -13,10 +13,10 @@ from cbcore.errors import DataError
 from cbcore.intake.counts.validation import CellError
 from cbcore.intake.files.decoding import plain_lines
 from cbcore.intake.grids.delimited import first_lines
-from cbcore.intake.limits import MAX_ROWS
-from cbcore.intake.role_table import ROLE
 from cbcore.intake.table import Table
 from cbcore.intake.tables.labels import labels_in
+from cbcore.limits import MAX_ROWS
+from cbcore.spec.roles import ROLE
 from cbcore.ui import show
 from cbcore.ui.sheet_view import roles_on_offer
 from cbcore.ui.state.workspace import Workspace

@@ -9,9 +9,9 @@ import pytest
 from cbcore import DataError, fit
 from cbcore.intake.counts.validation import validate
 from cbcore.intake.examples import EXAMPLES, TEMPLATE
-from cbcore.intake.roles import Roles
 from cbcore.intake.source import Request, open_source, run_stages
 from cbcore.report.study import analyse_dataset
+from cbcore.spec.spec import Spec
 from tests.reference import CASES, FIXTURES, SOYBEAN, UNEQUAL, field_file, load
 
 Y, N = UNEQUAL["y"], UNEQUAL["n"]
@@ -32,14 +32,14 @@ def table(header="plot,count,n", row="{0},{1},{2}"):
 
 
 def counts(content, **roles):
-    data = load(content, Roles(**roles))
+    data = load(content, Spec(**roles))
     return data.y.tolist(), data.n.tolist()
 
 
 @pytest.mark.parametrize("case", json.loads((FIXTURES / "intake/cases.json").read_text()), ids=lambda c: c["file"])
 def test_stated_cases(case):
     given = {flag[2:]: value for flag, value in zip(case["args"][::2], case["args"][1::2], strict=True)}
-    roles = Roles(**given | ({"n": int(given["n"])} if "n" in given else {}))
+    roles = Spec(**given | ({"n": int(given["n"])} if "n" in given else {}))
     content = (FIXTURES / "intake" / case["file"]).read_bytes()
     if "refuse" in case:
         with pytest.raises(DataError, match=REFUSALS[case["file"]]):
@@ -162,7 +162,7 @@ def test_thousands(text):
 @pytest.mark.parametrize("text", ["1,200 950", "1,200, 950", "1 200; 950", "1,200\n950", "count\n1.200\n950"])
 def test_thousands_in_a_list(text):
     if "1 200" not in text:
-        assert load(text, Roles(n=5000)).notes[-1].endswith("read as 1200.")
+        assert load(text, Spec(n=5000)).notes[-1].endswith("read as 1200.")
     assert counts(text, n=5000)[0] == [1200, 950]
 
 
@@ -173,7 +173,7 @@ def test_successes_and_failures(header):
 
 @pytest.mark.parametrize("header", ["count,frequency", "Diseased plants,Number of plots", "foo,Häufigkeit", "x,f"])
 def test_frequency_tables(header):
-    data = load(f"{header}\n0,3\n1,0\n2,9\nTotal,12", Roles(n=2))
+    data = load(f"{header}\n0,3\n1,0\n2,9\nTotal,12", Spec(n=2))
     assert (data.y.tolist(), data.weights.tolist()) == ([0, 1, 2], [3, 0, 9])
 
 
@@ -199,17 +199,17 @@ def test_a_short_row_does_not_make_commas_decimal():
 
 
 def test_what_is_written_once():
-    data = load("trt,diseased,sown\nA,1,6\n,2,\n,3,\nB,4,\n,5,", Roles(n=6))
+    data = load("trt,diseased,sown\nA,1,6\n,2,\n,3,\nB,4,\n,5,", Spec(n=6))
     assert (data.n.tolist(), data.labels("trt").tolist()) == ([6] * 5, list("AAABB"))
     assert counts("block,pot,alive\nA,1,yes\n,,no\n,2,no\n,,no\nB,1,yes\n,,yes") == ([1, 0, 2], [2, 2, 2])
     with pytest.raises(DataError, match="Line 3 has nothing"):
-        load("trt,count\nA,1\n,2\nA,3\n,4", Roles(n=6)).labels("trt")
+        load("trt,count\nA,1\n,2\nA,3\n,4", Spec(n=6)).labels("trt")
 
 
 def test_the_verdict_warns_of_subsamples():
     text = "block,trt,count\n1,a,1\n1,b,2\n2,a,3\n2,b,1\n"
     for more, warns in (("", False), ("2,b,5", True)):
-        assert ("subsamples" in str(analyse_dataset(load(text + more, Roles(n=6)), 0.95).verdict)) == warns
+        assert ("subsamples" in str(analyse_dataset(load(text + more, Spec(n=6)), 0.95).verdict)) == warns
 
 
 def test_treatments_named_like_summaries_stay():
@@ -244,7 +244,7 @@ def test_a_filter_takes_every_spelling_of_its_label():
 
 def test_spellings_of_one_label():
     assert counts("pot,alive\n1,yes\n１,no\n1.0,yes\n2,no\n2,no", unit="pot") == ([2, 0], [3, 2])
-    data = load("treatment,count\nCôte A,1\nCo\u0302te\u00a0 A,2\ncôte a,0", Roles(n=6))
+    data = load("treatment,count\nCôte A,1\nCo\u0302te\u00a0 A,2\ncôte a,0", Spec(n=6))
     assert data.labels("treatment").tolist() == ["Côte A", "Côte A", "côte a"]
     assert "count as different labels" in data.notes[0]
     assert "only row of unit '1x'" in load("pot,alive\n1x,no" + "\n1,yes\n2,no" * 3).notes[1]
@@ -276,7 +276,7 @@ def test_a_large_table_keeps_its_line_numbers(odd_row, end):
 
 def test_filter_and_corrections():
     read = open_source("year,count,n\n1990,1,6\n1991,4o,6\n1991,3,6").table("")
-    roles = Roles("count", "n")
+    roles = Spec("count", "n")
     assert validate(read, roles, {"year": ["1990"]}).y.tolist() == [1]
     assert validate(read.edited({(1, "count"): " 4"}), roles, {"year": ["1991"]}).y.tolist() == [4, 3]
     assert read.cell("count", 1) == "4o"
@@ -285,10 +285,10 @@ def test_filter_and_corrections():
 @pytest.mark.parametrize(
     ("name", "roles"),
     [
-        ("crowder.seeds.txt", Roles("germ", "n", groups=("gen", "extract"))),
-        ("hughes.grapes.txt", Roles("diseased", "total", groups=("trt",), block="block")),
-        ("dogwood_anthracnose.csv", Roles("i", "n", groups=("t",))),
-        ("pyrethrum_ray_blight.csv", Roles("i", "n")),
+        ("crowder.seeds.txt", Spec("germ", "n", groups=("gen", "extract"))),
+        ("hughes.grapes.txt", Spec("diseased", "total", groups=("trt",), block="block")),
+        ("dogwood_anthracnose.csv", Spec("i", "n", groups=("t",))),
+        ("pyrethrum_ray_blight.csv", Spec("i", "n")),
     ],
 )
 def test_field_files_get_the_right_roles(name, roles):
@@ -297,12 +297,12 @@ def test_field_files_get_the_right_roles(name, roles):
 
 def test_examples_and_template():
     for example in EXAMPLES.values():
-        data = load(example.text, Roles(n=example.n))
+        data = load(example.text, Spec(n=example.n))
         assert not (data.reading_notes() or data.doubts)
         for case in CASES:
             if re.match(example.title.split()[0], case["name"], re.IGNORECASE):
                 assert fit(data.y, data.n, data.weights).loglik == pytest.approx(case["loglik"])
-    assert load(TEMPLATE).roles == Roles("count", "n", groups=("treatment",), block="block")
+    assert load(TEMPLATE).roles == Spec("count", "n", groups=("treatment",), block="block")
 
 
 @pytest.mark.parametrize("row", [' "A",3,6', 'A,  "3",6', 'A, "3",6'])

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from cbcore import DataError, fit
-from cbcore.intake.limits import MAX_BYTES, MAX_ROWS
 from cbcore.intake.question import Question
-from cbcore.intake.roles import Roles
+from cbcore.limits import MAX_BYTES, MAX_ROWS
+from cbcore.spec.spec import Spec
 from tests.reference import FIXTURES, load
 
 
@@ -56,7 +56,7 @@ from tests.reference import FIXTURES, load
 )
 def test_errors_name_the_cause(content, n, message):
     with pytest.raises(DataError, match=message):
-        load(content, Roles(n=n))
+        load(content, Spec(n=n))
 
 
 @pytest.mark.parametrize(
@@ -95,7 +95,7 @@ def test_errors_name_the_cause(content, n, message):
 )
 def test_two_plausible_readings_are_a_question(text, n, setting):
     with pytest.raises(Question) as asked:
-        load(text, Roles(n=n))
+        load(text, Spec(n=n))
     assert asked.value.setting == setting
 
 
@@ -116,16 +116,16 @@ def test_the_likely_answer_is_offered(text, offered):
 
 
 def test_answers_settle_the_questions():
-    assert load("count\tn\n7.000\t12.000", Roles(decimal=",")).n.tolist() == [12000]
-    assert load("y,n\n0,5\n1,8\n2,6", Roles(frequency="n", n=2)).sample.units == 19
-    assert load("y,n\n0,5\n1,8\n2,6", Roles(count="Y")).n.tolist() == [5, 8, 6]
-    assert load("plot,frequency,count\n1,7,3\n2,14,1", Roles(n=6, ignored=("2",))).sample.units == 2
-    assert load("1 2\n3 1", Roles(n=6), shape="list").y.tolist() == [1, 2, 3, 1]
-    assert load("7,14\n1,2\n3,1", Roles(count="14", n=6), shape="header").y.tolist() == [2, 1]
+    assert load("count\tn\n7.000\t12.000", Spec(decimal=",")).n.tolist() == [12000]
+    assert load("y,n\n0,5\n1,8\n2,6", Spec(frequency="n", n=2)).sample.units == 19
+    assert load("y,n\n0,5\n1,8\n2,6", Spec(count="Y")).n.tolist() == [5, 8, 6]
+    assert load("plot,frequency,count\n1,7,3\n2,14,1", Spec(n=6, ignored=("2",))).sample.units == 2
+    assert load("1 2\n3 1", Spec(n=6), shape="list").y.tolist() == [1, 2, 3, 1]
+    assert load("7,14\n1,2\n3,1", Spec(count="14", n=6), shape="header").y.tolist() == [2, 1]
     with pytest.raises(DataError, match="both count and trials"):
-        load("y,n\n0,5", Roles(count="y", trials="y"))
+        load("y,n\n0,5", Spec(count="y", trials="y"))
     with pytest.raises(DataError, match=r"no column 'z'. The columns are 'y' and 'n'"):
-        load("y,n\n0,5", Roles(count="z"))
+        load("y,n\n0,5", Spec(count="z"))
 
 
 @pytest.mark.parametrize(
@@ -141,7 +141,7 @@ def test_answers_settle_the_questions():
 )
 def test_limits(piece, times, message):
     with pytest.raises(DataError, match=message):
-        load(piece * times, Roles(n=6))
+        load(piece * times, Spec(n=6))
 
 
 @pytest.mark.slow
@@ -168,7 +168,7 @@ def test_any_bytes_give_a_sample_or_a_data_error():
             at = rng.integers(0, len(content) + 1)
             content[at : at + rng.choice([0, 0, 1, 30])] = rng.choice(pieces).encode()
         try:
-            data = load(bytes(content), Roles(n=[None, 12][rng.integers(2)]))
+            data = load(bytes(content), Spec(n=[None, 12][rng.integers(2)]))
         except DataError as error:
             assert len(str(error).splitlines()) == 1
             outcomes.append(False)

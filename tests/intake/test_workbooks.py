@@ -12,8 +12,8 @@ from msoffcrypto.format.ooxml import OOXMLFile
 
 from cbcore import DataError
 from cbcore.intake.files.workbook_size import is_too_large
-from cbcore.intake.limits import MAX_UNPACKED_BYTES
-from cbcore.intake.roles import Roles
+from cbcore.limits import MAX_UNPACKED_BYTES
+from cbcore.spec.spec import Spec
 from tests.reference import load
 
 ROWS = [["Trial, 2023"], [], ["plot", "count", "n"], [1, 0.07 * 100, 12], [2, "0", 10], [3, 5, 9]]
@@ -68,7 +68,7 @@ def test_bad_cells_give_the_sheets_row(cell, message):
 def test_a_merged_label_covers_its_rows():
     book = workbook(data=[["treatment", "count"], ["A", 1], [None, 4], ["B", 3]])
     book["data"].merge_cells("A2:A3")
-    assert load(saved(book), Roles(n=6)).labels("treatment").tolist() == ["A", "A", "B"]
+    assert load(saved(book), Spec(n=6)).labels("treatment").tolist() == ["A", "A", "B"]
 
 
 @pytest.mark.parametrize("corner", ["XFD1048576", "CA1000000", "H900000"])

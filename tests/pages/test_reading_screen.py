@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from cbcore.intake.role_table import ROLE
 from cbcore.report.shown.reading_sheets import layout
+from cbcore.spec.roles import ROLE
 from cbcore.ui.state.workspace import Workspace
 from tests.pages.test_pages import button, named, shown, upload
 from tests.reference import ROOT

@@ -5,7 +5,7 @@ import json
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from cbcore.intake.role_table import ROLES
+from cbcore.spec.roles import ROLES
 from tests.answers import ANSWERS, FIELD_FILES, STATED
 from tests.pages.test_pages import button, named, shown
 from tests.reference import ROOT, field_file

@@ -7,9 +7,9 @@ import numpy as np
 from cbcore.intake.counts.validation import Counts
 from cbcore.intake.guessing.profile import Profile, profiled_rows, profiles
 from cbcore.intake.meaning.column_names import DESIGN_KINDS, Kind, is_time
-from cbcore.intake.roles import Roles
 from cbcore.lazy import lazy
 from cbcore.model.arrays import Bools, Floats, Ints
+from cbcore.spec.spec import Spec
 
 _NEARLY_ALL = 0.8  # of the rows: the rest may be slips
 _FINEST_DIGIT = 3
@@ -28,7 +28,7 @@ class Beside:
     numbers: dict[str, Floats]
 
     @classmethod
-    def of(cls, counts: Counts, roles: Roles) -> "Beside":
+    def of(cls, counts: Counts, roles: Spec) -> "Beside":
         seen = profiled_rows(counts.table)
         early = np.flatnonzero(counts.rows <= seen[-1])
         rows, ours, theirs = np.intersect1d(counts.rows[early], seen, return_indices=True)

@@ -14,15 +14,15 @@ from cbcore.intake.counts.summary_rows import other_rows
 from cbcore.intake.meaning import dates
 from cbcore.intake.meaning.column_names import Kind, kind_of, words_of
 from cbcore.intake.meaning.series import in_headings
-from cbcore.intake.roles import Roles
 from cbcore.intake.table import Column, Origin, Table, flags, strings, unique_name
 from cbcore.intake.tables.labels import with_labels_filled
+from cbcore.spec.spec import Spec
 from cbcore.text import counted
 
 _MERGED_NAMES = {"trials": "total", "failures": "failures"}
 
 
-def stacked(table: Table, roles: Roles) -> tuple[Table, Roles]:
+def stacked(table: Table, roles: Spec) -> tuple[Table, Spec]:
     """The long table, and the roles with its new columns."""
     if roles.dates and (roles.stack or roles.time):
         raise DataError("With a column for each date, there can be no other dates or stacked columns. Drop one.")
@@ -60,7 +60,7 @@ def stacked(table: Table, roles: Roles) -> tuple[Table, Roles]:
     return long, replace(roles, **made, time=label if roles.dates else roles.time)
 
 
-def _own_columns(roles: Roles) -> dict[str, tuple[str, ...]]:
+def _own_columns(roles: Spec) -> dict[str, tuple[str, ...]]:
     """The n or the failures that each column of counts brings with it."""
     own = {role: parts for role, parts in (("trials", roles.stack_trials), ("failures", roles.stack_failures)) if parts}
     for role, parts in own.items():
@@ -72,7 +72,7 @@ def _own_columns(roles: Roles) -> dict[str, tuple[str, ...]]:
     return own
 
 
-def _data_rows(table: Table, roles: Roles) -> tuple[Table, np.ndarray]:
+def _data_rows(table: Table, roles: Spec) -> tuple[Table, np.ndarray]:
     """Totals are found before stacking, while they still stand under what they add up."""
     numbers = {name: read_values(table, name, roles.decimal or ".", True).numbers for name in roles.wide}
     fullest = max(numbers, key=lambda name: np.nansum(np.minimum(numbers[name], 1e18)))

@@ -11,15 +11,15 @@ from cbcore.intake.counts.validation import Counts
 from cbcore.intake.guessing.profile import profiles
 from cbcore.intake.meaning.column_names import DESIGN_KINDS, Kind, is_time, kind_of
 from cbcore.intake.question import Answer, Question
-from cbcore.intake.roles import Roles
 from cbcore.intake.tables.labels import levels, required_levels
 from cbcore.model.arrays import MAX_TOTAL, MAX_TRIALS, Ints
+from cbcore.spec.spec import Spec
 from cbcore.text import listed, quoted
 
 _MOST_OFFERED = 4
 
 
-def as_units(counts: Counts, roles: Roles) -> tuple[Counts, Ints | None]:
+def as_units(counts: Counts, roles: Spec) -> tuple[Counts, Ints | None]:
     """The counts of whole units and, if rows were added up, the unit that each row went into.
 
     They lack n only if nothing here gives it. Their dates still may.
@@ -34,13 +34,13 @@ def as_units(counts: Counts, roles: Roles) -> tuple[Counts, Ints | None]:
     return counts, index
 
 
-def could_hold_n(counts: Counts, roles: Roles) -> list[str]:
+def could_hold_n(counts: Counts, roles: Spec) -> list[str]:
     columns, taken = profiles(counts.table), {*roles.value_columns, *roles.labels, *roles.set_aside}
     numbers = [column for column in columns.values() if column.is_numeric and column.may_be_counted]
     return [c.name for c in numbers if c.name not in taken and c.covers(columns[str(roles.count)])][:_MOST_OFFERED]
 
 
-def n_question(y: Ints, roles: Roles, names: Sequence[str] = ()) -> Question:
+def n_question(y: Ints, roles: Spec, names: Sequence[str] = ()) -> Question:
     """`names` are the columns to offer. The largest count is offered if it comes again, as a ceiling would."""
     return Question(
         "How many plants or seeds is each count out of? Give n, or name the column that holds it. "
@@ -54,7 +54,7 @@ def n_question(y: Ints, roles: Roles, names: Sequence[str] = ()) -> Question:
     )
 
 
-def _common_n(counts: Counts, roles: Roles) -> Ints:
+def _common_n(counts: Counts, roles: Spec) -> Ints:
     y = counts.y
     if counts.answers and roles.n != 1:
         others = [name for name in counts.table.columns if name not in (*roles.value_columns, *roles.set_aside)]
@@ -65,7 +65,7 @@ def _common_n(counts: Counts, roles: Roles) -> Ints:
     return np.full(y.size, roles.n)
 
 
-def _added_up(counts: Counts, roles: Roles, unit: str) -> tuple[Counts, Ints]:
+def _added_up(counts: Counts, roles: Spec, unit: str) -> tuple[Counts, Ints]:
     table, rows, y, n, notes = counts.table, counts.rows, counts.y, counts.n, counts.notes
     index, within = _unit_index(counts, roles, unit)
     w = np.ones(rows.size) if counts.weights is None else counts.weights.astype(float)
@@ -94,7 +94,7 @@ def _added_up(counts: Counts, roles: Roles, unit: str) -> tuple[Counts, Ints]:
     return replace(counts, rows=rows[first], y=y, n=n, weights=None, notes=notes, keys=tuple(within)), index
 
 
-def _unit_index(counts: Counts, roles: Roles, unit: str) -> tuple[Ints, list[str]]:
+def _unit_index(counts: Counts, roles: Spec, unit: str) -> tuple[Ints, list[str]]:
     """Number the units in order of appearance, and name the other columns that tell them apart.
 
     Plot 1 of block A is not plot 1 of block B. So a unit lies within every column of the design, and within any
@@ -117,7 +117,7 @@ def _unit_index(counts: Counts, roles: Roles, unit: str) -> tuple[Ints, list[str
     return index, within
 
 
-def _tells_apart(name: str, roles: Roles, counts: Counts, own: Ints, codes: Ints, index: Ints, finer: Ints) -> bool:
+def _tells_apart(name: str, roles: Spec, counts: Counts, own: Ints, codes: Ints, index: Ints, finer: Ints) -> bool:
     sizes = np.bincount(finer)
     if name == roles.time or name in roles.identifiers or (name in roles.labels and name not in roles.plots):
         return True

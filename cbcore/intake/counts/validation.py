@@ -11,11 +11,11 @@ from cbcore.intake.counts.numbers import Values, fault, read_values, summed
 from cbcore.intake.counts.percentages import to_counts
 from cbcore.intake.counts.summary_rows import other_rows
 from cbcore.intake.question import Question
-from cbcore.intake.roles import Roles
 from cbcore.intake.table import LeftOut, LineError, Table
 from cbcore.intake.tables.labels import with_labels_filled
 from cbcore.intake.tables.rows import Filter, account_for, keeping
 from cbcore.model.arrays import MAX_TOTAL, MAX_TRIALS, Bools, Floats, Ints, whole_number
+from cbcore.spec.spec import Spec
 from cbcore.text import listed, quoted
 
 
@@ -39,7 +39,7 @@ class Counts:
         return self.n
 
 
-def validate(table: Table, roles: Roles, keep: Filter | None = None) -> Counts:
+def validate(table: Table, roles: Spec, keep: Filter | None = None) -> Counts:
     """`keep` limits the rows to those with the listed values in each of its columns; an empty list keeps all."""
     if roles.count is None:
         raise Question("Which column holds the counts?", "count", table.columns)
@@ -87,7 +87,7 @@ class CellError(LineError):
 
 
 class _Reading:
-    def __init__(self, table: Table, roles: Roles, decimal: str) -> None:
+    def __init__(self, table: Table, roles: Spec, decimal: str) -> None:
         self.table, self.roles = table, roles
         # The columns that add up to each role's numbers.
         self.names = {role: [name] for role, name in roles.values.items()}

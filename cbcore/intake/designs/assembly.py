@@ -18,9 +18,9 @@ from cbcore.intake.designs.visits import Visits, carried, follow, unit_columns
 from cbcore.intake.evidence import Asked, Evidence
 from cbcore.intake.guessing.profile import profiles
 from cbcore.intake.meaning.column_names import is_plain_time, time_unit
-from cbcore.intake.roles import EACH_LAST, Roles
 from cbcore.intake.tables.labels import case_note, filling_notes
 from cbcore.intake.tables.rows import account_for
+from cbcore.spec.spec import EACH_LAST, Spec
 from cbcore.text import quoted
 
 _ROW_A_PLANT = (
@@ -28,7 +28,7 @@ _ROW_A_PLANT = (
 )
 
 
-def assemble(rows: Counts, roles: Roles, unused: frozenset[str], asked: Asked | None = None) -> Dataset:
+def assemble(rows: Counts, roles: Spec, unused: frozenset[str], asked: Asked | None = None) -> Dataset:
     counts, unit = as_units(rows, roles)
     table, beside = counts.table, Beside.of(counts, roles)
     passed_over = {*roles.value_columns, *roles.set_aside}
@@ -55,7 +55,7 @@ def assemble(rows: Counts, roles: Roles, unused: frozenset[str], asked: Asked | 
     )
 
 
-def _over_dates(counts: Counts, evidence: Evidence, roles: Roles, unused: frozenset[str], time: str) -> Dataset:
+def _over_dates(counts: Counts, evidence: Evidence, roles: Spec, unused: frozenset[str], time: str) -> Dataset:
     if counts.weights is not None:
         raise DataError(f"A frequency table does not follow units over dates. Use {quoted(time)} as a group instead.")
     columns, table = evidence.units, counts.table
@@ -109,13 +109,13 @@ def _over_dates(counts: Counts, evidence: Evidence, roles: Roles, unused: frozen
     return Dataset(table, roles, rows[scored], counted, design.n, None, left_out, notes, design, series, evidence)
 
 
-def _label_notes(evidence: Evidence, roles: Roles) -> list[str]:
+def _label_notes(evidence: Evidence, roles: Spec) -> list[str]:
     table, used = evidence.units.table, dict.fromkeys(roles.labels)
     slips = filter(None, (case_note(table, name) for name in used))
     return [*filling_notes(table, {*used, *evidence.keys, *evidence.asked.filters}), *slips]
 
 
-def _reordered(visits: Visits, roles: Roles) -> str | None:
+def _reordered(visits: Visits, roles: Spec) -> str | None:
     """Dates that are out of order may hide a mistyped one."""
     steps = np.diff(visits.date[visits.unit == 0])
     if (steps > 0).all() or (steps < 0).all():

@@ -11,14 +11,14 @@ from cbcore.intake.designs.factors import aliases, control_by_alias, treatment
 from cbcore.intake.designs.guess import guess_design
 from cbcore.intake.designs.nouns import own_words, replicate_noun, unit_noun
 from cbcore.intake.meaning.column_names import Kind
-from cbcore.intake.roles import Roles
 from cbcore.model.arrays import Ints
+from cbcore.spec.spec import Spec
 from cbcore.text import Words
 
 
 def design_of(
-    columns: Columns, roles: Roles, unused: frozenset[str], n: Ints, weights: Ints | None
-) -> tuple[Roles, Design]:
+    columns: Columns, roles: Spec, unused: frozenset[str], n: Ints, weights: Ints | None
+) -> tuple[Spec, Design]:
     roles = guess_design(columns, roles, unused)
     design = Design(
         n,
@@ -39,7 +39,7 @@ def design_of(
     return roles, replace(design, words=_words(columns, roles, design))
 
 
-def _one_each(columns: Columns, roles: Roles) -> list[str]:
+def _one_each(columns: Columns, roles: Spec) -> list[str]:
     """Columns that match one to one are one factor, under its names. A dose or a main plot's factor always stays."""
     known = [name for name in roles.groups if name in columns.profiles and columns.count(name) > 1]
     repeats: set[str] = set()
@@ -49,7 +49,7 @@ def _one_each(columns: Columns, roles: Roles) -> list[str]:
     return [name for name in roles.groups if name not in repeats or name in (roles.dose, roles.main_plot)]
 
 
-def _words(columns: Columns, roles: Roles, design: Design) -> Words:
+def _words(columns: Columns, roles: Spec, design: Design) -> Words:
     names = [name for name, column in columns.profiles.items() if column.kind in (Kind.UNIT, Kind.POSITION)]
     names = [name for name in reversed(names) if name not in roles.groups]
     of_plots = [] if design.plot is None else [name for name in names if name in roles.plots]

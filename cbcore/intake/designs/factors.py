@@ -29,9 +29,9 @@ from cbcore.intake.meaning.column_names import (
     kind_of,
     words_of,
 )
-from cbcore.intake.roles import Roles
 from cbcore.intake.tables.labels import levels as levels_of
 from cbcore.model.arrays import Bools
+from cbcore.spec.spec import Spec
 from cbcore.text import has_word
 
 NAMING = (Kind.TREATMENT, None)  # the kinds of column that may name or number the treatments
@@ -65,7 +65,7 @@ def candidate_sites(columns: Columns) -> list[str]:
     return columns.in_order([*columns.of_kind(Kind.CONTEXT), *years])
 
 
-def candidate_factors(columns: Columns, roles: Roles) -> list[str]:
+def candidate_factors(columns: Columns, roles: Spec) -> list[str]:
     """The columns that look like treatments, in the file's order."""
     taken = {name for role, name in roles.columns if role not in ("group", "unit")} | set(candidate_sites(columns))
     taken |= {*columns.computed, *roles.identifiers, *filter(is_repeated, columns.profiles)}
@@ -252,7 +252,7 @@ def treatment(columns: Columns, name: str, groups: tuple[str, ...], dose: str | 
     return with_gaps_as_level(columns, name) if are_controls else columns.factor(name)
 
 
-def control_by_alias(columns: Columns, roles: Roles) -> str | None:
+def control_by_alias(columns: Columns, roles: Spec) -> str | None:
     """The control may be known under another column for the same treatments, such as their names or their numbers."""
     for factor in roles.groups:
         for name in columns.of_kind(Kind.TREATMENT, None):

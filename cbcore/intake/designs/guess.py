@@ -23,10 +23,10 @@ from cbcore.intake.designs.factors import (
 )
 from cbcore.intake.designs.plots import plot_columns, with_main_plots
 from cbcore.intake.meaning.column_names import Kind, is_condition, is_dose, says_dose
-from cbcore.intake.roles import Roles
+from cbcore.spec.spec import Spec
 
 
-def guess_design(columns: Columns, roles: Roles, unused: frozenset[str]) -> Roles:
+def guess_design(columns: Columns, roles: Spec, unused: frozenset[str]) -> Spec:
     """These guesses need no question: the owner sees them, and any doubt about them."""
     factors = candidate_factors(columns, roles)
     sites = [name for name in candidate_sites(columns) if name not in (roles.block, *roles.plots)]
@@ -72,7 +72,7 @@ def guess_design(columns: Columns, roles: Roles, unused: frozenset[str]) -> Role
     return roles
 
 
-def _groups(columns: Columns, factors: list[str], roles: Roles, unused: frozenset[str]) -> list[str]:
+def _groups(columns: Columns, factors: list[str], roles: Spec, unused: frozenset[str]) -> list[str]:
     """A dose is kept, in place of any column that only codes it together with the other factors."""
     guessed = [] if "dose" in unused else dose_columns(columns, factors)
     guessed = [name for name in guessed if not columns.has_gaps(name) or are_gaps_controls(columns, name)]
@@ -98,7 +98,7 @@ def _replicated(columns: Columns, groups: list[str]) -> list[str]:
     return [name for name in groups if name != replicate]
 
 
-def _by_its_names(columns: Columns, factor: str, roles: Roles) -> str:
+def _by_its_names(columns: Columns, factor: str, roles: Spec) -> str:
     """A treatment's number gives way to its name. An amount does not."""
     if factor in (roles.dose, roles.main_plot) or is_dose(factor) or is_condition(factor):
         return factor
@@ -112,7 +112,7 @@ def _makes_a_series(columns: Columns, dose: str, groups: tuple[str, ...]) -> boo
     return bool(np.bincount(others[first_rows(columns.key(*groups))]).max() >= LEAST_DOSES)
 
 
-def _is_site(columns: Columns, name: str, roles: Roles) -> bool:
+def _is_site(columns: Columns, name: str, roles: Spec) -> bool:
     if name in roles.groups:
         return roles.block is not None  # block 1 of one year is still not block 1 of the next
     return bool(roles.groups or roles.block) and not columns.determine(roles.groups, name)

@@ -16,10 +16,10 @@ from cbcore.intake.meaning.calendar_dates import fitting_formats
 from cbcore.intake.meaning.cell_text import LOST
 from cbcore.intake.meaning.column_names import is_for_good, words_of
 from cbcore.intake.question import Answer, Question
-from cbcore.intake.roles import EACH_LAST, OVER_TIME, Roles
 from cbcore.intake.table import flags, strings
 from cbcore.intake.tables.labels import label_codes
 from cbcore.model.arrays import Bools, Floats, Ints
+from cbcore.spec.spec import EACH_LAST, OVER_TIME, Spec
 from cbcore.text import counted, folded, listed, quoted
 
 _SAYS_TOTAL = re.compile(r"\b(a?c?[ck]um\w*|so far|running)\b")
@@ -38,7 +38,7 @@ class Totals:
     notes: tuple[str, ...]
 
 
-def lost_units(counts: Counts, visits: Visits, roles: Roles, key: list[str]) -> Bools:
+def lost_units(counts: Counts, visits: Visits, roles: Spec, key: list[str]) -> Bools:
     """Those with a word such as 'lost' in place of a count, and no count after it. `key` tells the units apart."""
     table, y = counts.table, visits.spread(counts.y)
     ends_early = np.isnan(y[:, -1])
@@ -50,7 +50,7 @@ def lost_units(counts: Counts, visits: Visits, roles: Roles, key: list[str]) -> 
     return ends_early & np.isin(owner[counts.rows[first_rows(visits.unit)]], owner[says_lost])
 
 
-def totals_so_far(counts: Counts, visits: Visits, roles: Roles, lost: Bools | None = None) -> Totals:
+def totals_so_far(counts: Counts, visits: Visits, roles: Spec, lost: Bools | None = None) -> Totals:
     y = visits.spread(counts.y)
     if visits.ends_in_never:
         return _with_remainder(counts, visits, y)
@@ -81,7 +81,7 @@ def _with_remainder(counts: Counts, visits: Visits, y: Floats) -> Totals:
     return replace(totals, notes=(f"The rows with {quoted(visits.labels[-1])} for a date {use}.", *totals.notes))
 
 
-def _from_the_start(counts: Counts, visits: Visits, roles: Roles, y: Floats) -> Totals:
+def _from_the_start(counts: Counts, visits: Visits, roles: Spec, y: Floats) -> Totals:
     """Survivors counted at time 0 give their own n."""
     at_start = visits.times[0] == 0 and not visits.dates.is_calendar and (y[:, 0] > 0).all()
     if not at_start or (y > y[:, :1]).any() or roles.over_time == "new" or is_for_good(str(roles.count)):
@@ -92,7 +92,7 @@ def _from_the_start(counts: Counts, visits: Visits, roles: Roles, y: Floats) -> 
     )
 
 
-def _settle(counts: Counts, visits: Visits, roles: Roles, y: Floats, n: Floats, whole: Floats) -> str:
+def _settle(counts: Counts, visits: Visits, roles: Spec, y: Floats, n: Floats, whole: Floats) -> str:
     name, change = " ".join(words_of(str(roles.count))), steps(y)
     falls, rises = (change < 0).any(axis=1), (change > 0).any(axis=1)
     too_many = np.nansum(y, axis=1) > whole

@@ -15,10 +15,10 @@ from cbcore.intake.meaning.column_names import (
     is_stand,
     is_subplot,
 )
-from cbcore.intake.roles import Roles
+from cbcore.spec.spec import Spec
 
 
-def plot_columns(columns: Columns, roles: Roles, left_out: list[str], ground: list[str]) -> tuple[str, ...]:
+def plot_columns(columns: Columns, roles: Spec, left_out: list[str], ground: list[str]) -> tuple[str, ...]:
     """What makes a plot, beside its group, site and block. Empty where that adds nothing.
 
     `left_out` are treatments and `ground` sites or blocks that the analysis does not use. They still tell plots apart.
@@ -42,7 +42,7 @@ def plot_columns(columns: Columns, roles: Roles, left_out: list[str], ground: li
     return names if shared and sizes.size > 1 else ()
 
 
-def _identifiers(columns: Columns, roles: Roles) -> list[str]:
+def _identifiers(columns: Columns, roles: Spec) -> list[str]:
     """The column that best names a plot, and those that it is numbered within."""
     names = [name for name in columns.of_kind(Kind.UNIT, Kind.BLOCK, Kind.POSITION) if name not in roles.groups]
     ranks = {name: _rank(columns, name) for name in names}
@@ -61,7 +61,7 @@ def _identifiers(columns: Columns, roles: Roles) -> list[str]:
     return own + [name for name in replicates if name not in own and not _within(columns, name, roles, own)]
 
 
-def _numbers_samples(columns: Columns, name: str, roles: Roles) -> bool:
+def _numbers_samples(columns: Columns, name: str, roles: Spec) -> bool:
     column = columns.profiles[name]
     is_label = column.kind in (Kind.UNIT, Kind.POSITION) or (column.kind is None and column.is_numbering)
     return is_label and columns.count(name) > 1 and name not in roles.groups and not is_grid_line(name)
@@ -74,14 +74,14 @@ def _rank(columns: Columns, name: str) -> int:
     return 4 if is_plot(name) else 3 if kind is Kind.BLOCK else 2
 
 
-def _within(columns: Columns, name: str, roles: Roles, plot: list[str]) -> bool:
+def _within(columns: Columns, name: str, roles: Spec, plot: list[str]) -> bool:
     """Whether 'rep' numbers the samples in each plot, and not the replicates that the plots are numbered in."""
     plots = columns.count(*roles.groups, *plot)
     in_every_plot = columns.count(*roles.groups, *plot, name) >= 0.9 * plots * columns.count(name)
     return in_every_plot and plots > columns.count(*roles.groups) and not name.lower().startswith("bl")
 
 
-def with_main_plots(columns: Columns, roles: Roles) -> Roles:
+def with_main_plots(columns: Columns, roles: Spec) -> Spec:
     """A plot that has its own label, one level of one factor, and every level of the others, is a main plot.
 
     So is a factor whose name calls it a plot.

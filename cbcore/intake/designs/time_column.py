@@ -21,8 +21,8 @@ from cbcore.intake.meaning.column_names import (
     kind_of,
 )
 from cbcore.intake.question import Answer, Question
-from cbcore.intake.roles import Roles
 from cbcore.model.arrays import Floats, Ints
+from cbcore.spec.spec import Spec
 from cbcore.text import quoted, words_of
 
 _IDENTIFIERS = (Kind.UNIT, Kind.BLOCK, Kind.POSITION, Kind.LETTER)
@@ -30,7 +30,7 @@ _BEYOND_CHANCE = 0.01
 _MOST_CANDIDATES = 16  # each is held against every other column
 
 
-def guess_time(columns: Columns, roles: Roles, shares: Floats) -> str | None:
+def guess_time(columns: Columns, roles: Spec, shares: Floats) -> str | None:
     free = [column for name, column in columns.profiles.items() if name not in roles.labels and not column.is_year]
     passed_over = {*roles.identifiers, *columns.computed}
     free = [column for column in free if column.name not in passed_over and not is_sowing_time(column.name)]
@@ -73,13 +73,13 @@ def _says_time(column: Profile) -> bool:
     return _has_never(column) or is_time(column.name) or (by_values and not column.is_fraction)
 
 
-def _is_followed(columns: Columns, time: str, roles: Roles) -> bool:
+def _is_followed(columns: Columns, time: str, roles: Spec) -> bool:
     key = unit_columns(columns, time, roles)
     has_identifier = any(columns.profiles[name].kind in _IDENTIFIERS for name in key)
     return has_identifier and columns.count(*key, time) >= 2 * columns.count(*key)
 
 
-def _is_time(columns: Columns, column: Profile, named: bool, roles: Roles, shares: Floats) -> bool:
+def _is_time(columns: Columns, column: Profile, named: bool, roles: Spec, shares: Floats) -> bool:
     """Weigh the signs that the rows follow the same units. Ask if there are some, but not enough."""
     time = column.name
     if any(is_block(name) and columns.count(name, time) == columns.count(name) for name in columns.of_kind(Kind.BLOCK)):
@@ -130,7 +130,7 @@ def _chance_of_order(grid: Floats, group: Ints) -> float:
     return float(np.exp(log_chance))
 
 
-def _question(columns: Columns, time: str, visits: Visits, roles: Roles) -> Question:
+def _question(columns: Columns, time: str, visits: Visits, roles: Spec) -> Question:
     groups = roles.groups or tuple(name for name in candidate_factors(columns, roles) if name != time)
     answers = [
         Answer("Dates: the same units each time", {"time": time}),

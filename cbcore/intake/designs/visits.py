@@ -5,16 +5,16 @@ from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
+from cbcore import limits
 from cbcore.design.factor import Factor, count_of, crossed
 from cbcore.errors import DataError
-from cbcore.intake import limits
 from cbcore.intake.designs.columns import Columns
 from cbcore.intake.meaning.calendar_dates import in_words
 from cbcore.intake.meaning.column_names import Kind
 from cbcore.intake.meaning.dates import AS_IN_FILE, Dates, read_dates
 from cbcore.intake.question import Answer, Question
-from cbcore.intake.roles import Roles
 from cbcore.model.arrays import Floats, Ints
+from cbcore.spec.spec import Spec
 from cbcore.text import listed, quoted
 
 MOST_DATES = 1000
@@ -50,7 +50,7 @@ class Visits:
         return grid
 
 
-def unit_columns(columns: Columns, time: str, roles: Roles) -> list[str]:
+def unit_columns(columns: Columns, time: str, roles: Spec) -> list[str]:
     """The columns that say which unit a row is of: those that stay the same while the date changes."""
     free = [name for name, column in columns.profiles.items() if name != time and column.kind not in _NUMBERS]
     free = [name for name in free if name not in columns.computed]

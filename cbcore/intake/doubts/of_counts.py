@@ -15,8 +15,8 @@ from cbcore.intake.evidence import Evidence
 from cbcore.intake.guessing.profile import profiles
 from cbcore.intake.meaning.column_names import Kind, is_qualified, is_rating
 from cbcore.intake.question import Answer
-from cbcore.intake.roles import Roles
 from cbcore.model.arrays import Ints
+from cbcore.spec.spec import Spec
 from cbcore.text import quoted
 
 _IN_WORDS = {"trials": "n", "count": "the count", "add_count": "added to the count"}
@@ -25,7 +25,7 @@ _MOST_OUTCOMES = 6
 _BEYOND_CHANCE = 3  # different counts: a control at 0% and a treatment at 100% add up to n too
 
 
-def count_doubts(evidence: Evidence, roles: Roles, y: Ints, n: Ints) -> Iterator[Doubt]:
+def count_doubts(evidence: Evidence, roles: Spec, y: Ints, n: Ints) -> Iterator[Doubt]:
     """The first that has no remedy to try, or whose remedy gives valid counts."""
     table = evidence.units.table
     yield from _rating(roles)
@@ -43,7 +43,7 @@ def count_doubts(evidence: Evidence, roles: Roles, y: Ints, n: Ints) -> Iterator
                 return
 
 
-def _rating(roles: Roles) -> Iterator[Doubt]:
+def _rating(roles: Spec) -> Iterator[Doubt]:
     """With an n that was typed. Beside a column of n, 'score 3' is how many had that score."""
     if roles.n and roles.n > 1 and not (roles.percent or roles.add_count) and is_rating(str(roles.count)):
         message = (
@@ -73,7 +73,7 @@ def _row_an_outcome(evidence: Evidence, y: Ints, n: Ints) -> Doubt | None:
     return None
 
 
-def _rival_n(evidence: Evidence, roles: Roles) -> Iterator[Doubt]:
+def _rival_n(evidence: Evidence, roles: Spec) -> Iterator[Doubt]:
     """Another count lies between the count and a guessed n, as the emerged do between the diseased and the sown."""
     beside = evidence.beside
     if roles.trials is None or evidence.asked.given.trials or evidence.asked.given.n or roles.percent:
@@ -89,7 +89,7 @@ def _rival_n(evidence: Evidence, roles: Roles) -> Iterator[Doubt]:
             yield Doubt((name, roles.trials), message, (Answer(f"{quoted(name)} is n", {"trials": name}),))
 
 
-def _proportions(evidence: Evidence, roles: Roles) -> Iterator[Doubt]:
+def _proportions(evidence: Evidence, roles: Spec) -> Iterator[Doubt]:
     """A column of proportions that agrees with another count, or another n, than the one guessed."""
     beside, given = evidence.beside, evidence.asked.given
     if roles.over_time == "new" or np.isnan(beside.n).any():
@@ -103,7 +103,7 @@ def _proportions(evidence: Evidence, roles: Roles) -> Iterator[Doubt]:
             yield Doubt((name, *filter(None, (roles.count, roles.trials)), other), message, (remedy,))
 
 
-def _frequencies(evidence: Evidence, roles: Roles) -> Iterator[Doubt]:
+def _frequencies(evidence: Evidence, roles: Spec) -> Iterator[Doubt]:
     """Rows were taken as one plant or unit each, beside a column that may say how many they stand for."""
     if roles.frequency:
         return

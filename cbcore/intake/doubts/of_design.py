@@ -17,9 +17,9 @@ from cbcore.intake.doubts.unused_columns import NUMBERINGS, UnusedColumns
 from cbcore.intake.evidence import Evidence
 from cbcore.intake.meaning.column_names import Kind, is_dose, is_qualified, says_dose
 from cbcore.intake.question import Answer
-from cbcore.intake.role_table import ROLES, Holds
-from cbcore.intake.roles import Roles
 from cbcore.model.arrays import Ints
+from cbcore.spec.roles import ROLES, Holds
+from cbcore.spec.spec import Spec
 from cbcore.text import listed, quoted
 
 _MOST_TRIED = 8  # columns
@@ -32,7 +32,7 @@ _MAY_BE: dict[Kind | None, tuple[str, ...]] = {
 }
 
 
-def design_doubts(evidence: Evidence, roles: Roles, design: Design, y: Ints) -> Iterator[Doubt]:
+def design_doubts(evidence: Evidence, roles: Spec, design: Design, y: Ints) -> Iterator[Doubt]:
     """The weightiest first."""
     reading = _Reading(evidence, roles, design)
     yield from reading.blank_doses()
@@ -56,7 +56,7 @@ def _either(names: Iterable[str]) -> str:
 @dataclass(frozen=True)
 class _Reading:
     evidence: Evidence
-    roles: Roles
+    roles: Spec
     design: Design
 
     def helps(self, settings: dict[str, Any]) -> bool:

@@ -11,9 +11,9 @@ from cbcore.design.factor import count_of, crossed, first_rows
 from cbcore.intake.designs.factors import is_even
 from cbcore.intake.evidence import Evidence
 from cbcore.intake.meaning.column_names import Kind, is_block, is_qualified, is_remark, is_repeated, is_time, says_dose
-from cbcore.intake.roles import Roles
 from cbcore.lazy import lazy
 from cbcore.model.arrays import Bools, Ints
+from cbcore.spec.spec import Spec
 
 NUMBERINGS = (Kind.UNIT, Kind.POSITION, Kind.BLOCK)
 _COUNTED = (Kind.OUTCOME, Kind.FAILURES, Kind.COUNT, Kind.TRIALS, Kind.THINGS, Kind.FREQUENCY)
@@ -24,7 +24,7 @@ _NEARLY_ALL = 0.8
 
 
 class UnusedColumns:
-    def __init__(self, evidence: Evidence, roles: Roles, design: Design, y: Ints) -> None:
+    def __init__(self, evidence: Evidence, roles: Spec, design: Design, y: Ints) -> None:
         self.columns, self.roles, self.design, self.y = evidence.units, roles, design, y
         self.given = evidence.asked.given
         self.plot = np.arange(design.size) if design.plot is None else design.plot

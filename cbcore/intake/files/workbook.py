@@ -8,7 +8,7 @@ from pathlib import Path
 
 from cbcore.errors import DataError
 from cbcore.intake.files.workbook_size import is_too_large
-from cbcore.intake.limits import MAX_BYTES, MAX_MEGABYTES, MAX_SHEET_CELLS, MAX_UNPACKED_BYTES
+from cbcore.limits import MAX_BYTES, MAX_MEGABYTES, MAX_SHEET_CELLS, MAX_UNPACKED_BYTES
 from cbcore.text import counted, listed
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"

@@ -6,7 +6,7 @@ import zipfile
 from functools import partial
 
 from cbcore.intake.files.sheet_marks import column_number
-from cbcore.intake.limits import MAX_SHEET_CELLS, MAX_UNPACKED_BYTES
+from cbcore.limits import MAX_SHEET_CELLS, MAX_UNPACKED_BYTES
 
 _CHUNK_BYTES = 2**20
 _END_BYTES = 2**14

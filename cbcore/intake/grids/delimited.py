@@ -12,8 +12,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
+from cbcore import limits
 from cbcore.errors import DataError
-from cbcore.intake import limits
 from cbcore.intake.files.decoding import count_lines
 from cbcore.intake.meaning import cell_text
 from cbcore.intake.table import Column, strings

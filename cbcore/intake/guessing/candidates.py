@@ -8,14 +8,14 @@ from cbcore.intake.guessing.profile import Profile, profiles
 from cbcore.intake.meaning.column_names import Kind, is_time
 from cbcore.intake.meaning.series import in_headings, may_be_samples
 from cbcore.intake.question import Answer, Question
-from cbcore.intake.roles import MOST_LISTED, Roles, span_of
 from cbcore.intake.table import Table, unique_name
 from cbcore.intake.tables.codes import is_part_of
+from cbcore.spec.spec import MOST_LISTED, Spec, span_of
 from cbcore.text import listed, plural, quoted
 
 
 class Candidates:
-    def __init__(self, table: Table, given: Roles, unused: frozenset[str]) -> None:
+    def __init__(self, table: Table, given: Spec, unused: frozenset[str]) -> None:
         self.table, self.given, self.roles, self.unused = table, given, given, unused - {"count"}
         self.columns = profiles(table)
         self.parts = {name for code in given.split for name in self.columns if is_part_of(name, code)}

@@ -20,9 +20,9 @@ from cbcore.intake.meaning.column_names import (
     words_of,
 )
 from cbcore.intake.question import Answer, Question
-from cbcore.intake.roles import Roles
 from cbcore.intake.table import Table
 from cbcore.model.arrays import MAX_TRIALS, Floats
+from cbcore.spec.spec import Spec
 from cbcore.text import listed, quoted
 
 _EACH_PLANT = Answer("Each plant is a unit of its own", {"n": 1})
@@ -37,11 +37,11 @@ _SLIPS = 0.1  # of the rows, which may have a count above their n by mistake
 class Guess:
     """The roles as far as they are clear, and the first thing that is not."""
 
-    roles: Roles
+    roles: Spec
     question: Question | None
 
 
-def guess_roles(table: Table, given: Roles, unused: frozenset[str] = frozenset()) -> Guess:
+def guess_roles(table: Table, given: Spec, unused: frozenset[str] = frozenset()) -> Guess:
     """Fill in the roles that the user has neither `given` nor declared `unused`."""
     pool, question = Candidates(table, given, unused), None
     for step in (guess_count, _percent, _frequency, _unit, _trials):

@@ -20,8 +20,8 @@ from cbcore.intake.meaning.column_names import (
 )
 from cbcore.intake.meaning.series import in_headings, is_replicate, matching_sets
 from cbcore.intake.question import Answer, Question
-from cbcore.intake.roles import MOST_LISTED, Roles, span_of
 from cbcore.intake.table import Table
+from cbcore.spec.spec import MOST_LISTED, Spec, span_of
 from cbcore.text import listed, quoted
 
 _COUNTS = (Kind.OUTCOME, Kind.COUNT, Kind.LETTER)
@@ -30,7 +30,7 @@ _LEAST_CLASSES = 3
 _LEAST_DAILY = 5  # columns; 1 to 4 are as likely to be replicates
 
 
-def guess_wide(table: Table, given: Roles, unused: frozenset[str]) -> Roles:
+def guess_wide(table: Table, given: Spec, unused: frozenset[str]) -> Spec:
     """The roles with `dates` or `stack` filled in, and the columns that only sum those up ignored."""
     if given.count or not (table.has_header or given.wide):
         return given

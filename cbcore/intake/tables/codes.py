@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 
+from cbcore import limits
 from cbcore.errors import DataError
-from cbcore.intake import limits
 from cbcore.intake.table import Column, Table, distinct, strings
 from cbcore.text import quoted
 

@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 import pyarrow.compute as pc
 
+from cbcore import limits
 from cbcore.errors import DataError
-from cbcore.intake import limits
 from cbcore.intake.grids.delimited import ALIGNED, EDGE, Grid, trimmed
 from cbcore.intake.meaning import cell_text
 from cbcore.intake.meaning.column_names import Kind, is_control, is_summary_label, kind_of

@@ -6,9 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from cbcore import numerals
+from cbcore import limits, numerals
 from cbcore.errors import DataError
-from cbcore.intake import limits
 from cbcore.intake.grids.delimited import LONGEST_LINE, first_lines
 from cbcore.intake.meaning import cell_text
 from cbcore.intake.meaning.cell_text import BELOW_YEARS, FIRST_YEAR, LAST_YEAR, LEAST_FOR_PATTERN

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from cbcore.design.factor import first_rows
-from cbcore.intake.roles import EACH_LAST
 from cbcore.report.formats.r_data import RData, comment, data_frame, literal, string, vector
 from cbcore.report.shown.topics import COMPARISON, DOSE_RESPONSE, PROGRESS
 from cbcore.report.study import Study
+from cbcore.spec.spec import EACH_LAST
 from cbcore.studies.comparison.factorial import tested_factors
 from cbcore.studies.comparison.outcome import Family, Mean, Outcome, Plots
 from cbcore.studies.dose_response.curves import doses_and_curves

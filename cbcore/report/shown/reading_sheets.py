@@ -8,11 +8,11 @@ from cbcore import text
 from cbcore.design.factor import first_rows
 from cbcore.intake.dataset import Dataset
 from cbcore.intake.doubts.doubt import Doubt
-from cbcore.intake.role_table import MENU, ROLE
 from cbcore.intake.table import unique_name
 from cbcore.report.shown.analysis_sheets import left_out
 from cbcore.report.shown.parts import Note, Part, Text, joined
 from cbcore.report.shown.sheet import Cell, Sheet
+from cbcore.spec.roles import MENU, ROLE
 
 _MOST_GROUPS, _MOST_BLOCKS = 12, 12
 

@@ -12,12 +12,12 @@ from cbcore.intake.dataset import Dataset
 from cbcore.intake.doubts.doubt import Doubt
 from cbcore.intake.examples import Example
 from cbcore.intake.question import Question
-from cbcore.intake.roles import COLUMN_ROLES, LIST_ROLES, Roles
 from cbcore.intake.source import Request, Source, run_stages
 from cbcore.intake.table import Shape, Table
 from cbcore.intake.tables.codes import is_part_of
 from cbcore.intake.tables.rows import Filter
 from cbcore.model.arrays import MAX_TRIALS
+from cbcore.spec.spec import COLUMN_ROLES, LIST_ROLES, Spec
 from cbcore.text import quoted
 from cbcore.ui.role_change import OF_DATES, OF_GROUPS, OUTDATES, settings_of, with_role, without_columns
 
@@ -43,7 +43,7 @@ class Draft:
     shape: Shape = "auto"
     original: Table | None = None
     edits: Mapping[tuple[int, str], str] = field(default_factory=dict)
-    given: Roles = field(default_factory=Roles)
+    given: Spec = field(default_factory=Spec)
     unused: frozenset[str] = frozenset()
     spare_n: int | None = None  # was in the box when this input came; used only if the table lacks its own
     keep: Filter = field(default_factory=dict)
@@ -51,7 +51,7 @@ class Draft:
     # What `read` makes of the above.
     table: Table | None = None
     names: tuple[str, ...] = ()
-    roles: Roles = field(default_factory=Roles)
+    roles: Spec = field(default_factory=Spec)
     dataset: Dataset | None = None
     problem: DataError | None = None
     long: Table | None = None
@@ -144,7 +144,7 @@ class Draft:
         value = value if role in COLUMN_ROLES else tuple(value)
         names = {value} if role in COLUMN_ROLES else set(value)
         changes: dict[str, Any] = {
-            other: getattr(Roles(), other) for other in OUTDATES.get(role, ()) if value or other in OF_DATES + OF_GROUPS
+            other: getattr(Spec(), other) for other in OUTDATES.get(role, ()) if value or other in OF_DATES + OF_GROUPS
         }
         if self.roles.time in names:
             changes |= dict.fromkeys(OF_DATES)

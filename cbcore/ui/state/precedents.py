@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from cbcore.errors import DataError
-from cbcore.intake.roles import Roles
+from cbcore.spec.spec import Spec
 from cbcore.ui.state.draft import Draft
 
 MOST_PRECEDENTS = 8
@@ -22,7 +22,7 @@ class Precedent:
         table = draft.table
         if table is None or draft.example or table.stated or not table.has_header or len(table.columns) < 2:
             return None
-        if not (draft.under_review or draft.given != Roles() or draft.unused or draft.keep or draft.header_line):
+        if not (draft.under_review or draft.given != Spec() or draft.unused or draft.keep or draft.header_line):
             return None
         request = replace(draft.request, given=replace(draft.given, at=None), edits={}, drop_lines=())
         choices = Draft(draft.name, None, accepted=draft.accepted).with_request(request)

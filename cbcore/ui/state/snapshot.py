@@ -12,10 +12,10 @@ from typing import Any, Literal, TypeVar, get_args, get_origin
 
 from cbcore.errors import DataError
 from cbcore.intake.examples import EXAMPLES
-from cbcore.intake.limits import MAX_BYTES
-from cbcore.intake.roles import Roles
 from cbcore.intake.source import Request
+from cbcore.limits import MAX_BYTES
 from cbcore.model.arrays import probability
+from cbcore.spec.spec import Spec
 from cbcore.ui.state.draft import MOST_PACKED, Draft
 from cbcore.ui.state.precedents import MOST_PRECEDENTS, Precedent
 from cbcore.ui.state.workspace import View, Workspace
@@ -30,7 +30,7 @@ _NEW_IN_2: dict[str, Any] = {
     "borrowed_from": None,
 }
 _OF_REVIEW = ("spare_n", "under_review", "confirmed", "accepted", "borrowed_from")  # kept beside a draft's request
-T = TypeVar("T", Roles, View)
+T = TypeVar("T", Spec, View)
 _TOO_LARGE = "It was too large for this browser tab to keep, and the server no longer has it. Give it again."
 _LONGEST_PASTE_BOX = 100_000  # characters; the data themselves are kept packed
 
@@ -151,7 +151,7 @@ def _draft(saved: dict[str, Any], contents: list[str]) -> Draft:
 
 def _with_choices(draft: Draft, choices: dict[str, Any]) -> Draft:
     request = Request(
-        given=_built(Roles, choices["given"]),
+        given=_built(Spec, choices["given"]),
         edits={(_typed(row, int), _typed(name, str)): _typed(text, str) for row, name, text in choices["edits"]},
         **{
             one.name: _typed(choices[one.name], one.type)

@@ -12,12 +12,12 @@ from cbcore.inference.fitted import Fitted
 from cbcore.intake.dataset import Dataset
 from cbcore.intake.doubts.doubt import Doubt
 from cbcore.intake.examples import EXAMPLES, SOYBEAN, Example
-from cbcore.intake.roles import Roles
 from cbcore.intake.tables.rows import Filter
 from cbcore.lazy import Kept
 from cbcore.lessons.courses import Course, course_of
 from cbcore.report.shown.topics import Settings
 from cbcore.report.study import Study
+from cbcore.spec.spec import Spec
 from cbcore.studies.dose_response import LINKS
 from cbcore.studies.dose_response.scale import SCALES
 from cbcore.ui.state.draft import Draft
@@ -85,7 +85,7 @@ class Results:
 
 
 def _draft_of(example: Example) -> Draft:
-    return Draft(example.title, example.text, example, given=Roles(n=example.n), confirmed=True)
+    return Draft(example.title, example.text, example, given=Spec(n=example.n), confirmed=True)
 
 
 class Workspace:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from cbcore.errors import DataError
-from cbcore.intake.role_table import ROLES, Holds
 from cbcore.intake.table import Table
+from cbcore.spec.roles import ROLES, Holds
 from cbcore.text import listed, quoted
 
 _IN_USE = [role for role in ROLES if role.holds is not Holds.NOTHING and not role.is_treatment]
@@ -27,7 +27,7 @@ MOST_LISTED = 3  # columns; more are given by their first and last
 
 
 @dataclass(frozen=True)
-class Roles:
+class Spec:
     """A field for each setting and option of `role_table`."""
 
     count: str | None = None
@@ -101,7 +101,7 @@ class Roles:
         """The columns of units, dates and the design."""
         return [name for role, name in self.columns if role not in _NUMBER_ROLES]
 
-    def as_given(self) -> "Roles":
+    def as_given(self) -> "Spec":
         """Without the columns that stacking made for the counts, n and dates: it makes them again."""
         return replace(
             self,
@@ -111,7 +111,7 @@ class Roles:
             time=None if self.dates else self.time,
         )
 
-    def found_in(self, table: Table) -> "Roles":
+    def found_in(self, table: Table) -> "Spec":
         """With each column under the table's own spelling. A name not found is left, since stacking may add it."""
 
         def find(name: str) -> str:

@@ -16,7 +16,7 @@ class Role:
     key: str  # in the JSON
     label: str  # on the screen
     holds: Holds
-    setting: str  # the field of `Roles`
+    setting: str  # the field of `Spec`
     flag: str | None  # on the command line, and as a keyword
     noun: str = ""  # in messages
     _: KW_ONLY
@@ -87,6 +87,6 @@ FLAGGED = {role.flag: role for role in ROLES if role.flag}
 EVERYDAY = [ROLE[key] for key in ("count", "trials", "treatment", "block", "date", "unused")]
 MENU = EVERYDAY + sorted((role for role in ROLES if role not in EVERYDAY), key=lambda role: role.holds.value)
 
-# What an owner may say that names no column. Each is a flag, a keyword and a field of `Roles`.
+# What an owner may say that names no column. Each is a flag, a keyword and a field of `Spec`.
 READING_OPTIONS = ("decimal", "over_time", "date_order", "at", "control")
 ANALYSIS_OPTIONS = ("good", "pairs", "lead")
