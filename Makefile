@@ -19,6 +19,7 @@ lint: .venv/dev-installed
 
 bench: .venv/dev-installed
 	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.command
 	$(BIN)/python -m benchmarks.browser
 	$(BIN)/python -m benchmarks.calibration
 

@@ -14,6 +14,7 @@ from benchmarks.layouts import many_varieties
 from benchmarks.live import ROOT, open_browser, serve, settle, streamlit_command, upload, wait_until_idle
 from benchmarks.targets import HEADER, row
 from cbcore import correlated_binomial
+from cbcore.ui.state.workspace import MOST_OPEN
 
 BARE = ROOT / "benchmarks" / "bare"
 _FIRST_CHART = "document.querySelector('.js-plotly-plot .cartesianlayer .point path')"
@@ -97,6 +98,8 @@ def memory_over_uploads(browser: Browser, url: str, pid: int) -> list[float]:
     settle(page)
     for number in range(200):
         upload(page, f"file {number}.csv", _table(50_000, number))
+        if number >= MOST_OPEN:
+            page.get_by_role("button", name="Close file").first.click()
         page.get_by_text(f"Data: file {number}.csv").wait_for()
         settle(page)
         sizes.append(psutil.Process(pid).memory_info().rss / 1e6)

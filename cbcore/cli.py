@@ -4,37 +4,48 @@ import argparse
 import io
 import os
 import sys
-from contextlib import nullcontext
+from importlib.abc import MetaPathFinder
 from itertools import combinations
 from pathlib import Path
-from typing import Any, NoReturn, get_args
+from typing import Any, NoReturn
 
-from cbcore.design.design import DIRECTIONS
 from cbcore.errors import DataError
-from cbcore.inference.analysis import DEFAULT_LEVEL, DEFAULT_SEED
-from cbcore.intake.flags import advice, remedy, request_from
-from cbcore.intake.meaning.dates import DATE_ORDERS
+from cbcore.intake.flags import advice, remedy
 from cbcore.intake.question import Question
-from cbcore.intake.source import run_stages
-from cbcore.intake.table import LineError, Shape
+from cbcore.intake.reader import content_of, load
+from cbcore.intake.table import LineError
 from cbcore.launch import serve
-from cbcore.limits import MAX_BYTES
+from cbcore.limits import MAX_PROJECT_BYTES
 from cbcore.report.formats.terminal import plain_text
 from cbcore.report.public import study_of
-from cbcore.spec.roles import FLAGGED
-from cbcore.spec.spec import EACH_LAST, LEADS, OVER_TIME
-from cbcore.studies.comparison import PAIRS
-from cbcore.studies.dose_response import LINKS
-from cbcore.studies.dose_response.scale import SCALES
+from cbcore.spec.flags import BY_FLAG, given_flags
+from cbcore.spec.option import Option
+from cbcore.spec.project import ENDING
 from cbcore.text import quoted
 from cbcore.version import __version__
 
+# Each flag that writes a file, with its ending and what that holds.
+_OUTPUTS = {
+    "report": (".html", "a self-contained HTML report"),
+    "workbook": (".xlsx", "every table to a workbook"),
+    "r_script": (".R", "a script that repeats the analysis in R"),
+    "save": (ENDING, "a project: the data and every choice, to open again"),
+}
+_REPEATED = ("block", "keep")  # --block is repeated for a site and then its blocks
 _COLUMNS = "COL is a column's name, or its number from 1. For --dates and --stack, A..B is a range."
 
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: {message} (see --help)\n")
+
+
+class _WithoutPandas(MetaPathFinder):
+    """PyArrow imports pandas whenever it can, and that is slow. Of the command's outputs, only R's script needs it."""
+
+    def find_spec(self, fullname: str, path: Any = None, target: Any = None) -> None:
+        if fullname == "pandas":
+            raise ModuleNotFoundError(name=fullname)
 
 
 def _port(text: str) -> int:
@@ -51,42 +62,26 @@ def build_parser() -> argparse.ArgumentParser:
     app.add_argument("--port", type=_port, metavar="N", help="default: 8501, or the next free port")
 
     fit = commands.add_parser("fit", help="analyse a file", epilog=_COLUMNS)
-    fit.add_argument("file", metavar="FILE", help="a CSV, text or spreadsheet file, or - for standard input")
-    fit.add_argument("--n", type=int, metavar="N", help="what every count is out of, where no column says")
-    for flag, role in FLAGGED.items():
-        # --block is repeated for a site and then its blocks.
-        takes: dict[str, Any] = {"nargs": "+", "action": "extend"} if role.many else {}
-        takes |= {"action": "append"} if flag == "block" else {}
-        fit.add_argument(f"--{flag.replace('_', '-')}", metavar="COL", help=role.meaning, **takes)
-    fit.add_argument("--over-time", choices=OVER_TIME, help="whether counts are totals so far, or new at each date")
-    fit.add_argument("--date-order", choices=DATE_ORDERS, help="the order of a date's parts, or the file's own order")
-    fit.add_argument("--at", metavar="DATE", help=f"the date to analyse, or {EACH_LAST} (default: the last)")
-    fit.add_argument("--percent", action=argparse.BooleanOptionalAction, help="the counts are percentages of n")
-    fit.add_argument("--control", metavar="LABEL", help="compare each group with this one (default: by its label)")
-    fit.add_argument("--good", choices=DIRECTIONS, help="which proportions are better, for the efficacy")
-    fit.add_argument("--pairs", choices=PAIRS, help="tukey gives Tukey's test on the proportions (default: scaled)")
-    fit.add_argument("--lead", choices=LEADS, help="with a dose, what the answer is about (default: by its heading)")
-    fit.add_argument("--ed", nargs="+", type=float, default=[], metavar="PERCENT", help="beside ED50 and ED90")
-    fit.add_argument("--link", choices=LINKS, help="the shape of a response to dose (default: logit)")
-    fit.add_argument("--scale", choices=SCALES, help="of the dose (default: log, unless a dose is negative)")
-    fit.add_argument("--runs", action=argparse.BooleanOptionalAction, help="the blocks are repeats of the assay")
-    fit.add_argument("--no-guess", dest="guess", action="store_false", help="give no column a role that is not named")
-    fit.add_argument("--keep", action="append", metavar="COL=VALUE", help="only these rows; repeat it for more")
-    fit.add_argument("--drop-lines", nargs="+", action="extend", type=int, metavar="N", help="lines to leave out")
-    fit.add_argument("--header-line", type=int, metavar="N", help="the line of the headings")
-    fit.add_argument("--sheet", metavar="NAME", help="the workbook's sheet")
-    fit.add_argument(
-        "--shape", choices=get_args(Shape), default="auto", help="whether there is a header, or only a list"
-    )
-    fit.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark of numbers like 1.200")
-    fit.add_argument("--level", type=float, default=DEFAULT_LEVEL, help="of the intervals (default: %(default)s)")
-    fit.add_argument("--seed", type=int, default=DEFAULT_SEED, help="of the simulated tests (default: %(default)s)")
-    fit.add_argument("--json", action="store_true", help="print the full result as JSON")
-    fit.add_argument("--no-pairs", action="store_true", help="leave the lists of pairs out of the JSON")
-    fit.add_argument("--report", type=Path, metavar="OUT.html", help="write a self-contained HTML report")
-    fit.add_argument("--workbook", type=Path, metavar="OUT.xlsx", help="write every table to a workbook")
-    fit.add_argument("--r-script", type=Path, metavar="OUT.R", help="write a script that repeats the analysis in R")
+    fit.add_argument("file", metavar="FILE", help="a CSV, text, spreadsheet or project file, or - for standard input")
+    for flag, row in BY_FLAG.items():
+        fit.add_argument(f"--{flag.replace('_', '-')}", help=row.help.replace("%", "%%"), **_arguments_of(row))
+    fit.add_argument("--no-guess", dest="guess", action="store_false", help="Give no column a role that is not named.")
+    fit.add_argument("--json", action="store_true", help="Print the full result as JSON.")
+    fit.add_argument("--no-pairs", action="store_true", help="Leave the lists of pairs out of the JSON.")
+    for flag, (ending, holds) in _OUTPUTS.items():
+        fit.add_argument(f"--{flag.replace('_', '-')}", type=Path, metavar=f"OUT{ending}", help=f"Write {holds}.")
     return parser
+
+
+def _arguments_of(row: Option) -> dict[str, Any]:
+    if row.item_type is bool:
+        return {"action": argparse.BooleanOptionalAction}
+    arguments: dict[str, Any] = {"metavar": row.metavar, "choices": list(row.choices) or None}
+    if row.item_type in (int, float):
+        arguments["type"] = row.item_type
+    if row.flag in _REPEATED:
+        return arguments | {"action": "append"}
+    return arguments | ({"nargs": "+", "action": "extend"} if row.is_list else {})
 
 
 def main(argv: list[str] | None = None) -> int:
@@ -98,6 +93,8 @@ def main(argv: list[str] | None = None) -> int:
     if options.command == "app":
         serve(options.port)
         return 0
+    if argv is None and not options.r_script:  # the process is then our own
+        sys.meta_path.insert(0, _WithoutPandas())
     try:
         _fit(options)
     except Question as question:
@@ -125,16 +122,15 @@ def _check_distinct(targets: list[Path]) -> None:
 
 
 def _fit(options: argparse.Namespace) -> None:
-    outputs = {".html": options.report, ".xlsx": options.workbook, ".R": options.r_script}
-    _check_distinct([target for target in outputs.values() if target])
+    outputs = {ending: target for flag, (ending, _) in _OUTPUTS.items() if (target := getattr(options, flag))}
+    _check_distinct(list(outputs.values()))
     path = None if options.file == "-" else Path(options.file)
-    with path.open("rb") if path else nullcontext(sys.stdin.buffer) as file:
-        content = file.read(MAX_BYTES + 1)
-    dataset = run_stages(content, request_from(vars(options))).result()
-    study = study_of(path.name if path else "Standard input", dataset, vars(options), path)
+    name, content = content_of(path) if path else ("Standard input", sys.stdin.buffer.read(MAX_PROJECT_BYTES + 1))
+    flags = given_flags({flag: getattr(options, flag) for flag in (*BY_FLAG, "guess")})
+    study = study_of(load(name, content, flags), flags, path)
     for ending, target in outputs.items():
-        if target:
-            study.save(target, ending)
+        study.save(target, ending)
+    dataset = study.dataset
     design = [f"Design: {dataset.design.description}."] if dataset.roles.labels else []
     notes = [f"Read {dataset.roles.describe()}.", *design, *filter(None, [dataset.guessed_note]), *dataset.remarks()]
     print(*notes, sep="\n", file=sys.stderr)

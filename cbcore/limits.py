@@ -4,6 +4,8 @@ from cbcore.errors import DataError
 
 MAX_MEGABYTES = 50
 MAX_BYTES = MAX_MEGABYTES * 2**20
+MAX_PROJECT_MEGABYTES = MAX_MEGABYTES + 5  # a workbook does not shrink in a zip, and the choices come on top
+MAX_PROJECT_BYTES = MAX_PROJECT_MEGABYTES * 2**20
 MAX_ROWS = 2_000_000
 MAX_COLUMNS = 1_000
 MAX_CELLS = 30_000_000

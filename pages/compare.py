@@ -20,9 +20,9 @@ has_labels = len(dataset.table.columns) > len(dataset.roles.value_columns)
 
 offered = {topic.view: topic for topic in results.study.topics}
 studies = list(offered) or ["groups"]
-study = results.view.study if results.view.study in studies else studies[0]
+study = results.spec.shown_topic if results.spec.shown_topic in studies else studies[0]
 if len(studies) > 1:
-    pick = show.mirrored("study", study, partial(space.set_view, "study"))
+    pick = show.mirrored("study", study, partial(space.choose, "shown_topic"))
     st.segmented_control(
         "View",
         studies,

@@ -3,6 +3,4 @@ from cbcore.ui.reading_screen import reading_screen
 from cbcore.ui.state.workspace import workspace
 
 page.start_with_data("data")
-space = workspace()
-if space.draft.source:
-    reading_screen(space, on_data_page=True)
+reading_screen(workspace(), on_data_page=True)

@@ -64,7 +64,9 @@ if inside.open:
 
 if starts.open:
     with starts, st.spinner("Running EM from every start…"):
-        runs = results.kept("starts", (results.view, cap, tol), lambda: course.runs(em_lesson.GRID_OF_STARTS, cap, tol))
+        runs = results.kept(
+            "starts", (results.course_key, cap, tol), lambda: course.runs(em_lesson.GRID_OF_STARTS, cap, tol)
+        )
         st.markdown(show.plain(em_lesson.starts_status(runs, course.fit)))
         show.chart(starts_chart(em_widgets.likelihood_surface(results, whole=True), runs))
         show.note(

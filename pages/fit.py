@@ -20,7 +20,7 @@ analysis, course = results.shown, results.course
 
 with st.spinner("Working out the answer…"), st.container():
     # A pooled view speaks of all the units together.
-    leading = None if results.view.pooled else results.study.leading
+    leading = None if results.spec.pooled else results.study.leading
     if leading:
         # The chart comes straight under the answer.
         render(sorted(results.study.opening(), key=lambda part: isinstance(part, Prose)))
@@ -32,7 +32,7 @@ with st.spinner("Working out the answer…"), st.container():
         st.header(f"Do whole {analysis.words.units} act as one?", anchor=False)
 
 with st.spinner("Fitting and checking the model…"):
-    model = results.study.model(leads=not leading).parts(pooled=results.view.pooled)
+    model = results.study.model(leads=not leading).parts(pooled=results.spec.pooled)
     render(part for part in model if isinstance(part, Finding))
     cards(analysis, results.dataset.design)
 

@@ -6,17 +6,18 @@ from cbcore import text
 from cbcore.inference.posterior import PRIOR_RANGE
 from cbcore.report.shown.parts import Section
 from cbcore.ui import page, show
+from cbcore.ui.option_controls import bound
 from cbcore.ui.render import render
+from cbcore.ui.state.workspace import workspace
 from cbcore.ui.widget_memory import between, recalled
 
 results = page.start_with_data("model_check", can_pool=True)
 
 
 def level_choice() -> None:
-    level = show.mirrored("level", results.level, lambda value: setattr(results, "level", value))
-    st.segmented_control(
-        "Level, for every page", [0.8, 0.9, 0.95, 0.99], format_func=text.level, required=True, **level
-    )
+    levels = sorted({0.8, 0.9, 0.95, 0.99, results.spec.level})
+    pick = bound(workspace(), "level", results.spec.level)
+    st.segmented_control(options=levels, format_func=text.level, required=True, **pick)
 
 
 def shape(symbol: str, name: str) -> float:
@@ -34,7 +35,7 @@ def prior_choices() -> dict[str, Any]:
 
 
 with st.spinner("Checking the model…"):
-    verdict, *parts = results.study.model().parts(pooled=results.view.pooled)
+    verdict, *parts = results.study.model().parts(pooled=results.spec.pooled)
 # The fit itself has a page of its own.
 tabs = {part.key: part for part in parts if isinstance(part, Section) and part.key != "fit"}
 render([verdict, tabs.pop("checks"), *tabs.values()], {"intervals": level_choice, "bayes": prior_choices}, "check")

@@ -27,9 +27,9 @@ with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
 
 
 def box(label: str, low: float, high: float, value: float, step: float, hint: str | None = None) -> Any:
-    # With the value in its key, a box starts afresh when the data change.
+    # With the data and their own value in its key, a box starts afresh when either changes.
     form = "%d" if isinstance(value, int) else "%g"
-    key = f"plan {label} {value}"
+    key = f"plan {label} {value} {results.draft.digest}"
     start = recalled(key, value, between(low, high))
     return st.number_input(label, low, high, start, step, form, key, hint, width=150, persist_state="session")
 
@@ -47,18 +47,17 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     )
     goal: Margin | Difference
     if aim == aims[0]:
-        goal = Margin(box("Margin, ± % points", 0.001, 50.0, 5.0, 0.5) / 100, results.level)
-        promise = (
-            f"estimate {100 * p:g}% to within ± {100 * goal.margin:g} points, at {text.level(results.level)} confidence"
-        )
+        level = results.spec.level
+        goal = Margin(box("Margin, ± % points", 0.001, 50.0, 5.0, 0.5) / 100, level)
+        promise = f"estimate {100 * p:g}% to within ± {100 * goal.margin:g} points, at {text.level(level)} confidence"
     else:
         other = box("Other treatment, %", 0.001, 99.999, round(100 * found.other, 3), 1.0) / 100
         power = box("Power, %", 50.0, 99.9, 80.0, 5.0) / 100
         treatments = box("Treatments", 2, MAX_TREATMENTS, found.treatments, 1)
         hint = f"Each block holds one {plot} of every treatment. That costs a little where there are few."
         in_blocks = st.toggle("In blocks", recalled("plan blocks", True), "plan blocks", hint, persist_state="session")
-        goal = Difference(other, power, results.level, treatments, dataset.roles.pairs or "scaled", in_blocks)
-        test = f"with {text.level(goal.power)} power in a {text.level(1 - results.level)} test"
+        goal = Difference(other, power, results.spec.level, treatments, dataset.roles.pairs or "scaled", in_blocks)
+        test = f"with {text.level(goal.power)} power in a {text.level(1 - results.spec.level)} test"
         test += f" of every pair among {treatments} treatments" if treatments > 2 else ""
         test += ", in blocks" if in_blocks else ""
         promise = f"tell {100 * p:g}% from {100 * other:g}%, {test}"

@@ -1,6 +1,7 @@
 """Independent answers: the reference fits, a row-by-row likelihood, and seeded random data."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from cbcore.intake.source import Request, run_stages
+from cbcore.intake.source import read_in_stages
 from cbcore.spec.spec import Spec
 
 ROOT = Path(__file__).parents[1]
@@ -63,4 +64,4 @@ def random_rows(seed):
 
 
 def load(content, given=None, sheet=None, shape="auto"):
-    return run_stages(content, Request(given or Spec(), sheet=sheet, shape=shape)).result()
+    return read_in_stages(content, replace(given or Spec(), sheet=sheet, shape=shape)).result()

@@ -20,14 +20,14 @@ MAY_IMPORT = {
     "inference": BASE | {"model", "design"},
     "studies": BASE | {"model", "design", "inference"},
     "lessons": BASE | {"model", "design", "inference", "studies"},
-    "spec": BASE | {"model", "intake"},
+    "spec": BASE | {"model"},
     "intake": BASE | {"model", "design", "spec", "pyarrow", "python_calamine", "pandas"},
     "charts": BASE | {"model", "design", "inference", "studies", "lessons", "plotly"},
     "report": BASE
     | {"model", "design", "inference", "studies", "lessons", "spec", "intake", "charts"}
     | {"plotly", "xlsxwriter", "pandas"},
     "ui": BASE | SHOWN | {"design", "launch", "pandas"},
-    "cli": BASE | {"design", "inference", "studies", "spec", "intake", "report", "launch"},
+    "cli": BASE | {"spec", "intake", "report", "launch"},
     "launch": set(),
     # Without NumPy or SciPy, a page cannot do statistics of its own.
     "pages": SHOWN | {"DataError", "text", "ui"},

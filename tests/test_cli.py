@@ -1,12 +1,13 @@
 import io
 import json
+import subprocess
 import sys
 
 import pytest
 
 from cbcore.cli import main
 from tests.awkward import AWKWARD
-from tests.reference import FIXTURES
+from tests.reference import FIXTURES, ROOT
 
 INTAKE = FIXTURES / "intake"
 
@@ -71,3 +72,11 @@ def test_text_and_report_with_awkward_data(name, capsys, tmp_path):
     assert "Methods" in page
     assert "nan" not in out
     assert ">nan" not in page
+
+
+@pytest.mark.parametrize(("output", "loads"), [("--report", False), ("--workbook", False), ("--r-script", True)])
+def test_the_command_loads_pandas_only_for_the_script_for_r(output, loads, tmp_path):
+    code = "import sys; from cbcore.cli import main; sys.exit(main() or 10 + ('pandas' in sys.modules))"
+    command = [sys.executable, "-c", code, "fit", "docs/fungicide.csv", output, tmp_path / "out"]
+    assert subprocess.run(command, cwd=ROOT, capture_output=True).returncode == 10 + loads
+    assert (tmp_path / "out").stat().st_size > 1000

@@ -107,3 +107,37 @@ def test_released_findings_still_render_the_results_that_they_were_given():
     assert (json.loads(some.to_json())["level"], "dose_response" in some.to_json()) == (0.9, False)
     assert ("Fieller intervals" in methods(whole), "Fieller intervals" in methods(some)) == (True, False)
     assert all("Means of strain" in page for page in (to_html(some), tables_html(some, some.comparison)))
+
+
+def test_a_released_program_still_reads_and_drives_the_apps_state():
+    from cbcore.intake.roles import Roles
+    from cbcore.ui.draft import Draft
+    from cbcore.ui.workspace import Results, View
+
+    from cbcore.intake.flags import request_from
+    from cbcore.intake.source import Request, run_stages
+
+    text = "lot,dead\nA,2\nA,3o\nB,4\nB,5"
+    request = Request(Roles("dead", n=9, pairs="tukey"), edits={(1, "dead"): "3"}, keep={"lot": ["A"]})
+    data = run_stages(text, request).result()
+    assert (data.y.tolist(), data.roles.pairs) == ([2, 3], "tukey")
+    assert run_stages(text, request_from({"n": 9, "drop_lines": [3], "json": True})).result().y.tolist() == [2, 4, 5]
+
+    draft = Draft("mine", text, given=Roles(n=9), edits={(1, "dead"): "3"}).read()
+    assert (isinstance(draft, Draft), draft.given.n, draft.names, draft.shape) == (True, 9, ("lot", "dead"), "auto")
+    results = Results(draft, draft.dataset, 0.9, View(pooled=True))
+    assert (results.analysis.level, results.view.pooled, results.kept("one", None, lambda: 1)) == (0.9, True, 1)
+
+    space = Workspace()
+    space.paste("1 2 3", 9)
+    space.settle()
+    space.results.level = 0.8
+    space.set_view("ed", 95.0)
+    space.upload("next.csv", b"1 2 5")
+    space.settle()
+    space.discard_draft()
+    assert (space.draft.name, space.results.level, space.results.view.ed) == ("Pasted counts", 0.8, 95.0)
+    space.choose_example(BIOASSAY)
+    space.restore_paste()
+    space.settle()
+    assert (space.results.dataset.y.tolist(), space.results.study.settings.level) == ([1, 2, 3], 0.8)

@@ -39,6 +39,12 @@ class _Member:
     def __get__(self, instance: object, owner: type) -> Any:
         return _found(self.module, self.name, depth=4).__get__(instance, owner)
 
+    def __set__(self, instance: object, value: Any) -> None:
+        found = _found(self.module, self.name, depth=4)
+        if not isinstance(found, property):
+            raise AttributeError(f"{self.name} cannot be set")
+        found.__set__(instance, value)
+
 
 def _restore(module: ModuleType) -> None:
     vars(module)["__getattr__"] = partial(_found, module.__name__)

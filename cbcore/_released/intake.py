@@ -1,6 +1,8 @@
 """Retired names of `cbcore.intake`."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -9,13 +11,38 @@ from cbcore.design.factor import count_of, crossed
 from cbcore.intake.dataset import Dataset
 from cbcore.intake.designs.columns import Columns
 from cbcore.intake.designs.factors import candidate_factors, candidate_sites
+from cbcore.intake.flags import spec_from
 from cbcore.intake.meaning.column_names import Kind, is_qualified, kind_of
 from cbcore.intake.meaning.series import matching_sets
-from cbcore.intake.source import Request, run_stages
-from cbcore.intake.table import Shape
+from cbcore.intake.source import Reading, Source, read_in_stages
+from cbcore.intake.table import Table
 from cbcore.model.arrays import Ints
-from cbcore.spec.spec import Spec
+from cbcore.spec.flags import BY_FLAG, given_flags
+from cbcore.spec.spec import Shape, Spec
 from cbcore.text import quoted
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    given: Spec = field(default_factory=Spec)
+    unused: frozenset[str] = frozenset()
+    sheet: str | int | None = None
+    shape: Shape = "auto"
+    edits: Mapping[tuple[int, str], str] = field(default_factory=dict)
+    keep: Mapping[str, Collection[str]] = field(default_factory=dict)
+
+    def to_spec(self) -> Spec:
+        keep = {name: tuple(labels) for name, labels in self.keep.items()}
+        return replace(self.given, unused=self.unused, sheet=self.sheet, shape=self.shape, edits=self.edits, keep=keep)
+
+
+def request_from(flags: dict[str, Any]) -> Request:
+    spec = spec_from(given_flags({flag: flags.get(flag) for flag in (*BY_FLAG, "guess")}))
+    return Request(spec, spec.unused, spec.sheet, spec.shape, spec.edits, spec.keep)
+
+
+def run_stages(content: bytes | str | Source, request: Request, original: Table | None = None) -> Reading:
+    return read_in_stages(content, request.to_spec(), original)
 
 
 def load(content: bytes | str, given: Spec | None = None, sheet: str | None = None, shape: Shape = "auto") -> Dataset:

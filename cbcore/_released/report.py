@@ -10,10 +10,30 @@ from cbcore.report.shown import comparison_sheets as sheets
 from cbcore.report.shown.sheet import Sheet
 from cbcore.report.shown.topics import TOPICS, Topic
 from cbcore.report.study import Study
+from cbcore.spec.spec import Spec
 from cbcore.studies.comparison import Comparison
 from cbcore.studies.comparison.outcome import Compared
 from cbcore.studies.dose_response import DoseResponse
 from cbcore.studies.progress import Progress
+
+
+@dataclass(frozen=True)
+class Settings:
+    level: float
+    seed: int
+    ed: tuple[float, ...]
+    link: str
+    scale: str | None
+    runs: bool | None
+    compares: bool
+
+
+def _settings(self: Study) -> Settings:
+    spec = self.spec
+    return Settings(spec.level, spec.seed, spec.ed, spec.link, spec.scale, spec.runs, self.compares)
+
+
+settings = property(_settings)
 
 
 @dataclass(frozen=True)
@@ -43,7 +63,7 @@ def _study(findings: Findings) -> Study:
         def result(self, topic: Topic) -> Any:
             return getattr(findings, topic.key, None)
 
-    study = Given(findings.name, findings.dataset, credit=findings.credit)
+    study = Given(findings.name, findings.dataset, Spec(checked=True), credit=findings.credit)
     vars(study)["topics"] = [topic for topic in dict.fromkeys([*study.topics, *TOPICS]) if study.result(topic)]
     return study
 

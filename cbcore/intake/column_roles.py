@@ -18,16 +18,11 @@ class ColumnRole:
     guessed: bool
 
 
-def named_in(roles: Spec, setting: str) -> tuple[str, ...]:
-    value = getattr(roles, setting)
-    return value if isinstance(value, tuple) else tuple(filter(None, [value]))
-
-
 def by_column(roles: Spec) -> dict[str, str]:
     """The role of each column that `roles` names."""
     found: dict[str, str] = {}
     for role in ROLES:
-        for name in named_in(roles, role.setting):
+        for name in roles.named_in(role.setting):
             # A dose joins the groups by itself.
             if role.key == "dose" or not role.is_treatment or name in roles.groups:
                 found.setdefault(name, role.key)

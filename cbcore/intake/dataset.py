@@ -1,5 +1,6 @@
 """Validated counts and their design, with an account of how they were read."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from itertools import chain, islice
 from typing import Any
@@ -62,6 +63,10 @@ class Dataset:
         of_counts = count_doubts(self.evidence, self.roles, self.y, self.n)
         of_design = design_doubts(self.evidence, self.roles, self.design, self.y)
         return tuple(islice(chain(of_counts, of_design), MOST_DOUBTS))
+
+    def doubts_beyond(self, accepted: Collection[str]) -> list[Doubt]:
+        """Those that are about other columns than these."""
+        return [doubt for doubt in self.doubts if set(doubt.columns) - set(accepted)]
 
     @property
     def title(self) -> str | None:

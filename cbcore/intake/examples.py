@@ -123,6 +123,12 @@ EXAMPLES = {
     )
 }
 
+
+def example_of(name: str, content: object) -> Example | None:
+    example = EXAMPLES.get(name)
+    return example if example and example.text == content else None
+
+
 TEMPLATE = """plot,treatment,block,count,n
 1,Control,B1,7,12
 2,Treated,B1,10,12

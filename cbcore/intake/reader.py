@@ -1,21 +1,38 @@
-"""The reader, for Python users."""
+"""The reader, for Python users and the command."""
 
 import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from cbcore import limits
-from cbcore.errors import DataError
+from cbcore.intake.command import as_read
 from cbcore.intake.dataset import Dataset
-from cbcore.intake.flags import FLAGS, advice, remedy, request_from
+from cbcore.intake.examples import example_of
+from cbcore.intake.files import frames
+from cbcore.intake.flags import advice, remedy, spec_from
 from cbcore.intake.question import Question
-from cbcore.intake.source import Source, run_stages
-from cbcore.intake.table import Column, LineError, Table, strings, unique_name
-from cbcore.intake.tidy import TAGS_KEY, untagged
+from cbcore.intake.source import open_source, read_in_stages
+from cbcore.intake.table import LineError, Table
+from cbcore.limits import MAX_PROJECT_BYTES
+from cbcore.spec.flags import READING_FLAGS, given_flags
+from cbcore.spec.project import Project, is_project, open_project
+from cbcore.spec.spec import Spec
 
-_PLURALS = {"groups": "group", "blocks": "block", "plots": "plot"}
+
+@dataclass(frozen=True, eq=False)
+class Loaded:
+    """An input with its choices, and what was read."""
+
+    name: str
+    content: bytes | str | Table
+    spec: Spec
+    dataset: Dataset
+
+    def to_project(self) -> bytes:
+        content = frames.to_bytes(self.content) if isinstance(self.content, Table) else self.content
+        return Project(self.name, content, self.spec, as_read(self.dataset)).to_bytes()
 
 
 def read(source: str | os.PathLike[str] | bytes | Any, **flags: Any) -> Dataset:
@@ -24,7 +41,7 @@ def read(source: str | os.PathLike[str] | bytes | Any, **flags: Any) -> Dataset:
     Parameters
     ----------
     source : path, bytes or DataFrame
-        A CSV, text or spreadsheet file, its bytes, or a pandas DataFrame.
+        A CSV, text, spreadsheet or project file, its bytes, or a pandas DataFrame.
     **flags
         The flags of `cbcore fit` that say how to read, such as `n=50`, `group=["variety", "dose"]` and
         `over_time="new"`. `sheet` may be a number from 0. What is not given is guessed.
@@ -51,64 +68,43 @@ def read(source: str | os.PathLike[str] | bytes | Any, **flags: Any) -> Dataset:
     >>> data.y.tolist(), data.n.tolist()
     ([4, 0, 4], [6, 6, 6])
     """
-    flags = under_flag_names(flags)
-    if unknown := set(flags) - set(FLAGS):
-        raise TypeError(f"There is no keyword {min(unknown)!r}. Those for reading are {', '.join(FLAGS)}.")
-    request = request_from(flags)
+    with advice_in_python():
+        return load(*content_of(source), given_flags(flags, READING_FLAGS)).dataset
+
+
+def content_of(source: Any) -> tuple[str, bytes | Table]:
+    """A name for it, too."""
     if isinstance(source, str | os.PathLike):
         with Path(source).open("rb") as file:
-            reading = run_stages(file.read(limits.MAX_BYTES + 1), request)
-    elif isinstance(source, bytes | bytearray):
-        reading = run_stages(bytes(source), request)
-    elif hasattr(source, "reset_index") and hasattr(source, "columns"):
-        reading = run_stages(Source({"": ""}), request, _table_of(source))
-    else:
-        raise TypeError(f"read() takes a path, bytes or a DataFrame, not {type(source).__name__}.")
-    if isinstance(question := reading.problem, Question):
-        question.args = (f"{question} {advice(question, in_python=True)}",)
-    elif isinstance(error := reading.problem, LineError):
-        error.args = (f"{error}{remedy(error, in_python=True)}",)
-    return reading.result()
+            return Path(source).name.encode(errors="replace").decode(), file.read(MAX_PROJECT_BYTES + 1)
+    if isinstance(source, bytes | bytearray):
+        return "Data", bytes(source)
+    if hasattr(source, "reset_index") and hasattr(source, "columns"):
+        return "Data", frames.frame_table(source)
+    raise TypeError(f"read() takes a path, bytes or a DataFrame, not {type(source).__name__}.")
 
 
-def under_flag_names(keywords: dict[str, Any]) -> dict[str, Any]:
-    return {_PLURALS.get(name, name): value for name, value in keywords.items()}
+def load(name: str, content: bytes | str | Table, flags: Mapping[str, Any]) -> Loaded:
+    """A project gives its own name, data and choices, which the flags override."""
+    project = open_project(content) if isinstance(content, bytes) and is_project(content, name) else None
+    if project:
+        name, content = project.name, project.content
+    spec = spec_from(flags, project)
+    reading = read_in_stages(open_source(content, project.note if project else None), spec)
+    dataset, example = reading.result(), example_of(name, content)
+    return Loaded(
+        name, content, spec.with_reading(reading.given), dataset.worded(example.words) if example else dataset
+    )
 
 
-def _table_of(frame: Any) -> Table:
-    if frame.empty:
-        raise DataError("There are no data rows: the DataFrame is empty.")
-    limits.check_shape(*frame.shape)
-    tags = frame.attrs.get(TAGS_KEY, {})
-    if any(name is not None for name in frame.index.names):
-        frame = frame.reset_index(allow_duplicates=True)
-    if set(tags) == set(frame.columns):
-        frame = frame.rename(columns=tags)
-    columns: dict[str, Any] = {}
-    orders = {}
-    for heading, values in frame.items():
-        name = unique_name(_text(heading), columns)
-        columns[name] = _cells(values)
-        if getattr(values.dtype, "ordered", False):
-            orders[name] = tuple(map(_text, values.dtype.categories))
-    return untagged(Table(columns, np.arange(1, len(frame) + 1), in_sheet=True, orders=orders))
-
-
-def _cells(values: Any) -> Column:
+@contextmanager
+def advice_in_python() -> Iterator[None]:
+    """Adds the keywords that would answer a question, or leave out a faulty line."""
     try:
-        codes, distinct = values.factorize()
-    except (TypeError, NotImplementedError):  # lists, dicts and arrays cannot be hashed
-        codes, distinct = values.astype(object).map(str, na_action="ignore").factorize()
-    if getattr(values.dtype, "kind", "") == "f" and values.dtype.itemsize < 8:
-        # Widened, 33.3 would become 33.2999992370605, and claim all those digits.
-        digits = np.finfo(f"f{values.dtype.itemsize}").precision
-        distinct = [value if value % 1 == 0 else float(f"{value:.{digits}g}") for value in map(float, distinct)]
-    return strings([*map(_text, distinct), ""]).take(np.where(codes < 0, len(distinct), codes))
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, float):
-        return f"{value:.15g}"  # as a spreadsheet shows it, without the rounding of arithmetic
-    if isinstance(value, tuple):
-        return " ".join(filter(None, map(_text, value)))
-    return " ".join(str(value).removesuffix(" 00:00:00").split())
+        yield
+    except Question as question:
+        question.args = (f"{question} {advice(question, in_python=True)}",)
+        raise
+    except LineError as error:
+        error.args = (f"{error}{remedy(error, in_python=True)}",)
+        raise

@@ -12,19 +12,20 @@ from cbcore.intake.dataset import Dataset
 from cbcore.intake.designs.assembly import assemble
 from cbcore.intake.evidence import Asked
 from cbcore.intake.files.decoding import count_lines, decode, plain_lines
+from cbcore.intake.files.frames import is_saved_frame, saved_table
 from cbcore.intake.files.workbook import SheetNotes, is_workbook, read_workbook
 from cbcore.intake.grids.delimited import EDGE, read_grid
 from cbcore.intake.guessing.value_columns import guess_roles
 from cbcore.intake.guessing.wide import guess_wide
 from cbcore.intake.question import Question
-from cbcore.intake.table import Shape, Table
+from cbcore.intake.table import Table
 from cbcore.intake.tables.codes import with_parts
 from cbcore.intake.tables.from_grid import find_table
 from cbcore.intake.tables.from_list import read_list
 from cbcore.intake.tables.heading_rows import with_heading_column
-from cbcore.intake.tables.rows import Filter, keeping, under_headings, without_lines
+from cbcore.intake.tables.rows import keeping, under_headings, without_lines
 from cbcore.intake.tidy import untagged, with_stated
-from cbcore.spec.spec import Spec
+from cbcore.spec.spec import Shape, Spec
 from cbcore.text import listed, quoted
 
 
@@ -36,6 +37,7 @@ class Source:
     hidden: frozenset[str] = frozenset()
     sheet_notes: Mapping[str, SheetNotes] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    frame: Table | None = None  # a DataFrame's, which has no text
 
     @property
     def is_workbook(self) -> bool:
@@ -75,6 +77,8 @@ class Source:
     def table(
         self, sheet: str, shape: Shape = "auto", header_line: int | None = None, dropped: tuple[int, ...] = ()
     ) -> Table:
+        if self.frame is not None:
+            return replace(untagged(self.frame), notes=self.notes)
         text = plain_lines(self.sheets[sheet])
         if (lines := count_lines(text.encode())) > limits.MAX_ROWS:
             limits.check_shape(lines - text.count("\n\n"), spare_rows=2 * EDGE)
@@ -87,28 +91,24 @@ class Source:
         return replace(untagged(table), in_sheet=self.is_workbook, notes=(*self.notes, *chosen, *unseen, *table.notes))
 
 
-def open_source(content: bytes | str) -> Source:
+def open_source(content: bytes | str | Table, note: str | None = None) -> Source:
+    """A table is a DataFrame's."""
+    source = _opened(content)
+    return replace(source, notes=(note, *source.notes)) if note else source
+
+
+def _opened(content: bytes | str | Table) -> Source:
+    if isinstance(content, Table):
+        return Source({"": ""}, frame=content)
     limits.check_bytes(len(content))
     if isinstance(content, str):
         return Source({"": content.encode(errors="replace").decode()})
+    if is_saved_frame(content):
+        return _opened(saved_table(content))
     if is_workbook(content):
         return Source(*read_workbook(content))
     text, notes = decode(content)
     return Source({"": text}, notes=notes)
-
-
-@dataclass(frozen=True, eq=False)
-class Request:
-    """All that a user may say about how to read an input."""
-
-    given: Spec = field(default_factory=Spec)
-    unused: frozenset[str] = frozenset()  # roles that no column may be guessed for
-    sheet: str | None = None
-    shape: Shape = "auto"
-    edits: Mapping[tuple[int, str], str] = field(default_factory=dict)
-    keep: Filter = field(default_factory=dict)
-    header_line: int | None = None
-    drop_lines: tuple[int, ...] = ()
 
 
 @dataclass(eq=False)
@@ -124,6 +124,7 @@ class Reading:
     dataset: Dataset | None = None
     problem: DataError | None = None
     long: Table | None = None  # with the parts of codes, and stacked
+    given: Spec = field(default_factory=Spec)  # what was asked for, under the input's own spellings
 
     def result(self) -> Dataset:
         if self.dataset is None:
@@ -131,17 +132,18 @@ class Reading:
         return self.dataset
 
 
-def run_stages(content: bytes | str | Source, request: Request, original: Table | None = None) -> Reading:
+def read_in_stages(content: bytes | str | Source, spec: Spec, original: Table | None = None) -> Reading:
     """The one pipeline. Given the source or the `original` table of an earlier reading, it starts from there."""
-    found = Reading(sheet=request.sheet)
+    found = Reading(given=spec.for_reading())
     try:
         found.source = content if isinstance(content, Source) else open_source(content)
-        found.sheet = found.source.choose_sheet(request.sheet)
+        found.sheet = found.source.choose_sheet(spec.sheet)
+        found.given = replace(found.given, sheet=found.sheet or None)
         if original is None:
-            original = found.source.table(found.sheet, request.shape, request.header_line, request.drop_lines)
+            original = found.source.table(found.sheet, spec.shape, spec.header_line, spec.drop_lines)
         found.original = original
-        found.table = original.edited(request.edits)
-        _interpret(found, found.table, request)
+        found.table = original.edited(spec.edits)
+        _interpret(found, found.table)
     except DataError as problem:
         notes = found.source and found.source.sheet_notes.get(found.sheet or "")
         if notes and notes.unsaved:
@@ -152,15 +154,16 @@ def run_stages(content: bytes | str | Source, request: Request, original: Table 
     return found
 
 
-def _interpret(found: Reading, table: Table, request: Request) -> None:
-    headings, found.roles = tuple(table.columns), request.given
-    found.long = table = with_parts(table, [name for item in request.given.split for name in table.find_range(item)])
+def _interpret(found: Reading, table: Table) -> None:
+    headings, found.roles = tuple(table.columns), found.given
+    found.long = table = with_parts(table, [name for item in found.given.split for name in table.find_range(item)])
     found.names = tuple(table.columns)
-    given, unused = with_stated(table, request.given.found_in(table), request.unused)
+    found.given = found.given.found_in(table)
+    given, unused = with_stated(table, found.given, found.given.unused)
     # A filter on a column that stacking makes has to wait for it.
-    keep = under_headings(table, request.keep)
+    keep = under_headings(table, given.keep)
     later = {name: labels for name, labels in keep.items() if not table.has(name)}
-    table = without_lines(table, request.drop_lines)
+    table = without_lines(table, given.drop_lines)
     table = keeping(table, {name: labels for name, labels in keep.items() if name not in later})
     found.roles = given
     found.roles = guess_wide(table, given, unused)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import count
-from typing import Any, Literal, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 import pyarrow as pa
@@ -15,7 +15,6 @@ from cbcore.model.arrays import Bools, Floats, Ints
 from cbcore.text import folded, listed, quoted
 
 Column = Any  # an Arrow array of strings
-Shape = Literal["auto", "header", "headerless", "list"]
 QUOTED_ROWS = 200
 T = TypeVar("T")
 
@@ -159,6 +158,8 @@ class Table:
     def edited(self, edits: Mapping[tuple[int, str], str]) -> "Table":
         """A copy with cells, keyed by (row, column), replaced."""
         columns, edits = dict(self.columns), {(row, self.find(name)): text for (row, name), text in edits.items()}
+        if beyond := [row for row, _ in edits if row not in range(len(self))]:
+            raise DataError(f"A correction is for data row {beyond[0] + 1}, which the table lacks.")
         for name in {name for _, name in edits}:
             changes = dict(sorted((row, text.strip()) for (row, column), text in edits.items() if column == name))
             chosen = np.zeros(len(self), dtype=bool)

@@ -13,22 +13,20 @@ import numpy as np
 from cbcore.design.factor import count_of, crossed
 from cbcore.design.trial import Series, Trial
 from cbcore.errors import DataError
-from cbcore.intake.column_roles import LABEL, UNUSED, column_roles, named_in
+from cbcore.intake.column_roles import LABEL, UNUSED, column_roles
 from cbcore.intake.evidence import Evidence
+from cbcore.intake.files.frames import TAGS_KEY
 from cbcore.intake.meaning.column_names import words_of
 from cbcore.intake.table import Table, distinct, strings, unique_name
 from cbcore.model.arrays import Ints
-from cbcore.spec.roles import ANALYSIS_OPTIONS, READING_OPTIONS, ROLES
-from cbcore.spec.spec import COLUMN_ROLES, LIST_ROLES, LISTS, OTHER_LISTS, Spec
+from cbcore.spec.roles import ROLES
+from cbcore.spec.spec import COLUMN_ROLES, EVERY_ROLE, LIST_ROLES, LISTS, OTHER_LISTS, TAGGED, Spec
 from cbcore.text import unguarded
 
 _TAGS = {role.tag: role.setting for role in ROLES if role.tag}
-# Written as name=value. Counts are saved as totals so far, so `over_time` needs no word.
-_SETTINGS = tuple(name for name in ("main_plot", "dose", *READING_OPTIONS, *ANALYSIS_OPTIONS) if name != "over_time")
-_WORD = rf"(?:{'|'.join(_TAGS)}|(?:{'|'.join(_SETTINGS)})=[^;\]]*)"
-_TAGGED = re.compile(rf"(.+) \[({_WORD}(?:; {_WORD})*)\]")
-TAGS_KEY = "cbcore"
-EVERY_ROLE = frozenset({*COLUMN_ROLES, *LIST_ROLES, *_SETTINGS})
+# An option is written as name=value. Counts are saved as totals so far, so `over_time` needs no word.
+_WORD = rf"(?:{'|'.join(_TAGS)}|(?:{'|'.join(TAGGED)})=[^;\]]*)"
+_HEADING = re.compile(rf"(.+) \[({_WORD}(?:; {_WORD})*)\]")
 _NOT_OF_UNITS = {"date", "count", "n", "frequency", UNUSED}
 _WHOLE_NUMBER = re.compile(r"0|-?[1-9]\d{0,17}")
 
@@ -47,7 +45,7 @@ def tidy_frame(roles: Spec, counts: Series | Trial, rows: Ints | None = None, ev
 
     ground = (*design.sites, *filter(None, [design.replicates, design.block_labels]))
     columns = {factor.name: factor.labels()[unit] for factor in (*ground, *design.treatments, *design.plot_labels)}
-    tags = {name: [tag for tag, role in _TAGS.items() if name in named_in(roles, role)] for name in columns}
+    tags = {name: [tag for tag, role in _TAGS.items() if name in roles.named_in(role)] for name in columns}
 
     def add(name: str, values: Any, tag: str) -> str:
         name = unique_name(name, {*columns, *own})
@@ -73,7 +71,7 @@ def tidy_frame(roles: Spec, counts: Series | Trial, rows: Ints | None = None, ev
         if count_of(crossed(keys, unit.size)) < count_of(unit):
             add(f"{noun} number", unit + 1, LABEL)
 
-    settings = {key: getattr(roles, key) for key in _SETTINGS} | {"at": design.date if roles.at else None}
+    settings = {key: getattr(roles, key) for key in TAGGED} | {"at": design.date if roles.at else None}
     settings |= {"main_plot": design.main_plot, "control": design.control, "good": design.good}
     settings |= {"date_order": evidence.date_order if evidence else None}
     tags[next(iter(columns))] += [f"{key}={quote(value, safe=' /:')}" for key, value in settings.items() if value]
@@ -132,7 +130,7 @@ def _typed(texts: list[str], codes: Ints) -> Any:
 
 def untagged(table: Table) -> Table:
     """If every column is tagged: the table under its plain names, with the roles that the tags give."""
-    matches = [match for name in table.columns if (match := _TAGGED.fullmatch(name))]
+    matches = [match for name in table.columns if (match := _HEADING.fullmatch(name))]
     if len(matches) < len(table.columns):
         return table
     columns: dict[str, Any] = {}
@@ -143,7 +141,7 @@ def untagged(table: Table) -> Table:
         columns[name] = strings(map(unguarded, texts)).take(codes)
         for tag in match[2].split("; "):
             key, _, value = tag.partition("=")
-            if key in _SETTINGS:
+            if key in TAGGED:
                 roles[key] = unquote(value)
             else:
                 role = _TAGS[key]

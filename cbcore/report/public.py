@@ -2,35 +2,34 @@
 
 import json
 import os
+import shutil
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from cbcore import text
 from cbcore.errors import DataError
-from cbcore.inference.analysis import DEFAULT_LEVEL, DEFAULT_SEED
-from cbcore.intake.dataset import Dataset
-from cbcore.intake.reader import read, under_flag_names
+from cbcore.intake.examples import example_of
+from cbcore.intake.reader import Loaded, advice_in_python, content_of, load
+from cbcore.intake.table import Table
 from cbcore.report.formats import html, terminal, workbook
 from cbcore.report.formats.r_script import r_script
 from cbcore.report.shown.parts import Picture, flattened
 from cbcore.report.shown.sheet import Sheet
-from cbcore.report.shown.topics import COMPARISON, DOSE_RESPONSE, Settings
+from cbcore.report.shown.topics import COMPARISON, DOSE_RESPONSE
 from cbcore.report.study import Study
+from cbcore.spec.flags import BY_FLAG, given_flags
+from cbcore.spec.project import ENDING
 
-# Any of these shows that the owner has the groups in mind.
-_COMPARING = ("group", "block", "site", "replicate", "plot", "stack", "main_plot", "control", "good", "pairs")
-_OF_CURVES = ("ed", "link", "scale", "runs")
-_FORMATS: dict[str, Callable[[Study], str | bytes]] = {
+_FORMATS: dict[str, Callable[[Any], str | bytes]] = {
     ".html": html.report,
     ".xlsx": workbook.to_xlsx,
     ".zip": workbook.to_zip,
     ".json": Study.to_json,
     ".txt": terminal.plain_text,
     ".r": r_script,
+    ENDING: lambda study: study.to_project(),
 }
 
 
@@ -39,6 +38,11 @@ class FileStudy(Study):
     """What `cbcore.study` gives."""
 
     path: Path | None = None  # of the data
+    content: bytes | str | Table = field(default=b"", kw_only=True)
+
+    def to_project(self) -> bytes:
+        """The data and every choice about them, as the bytes of a project file."""
+        return Loaded(self.name, self.content, self.spec, self.dataset).to_project()
 
     def to_dict(self) -> dict[str, Any]:
         """The whole result, as `cbcore fit --json` prints it."""
@@ -56,17 +60,15 @@ class FileStudy(Study):
     def save(self, path: str | os.PathLike[str], ending: str | None = None) -> None:
         """The path's ending chooses what is saved, unless `ending` does."""
         path = Path(path)
-        render = _FORMATS.get((ending or path.suffix).lower())
+        ending = (ending or path.suffix).lower()
+        render = _FORMATS.get(ending)
         if render is None:
             raise DataError(f"A study is saved as {text.listed(_FORMATS, last='or')}, not as {text.quoted(path.name)}.")
-        if self.path and path.exists() and self.path.exists() and path.samefile(self.path):
+        is_source = self.path and path.exists() and self.path.exists() and path.samefile(self.path)
+        if is_source and not ending == ENDING == path.suffix.lower():
             raise DataError(f"Saving {text.quoted(path.name)} would overwrite the data. Give it another name.")
         content = render(self)
-        try:
-            path.write_bytes(content.encode() if isinstance(content, str) else content)
-        except OSError as error:
-            error.filename = error.filename or str(path)  # a full disk names no file
-            raise
+        _write(path, content.encode() if isinstance(content, str) else content)
 
     def __repr__(self) -> str:
         return f"<Study of {self.name}: {self.dataset.design.description}. {self.answer}>"
@@ -81,10 +83,10 @@ def study(source: str | os.PathLike[str] | bytes | Any, **flags: Any) -> FileStu
     Parameters
     ----------
     source : path, bytes or DataFrame
-        A CSV, text or spreadsheet file, its bytes, or a pandas DataFrame.
+        A CSV, text, spreadsheet or project file, its bytes, or a pandas DataFrame.
     **flags
         Those of `read`, with `level` and `seed` as in `analyse`, and `ed`, `link`, `scale` and `runs` as in
-        `dose_response`.
+        `dose_response`. They override a project's own choices.
 
     Returns
     -------
@@ -97,7 +99,7 @@ def study(source: str | os.PathLike[str] | bytes | Any, **flags: Any) -> FileStu
         charts() : a Plotly figure for each chart, by title.
         to_dict() : the whole result, as `cbcore fit --json` prints it.
         save(path) : by the path's ending, the report (.html), the workbook (.xlsx), CSV files (.zip), a script for
-            R (.R), the JSON (.json) or plain text (.txt).
+            R (.R), the JSON (.json), plain text (.txt), or a project that reopens to the same results (.cbcore).
 
     Examples
     --------
@@ -109,37 +111,43 @@ def study(source: str | os.PathLike[str] | bytes | Any, **flags: Any) -> FileStu
     0     new   0.8       a
     1     old   0.2       b
     """
-    flags = under_flag_names(flags)
-    dataset = read(source, **{name: flags[name] for name in flags.keys() - {"level", "seed", *_OF_CURVES}})
-    path = Path(source).absolute() if isinstance(source, str | os.PathLike) else None
-    return study_of(path.name if path else "Data", dataset, flags, path)
+    flags = given_flags(flags)
+    with advice_in_python():
+        loaded = load(*content_of(source), flags)
+    return study_of(loaded, flags, Path(source).absolute() if isinstance(source, str | os.PathLike) else None)
 
 
-def study_of(name: str, dataset: Dataset, flags: Mapping[str, Any], path: Path | None) -> FileStudy:
+def study_of(loaded: Loaded, flags: Mapping[str, Any], path: Path | None) -> FileStudy:
     """What a flag asks for must succeed. Beside a dose, the groups may be meant for the curves alone."""
-    given = {flag for flag, value in flags.items() if value is not None and np.size(value) and not _is_blank(value)}
-    design = dataset.design
-    if "block" in given and flags.get("guess") is not False and not design.factors:
+    design, example = loaded.dataset.design, example_of(loaded.name, loaded.content)
+    of_curves = {flag for flag, row in BY_FLAG.items() if row.topic == DOSE_RESPONSE.key} & flags.keys()
+    if "block" in flags and flags.get("guess") is not False and not design.factors:
         raise DataError("--block is for comparing groups: add --group COL.")
-    if not design.doses and (stray := given & {*_OF_CURVES}):
-        raise DataError(f"--{min(stray)} is for a response to dose: add --dose COL.")
-    settings = Settings(
-        flags.get("level", DEFAULT_LEVEL),
-        flags.get("seed", DEFAULT_SEED),
-        tuple(np.ravel(flags["ed"]).tolist()) if "ed" in given else (),
-        flags.get("link") or "logit",
-        flags.get("scale"),
-        flags.get("runs"),
-        compares=bool(given & {*_COMPARING}) or dataset.has_plain_groups or dataset.roles.lead == "means",
-    )
-    found = FileStudy(name.encode(errors="replace").decode(), dataset, settings, path=path)
-    found.analysis  # noqa: B018 (checks the level and the seed)
-    if "group" in given and not design.doses:
+    if of_curves and not design.doses:
+        raise DataError(f"--{min(of_curves)} is for a response to dose: add --dose COL.")
+    credit = example.credit if example else None
+    found = FileStudy(loaded.name, loaded.dataset, loaded.spec, credit, path=path, content=loaded.content)
+    if "group" in flags and not design.doses:
         found.result(COMPARISON)
-    if given & {"dose", *_OF_CURVES}:
+    if "dose" in flags or of_curves:
         found.result(DOSE_RESPONSE)
     return found
 
 
-def _is_blank(value: Any) -> bool:
-    return isinstance(value, str) and not value
+def _write(path: Path, content: bytes) -> None:
+    """An earlier file is replaced only once the new one is whole, so that a full disk loses nothing."""
+    target = path.resolve()
+    partial = target.with_name(f".cbcore-{os.getpid()}.partial")
+    try:
+        if path.is_file() and os.access(target, os.W_OK) and os.access(target.parent, os.W_OK):
+            try:
+                partial.write_bytes(content)
+                shutil.copymode(target, partial)
+                partial.replace(target)
+            finally:
+                partial.unlink(missing_ok=True)
+        else:
+            path.write_bytes(content)
+    except OSError as error:
+        error.filename = str(path)  # a full disk names no file
+        raise

@@ -3,7 +3,7 @@
 import io
 import json
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import dropwhile, islice, takewhile
@@ -21,8 +21,13 @@ from cbcore.report.shown import methods, model_sections, reading_sheets, unit_sh
 from cbcore.report.shown.answer import over_dates
 from cbcore.report.shown.parts import Finding, Note, Part, Section, Text, flattened, joined
 from cbcore.report.shown.sheet import Sheet
-from cbcore.report.shown.topics import COMPARISON, PROGRESS, TOPICS, Settings, Topic
+from cbcore.report.shown.topics import COMPARISON, PROGRESS, TOPICS, Topic
+from cbcore.spec.option import Stage
+from cbcore.spec.spec import OPTIONS, Spec
 
+# Any of these shows that the owner has the groups in mind.
+_COMPARING = {"groups", "block", "sites", "replicate", "plots", "stack", "main_plot"}
+_COMPARING |= {name for name, row in OPTIONS.items() if row.topic == COMPARISON.key}
 _PIECES_A_WRITE = 10_000
 _NOT_IN_FILE_NAMES = r"[\s<>:\"/\\|?*\x00-\x1f]+"
 
@@ -36,14 +41,13 @@ def analyse_dataset(dataset: Dataset, level: float, seed: int = DEFAULT_SEED) ->
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Study:
-    """Each result is computed when it is first shown. Studies that share `kept` redo only what a setting changes."""
+    """Each result is computed when it is first shown. Studies that share `kept` redo only what an option changes."""
 
     name: str
     dataset: Dataset
-    settings: Settings = field(default_factory=Settings)
+    spec: Spec = field(default_factory=Spec)
     credit: str | None = None
     kept: Kept = field(default_factory=Kept)
-    accepted: Collection[Doubt] = ()  # the doubts that the owner has seen, and gone on with
 
     @property
     def title(self) -> str:
@@ -51,29 +55,42 @@ class Study:
 
     @property
     def open_doubts(self) -> list[Doubt]:
-        return [doubt for doubt in self.dataset.doubts if doubt not in self.accepted]
+        return self.dataset.doubts_beyond(self.spec.accepted)
+
+    @property
+    def accepted(self) -> list[Doubt]:
+        """The doubts that the owner has seen, and gone on with."""
+        return [doubt for doubt in self.dataset.doubts if doubt not in self.open_doubts]
+
+    @lazy
+    def compares(self) -> bool:
+        """False for groups that were only guessed from their values, and that their owner has not seen."""
+        has_them_in_mind = self.spec.checked or not _COMPARING.isdisjoint(self.spec.chosen())
+        return has_them_in_mind or self.dataset.has_plain_groups or self.dataset.roles.lead == "means"
 
     def file_name(self, ending: str) -> str:
         """After the data, in what any system allows."""
         stem = re.sub(r"\.\w{2,4}$", "", self.name)
-        return f"{re.sub(_NOT_IN_FILE_NAMES, '-', stem).strip('-. ')[:60] or 'cbcore'}-{ending}"
+        stem = re.sub(_NOT_IN_FILE_NAMES, "-", stem).strip("-. ")[:60] or "cbcore"
+        return stem + ending if ending.startswith(".") else f"{stem}-{ending}"
 
     @property
     def analysis(self) -> Analysis:
-        level, seed = self.settings.level, self.settings.seed
+        level, seed = self.spec.level, self.spec.seed
         return self.kept("analysis", (level, seed), lambda: analyse_dataset(self.dataset, level, seed))
 
     @lazy
     def topics(self) -> list[Topic]:
         """Those that the design calls for, in the order shown."""
-        places = {place: topic for topic in TOPICS if (place := topic.place(self.dataset)) is not None}
-        return [places[place] for place in sorted(places)]
+        places = {topic: place for topic in TOPICS if (place := topic.place(self.dataset)) is not None}
+        return sorted(places, key=places.__getitem__)
 
     def result(self, topic: Topic) -> Any:
         """A `DataError` says why there is none."""
-        if topic is COMPARISON and not self.settings.compares:
+        if topic is COMPARISON and not self.compares:
             raise DataError(f"Their columns were only guessed. If the guess is right, add {design_flags(self.dataset)}")
-        used = {name: getattr(self.settings, name) for name in topic.uses}
+        own = [row.name for row in OPTIONS.values() if row.topic == topic.key and row.stage is Stage.ANALYSIS]
+        used = {name: getattr(self.spec, name) for name in ("level", *own)}
         return self.kept(topic.key, tuple(used.values()), lambda: topic.run(self.dataset, **used))
 
     def _outcomes(self) -> Iterator[tuple[Topic, Any]]:
@@ -119,7 +136,7 @@ class Study:
     def section(self, topic: Topic, folded: bool = False) -> Section:
         def parts(**choices: Any) -> Iterator[Part]:
             if topic is PROGRESS and len(self.dataset.design.group) > 1:
-                choices["compares"] = self.settings.compares
+                choices["compares"] = self.compares
             rest = iter(topic.parts(self.result(topic), **choices))
             first = next(rest)
             if topic is COMPARISON and isinstance(first, Finding) and not folded:
@@ -134,7 +151,7 @@ class Study:
     def _over_dates(self) -> list[str]:
         if PROGRESS not in self.topics:
             return []
-        return self.kept("over dates", self.settings.level, lambda: list(over_dates(self.result(PROGRESS))))
+        return self.kept("over dates", self.spec.level, lambda: list(over_dates(self.result(PROGRESS))))
 
     @property
     def odd_units(self) -> tuple[list[unit_sheets.OddUnit], list[str]]:
@@ -172,11 +189,7 @@ class Study:
         """The first, and any more of its kind, such as the means of each factor."""
         parts = dropwhile(lambda part: not isinstance(part, Sheet), (part for part, _ in flattened(self.sections())))
         first, *rest = takewhile(lambda part: isinstance(part, Sheet), parts)
-        return [
-            sheet
-            for sheet in (first, *rest)
-            if isinstance(sheet, Sheet) and (sheet is first or "Letters" in sheet.columns)
-        ]
+        return [sheet for sheet in (first, *rest) if isinstance(sheet, Sheet) and (sheet is first or sheet.has_letters)]
 
     @property
     def methods(self) -> str:

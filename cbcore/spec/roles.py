@@ -86,7 +86,3 @@ FLAGGED = {role.flag: role for role in ROLES if role.flag}
 # The menu opens with these.
 EVERYDAY = [ROLE[key] for key in ("count", "trials", "treatment", "block", "date", "unused")]
 MENU = EVERYDAY + sorted((role for role in ROLES if role not in EVERYDAY), key=lambda role: role.holds.value)
-
-# What an owner may say that names no column. Each is a flag, a keyword and a field of `Spec`.
-READING_OPTIONS = ("decimal", "over_time", "date_order", "at", "control")
-ANALYSIS_OPTIONS = ("good", "pairs", "lead")

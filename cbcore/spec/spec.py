@@ -1,14 +1,18 @@
-"""Which column plays which part."""
+"""Every choice about a data set: how it is read, corrected and analysed."""
 
 import contextlib
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Container, Mapping
+from dataclasses import KW_ONLY, dataclass, fields, replace
+from functools import partial
+from typing import Any, Literal, Protocol, get_args
 
 from cbcore.errors import DataError
-from cbcore.intake.table import Table
-from cbcore.spec.roles import ROLES, Holds
+from cbcore.spec import option as parsers
+from cbcore.spec.option import Option, Stage, option
+from cbcore.spec.roles import FLAGGED, ROLES, Holds
 from cbcore.text import listed, quoted
 
+Shape = Literal["auto", "header", "headerless", "list"]
 _IN_USE = [role for role in ROLES if role.holds is not Holds.NOTHING and not role.is_treatment]
 # The settings that one column fills, and those that several may, each with its noun.
 COLUMN_ROLES = {role.setting: role.noun for role in _IN_USE if not role.many}
@@ -22,46 +26,129 @@ _NUMBER_ROLES = [role.noun if role.many else role.setting for role in ROLES if r
 SOLE_ROLES = (*_NUMBER_ROLES, "time")
 OVER_TIME = {"total": "totals so far", "new": "new since the last date"}
 EACH_LAST = "each-last"
-LEADS = ("curve", "means")
 MOST_LISTED = 3  # columns; more are given by their first and last
+_SHAPES = ("Automatic", "First row is the header", "No header", "Every number is a count")
+
+_tagged = partial(option, is_tagged=True)
+_of_comparison = partial(option, is_tagged=True, topic="comparison")
+_of_analysis = partial(option, stage=Stage.ANALYSIS)
+_of_curves = partial(option, stage=Stage.ANALYSIS, topic="dose_response")
+_of_view = partial(option, stage=Stage.VIEW)
+
+
+class Headings(Protocol):
+    """A table, as far as its columns' names go."""
+
+    @property
+    def columns(self) -> Container[str]: ...
+    def find(self, name: str) -> str: ...
+    def find_range(self, item: str) -> list[str]: ...
 
 
 @dataclass(frozen=True)
 class Spec:
-    """A field for each setting and option of `role_table`."""
+    """A row an option: its type, default, flag and label. A field that names columns has its row in `ROLES`.
 
+    The flags, keywords, repeated command, snapshot and project file all follow from these rows. The fields' names are
+    stored in projects, and those before `KW_ONLY` were released in this order.
+    """
+
+    # fmt: off
     count: str | None = None
     trials: str | None = None
     failures: str | None = None
     frequency: str | None = None
-    unit: str | None = None  # rows that share it are added up
+    unit: str | None = None
     groups: tuple[str, ...] = ()
     block: str | None = None
-    ignored: tuple[str, ...] = ()  # never to be guessed for a role
-    n: int | None = None  # the trials of every unit, where no column gives them
-    decimal: str | None = None  # settles numbers like 1.200
-    sites: tuple[str, ...] = ()  # or years: blocks lie within them
-    plots: tuple[str, ...] = ()  # units that share these, and their group and block, are subsamples
-    time: str | None = None  # the column of dates
-    dates: tuple[str, ...] = ()  # columns of counts, one for each date
-    stack: tuple[str, ...] = ()  # columns of counts, one for each replicate or treatment
-    over_time: str | None = None  # a key of OVER_TIME
-    at: str | None = None  # the date to analyse, or EACH_LAST
-    percent: bool | None = None  # whether the counts are percentages of n
-    main_plot: str | None = None  # one of the groups
-    dose: str | None = None  # joins the groups
-    control: str | None = None  # a label
-    good: str | None = None  # "higher" or "lower"
-    pairs: str | None = None  # how they are compared
-    date_order: str | None = None  # one of DATE_ORDERS
-    add_count: tuple[str, ...] = ()  # such as severity classes
-    add_failures: tuple[str, ...] = ()  # further outcomes that belong in n
-    stack_trials: tuple[str, ...] = ()  # the n of each column of `stack` or `dates`
-    stack_failures: tuple[str, ...] = ()  # or its failures
-    replicate: str | None = None  # blocks lie within it, as in a lattice
-    identifiers: tuple[str, ...] = ()  # only tell units apart
-    split: tuple[str, ...] = ()  # codes, whose parts become columns
-    lead: str | None = None  # with a dose: one of LEADS
+    ignored: tuple[str, ...] = ()
+    n: int | None = option(None, "n", "These are out of, n", metavar="N", parse=parsers.trials,
+                           help="What every count is out of, where no column says.")
+    decimal: str | None = _tagged(None, "decimal", choices=".,", metavar="MARK",
+                                  help="The decimal mark of numbers like 1.200.")
+    sites: tuple[str, ...] = ()
+    plots: tuple[str, ...] = ()
+    time: str | None = None
+    dates: tuple[str, ...] = ()
+    stack: tuple[str, ...] = ()
+    over_time: str | None = option(None, "over_time", "The counts are", choices=OVER_TIME,
+                                   help="Whether counts are totals so far, or new at each date.")
+    at: str | None = _tagged(None, "at", "Date analysed", metavar="DATE",
+                             help=f"The date to analyse, or {EACH_LAST}. The default is the last.")
+    percent: bool | None = option(None, "percent", "The counts are percentages of n",
+                                  help="The counts are percentages of n.")
+    main_plot: str | None = None
+    dose: str | None = None
+    control: str | None = _of_comparison(None, "control", "Control", metavar="LABEL",
+                                         help="Compare each group with this one. The default goes by its label.")
+    good: str | None = _of_comparison(None, "good", "Which is better?", choices=("higher", "lower"),
+                                      help="Which proportions are better, for the answer and the efficacy.")
+    pairs: str | None = _of_comparison(None, "pairs", "Method",
+                                       choices={"scaled": "Variance follows the mean", "tukey": "Tukey's test"},
+                                       help="Tukey's test takes every group to vary alike, which fails near 0% and "
+                                            "100%. Use it if you must report it.")
+    _: KW_ONLY
+    add_count: tuple[str, ...] = ()
+    add_failures: tuple[str, ...] = ()
+    stack_trials: tuple[str, ...] = ()
+    stack_failures: tuple[str, ...] = ()
+    replicate: str | None = None
+    identifiers: tuple[str, ...] = ()
+    split: tuple[str, ...] = ()
+    unused: frozenset[str] = option(frozenset())  # the options that are to stay empty, and not be guessed
+    date_order: str | None = _tagged(None, "date_order",
+                                     choices=("file", "dmy", "mdy", "ymd", "dm", "md", "ym", "my", "m"),
+                                     help="The order of a date's parts, or the file's own order.")
+    lead: str | None = _tagged(None, "lead", "The answer leads with", choices=("curve", "means"),
+                               help="With a dose, what the answer is about. The default goes by its heading.")
+    sheet: str | int | None = option(None, "sheet", "Sheet", metavar="NAME", parse=parsers.sheet,
+                                     help="The workbook's sheet.")
+    shape: Shape = option("auto", "shape", "Layout", choices=dict(zip(get_args(Shape), _SHAPES, strict=True)),
+                          parse=str, help="Whether there is a header, or only a list.")
+    header_line: int | None = option(None, "header_line", "Headings are on line", metavar="N", parse=parsers.line,
+                                     help="The line of the headings.")
+    drop_lines: tuple[int, ...] = option((), "drop_lines", "Lines to leave out", metavar="N", parse=parsers.line,
+                                         help="Lines to leave out.")
+    keep: Mapping[str, tuple[str, ...]] = option({}, "keep", metavar="COL=VALUE", parse=parsers.row_filter,
+                                                 help="Only these rows. Repeat it for more.")
+    edits: Mapping[tuple[int, str], str] = option({})  # corrected cells, by row and column
+
+    checked: bool = _of_analysis(False)  # its owner has seen the reading, and gone on
+    accepted: frozenset[str] = _of_analysis(frozenset())  # the columns of the doubts that they went on with
+    level: float = _of_analysis(0.95, "level", "Level, for every page", parse=parsers.level,
+                                help="Of the intervals and tests. The default is 0.95.")
+    seed: int = _of_analysis(1, "seed", parse=parsers.seed, help="Of the simulated tests. The default is 1.")
+    ed: tuple[float, ...] = _of_curves((), "ed", "Another effective dose, %", metavar="PERCENT",
+                                       parse=parsers.percentage, help="Beside the ED50 and ED90.")
+    link: str = _of_curves("logit", "link", "Curve", choices=("logit", "probit"),
+                           help="They agree near the ED50 and part in the tails. Use probit if your protocol asks.")
+    scale: str | None = _of_curves(None, "scale", "Scale of dose", choices=("log", "linear"),
+                                   help="The default is log, unless a dose is negative.")
+    runs: bool | None = _of_curves(None, "runs", "The blocks are repeats of the assay",
+                                   help="Repeats are a sample of assays, so the intervals allow for how they differ. "
+                                        "Field blocks are not.")
+
+    pooled: bool = _of_view(False)  # although there is a design
+    shown_group: int | None = _of_view(None)  # in the charts of the fit
+    shown_topic: str | None = _of_view(None)  # on Compare treatments
+    shown_figure: str | None = _of_view(None)  # of a plot's progress
+    # fmt: on
+
+    def chosen(self, *stages: Stage) -> dict[str, Any]:
+        """The options that are not at their defaults: of these stages, or of all."""
+        rows = (row for row in OPTIONS.values() if row.stage in stages or not stages)
+        return {row.name: value for row in rows if (value := getattr(self, row.name)) != row.default}
+
+    def for_reading(self) -> "Spec":
+        return Spec(**self.chosen(Stage.READING))
+
+    def with_reading(self, other: "Spec") -> "Spec":
+        return replace(other.for_reading(), **self.chosen(Stage.ANALYSIS, Stage.VIEW))
+
+    def named_in(self, setting: str) -> tuple[str, ...]:
+        """The columns that have a role, whether it takes one or several."""
+        value = getattr(self, setting)
+        return value if isinstance(value, tuple) else tuple(filter(None, [value]))
 
     @property
     def columns(self) -> list[tuple[str, str]]:
@@ -111,7 +198,7 @@ class Spec:
             time=None if self.dates else self.time,
         )
 
-    def found_in(self, table: Table) -> "Spec":
+    def found_in(self, table: Headings) -> "Spec":
         """With each column under the table's own spelling. A name not found is left, since stacking may add it."""
 
         def find(name: str) -> str:
@@ -160,3 +247,20 @@ class Spec:
 
 def span_of(names: tuple[str, ...]) -> str:
     return listed(map(quoted, names)) if len(names) <= MOST_LISTED else f"{quoted(names[0])} to {quoted(names[-1])}"
+
+
+def _rows() -> dict[str, Option]:
+    """The roles come first."""
+    rows = {
+        role.setting: Option(flag, role.label, role.meaning, metavar="COL", is_tagged=role.is_treatment)
+        for flag, role in FLAGGED.items()
+    }
+    rows |= {one.name: one.metadata["option"] for one in fields(Spec) if one.metadata}
+    types, blank = {one.name: one.type for one in fields(Spec)}, Spec()
+    return {name: replace(row, name=name, type=types[name], default=getattr(blank, name)) for name, row in rows.items()}
+
+
+OPTIONS = _rows()
+TAGGED = tuple(name for name, row in OPTIONS.items() if row.is_tagged)
+# With all of these unused, nothing is guessed.
+EVERY_ROLE = frozenset({*COLUMN_ROLES, *LIST_ROLES, *TAGGED})

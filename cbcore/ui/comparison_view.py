@@ -9,13 +9,10 @@ from streamlit.delta_generator import DeltaGenerator
 from cbcore.report.formats.html import paper_tables
 from cbcore.report.shown.comparison_sections import MOST_GROUP_CHARTS
 from cbcore.report.shown.topics import COMPARISON
-from cbcore.studies.comparison import PAIRS
 from cbcore.studies.comparison.outcome import Compared
-from cbcore.ui import show
+from cbcore.ui.option_controls import segments
 from cbcore.ui.render import MOST_ROWS, Controls, render
 from cbcore.ui.state.workspace import Workspace
-
-_PAIRS = {"scaled": "Variance follows the mean", "tukey": "Tukey's test"}
 
 
 def groups_view(space: Workspace, headline: DeltaGenerator) -> None:
@@ -47,11 +44,7 @@ def paper_button(space: Workspace, compared: Compared) -> None:
 
 def _pairs(space: Workspace, compared: Compared) -> dict[str, Any]:
     if compared.plots.scaled and compared.outcome.method != "exact" and space.draft.dataset:
-        pick = show.mirrored("pairs", compared.plots.pairs, partial(space.choose, "pairs"))
-        hint = (
-            "Tukey's test takes every group to vary alike, which fails near 0% and 100%. Use it if you must report it."
-        )
-        st.segmented_control("Method", PAIRS, format_func=_PAIRS.__getitem__, required=True, help=hint, **pick)
+        segments(space, "pairs", compared.plots.pairs)
     groups = compared.outcome.groups
     if len(groups.pairs) <= MOST_ROWS:
         return {}

@@ -6,14 +6,17 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from cbcore.report.shown.topics import DOSE_RESPONSE, PROGRESS
-from cbcore.spec.spec import LEADS
-from cbcore.studies.dose_response import LINKS, DoseResponse
+from cbcore.spec.spec import OPTIONS
+from cbcore.studies.dose_response import DoseResponse
 from cbcore.studies.dose_response.curves import are_runs, has_enough_doses
 from cbcore.studies.dose_response.scale import SCALES
 from cbcore.studies.progress import FIGURES
 from cbcore.ui import comparison_view, show
+from cbcore.ui.option_controls import bound, segments
 from cbcore.ui.render import render
-from cbcore.ui.state.workspace import HIGHEST_ED, LOWEST_ED, Workspace
+from cbcore.ui.state.workspace import Workspace
+
+_LOWEST_ED, _HIGHEST_ED = 0.01, 99.99  # percent
 
 
 def dose_view(space: Workspace, headline: DeltaGenerator) -> None:
@@ -24,31 +27,36 @@ def dose_view(space: Workspace, headline: DeltaGenerator) -> None:
 
 
 def _curve_choices(space: Workspace, result: DoseResponse) -> None:
-    view, design = space.results.view, space.results.dataset.design
+    spec, design = space.draft.spec, space.results.dataset.design
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if any(curve.half_way > 0 for curve in result.curves):
-            pick = show.mirrored("ed", view.ed, partial(space.set_view, "ed"))
-            label = "Another effective dose, %"
-            st.number_input(label, LOWEST_ED, HIGHEST_ED, None, 5.0, "%g", placeholder="Such as 95", width=200, **pick)
+            last = next((ed for ed in spec.ed[-1:] if _LOWEST_ED <= ed <= _HIGHEST_ED), None)
+            others = spec.ed[:-1] if last else spec.ed  # a project may bring several
+            st.number_input(
+                min_value=_LOWEST_ED,
+                max_value=_HIGHEST_ED,
+                value=None,
+                step=5.0,
+                format="%g",
+                placeholder="Such as 95",
+                width=200,
+                **bound(space, "ed", last, lambda ed: (*others, ed) if ed else others),
+            )
         if has_enough_doses(design):
-            pick = show.mirrored("link", view.link, partial(space.set_view, "link"))
-            hint = "They agree near the ED50 and part in the tails. Use probit if your protocol asks for it."
-            st.segmented_control("Curve", list(LINKS), format_func=str.capitalize, required=True, help=hint, **pick)
+            segments(space, "link", spec.link)
             if min(curve.data.dose.min() for curve in result.curves) >= 0:
-                pick = show.mirrored("scale", result.curves[0].data.scale.name, partial(space.set_view, "scale"))
-                st.segmented_control("Scale of dose", SCALES, format_func=str.capitalize, required=True, **pick)
-        if has_enough_doses(design) and space.draft.roles.lead:
-            pick = show.mirrored("lead", space.draft.roles.lead, partial(space.choose, "lead"))
-            st.segmented_control("The answer leads with", LEADS, format_func=str.capitalize, required=True, **pick)
+                # Log is the default, and as a choice it would refuse a dose that was later corrected to below 0.
+                pick = bound(space, "scale", spec.scale or "log", lambda scale: None if scale == "log" else scale)
+                st.segmented_control(options=SCALES, format_func=str.capitalize, required=True, **pick)
+            if space.draft.roles.lead:
+                segments(space, "lead", space.draft.roles.lead)
         if design.blocks > 1:
-            runs = are_runs(design) if view.runs is None else view.runs
-            pick = show.mirrored("runs", runs, partial(space.set_view, "runs"))
-            hint = "Repeats are a sample of assays, so the intervals allow for how they differ. Field blocks are not."
-            st.toggle("The blocks are repeats of the assay", help=hint, **pick)
+            runs = are_runs(design) if spec.runs is None else spec.runs
+            st.toggle(help=OPTIONS["runs"].help, **bound(space, "runs", runs))
 
 
 def progress_view(space: Workspace, headline: DeltaGenerator) -> None:
-    study, chosen = space.results.study, space.results.view.figure
+    study, chosen = space.results.study, space.draft.spec.shown_figure
     progress, section = study.result(PROGRESS), study.section(PROGRESS)
     if not progress.figures:
         render(section.parts(), tabs="comparison")
@@ -59,7 +67,7 @@ def progress_view(space: Workspace, headline: DeltaGenerator) -> None:
         list(progress.figures),
         format_func=lambda key: FIGURES[key].capitalize(),
         required=True,
-        **show.mirrored("figure", key, partial(space.set_view, "figure")),
+        **show.mirrored("figure", key, partial(space.choose, "shown_figure")),
     )
     with st.spinner("Following the counts…"):
         compared = progress.compared(key)

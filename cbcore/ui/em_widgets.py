@@ -8,7 +8,7 @@ from cbcore.inference.surface import Surface
 from cbcore.lessons.em_lesson import Working
 from cbcore.model.em import DEFAULT_MAX_ITER, DEFAULT_START, EMFit
 from cbcore.ui import show
-from cbcore.ui.state.workspace import Results
+from cbcore.ui.state.results import Results
 from cbcore.ui.widget_memory import between, recalled
 
 TOLERANCE = 1e-8
@@ -40,15 +40,15 @@ def clickable_surface(surface: Surface, run: EMFit) -> None:
 
 
 def em_run(results: Results, start: tuple[float, float], cap: int = DEFAULT_MAX_ITER, tol: float = TOLERANCE) -> EMFit:
-    return results.kept("em", (results.view, start, cap, tol), lambda: results.course.runs([start], cap, tol)[0])
+    return results.kept("em", (results.course_key, start, cap, tol), lambda: results.course.runs([start], cap, tol)[0])
 
 
 def likelihood_surface(results: Results, whole: bool, start: tuple[float, float] | None = None) -> Surface:
     """The view stays put while the start is within it."""
-    usual = results.kept("surface", (results.view, whole), lambda: results.course.surface(whole, DEFAULT_START))
+    usual = results.kept("surface", (results.course_key, whole), lambda: results.course.surface(whole, DEFAULT_START))
     if start in (None, DEFAULT_START) or (start and usual.holds(*start)):
         return usual
-    return results.kept("wider surface", (results.view, start), lambda: results.course.surface(False, start))
+    return results.kept("wider surface", (results.course_key, start), lambda: results.course.surface(False, start))
 
 
 def _tex(value: float) -> str:

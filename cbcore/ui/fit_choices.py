@@ -5,19 +5,20 @@ from functools import partial
 import streamlit as st
 
 from cbcore.ui import show
-from cbcore.ui.state.workspace import Results, workspace
+from cbcore.ui.state.results import Results
+from cbcore.ui.state.workspace import workspace
 
 
 def pooling_switch(results: Results) -> None:
     if within := results.analysis.within_design:
-        pick = show.mirrored("pooled", results.view.pooled, partial(workspace().set_view, "pooled"))
+        pick = show.mirrored("pooled", results.spec.pooled, partial(workspace().choose, "pooled"))
         hint = f"Fit one p to all the {within.words.units}, as if there were no design."
         st.toggle(f"Pool the {within.within}", help=hint, **pick)
 
 
 def group_box(results: Results) -> None:
     if len(groups := results.course.groups) > 1:
-        pick = show.mirrored("shown group", results.view.group, partial(workspace().set_view, "group"))
+        pick = show.mirrored("shown group", results.group, partial(workspace().choose, "shown_group"))
         st.selectbox(
             "Group shown",
             range(len(groups)),

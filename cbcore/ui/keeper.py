@@ -9,6 +9,7 @@ from cbcore import text
 from cbcore.errors import DataError
 from cbcore.intake.examples import SOYBEAN
 from cbcore.ui import show, widget_memory
+from cbcore.ui.state.draft import Review
 from cbcore.ui.state.snapshot import OtherVersionError, restored, snapshot
 from cbcore.ui.state.workspace import Workspace, workspace
 
@@ -51,7 +52,7 @@ def forget() -> None:
 
 
 def has_own_data(space: Workspace) -> bool:
-    return bool(space.own_paste or space.own_upload or not space.draft.example or not space.results.draft.example)
+    return bool(space.own)
 
 
 def keep() -> list[str]:
@@ -81,7 +82,7 @@ def keep() -> list[str]:
                 "session": link.session,
                 "restored": link.restored,
                 "refused": refused,
-                "reviewing": space.waits and not space.draft.confirmed,
+                "reviewing": space.draft.review is not Review.DONE,
                 "snapshot": link.foreign or (None if untouched else saved),
             }
         )
@@ -92,9 +93,9 @@ def keep() -> list[str]:
         warnings.append(_FOREIGN)
     if refused and has_own_data(space):
         warnings.append("This browser will not keep your data, so reloading the page would lose them.")
-    elif too_large and (space.draft.source or space.results.draft.name in too_large):
-        name = text.quoted(too_large[0])
-        warnings.append(f"{name} is too large for this tab to keep: after a reload you would need to give it again.")
+    elif too_large:
+        names, it = text.listed(map(text.quoted, too_large)), "them" if too_large[1:] else "it"
+        warnings.append(f"This tab has no room to keep {names}: a reload would lose {it}. Save keeps a copy.")
     return warnings
 
 

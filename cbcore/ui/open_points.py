@@ -1,6 +1,7 @@
 """A reading's error, questions and doubts. Each has a number, which its columns carry too."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import streamlit as st
 
@@ -44,13 +45,14 @@ def _error(space: Workspace, problem: DataError) -> None:
     if isinstance(problem, LineError) and 0 < len(problem.lines) <= _MOST_LINES_DROPPED:
         word = draft.table.line_word if draft.table else "line"
         lines = f"{text.plural(word) if problem.lines[1:] else word} {text.listed(map(str, problem.lines), 5)}"
-        st.button(f"Leave out {lines}", on_click=space.choose, args=("drop_lines", (*draft.drop_lines, *problem.lines)))
+        dropped = tuple(sorted({*draft.spec.drop_lines, *problem.lines}))
+        st.button(f"Leave out {lines}", on_click=space.choose, args=("drop_lines", dropped))
 
 
 def _answers(space: Workspace, question: Question, asked: str, at: int) -> None:
     setting, table = question.setting, space.draft.table
     if setting == "n":
-        typed = show.mirrored("asked n", None, space.type_n)
+        typed = show.mirrored("asked n", None, partial(space.choose, "n"))
         st.number_input(
             asked, 1, MAX_TRIALS, None, placeholder="Type n", width=170, label_visibility="collapsed", **typed
         )

@@ -8,11 +8,13 @@ import streamlit as st
 from cbcore.report.formats.html import report
 from cbcore.report.formats.r_script import r_script
 from cbcore.report.formats.workbook import to_xlsx, to_zip
+from cbcore.spec.project import ENDING
 from cbcore.ui import data_panel, keeper, show
 from cbcore.ui.fit_choices import pooling_switch
 from cbcore.ui.navigation import PAGES, ensure_navigation
 from cbcore.ui.reading_screen import reading_screen
-from cbcore.ui.state.workspace import Results, workspace
+from cbcore.ui.state.results import Results
+from cbcore.ui.state.workspace import workspace
 from cbcore.ui.widget_memory import recalled
 
 _FORMATS = ("PNG", "SVG")
@@ -35,10 +37,11 @@ def start_with_data(key: str, can_pool: bool = False) -> Results:
     _prepare(key)
     warnings, space = keeper.keep(), workspace()
     data_panel.sidebar(space)
-    _below_the_sidebar(key, is_covered=space.waits and key != "data")
-    _heading(key, None if space.waits else space.results, can_pool)
+    _below_the_sidebar(key, is_covered=bool(space.incoming) or (space.waits and key != "data"))
+    _heading(key, None if space.waits or space.incoming else space.results, can_pool)
     with st.container():
         _warn(warnings)
+        data_panel.about_new_input(space)
         if not space.waits:
             data_panel.notices(space, on_data_page=key == "data")
         st.container(key="phone-hint").caption("Tap » above for the other pages, or to enter your own counts.")
@@ -85,6 +88,15 @@ def _heading(key: str, results: Results | None, can_pool: bool = False) -> None:
 
 def _downloads(results: Results | None) -> None:
     if results:
+        st.download_button(
+            "Save",
+            results.to_project,
+            results.study.file_name(ENDING),
+            "application/octet-stream",
+            icon=":material/save:",
+            on_click="ignore",
+            help="Your data, corrections and choices in one file. Upload it to carry on, or send it to a colleague.",
+        )
         st.download_button(
             "Report",
             lambda: report(results.study),

@@ -5,9 +5,9 @@ from functools import partial
 
 import streamlit as st
 
-from cbcore.design.design import DIRECTIONS
 from cbcore.spec.spec import EACH_LAST, LIST_ROLES, OVER_TIME
 from cbcore.ui import show
+from cbcore.ui.option_controls import bound, segments
 from cbcore.ui.state.workspace import Workspace
 
 _MOST_CONTROLS = 500
@@ -22,7 +22,7 @@ def role_box(space: Workspace, role: str, names: Sequence[str]) -> None:
     label, hint = _LABELS[role]
     chosen, choose = getattr(space.draft.roles, role), partial(space.choose, role)
     if role in LIST_ROLES:
-        pick = show.mirrored(f"role {role}", list(chosen), choose)
+        pick = show.mirrored(f"role {role}", list(chosen), lambda names: choose(tuple(names)))
         options = list(dict.fromkeys([*names, *chosen]))
         width = min(720, max(160, 8 * len(label), 90 + sum(8 * len(name) + 42 for name in chosen)))
         st.multiselect(label, options, placeholder="None", help=hint, width=width, select_all=False, **pick)
@@ -35,9 +35,9 @@ def date_box(space: Workspace) -> None:
     design = space.draft.dataset and space.draft.dataset.design
     if design and design.dates:
         options = [*design.dates, EACH_LAST] if design.date == EACH_LAST else list(design.dates)
-        pick = show.mirrored("at", design.date, partial(space.choose, "at"))
+        pick = bound(space, "at", design.date)
         names = {EACH_LAST: "Each unit's last"}
-        st.selectbox("Date analysed", options, format_func=lambda date: names.get(date, date), width=160, **pick)
+        st.selectbox(options=options, format_func=lambda date: names.get(date, date), width=160, **pick)
 
 
 def _main_plot_box(space: Workspace) -> None:
@@ -57,22 +57,21 @@ def _control_box(space: Workspace) -> None:
     design = space.draft.dataset and space.draft.dataset.design
     if design and design.factors and len(design.group) <= _MOST_CONTROLS:
         labels = dict.fromkeys(level for factor in (*design.treatments, design.group) for level in factor.levels)
-        pick = show.mirrored("control", design.control, partial(space.choose, "control"))
-        st.selectbox("Control", list(labels), None, placeholder="No control", width=160, **pick)
+        pick = bound(space, "control", design.control)
+        st.selectbox(options=list(labels), index=None, placeholder="No control", width=160, **pick)
 
 
 def direction_box(space: Workspace) -> None:
     """Empty until the count's heading or its owner says which way is good."""
     design = space.draft.dataset and space.draft.dataset.design
     if design and len(design.group) > 1:
-        pick = show.mirrored("good", design.good, partial(space.choose, "good"))
-        st.segmented_control("Which is better?", DIRECTIONS, format_func=str.capitalize, **pick)
+        segments(space, "good", design.good, required=False)
 
 
 def design_choices(space: Workspace, study: str) -> None:
     """The parts of the design that a comparison turns on."""
     draft = space.draft
-    labels = [name for name in draft.names if name not in (*draft.roles.value_columns, draft.roles.time)]
+    labels = [name for name in draft.reading.names if name not in (*draft.roles.value_columns, draft.roles.time)]
     with st.container(horizontal=True, vertical_alignment="bottom"):
         role_box(space, "groups", labels)
         if study == "dose":
@@ -97,5 +96,5 @@ def count_choices(space: Workspace) -> None:
         _control_box(space)
         date_box(space)
         if roles.time:
-            pick = show.mirrored("over time", roles.over_time, partial(space.choose, "over_time"))
-            st.selectbox("The counts are", OVER_TIME, index=None, format_func=OVER_TIME.__getitem__, width=230, **pick)
+            pick = bound(space, "over_time", roles.over_time)
+            st.selectbox(options=OVER_TIME, index=None, format_func=OVER_TIME.__getitem__, width=230, **pick)

@@ -11,6 +11,7 @@ from cbcore.intake.table import Table
 from cbcore.spec.roles import EVERYDAY, MENU, ROLE, Holds
 from cbcore.text import printable
 from cbcore.ui import show
+from cbcore.ui.state.draft import Draft
 from cbcore.ui.state.workspace import Workspace
 
 _ROWS = 5
@@ -51,7 +52,7 @@ def sheet_view(space: Workspace, table: Table, marks: Mapping[str, str]) -> None
                 )
                 cells = (printable(cell[:_LONGEST_CELL]) or _EMPTY for cell in _cells(space, table, name))
                 st.container(key=f"cells-{look}-{at}").text("\n".join(cells))
-                st.text(_how_many(table if name in table.columns else draft.long or table, name))
+                st.text(_how_many(draft, table if name in table.columns else draft.reading.long or table, name))
 
 
 def _give_role(space: Workspace, name: str, role: str) -> None:
@@ -77,16 +78,25 @@ def roles_on_offer(space: Workspace, name: str | None = None) -> list[str]:
     return [role.key for role in MENU if role.key in offered or role.key == own]
 
 
-def _how_many(table: Table, name: str) -> str:
-    """The first rows seldom show all the levels of a treatment."""
-    different = table.kept("different", name, lambda: len(table.columns[name].unique()))
+def _how_many(draft: Draft, table: Table, name: str) -> str:
+    """The first rows seldom show all the levels of a treatment. Rows that were left out do not count."""
+    left_out = (draft.dataset or draft.reading.long or table).left_out
+    lines = np.concatenate([table.lines[:0], *(part.lines for part in left_out)])
+
+    def count() -> int:
+        cells = table.columns[name]
+        if table.is_list and draft.dataset:  # one line holds many counts
+            return len(cells.take(draft.dataset.rows).unique())
+        return len(cells.filter(~np.isin(table.lines, lines)).unique())
+
+    different = table.kept(f"different without {hash(lines.tobytes())}", name, count)
     return "all the same" if different == 1 else f"{different:,} different"
 
 
 def _cells(space: Workspace, table: Table, name: str) -> list[str]:
     if name in table.columns:
         return table.columns[name][:_ROWS].to_pylist()
-    long = space.draft.long
+    long = space.draft.reading.long
     assert long is not None
     if long.origin is None:
         return long.columns[name][:_ROWS].to_pylist()

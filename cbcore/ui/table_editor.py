@@ -1,8 +1,6 @@
 """The rarer choices about a table: its sheet and header, which rows count, and corrections to its cells."""
 
-import re
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 
 import pandas as pd
@@ -17,7 +15,10 @@ from cbcore.intake.table import Table
 from cbcore.intake.tables.labels import labels_in
 from cbcore.limits import MAX_ROWS
 from cbcore.spec.roles import ROLE
+from cbcore.spec.spec import OPTIONS
 from cbcore.ui import show
+from cbcore.ui.line_ranges import read_lines, written_lines
+from cbcore.ui.option_controls import bound
 from cbcore.ui.sheet_view import roles_on_offer
 from cbcore.ui.state.workspace import Workspace
 
@@ -25,26 +26,22 @@ _WINDOW = 500
 _FIRST_LINES = 12
 _RANGE_FROM = 8  # with fewer columns, each is soon set by itself
 _MOST_FILTER_VALUES = 2000
-_SHAPES = {
-    "auto": "Automatic",
-    "header": "First row is the header",
-    "headerless": "No header",
-    "list": "Every number is a count",
-}
+_REFUSED_LINES = "refused lines"
 
 
 def more_choices(space: Workspace) -> None:
-    draft = space.draft
+    draft, spec = space.draft, space.draft.spec
     has_error = draft.problem is not None and not draft.questions
-    is_wanted = bool(has_error or draft.edits or draft.drop_lines or draft.keep or draft.header_line)
+    is_wanted = bool(has_error or spec.edits or spec.drop_lines or spec.keep or spec.header_line)
     with st.expander("Rows, headings and cells", expanded=is_wanted):
         with st.container(horizontal=True, vertical_alignment="bottom"):
             layout_choices(space)
+        if refusal := st.session_state.pop(_REFUSED_LINES, None):
+            st.error(show.plain(f"{refusal} The lines left out are as they were."))
         if draft.table is None:
             _first_lines(space)
             return
-        pick = show.mirrored("percent", bool(draft.roles.percent), partial(space.choose, "percent"))
-        st.toggle("The counts are percentages of n", **pick)
+        st.toggle(**bound(space, "percent", bool(draft.roles.percent)))
         if len(draft.table.columns) >= _RANGE_FROM:
             _role_for_range(space, list(draft.table.columns))
         cell_editor(space, draft.table)
@@ -52,42 +49,32 @@ def more_choices(space: Workspace) -> None:
 
 
 def layout_choices(space: Workspace) -> None:
-    draft = space.draft
+    draft, spec, shapes = space.draft, space.draft.spec, OPTIONS["shape"].choices
     if draft.source and len(draft.source.sheets) > 1:
-        pick = show.mirrored("sheet", draft.sheet, partial(space.choose, "sheet"))
-        st.selectbox("Sheet", list(draft.source.sheets), index=None, required=True, width=200, **pick)
-    pick = show.mirrored("shape", draft.shape, partial(space.choose, "shape"))
-    st.selectbox("Layout", list(_SHAPES), format_func=_SHAPES.__getitem__, width=220, **pick)
-    pick = show.mirrored("header line", draft.header_line, partial(space.choose, "header_line"))
-    st.number_input("Headings are on line", 1, MAX_ROWS, None, placeholder="Automatic", width=170, **pick)
+        pick = bound(space, "sheet", draft.reading.sheet)
+        st.selectbox(options=list(draft.source.sheets), index=None, required=True, width=200, **pick)
+    st.selectbox(options=list(shapes), format_func=shapes.__getitem__, width=220, **bound(space, "shape", spec.shape))
+    pick = bound(space, "header_line", spec.header_line)
+    st.number_input(min_value=1, max_value=MAX_ROWS, value=None, placeholder="Automatic", width=170, **pick)
     if draft.table is not None:
         _filter(space, draft.table)
-    _lines_dropped(space)
+    pick = show.mirrored("lines dropped", written_lines(spec.drop_lines), partial(_drop_lines, space))
+    st.text_input(OPTIONS["drop_lines"].label, placeholder="Such as 7, 21-24", width=170, **pick)
 
 
-def _lines_dropped(space: Workspace) -> None:
-    def drop(typed: str) -> None:
-        lines: list[int] = []
-        for first, last in re.findall(r"(\d{1,7})(?: ?[-–] ?(\d{1,7}))?", typed):
-            lines += range(int(first), int(last or first) + 1)
-        space.choose("drop_lines", lines)
-
-    runs: list[list[int]] = []
-    for line in space.draft.drop_lines:
-        if runs and runs[-1][-1] == line - 1:
-            runs[-1][1:] = [line]
-        else:
-            runs.append([line])
-    pick = show.mirrored("lines dropped", ", ".join("-".join(map(str, run)) for run in runs), drop)
-    st.text_input("Lines to leave out", placeholder="Such as 7, 21-24", width=170, **pick)
+def _drop_lines(space: Workspace, typed: str) -> None:
+    try:
+        space.choose("drop_lines", read_lines(typed))
+    except DataError as problem:
+        st.session_state[_REFUSED_LINES] = str(problem)
 
 
 def _first_lines(space: Workspace) -> None:
     """Where no table was found, the text itself shows which line to name."""
     draft = space.draft
-    if draft.source and draft.sheet in draft.source.sheets:
+    if draft.source and draft.reading.sheet in draft.source.sheets:
         with suppress(DataError):
-            lines = first_lines(plain_lines(draft.source.sheets[str(draft.sheet)]))[:_FIRST_LINES]
+            lines = first_lines(plain_lines(draft.source.sheets[str(draft.reading.sheet)]))[:_FIRST_LINES]
             st.code("\n".join(f"{number:>3}  {text.printable(line[:200])}" for number, line in lines), language=None)
 
 
@@ -106,10 +93,14 @@ def _role_for_range(space: Workspace, names: list[str]) -> None:
 
 
 def _filter(space: Workspace, table: Table) -> None:
-    def keep(name: str | None, values: list[str]) -> None:
-        space.filter_rows({name: values} if name else {})
+    """The last filter. A project may bring more, and each comes up as the one after it is cleared."""
+    *others, last = space.draft.spec.keep.items() or [(None, ())]
 
-    column, kept = next(iter(space.draft.keep.items()), (None, ()))
+    def keep(name: str | None, values: list[str]) -> None:
+        space.filter_rows({str(other): own for other, own in others} | ({name: tuple(values)} if name else {}))
+
+    table = table if last[0] is None or table.has(last[0]) else space.draft.reading.long or table
+    column, kept = (table.find(last[0]), last[1]) if last[0] and table.has(last[0]) else (None, ())
     pick = show.mirrored("filter column", column, lambda name: keep(name, []))
     st.selectbox("Filter by", list(table.columns), index=None, placeholder="All rows", width=170, **pick)
     if column is None:
@@ -148,16 +139,16 @@ def cell_editor(space: Workspace, table: Table) -> None:
         )
     rows = slice(first, first + _WINDOW)
     # Streamlit keeps an editor's changes under its key, so a new table, window or undo needs a new key.
-    key = f"cells {id(draft.original)} {first} {st.session_state.get('undos', 0)}"
+    key = f"cells {id(draft.reading.original)} {first} {st.session_state.get('undos', 0)}"
 
     def apply() -> None:
         changed = st.session_state[key]["edited_rows"].items()
         edits = {(first + int(row), names[int(at)]): cell or "" for row, cells in changed for at, cell in cells.items()}
-        space.propose(replace(space.draft, edits={**space.draft.edits, **edits}))
+        space.choose("edits", {**space.draft.spec.edits, **edits})
 
     def undo() -> None:
         st.session_state["undos"] = st.session_state.get("undos", 0) + 1
-        space.propose(replace(space.draft, edits={}))
+        space.choose("edits", {})
 
     cells = {str(at): table.columns[name][rows].to_pylist() for at, name in enumerate(names)}
     st.data_editor(
@@ -173,5 +164,5 @@ def cell_editor(space: Workspace, table: Table) -> None:
         on_change=apply,
         alt=f"The table as read: {text.counted(len(table), 'row')}",
     )
-    if draft.edits:
-        st.button(f"Undo {text.counted(len(draft.edits), 'correction')}", icon=":material/undo:", on_click=undo)
+    if draft.spec.edits:
+        st.button(f"Undo {text.counted(len(draft.spec.edits), 'correction')}", icon=":material/undo:", on_click=undo)

@@ -90,10 +90,10 @@ def test_what_cannot_be_kept_is_said(server, visit):
     page = visit(server.url)
     rows = (f"{number},{number % 7},6" for number in np.random.default_rng(1).integers(10**15, size=250_000))
     upload(page, "large.csv", "\n".join(["id,count,n", *rows]).encode())
-    sees(page, "'large.csv' is too large for this tab to keep")
+    sees(page, "This tab has no room to keep 'large.csv'")
     for _ in range(2):
         reload(page)
-        sees(page, "large.csv could not be used. It was too large")
+        sees(page, "It was too large for this browser tab to keep")
 
     page = visit(
         server.url,
@@ -117,3 +117,16 @@ def test_a_later_versions_copy_is_said_on_explore_and_kept(server, visit):
     reload(page)
     sees(page, "work from another version")
     assert page.evaluate("sessionStorage.getItem('cbcore')") == later
+
+
+def test_save_and_a_colleagues_upload(server, visit):
+    page = with_choices(visit(f"{server.url}/data"))
+    saved = download(page, page.get_by_role("button", name="Save").first)
+    colleague = visit(server.url)
+    upload(colleague, saved.suggested_filename, saved.path().read_bytes())
+    sees(colleague, NAMED)
+    assert saved.suggested_filename == "mine.cbcore"
+    choose(colleague, "Choose an example", "Dogwood")
+    reload(colleague)
+    colleague.get_by_test_id("stSidebar").get_by_role("button", name="mine.csv").click()
+    sees(colleague, NAMED)

@@ -9,7 +9,7 @@ import pytest
 from cbcore import DataError, fit
 from cbcore.intake.counts.validation import validate
 from cbcore.intake.examples import EXAMPLES, TEMPLATE
-from cbcore.intake.source import Request, open_source, run_stages
+from cbcore.intake.source import open_source, read_in_stages
 from cbcore.report.study import analyse_dataset
 from cbcore.spec.spec import Spec
 from tests.reference import CASES, FIXTURES, SOYBEAN, UNEQUAL, field_file, load
@@ -237,7 +237,7 @@ def test_the_highest_dose_may_come_before_each_subtotal():
 
 
 def test_a_filter_takes_every_spelling_of_its_label():
-    data = run_stages("year,count,n\n1990,1,6\n1990.0,4,6\n1991,3,6", Request(keep={"year": ["1990"]})).result()
+    data = read_in_stages("year,count,n\n1990,1,6\n1990.0,4,6\n1991,3,6", Spec(keep={"year": ("1990",)})).result()
     assert data.y.tolist() == [1, 4]
     assert not data.varies("year")
 

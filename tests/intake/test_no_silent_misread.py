@@ -10,7 +10,9 @@ import xlsxwriter
 
 import cbcore
 from cbcore import DataError
+from cbcore.cli import main
 from cbcore.design.direction import good_of
+from cbcore.intake.command import command_for
 from cbcore.intake.question import Question
 from cbcore.report.formats.tidy_csv import tidy_csv
 from tests.trials import HANDOVER
@@ -173,15 +175,11 @@ def test_only_a_heading_of_known_words_has_a_direction(heading, good):
 
 
 def test_a_guessed_rate_keeps_its_means_in_the_lead_wherever_the_reading_is_repeated(capsys):
-    from cbcore.cli import main
-    from cbcore.intake.command import command_for
-    from cbcore.intake.source import Request
-
     path = HANDOVER / "nitrogen_rates.csv"
     guessed = cbcore.study(path)
     assert "ED50" not in guessed.answer
     assert cbcore.study(tidy_csv(guessed.dataset)).answer == guessed.answer
-    assert main([*shlex.split(command_for(str(path), Request(), guessed.dataset))[1:], "--json"]) == 0
+    assert main([*shlex.split(command_for(str(path), guessed.spec, guessed.dataset))[1:], "--json"]) == 0
     assert guessed.answer in capsys.readouterr().out
     for named in (path, tidy_csv(guessed.dataset)):
         assert cbcore.study(named, dose="N rate (kg/ha)").answer.startswith("The ED50")

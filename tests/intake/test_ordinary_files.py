@@ -1,6 +1,7 @@
 """Sheets as people keep them, and the command that repeats their reading."""
 
 import shlex
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ import pytest
 import cbcore
 from cbcore.intake.flags import for_any_shell
 from cbcore.intake.meaning.dates import read_dates
-from cbcore.intake.source import Request, run_stages
+from cbcore.intake.source import read_in_stages
 from tests.trials import EVERYDAY
 
 
@@ -72,8 +73,8 @@ def test_a_spanning_row_completes_the_headings(header):
 def test_columns_still_answer_to_their_names_without_the_spanning_row():
     path = EVERYDAY / "two_row_header.csv"
     data = cbcore.read(path, count="Dead (2)", failures="Alive (2)", group="column 1")
-    request = Request(data.roles, edits={(0, "Dead (2)"): "3"})
-    assert (data.y.sum(), run_stages(path.read_bytes(), request).result().y.sum()) == (86, 87)
+    request = replace(data.roles, edits={(0, "Dead (2)"): "3"})
+    assert (data.y.sum(), read_in_stages(path.read_bytes(), request).result().y.sum()) == (86, 87)
 
 
 @pytest.mark.parametrize("day", ["0", "", "NA"])

@@ -10,9 +10,10 @@ import cbcore
 from cbcore import DataError
 from cbcore.cli import build_parser
 from cbcore.intake.command import command_for
-from cbcore.intake.flags import request_from
-from cbcore.intake.source import run_stages
+from cbcore.intake.flags import spec_from
+from cbcore.intake.source import read_in_stages
 from cbcore.report.formats.tidy_csv import tidy_csv
+from cbcore.spec.flags import BY_FLAG, given_flags
 from tests.intake.test_designs import read
 from tests.reference import FIXTURES
 from tests.trials import CASES, PITFALL_CASES, command, path_of
@@ -143,9 +144,10 @@ def as_read(dataset):
 
 
 def by_command(arguments):
-    request = request_from(vars(options := build_parser().parse_args(arguments)))
+    options = build_parser().parse_args(arguments)
+    request = spec_from(given_flags({flag: getattr(options, flag) for flag in (*BY_FLAG, "guess")}))
     with open(options.file, "rb") as file:
-        return request, run_stages(file.read(), request).dataset
+        return request, read_in_stages(file.read(), request).dataset
 
 
 @pytest.mark.parametrize("case", CASES + PITFALL_CASES, ids=lambda case: " ".join([case["file"], *case["args"]]))

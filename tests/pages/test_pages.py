@@ -113,16 +113,33 @@ def test_a_bad_file_loses_nothing(app):
     assert "Line 3: '4o'" in shown(app)
     assert not app.metric
     upload(app, "%PDF", "paper.pdf")
-    assert "Results are still for **Pasted counts** · 5 units" in shown(app)
+    assert "**paper.pdf** could not be used" in shown(app)
     assert app.text_area[0].value == "1 2 3 6 6"
-    button(app, "Go back").click().run()
+    button(app, "Pasted counts").click().run()
     assert not app.error
-    assert named(app.number_input, "trials").value == 6
+    upload(app, "%PDF", "paper.pdf")
+    assert "Results are still for **Pasted counts** · 5 units of 6" in shown(app)
+
+
+def test_a_sixth_data_set_asks_which_to_close(app):
+    for number in range(6):
+        upload(app, f"count,n\n{number},9\n4,9", f"{number}.csv")
+    assert ("Which should be closed to make room for 5.csv?" in shown(app), len(app.metric)) == (True, 0)
+    button(app, "Close 2.csv").click().run()
+    assert "Data: **5.csv**" in shown(app)
+
+
+def test_a_plans_typed_n_stays_with_its_data(app):
+    app.switch_page("pages/plan.py").run()
+    upload(app, "count,n\n3,9\n4,9", "a.csv")
+    app.main.number_input[0].set_value(40).run()
+    upload(app, "count,n\n5,9\n7,9", "b.csv")
+    assert app.main.number_input[0].value == 9
 
 
 def test_an_upload_never_inherits_the_last_n(app):
-    for _ in range(2):
-        upload(app, "1 2 5")
+    for counts in ("1 2 5", "1 2 6"):
+        upload(app, counts)
         assert "Give n" in app.warning[0].value
         named(app.number_input, "trials").set_value(8).run()
         assert "3 units of 8" in shown(app)
@@ -150,7 +167,7 @@ def test_an_example_does_not_lose_a_paste(app):
     app.text_area[0].set_value("1 2 3").run()
     named(app.number_input, "trials").set_value(9).run()
     named(app.selectbox, "example").set_value("Dogwood anthracnose").run()
-    button(app, "Bring back").click().run()
+    button(app, "Pasted counts").click().run()
     assert "3 units of 9" in shown(app)
 
 

@@ -127,3 +127,30 @@ def test_the_menu_opens_with_the_everyday_roles_and_its_divider_is_no_role(app):
     assert menu.options[:4] == ["Count", "Out of (n)", "Treatment", "Block"]
     menu.set_value(menu.options[6]).run()
     assert named(app.selectbox, "role of form").value == "unused"
+
+
+def test_lines_that_cannot_be_read_say_why_and_those_left_out_are_not_counted(app):
+    upload(app.switch_page("pages/data.py").run(), "lot,dead,n\nA,2,9\nB,3,9\nC,5,9\nD,6,9\nTotal,16,36", go_on=False)
+    named(app.text_input, "lines dropped").set_value("2 to 3").run()
+    assert [one.value for one in app.text if one.value.endswith(("different", "same"))] == (
+        ["2 different"] * 2 + ["all the same"]
+    )
+    named(app.text_input, "lines dropped").set_value("9-7").run()
+    assert ("runs backwards" in shown(app), named(app.text_input, "lines dropped").value) == (True, "2-3")
+
+
+def test_a_borrowed_n_is_put_to_its_owner_with_a_box_to_change_it(app):
+    upload(app, "lot,dead\nA,2\nA,3\nB,5\nB,6", "a.csv")
+    named(app.number_input, "asked n").set_value(100).run()
+    upload(app, "lot,dead\nA,1\nA,3\nB,5\nB,9", "b.csv", go_on=False)
+    assert "As in 'a.csv', each count is taken to be out of 100" in shown(app)
+    named(app.number_input, "n").set_value(50).run()
+    button(app, "This is right").click().run()
+    assert "Data: **b.csv** · 2 lots; 4 replicates of 50" in shown(app)
+
+
+def test_a_choice_that_spoils_a_reading_can_be_undone(app):
+    upload(app.switch_page("pages/data.py").run(), "lot,dead,n\nA,2,9\nA,3,9\nB,5,9\nB,6,9", go_on=False)
+    named(app.selectbox, "role of lot").set_value("count").run()
+    button(app, "Undo my changes").click().run()
+    assert "16 of 36 died" in shown(app)

@@ -30,7 +30,7 @@ def test_the_report_takes_the_sheets_own_title():
 
 def test_an_accepted_doubt_moves_to_the_reading():
     study = cbcore.study(table_of(["Chemical control", "A", "B"]), group="variety")
-    accepted = replace(study, accepted=study.dataset.doubts)
+    accepted = replace(study, spec=replace(study.spec, accepted=frozenset({"variety"})))
     for one, is_first in ((study, True), (accepted, False)):
         page = report(one)
         assert (page.index("the control to judge") < page.index("How the data were read")) == is_first

@@ -47,8 +47,8 @@ def every_page(app):
     yield from every_tab(app.switch_page("pages/model_check.py").run(), "model_check")
     for topic, result in results.study.results():
         for figure in getattr(result, "figures", [None]):
-            app.session_state["workspace"].set_view("study", topic.view)
-            app.session_state["workspace"].set_view("figure", figure)
+            app.session_state["workspace"].choose("shown_topic", topic.view)
+            app.session_state["workspace"].choose("shown_figure", figure)
             yield from every_tab(app.switch_page("pages/compare.py").run(), "compare")
     yield on_the_page(app.switch_page("pages/data.py").run())
 

@@ -64,7 +64,8 @@ def _row_an_outcome(evidence: Evidence, y: Ints, n: Ints) -> Doubt | None:
             rows = columns.codes(name).argsort(kind="stable").reshape(outcomes, -1)
             if (y[rows].sum(0) == n[rows]).all() and np.unique(y[rows[0]]).size >= _BEYOND_CHANCE:
                 labels = [columns.table.cell(name, row) for row in columns.rows[rows[:, 0]].tolist()]
-                remedies = (Answer(f"Count those with {quoted(one)}", {"keep": {name: (one,)}}) for one in labels)
+                filters = {label: {**evidence.asked.given.keep, name: (label,)} for label in labels}
+                remedies = (Answer(f"Count those with {quoted(one)}", {"keep": filters[one]}) for one in labels)
                 message = (
                     f"Does {quoted(name)} say which outcome a row counts? Its rows add up to n, but each was taken "
                     "for a unit. Keep only the rows of one outcome."

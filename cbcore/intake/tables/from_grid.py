@@ -12,7 +12,7 @@ from cbcore.errors import DataError
 from cbcore.intake.grids.delimited import ALIGNED, EDGE, Grid, trimmed
 from cbcore.intake.meaning import cell_text
 from cbcore.intake.meaning.column_names import Kind, is_control, is_summary_label, kind_of
-from cbcore.intake.table import QUOTED_ROWS, Column, LeftOut, LineError, Shape, Table, flags, row_text, unique_name
+from cbcore.intake.table import QUOTED_ROWS, Column, LeftOut, LineError, Table, flags, row_text, unique_name
 from cbcore.intake.tables.header import (
     Body,
     Row,
@@ -23,6 +23,7 @@ from cbcore.intake.tables.header import (
     with_subheadings,
 )
 from cbcore.model.arrays import Ints
+from cbcore.spec.spec import Shape
 from cbcore.text import quoted
 
 ABOVE, BELOW = "text above the table", "notes under the table"

@@ -85,7 +85,7 @@ def r_script(study: Study) -> str:
         *(f"Doubt: {doubt}" for doubt in study.open_doubts),
         "It needs one package: install.packages('emmeans')",
     ]
-    setup = f"library(emmeans)\noptions(width = 140)\nlevel <- {study.settings.level}"
+    setup = f"library(emmeans)\noptions(width = 140)\nlevel <- {study.spec.level}"
     return "\n\n".join(["\n".join(map(comment, about)), setup, data.code(), *parts]) + "\n"
 
 

@@ -107,7 +107,7 @@ class _Book:
         below = top + len(rows) + 2
         page.write_string(top - 1 if top else below, 0, table.sheet.title, self.style(bold=True))
         page.fit_to_pages(1, 0)
-        letters = [captions.LETTERS] if "Letters" in header else []
+        letters = [captions.LETTERS] if table.sheet.has_letters else []
         return self.prose(page, below if top else below + 1, [*letters, *table.notes])
 
     def prose(self, page: Any, top: int, paragraphs: Sequence[str], **look: Any) -> int:

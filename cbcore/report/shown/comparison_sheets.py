@@ -77,7 +77,7 @@ def _means(compared: Compared) -> Sheet:
     saved = Sheet("Groups", columns[:width], [row[:width] for row in rows])
     nouns = plots.design.group_noun, plots.design.words.plots
     shown = [_shortened(saved.rows[at], compared) for at in ranked(outcome.groups.means, has_order(plots.design))]
-    return Sheet("Groups", (*map(str.capitalize, nouns), *columns[2:width]), shown, saved)
+    return Sheet("Groups", (*map(str.capitalize, nouns), *columns[2:width]), shown, saved, has_letters=width == 5)
 
 
 def _shortened(row: Row, compared: Compared) -> Row:
@@ -96,7 +96,7 @@ def families(compared: Compared, by_site: bool = False) -> list[Sheet]:
         columns = ("Within", "Level", "Mean", f"{text.level(plots.level)} interval", "Letters")
         skip = 0 if own[0].within else 1
         title = "Means at each site" if by_site else f"Means of {factor}"
-        sheets.append(Sheet(title, columns[skip:], [row[skip:] for row in rows]))
+        sheets.append(Sheet(title, columns[skip:], [row[skip:] for row in rows], has_letters=True))
     return sheets
 
 

@@ -48,6 +48,7 @@ class Sheet:
     rows: Sequence[Row]
     saved: "Sheet | None" = None  # what its CSV holds, if that is more
     about: str = ""  # for a list of files, where the title would not be enough
+    has_letters: bool = False
 
     def without(self, *names: str) -> "Sheet":
         kept = [at for at, name in enumerate(self.columns) if name not in names]
@@ -57,7 +58,7 @@ class Sheet:
 
     def first(self, most: int) -> "Sheet":
         cut = f" (the first {most:,} of {len(self.rows):,})" if len(self.rows) > most else ""
-        return Sheet(self.title + cut, self.columns, self.rows[:most])
+        return Sheet(self.title + cut, self.columns, self.rows[:most], has_letters=self.has_letters)
 
     @property
     def file_name(self) -> str:

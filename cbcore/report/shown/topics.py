@@ -1,11 +1,10 @@
 """The questions that a design may call for, beside the correlated binomial itself."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from cbcore.inference.analysis import DEFAULT_LEVEL, DEFAULT_SEED
 from cbcore.intake.dataset import Dataset
 from cbcore.report.shown import comparison_sections, curve_sections, methods
 from cbcore.report.shown.parts import Part
@@ -16,25 +15,13 @@ from cbcore.studies.progress import Progress
 
 
 @dataclass(frozen=True)
-class Settings:
-    level: float = DEFAULT_LEVEL
-    seed: int = DEFAULT_SEED
-    ed: Sequence[float] = ()
-    link: str = "logit"
-    scale: str | None = None
-    runs: bool | None = None
-    compares: bool = True  # False for groups that were only guessed, and that their owner has not seen
-
-
-@dataclass(frozen=True)
 class Topic:
     key: str  # in the JSON
     view: str  # on Compare treatments, and in a tab's snapshot
     title: str
     not_run: str
     place: Callable[[Dataset], int | None]  # in the order shown; None if the design does not call for it
-    run: Callable[..., Any]  # of the data set, and the settings that it `uses`
-    uses: tuple[str, ...]
+    run: Callable[..., Any]  # of the data set, the level, and the options of the analysis whose rows name this topic
     parts: Callable[..., Iterable[Part]]  # of the result
     methods: Callable[[Any], list[str]]
     to_dict: Callable[[Any, bool], Any]  # of the result, and whether to list pairs
@@ -68,7 +55,6 @@ COMPARISON = Topic(
     not_run="The groups were not compared.",
     place=lambda dataset: 1 if dataset.roles.groups else None,
     run=lambda dataset, level: compare_trial(dataset.trial, level, dataset.roles.pairs),
-    uses=("level",),
     parts=comparison_sections.comparison,
     methods=methods.comparison_methods,
     to_dict=lambda comparison, pairs: partial(comparison.to_dict, pairs),
@@ -79,8 +65,7 @@ DOSE_RESPONSE = Topic(
     title="Response to dose",
     not_run="No curve was fitted to the doses.",
     place=_place_of_doses,
-    run=lambda dataset, **settings: trial_dose_response(dataset.trial, **settings),
-    uses=("level", "ed", "link", "scale", "runs"),
+    run=lambda dataset, **options: trial_dose_response(dataset.trial, **options),
     parts=curve_sections.doses,
     methods=methods.dose_methods,
     to_dict=lambda result, pairs: result.to_dict(),
@@ -92,7 +77,6 @@ PROGRESS = Topic(
     not_run="Progress over time was not followed.",
     place=lambda dataset: 3 if dataset.series else None,
     run=_progress,
-    uses=("level",),
     parts=curve_sections.progress,
     methods=methods.progress_methods,
     to_dict=_progress_to_dict,

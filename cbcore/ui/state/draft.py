@@ -1,32 +1,38 @@
-"""An input and the user's choices about reading it."""
+"""An input, its `Spec`, and how far its reading has got."""
 
+import hashlib
 import zlib
 from base64 import b64encode
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
+from enum import StrEnum, auto
 from typing import Any
 
 from cbcore.errors import DataError
 from cbcore.intake.column_roles import by_column, column_roles
 from cbcore.intake.dataset import Dataset
 from cbcore.intake.doubts.doubt import Doubt
-from cbcore.intake.examples import Example
+from cbcore.intake.examples import Example, example_of
 from cbcore.intake.question import Question
-from cbcore.intake.source import Request, Source, run_stages
-from cbcore.intake.table import Shape, Table
+from cbcore.intake.source import Reading, Source, read_in_stages
+from cbcore.intake.table import Table
 from cbcore.intake.tables.codes import is_part_of
-from cbcore.intake.tables.rows import Filter
 from cbcore.model.arrays import MAX_TRIALS
-from cbcore.spec.spec import COLUMN_ROLES, LIST_ROLES, Spec
-from cbcore.text import quoted
-from cbcore.ui.role_change import OF_DATES, OF_GROUPS, OUTDATES, settings_of, with_role, without_columns
+from cbcore.spec.changes import LAYOUT, OF_DATES, changed, settings_for, settings_of, without_columns
+from cbcore.spec.spec import COLUMN_ROLES, Spec
 
 # Browsers give a tab about 5 MB, and some count two bytes a character.
 MOST_PACKED = 2_000_000
 _MOST_TO_PACK = 5 * 2**20
 _MOST_QUESTIONS = 5
 _MOST_SUPPOSED = 2
-Layout = tuple[str | None, Shape, int | None]  # sheet, shape and the header's line
+_GONE = "It was too large for this browser tab to keep, and the server no longer has it. Give it again."
+
+
+class Review(StrEnum):
+    NEW = auto()
+    OPEN = auto()  # it has been put before its owner, and stays there until they go on
+    DONE = auto()  # by its owner, or as too plain to need them
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,158 +40,143 @@ class Draft:
     """Each stage of reading is kept, so a changed choice repeats only the stages after it."""
 
     name: str
-    content: bytes | str | None  # until it has been opened
-    example: Example | None = None
-    uploaded: bool = False
+    content: bytes | str | None  # a file or a paste. None if a reload has lost it.
+    spec: Spec = field(default_factory=Spec)
+    digest: str = ""  # by which the same content is known again
     packed: str | None = None  # the content as the browser keeps it, unless it is too large
-    source: Source | None = None
-    sheet: str | None = None
-    shape: Shape = "auto"
-    original: Table | None = None
-    edits: Mapping[tuple[int, str], str] = field(default_factory=dict)
-    given: Spec = field(default_factory=Spec)
-    unused: frozenset[str] = frozenset()
     spare_n: int | None = None  # was in the box when this input came; used only if the table lacks its own
-    keep: Filter = field(default_factory=dict)
-    shelved: Mapping[Layout, "Draft"] = field(default_factory=dict)  # other sheets and layouts
+    shelved: tuple[Spec, ...] = ()  # for other sheets and layouts
+    last_good: Spec | None = None  # the latest that gave results
+    review: Review = Review.NEW
+    borrowed_from: str | None = None  # the earlier file whose choices these are
     # What `read` makes of the above.
-    table: Table | None = None
-    names: tuple[str, ...] = ()
-    roles: Spec = field(default_factory=Spec)
-    dataset: Dataset | None = None
-    problem: DataError | None = None
-    long: Table | None = None
+    is_read: bool = False
+    reading: Reading = field(default_factory=Reading)
     questions: tuple[Question, ...] = ()  # the problem, and those that are likely to follow it
     shown: Mapping[str, str | None] = field(default_factory=dict)  # each column's role, or None while it is open
-    # How its owner has checked it.
-    header_line: int | None = None
-    drop_lines: tuple[int, ...] = ()
-    under_review: bool = False  # it has been put before its owner, and stays there until they go on
-    confirmed: bool = False  # by its owner, or as too plain to need them
-    accepted: frozenset[str] = frozenset()  # the columns of the doubts that its owner went on with
-    borrowed_from: str | None = None  # the earlier file whose choices these are
 
     @classmethod
     def of(cls, name: str, content: bytes | str, spare_n: int | None) -> "Draft":
-        """A visitor's upload or paste."""
         data = content.encode(errors="replace") if isinstance(content, str) else content
         packed = b64encode(zlib.compress(data, 1)).decode() if len(data) <= _MOST_TO_PACK else None
         packed = packed if packed and len(packed) <= MOST_PACKED else None
-        return cls(name, content, uploaded=isinstance(content, bytes), packed=packed, spare_n=spare_n)
+        return cls(name, content, digest=hashlib.sha256(data).hexdigest()[:32], packed=packed, spare_n=spare_n)
+
+    @classmethod
+    def of_example(cls, example: Example) -> "Draft":
+        draft = cls.of(example.title, example.text, None)
+        return replace(draft, spec=Spec(n=example.n, checked=True), review=Review.DONE)
+
+    @property
+    def example(self) -> Example | None:
+        return example_of(self.name, self.content)
+
+    @property
+    def uploaded(self) -> bool:
+        return not isinstance(self.content, str)
 
     @property
     def n(self) -> int | None:
-        return self.given.n or self.spare_n
+        return self.spec.n or self.spare_n
 
     @property
-    def layout(self) -> Layout:
-        return self.sheet, self.shape, self.header_line
+    def source(self) -> Source | None:
+        return self.reading.source
 
     @property
-    def request(self) -> Request:
-        return Request(**{part.name: getattr(self, part.name) for part in fields(Request)})
+    def table(self) -> Table | None:
+        return self.reading.table
 
-    def with_request(self, request: Request) -> "Draft":
-        return replace(self, **vars(request))
+    @property
+    def roles(self) -> Spec:
+        """The spec as it was last read, with its guesses."""
+        return self.reading.roles
+
+    @property
+    def dataset(self) -> Dataset | None:
+        return self.reading.dataset
+
+    @property
+    def problem(self) -> DataError | None:
+        return self.reading.problem
+
+    @property
+    def is_ready(self) -> bool:
+        return self.is_read and self.dataset is not None and self.review is Review.DONE
+
+    @property
+    def asks_n(self) -> bool:
+        return any(question.setting == "n" for question in self.questions)
 
     @property
     def new_doubts(self) -> list[Doubt]:
-        return [doubt for doubt in (self.dataset.doubts if self.dataset else ()) if set(doubt.columns) - self.accepted]
+        return self.dataset.doubts_beyond(self.spec.accepted) if self.dataset else []
 
-    @property
-    def borrowed_note(self) -> str | None:
-        if self.borrowed_from is None:
-            return None
-        n = f", including n = {self.given.n:,}" if self.given.n else ""
-        return f"Read with the choices that you made for {quoted(self.borrowed_from)}, which has the same headings{n}."
-
-    def with_choice(self, setting: str, value: Any) -> "Draft":
-        layouts: dict[str, Layout] = {
-            "sheet": (value, "auto", None),
-            "shape": (self.sheet, value, None),
-            "header_line": (self.sheet, "auto", value),
-        }
-        if setting in layouts:
-            return self._turned_to(layouts[setting])
-        if setting == "keep":
-            return replace(self, keep={**self.keep, **value})
-        if setting == "drop_lines":
-            # A dropped line need not have the table's shape, so the table is found again.
-            return replace(self, drop_lines=tuple(sorted(set(value))), original=None)
-        if setting in (*COLUMN_ROLES, *LIST_ROLES, "ignored"):
-            return self._with_role(setting, value)
-        spare_n = None if setting == "n" else self.spare_n
-        unused = self.unused | {setting} if setting in OF_GROUPS and value is None else self.unused
-        return replace(self, given=replace(self.given, **{setting: value}), unused=unused, spare_n=spare_n)
+    def with_spec(self, spec: Spec) -> "Draft":
+        """Only a change to the reading calls for another."""
+        if spec.for_reading() == self.spec.for_reading():
+            return replace(self, spec=spec)
+        # A dropped line need not have the table's shape, so the table is found again.
+        same_table = _layout(spec) == _layout(self.spec) and spec.drop_lines == self.spec.drop_lines
+        reading = self.reading if same_table else replace(self.reading, original=None)
+        last_good = self.spec if self.is_ready else self.last_good
+        return replace(self, spec=replace(spec, shown_group=None), last_good=last_good, is_read=False, reading=reading)
 
     def with_answer(self, settings: Mapping[str, Any]) -> "Draft":
-        """Questions may be answered in any order, so what was said of the dates outlasts the choice of them."""
-        draft = self
-        for setting, value in settings.items():
-            draft = draft.with_choice(setting, value)
-        if self.questions and (draft.given.dates or draft.given.time):
-            said = {name: getattr(draft.given, name) or getattr(self.given, name) for name in OF_DATES}
-            draft = replace(draft, given=replace(draft.given, **said))
-        return draft
+        """Every choice comes through here."""
+        spec = changed(self.spec, settings, self.roles if self.is_read else None)
+        if _layout(spec) != _layout(self.spec):
+            return self._turned_to(spec)
+        if self.questions and (spec.dates or spec.time):
+            # Questions may be answered in any order, so what was said of the dates outlasts the choice of them.
+            spec = replace(spec, **{name: getattr(spec, name) or getattr(self.spec, name) for name in OF_DATES})
+        return replace(self.with_spec(spec), spare_n=None if "n" in settings else self.spare_n)
+
+    def with_choice(self, setting: str, value: Any) -> "Draft":
+        return self.with_answer({setting: value})
 
     def with_column(self, name: str, role: str) -> "Draft":
-        given, unused = with_role(self.given, self.unused, self.shown, name, role)
-        changed = {*settings_of(role), *settings_of(self.shown.get(name))}
-        if self.table and changed & {"count", "dates", "stack", "split"}:
+        settings = settings_for(self.spec, self.shown, name, role)
+        draft = self.with_answer(settings)
+        if self.table and settings.keys() & {"count", "dates", "stack", "split"}:
             # The columns that the old stacking or splitting made may be gone.
             made = set(self.shown) - set(self.table.columns)
-            given = without_columns(
-                given, {one for one in made if not any(is_part_of(one, code) for code in given.split)}
-            )
-        return replace(self, given=given, unused=unused, shown={**self.shown, name: role}, under_review=True)
+            gone = {one for one in made if not any(is_part_of(one, code) for code in draft.spec.split)}
+            draft = draft.with_spec(without_columns(draft.spec, gone))
+        return replace(draft, shown={**self.shown, name: role})
 
-    def _with_role(self, role: str, value: Any) -> "Draft":
-        """A column has one role: choosing it here frees it from the others, and drops what no longer applies."""
-        value = value if role in COLUMN_ROLES else tuple(value)
-        names = {value} if role in COLUMN_ROLES else set(value)
-        changes: dict[str, Any] = {
-            other: getattr(Spec(), other) for other in OUTDATES.get(role, ()) if value or other in OF_DATES + OF_GROUPS
-        }
-        if self.roles.time in names:
-            changes |= dict.fromkeys(OF_DATES)
-        unused = self.unused - {role} if value else self.unused | {role}
-        given = replace(without_columns(self.given, names), **changes | {role: value})
-        return replace(self, given=given, unused=unused)
-
-    def afresh(self) -> "Draft":
-        """The same input with no choices made."""
-        fresh = Draft(self.name, self.content, self.example, self.uploaded, self.packed, self.source, self.sheet)
-        return replace(fresh, spare_n=self.n, under_review=self.under_review, confirmed=self.example is not None)
-
-    def _turned_to(self, layout: Layout) -> "Draft":
-        """Other columns need other choices. Those made so far wait for the user's return."""
-        choices = replace(
-            self, shelved={}, original=None, table=None, long=None, dataset=None, problem=None, questions=()
-        )
-        shelved = {**self.shelved, self.layout: choices}
-        sheet, shape, header_line = layout
-        fresh = replace(self.afresh(), sheet=sheet, shape=shape, header_line=header_line)
-        return replace(shelved.pop(layout, fresh), shelved=shelved, source=self.source, content=self.content)
+    def _turned_to(self, fresh: Spec) -> "Draft":
+        """The choices made for one layout wait for their owner's return to it."""
+        shelved = {_layout(spec): spec for spec in (*self.shelved, self.spec)}
+        spec = shelved.pop(_layout(fresh), fresh)
+        review = Review.DONE if spec.checked else Review.OPEN if self.review is Review.OPEN else Review.NEW
+        draft = replace(self.with_spec(spec), shelved=tuple(shelved.values()), review=review)
+        return replace(draft, spare_n=self.n, borrowed_from=None, shown={})
 
     def read(self) -> "Draft":
+        if self.is_read:
+            return self
         draft = self._run()
         questions, guide = draft._looking_ahead()
         draft = replace(draft, questions=questions, shown=draft._columns_shown(questions, guide))
-        if draft.dataset is None:
-            lacks_only_n = [question.setting for question in questions] == ["n"]
-            return replace(draft, under_review=draft.under_review or (len(draft.shown) > 1 and not lacks_only_n))
-        if draft.confirmed or draft.under_review:
-            return draft
-        is_settled = not draft.new_doubts if draft.borrowed_from else draft.dataset.is_plain
-        return replace(draft, confirmed=is_settled, under_review=not is_settled)
+        return replace(draft, review=draft._first_review()) if draft.review is Review.NEW else draft
+
+    def _first_review(self) -> Review:
+        if self.dataset is None:
+            lacks_only_n = [question.setting for question in self.questions] == ["n"]
+            return Review.OPEN if len(self.shown) > 1 and not lacks_only_n else Review.NEW
+        is_settled = not self.new_doubts if self.borrowed_from else self.dataset.is_plain
+        return Review.DONE if is_settled else Review.OPEN
 
     def _run(self) -> "Draft":
-        reading = run_stages(self.source or self.content or "", self.request, self.original)
-        draft = replace(self, content=None, **vars(reading))
+        if self.content is None:
+            return replace(self, is_read=True, reading=Reading(problem=DataError(_GONE)))
+        reading = read_in_stages(self.source or self.content, self.spec, self.reading.original)
+        if reading.dataset and self.example:
+            reading.dataset = reading.dataset.worded(self.example.words)
+        draft = replace(self, spec=self.spec.with_reading(reading.given), is_read=True, reading=reading)
         if self.spare_n and isinstance(draft.problem, Question) and draft.problem.setting == "n":
             return draft.with_choice("n", self.spare_n)._run()
-        if draft.dataset and self.example:
-            draft = replace(draft, dataset=draft.dataset.worded(self.example.words))
         return replace(draft, spare_n=None) if draft.dataset else draft
 
     def _looking_ahead(self) -> tuple[tuple[Question, ...], "Draft"]:
@@ -194,7 +185,7 @@ class Draft:
         guide = self
         while isinstance(asked := guide.problem, Question) and asked.setting not in questions:
             questions[asked.setting] = asked
-            if len(questions) == _MOST_QUESTIONS or len(guide.names) < 2:
+            if len(questions) == _MOST_QUESTIONS or len(guide.reading.names) < 2:
                 break
             tried = map(Draft._run, map(guide.with_answer, _likely_answers(asked)))
             guide = next((one for one in tried if one.dataset or isinstance(one.problem, Question)), guide)
@@ -205,7 +196,7 @@ class Draft:
         if self.table is None:
             return {}
         numbers = (*self.roles.value_columns, *([self.roles.time] if self.roles.dates else []))
-        made = [name for name in self.names if name not in self.table.columns and name not in numbers]
+        made = [name for name in self.reading.names if name not in self.table.columns and name not in numbers]
         names = []
         for name in self.table.columns:
             names += [name, *(part for part in made if is_part_of(part, name))]
@@ -227,3 +218,7 @@ def _likely_answers(question: Question) -> list[Mapping[str, Any]]:
         *({question.setting: one} for one in question.choices),
     ]
     return answers[:_MOST_SUPPOSED] or ([{"n": MAX_TRIALS}] if question.setting == "n" else [])
+
+
+def _layout(spec: Spec) -> tuple[object, ...]:
+    return tuple(getattr(spec, name) for name in LAYOUT)

@@ -1,241 +1,258 @@
-"""One visitor's data and results. They live in that visitor's session, and nowhere shared."""
+"""One visitor's data sets. They live in that visitor's session, and nowhere shared."""
 
-from collections.abc import Callable, Hashable, Mapping
-from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
-from cbcore.design.design import Design
-from cbcore.inference.analysis import DEFAULT_LEVEL, Analysis
-from cbcore.inference.fitted import Fitted
-from cbcore.intake.dataset import Dataset
+from cbcore.errors import DataError
 from cbcore.intake.doubts.doubt import Doubt
 from cbcore.intake.examples import EXAMPLES, SOYBEAN, Example
-from cbcore.intake.tables.rows import Filter
-from cbcore.lazy import Kept
-from cbcore.lessons.courses import Course, course_of
-from cbcore.report.shown.topics import Settings
-from cbcore.report.study import Study
+from cbcore.intake.source import Reading, open_source
+from cbcore.intake.table import unique_name
+from cbcore.spec.option import Stage
+from cbcore.spec.project import is_project, open_project
 from cbcore.spec.spec import Spec
-from cbcore.studies.dose_response import LINKS
-from cbcore.studies.dose_response.scale import SCALES
-from cbcore.ui.state.draft import Draft
+from cbcore.ui.state.draft import Draft, Review
 from cbcore.ui.state.pastes import example_n, is_correction
 from cbcore.ui.state.precedents import MOST_PRECEDENTS, Precedent, following
+from cbcore.ui.state.results import Results
 
-T = TypeVar("T")
-LOWEST_ED, HIGHEST_ED = 0.01, 99.99  # percent
-
-
-@dataclass(frozen=True)
-class View:
-    """What the pages show of one data set."""
-
-    pooled: bool = False  # although there is a design
-    group: int | None = None  # the one that the charts of the fit show
-    study: str | None = None  # on Compare treatments
-    figure: str | None = None  # of a plot's progress
-    ed: float | None = None  # another effective dose
-    link: str = "logit"
-    scale: str | None = None
-    runs: bool | None = None
-
-    def within(self, design: Design) -> "View":
-        """Without any choice that the design or the pages do not offer."""
-        group = self.group if self.group in range(len(design.group)) else None
-        ed = self.ed if self.ed and LOWEST_ED <= self.ed <= HIGHEST_ED else None
-        link, scale = self.link if self.link in LINKS else "logit", self.scale if self.scale in SCALES else None
-        return replace(self, group=group, ed=ed, link=link, scale=scale)
-
-
-@dataclass(eq=False)
-class Results:
-    """The last input that gave valid counts, and what has been worked out from it."""
-
-    draft: Draft
-    dataset: Dataset
-    level: float
-    view: View = field(default_factory=View)
-    _kept: Kept = field(default_factory=Kept)
-
-    def kept(self, slot: str, settings: Hashable, compute: Callable[[], T]) -> T:
-        return self._kept(slot, settings, compute)
-
-    @property
-    def study(self) -> Study:
-        view, example = self.view, self.draft.example
-        settings = Settings(
-            self.level, ed=(view.ed,) if view.ed else (), link=view.link, scale=view.scale, runs=view.runs
-        )
-        accepted = [doubt for doubt in self.dataset.doubts if doubt not in self.draft.new_doubts]
-        return Study(self.draft.name, self.dataset, settings, example.credit if example else None, self._kept, accepted)
-
-    @property
-    def analysis(self) -> Analysis:
-        return self.study.analysis
-
-    @property
-    def shown(self) -> Fitted:
-        return self.analysis if self.view.pooled else self.analysis.leading
-
-    @property
-    def course(self) -> Course:
-        return course_of(self.shown, self.view.group)
-
-
-def _draft_of(example: Example) -> Draft:
-    return Draft(example.title, example.text, example, given=Spec(n=example.n), confirmed=True)
+MOST_OPEN = 5
+LONGEST_PASTE_BOX = 100_000  # characters that are put back in the box
 
 
 class Workspace:
-    """Widgets only `propose` a draft. The page then reads it under a spinner, which a callback cannot show."""
+    """Widgets only propose a draft, or offer a new one. `settle` reads it, under a spinner that a callback lacks."""
 
-    results: Results
+    results: Results  # of the last draft on show that was ready
 
     def __init__(self) -> None:
-        # The visitor's last paste and upload, with their choices, which an example would otherwise wipe out.
-        self.own_paste: Draft | None = None
-        self.own_upload: Draft | None = None
-        self.typed_n: int | None = None  # by the visitor, under the paste box
-        self.n_is_new = False  # typed since the last input, so possibly meant for the next
-        self.uploads = 0
+        self.own: list[Draft] = []  # the visitor's. Only `close` takes one out.
+        self.guest = Draft.of_example(SOYBEAN)  # the last example or simulated field
+        self.place: int | None = None  # of the one on show, or None for the guest
+        self.incoming: Draft | None = None  # waits for room in the list
+        self.refusal: tuple[str, DataError] | None = None  # the last input, if it could not be opened at all
         self.precedents: list[Precedent] = []  # the latest first
         self.text = SOYBEAN.text  # the paste box
-        self.propose(_draft_of(SOYBEAN))
-        self._read(DEFAULT_LEVEL)
+        self.typed_n: int | None = None  # under the paste box
+        self.n_is_new = False  # typed since the last input, and so meant for the next
+        self.uploads = 0
+        self._offered: Draft | None = None
+        self.settle()
+
+    @property
+    def draft(self) -> Draft:
+        return self.guest if self.place is None else self.own[self.place]
 
     @property
     def waits(self) -> bool:
         """Whether a table needs its owner before there can be results."""
-        return self.draft.source is not None and (self.draft.problem is not None or not self.draft.confirmed)
+        return not self.draft.is_ready
 
-    def propose(self, draft: Draft, is_new: bool = False) -> None:
-        self.draft, self._unread, self._is_new = draft, True, is_new
+    @property
+    def labels(self) -> list[str]:
+        """The names in the list, told apart."""
+        found: list[str] = []
+        for draft in self.own:
+            found.append(unique_name(draft.name, found))
+        return found
+
+    # Choices about the data on show.
+
+    def propose(self, draft: Draft) -> None:
+        self.refusal = None
+        self._put(draft)
+
+    def answer(self, settings: Mapping[str, Any]) -> None:
+        self.propose(self.draft.with_answer(settings))
+
+    def choose(self, setting: str, value: Any) -> None:
+        self.answer({setting: value})
 
     def give_role(self, name: str, role: str | None) -> None:
         if role is not None and name in self.draft.shown:
             self.propose(self.draft.with_column(name, role))
 
+    def accept(self, doubt: Doubt) -> None:
+        self.choose("accepted", self.draft.spec.accepted.union(doubt.columns))
+
     def confirm(self) -> None:
         if dataset := self.draft.dataset:
             doubted = frozenset(name for doubt in dataset.doubts for name in doubt.columns)
-            self.draft = replace(self.draft, confirmed=True, accepted=doubted)
-            self._take_up(self.results.level)
-
-    def accept(self, doubt: Doubt) -> None:
-        self.propose(replace(self.draft, accepted=self.draft.accepted.union(doubt.columns)))
+            self.propose(replace(self.draft.with_answer({"checked": True, "accepted": doubted}), review=Review.DONE))
+            self.settle()
 
     def guess_afresh(self) -> None:
-        self.propose(replace(self.draft.afresh(), spare_n=None, under_review=True))
+        """Corrections are the owner's own, and no guess."""
+        spec = self.draft.spec
+        own = Spec(sheet=spec.sheet, edits=spec.edits, drop_lines=spec.drop_lines)
+        own = replace(own, shape=spec.shape, header_line=spec.header_line) if spec.edits else own
+        self.propose(replace(self.draft.with_spec(own), spare_n=None, borrowed_from=None, review=Review.OPEN))
 
-    def choose(self, setting: str, value: Any) -> None:
-        self.answer({setting: value})
+    def undo(self) -> None:
+        """Back to the last choices that gave results."""
+        if spec := self.draft.last_good:
+            self.propose(replace(self.draft.with_spec(spec), review=Review.DONE))
 
-    def answer(self, settings: Mapping[str, Any]) -> None:
-        self.propose(self.draft.with_answer(settings))
-
-    def type_n(self, n: int | None) -> None:
-        # An n typed in answer to a question is not meant for the next file.
-        self.n_is_new = self.draft.problem is None
-        self.typed_n = n if self.n_is_new or not self.draft.uploaded else None
-        self.choose("n", n)
-
-    def set_view(self, setting: str, value: Any) -> None:
-        self.results.view = replace(self.results.view, **{setting: value})
-
-    def _turn_to(self, draft: Draft, is_new: bool = False) -> None:
-        """Another input takes over. The visitor's own are set aside as they stand, to be brought back."""
-        for left in (self.results.draft, self.draft):
-            if left.uploaded and left.source:
-                self.own_upload = left
-            elif self.own_paste and (left.name, left.packed) == (self.own_paste.name, self.own_paste.packed):
-                self.own_paste = replace(left, content=self.own_paste.content)
-        self.n_is_new = False
-        self.propose(draft, is_new)
-
-    def choose_example(self, example: Example) -> None:
-        self._turn_to(_draft_of(example))
-        self.text, self.typed_n = example.text, None
-
-    def paste(self, text: str, n: int | None, name: str = "Pasted counts") -> None:
-        self._turn_to(Draft.of(name, text, n), is_new=True)
-        self.text, self.own_paste = text, self.draft
-
-    def n_for(self, pasted: str) -> int | None:
-        """The n that the visitor typed, or that these same counts had. Any other list is asked for its own."""
-        if self.n_is_new and self.typed_n:
-            return self.typed_n
-        earlier = self.own_paste if self.draft.uploaded else self.draft
-        kept = earlier.n if earlier and is_correction(self.text, pasted) else None
-        return example_n(pasted) or kept or self.typed_n
-
-    def take_simulated(self, text: str, n: int, name: str) -> None:
-        self._turn_to(Draft.of(name, text, n), is_new=True)
-        self.text, self.typed_n = text, None
-
-    def filter_rows(self, keep: Filter) -> None:
+    def filter_rows(self, keep: Mapping[str, tuple[str, ...]]) -> None:
         """A date or a control that the filter removes is no longer a choice, so it is let go."""
-        filtered, given = replace(self.draft, keep=keep), self.draft.given
-        fewer = given, replace(given, at=None), replace(given, control=None), replace(given, at=None, control=None)
-        tried = (replace(filtered, given=roles) for roles in fewer if given.at or given.control)
+        filtered = self.draft.with_choice("keep", keep)
+        spec = filtered.spec
+        fewer = spec, replace(spec, at=None), replace(spec, control=None), replace(spec, at=None, control=None)
+        tried = (filtered.with_spec(one) for one in fewer if spec.at or spec.control)
         self.propose(next((one for one in tried if one.read().dataset), filtered))
 
-    def restore_paste(self) -> None:
-        if own := self.own_paste:
-            self._turn_to(own, is_new=not (own.confirmed or own.under_review))
-            self.text, self.typed_n = str(own.content), None
+    # Other data.
 
-    def restore_upload(self) -> None:
-        if own := self.own_upload:
-            self._turn_to(own)
-            self.typed_n = None
+    def open(self, place: int | None) -> None:
+        self._admit()
+        self._show(place)
+        self.typed_n, self.n_is_new = None, False
+        if isinstance(content := self.draft.content, str) and len(content) <= LONGEST_PASTE_BOX:
+            self.text = content
 
-    def fit_text(self) -> None:
-        """The button under the paste box. It is also the nearest to press after typing an upload's n."""
-        unchanged = self.draft.example is not None and self.draft.example.text == self.text
-        if self.text.strip() and not unchanged and not self._unread:
-            self.paste(self.text, self.n_for(self.text))
+    def close(self, place: int) -> None:
+        """Any input that was waiting for room takes it."""
+        incoming, shown = self.incoming, self.draft
+        closed = self.own.pop(place)
+        self.text = "" if self.text == closed.content else self.text
+        if self.results.draft.digest == closed.digest:
+            self._show(None)
+            self.settle()
+        self.own += [incoming] if incoming else []
+        last = len(self.own) - 1 if self.own else None
+        self._show(self.own.index(shown) if shown in self.own and not incoming else last)
+
+    def choose_example(self, example: Example) -> None:
+        if self.guest.example is not example:
+            self.guest = Draft.of_example(example)
+        self.open(None)
+
+    def take_simulated(self, text: str, n: int, name: str) -> None:
+        self.guest = Draft.of(name, text, n)
+        self.open(None)
 
     def upload(self, name: str, content: bytes) -> None:
         # The n of the earlier data says nothing about a new file.
-        self._turn_to(Draft.of(name, content, self.draft.n if self.n_is_new else None), is_new=True)
+        self._offer(Draft.of(name, content, self.typed_n if self.n_is_new else None))
         self.uploads, self.typed_n = self.uploads + 1, None
 
-    def discard_draft(self) -> None:
-        self.draft = self.results.draft
+    def paste(self, text: str, n: int | None, name: str = "Pasted counts") -> None:
+        self._offer(Draft.of(name, text, n))
+
+    def fit_text(self) -> None:
+        """The button under the paste box. It is also the nearest to press after typing an upload's n."""
+        if self._offered or not self.draft.is_read or not self.text.strip():
+            return
+        if self.text == self.guest.content and not self.n_is_new:
+            self.open(None)
+        else:
+            self.paste(self.text, self.n_for(self.text))
+
+    def type_n(self, n: int | None) -> None:
+        """It answers data that ask for their n. Otherwise it waits for the next input."""
+        if self._offered:
+            self._offered = replace(self._offered, spare_n=n)
+        is_answer = self.draft.asks_n and not self._offered
+        self.typed_n, self.n_is_new = None if is_answer and self.draft.uploaded else n, bool(n) and not is_answer
+        if is_answer:
+            self.choose("n", n)
+
+    def n_for(self, pasted: str) -> int | None:
+        """The n that the visitor typed, or that these same counts had. Any other list is asked for its own."""
+        if self.n_is_new:
+            return self.typed_n
+        in_box = (draft for draft in (self.draft, *self.own, self.guest) if draft.content == self.text)
+        kept = next((draft.n for draft in in_box if is_correction(self.text, pasted)), None)
+        return example_n(pasted) or kept or self.typed_n
 
     def settle(self) -> None:
-        if self._unread:
-            self._read(self.results.level)
-
-    def _read(self, level: float) -> None:
-        if self._is_new:
-            self.draft = following(self.precedents, self.draft)
-        elif self.draft.source or self.draft.content is not None:
-            self.draft = self.draft.read()
-        self._unread = self._is_new = False
-        if self.draft.uploaded and self.draft.source and any(self.text == one.text for one in EXAMPLES.values()):
+        self._admit()
+        self._put(draft := self.draft.read())
+        if draft.uploaded and any(self.text == one.text for one in EXAMPLES.values()):
             self.text = ""
-        self._take_up(level)
-
-    def _take_up(self, level: float) -> None:
-        """Make the draft the data in use, if it is ready."""
-        draft = self.draft
-        if draft.dataset is None or not draft.confirmed:
+        if not (draft.is_ready and draft.dataset):
             return
-        if draft.uploaded:
-            self.own_upload = None
-        earlier = getattr(self, "results", None)
-        if earlier and earlier.dataset is draft.dataset:
-            earlier.draft = draft
+        if hasattr(self, "results") and self.results.dataset is draft.dataset:
+            self.results.draft = draft
         else:
-            same_input = earlier is not None and earlier.draft.source is draft.source
-            view = replace(earlier.view, group=None, scale=None) if earlier and same_input else View()
-            self.results = Results(draft, draft.dataset, level, view)
+            self.results = Results(draft, draft.dataset)
         if precedent := Precedent.of(draft):
             others = [other for other in self.precedents if other.headings != precedent.headings]
             self.precedents = [precedent, *others][:MOST_PRECEDENTS]
+
+    def _put(self, draft: Draft) -> None:
+        if self.place is None:
+            self.guest = draft
+        else:
+            self.own[self.place] = draft
+
+    def _show(self, place: int | None) -> None:
+        self.place, self.incoming, self.refusal = place, None, None
+
+    def _offer(self, draft: Draft) -> None:
+        self._admit()
+        self._offered = draft
+
+    def _admit(self) -> None:
+        """Find a new input its place. No other data set is lost by it."""
+        new, self._offered = self._offered, None
+        if new is None:
+            return
+        n_is_new, self.n_is_new = self.n_is_new, False
+        in_box, self.text = self.text, self.text if new.uploaded else str(new.content)
+        try:
+            new = _unpacked(new) if is_project(new.content or "", new.name) else new
+            if not self._show_again(new, n_is_new):
+                self._add(self._first_read(new), None if new.review is Review.DONE else in_box)
+        except DataError as problem:
+            self.incoming, self.refusal = None, (new.name, problem)
+
+    def _first_read(self, new: Draft) -> Draft:
+        draft = new.read() if new.review is Review.DONE else following(self.precedents, new)
+        if draft.source is None and draft.problem:
+            raise draft.problem
+        return draft
+
+    def _show_again(self, new: Draft, n_is_new: bool) -> bool:
+        """If the list has it already, with its choices. A project is the same only if its choices are."""
+        for place, old in enumerate(self.own):
+            if (old.name, old.digest) == (new.name, new.digest) and (new.review is Review.NEW or old.spec == new.spec):
+                self._show(place)
+                if old.content is None:
+                    self._put(replace(old, content=new.content, packed=new.packed, is_read=False))
+                if n_is_new and (old.spec.n or old.asks_n):
+                    self.choose("n", new.spare_n)
+                return True
+        return False
+
+    def _add(self, new: Draft, in_box: str | None) -> None:
+        """`in_box` is the text that the paste box held before, unless the new input is a project."""
+        if self.place is not None and in_box and self.draft.content == in_box and _supersedes(new, self.draft):
+            self._show(self.place)
+            self._put(replace(new, spec=self.draft.spec.with_reading(new.spec)))
+        elif len(self.own) < MOST_OPEN:
+            self.own.append(new)
+            self._show(len(self.own) - 1)
+        else:
+            self.incoming, self.refusal = new, None
+
+
+def _unpacked(file: Draft) -> Draft:
+    assert isinstance(file.content, bytes)
+    project = open_project(file.content)
+    draft, source = Draft.of(project.name, project.content, None), open_source(project.content, project.note)
+    return replace(draft, spec=project.opening_spec, review=Review.DONE, reading=Reading(source))
+
+
+def _supersedes(new: Draft, old: Draft) -> bool:
+    """A count or two retyped in the paste box make no new data set, unless the old one has work to lose."""
+    if not isinstance(new.content, str):
+        return False
+    has_work = old.spec.chosen(Stage.READING).keys() - {"n"} or (old.dataset and not new.dataset)
+    return not has_work and is_correction(str(old.content), new.content)
 
 
 def workspace() -> Workspace:

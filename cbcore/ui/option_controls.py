@@ -1,0 +1,28 @@
+"""Widgets for the options of a `Spec`, with the labels, choices and help of their rows."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from cbcore.spec.spec import OPTIONS
+from cbcore.ui import show
+from cbcore.ui.state.workspace import Workspace
+
+
+def bound(space: Workspace, name: str, value: Any, stored: Callable[[Any], Any] | None = None) -> dict[str, Any]:
+    """A widget's label, key and callback. `stored` turns what it shows into the option's value."""
+    choose = partial(space.choose, name) if stored is None else lambda shown: space.choose(name, stored(shown))
+    return {"label": OPTIONS[name].label, **show.mirrored(name, value, choose)}
+
+
+def segments(space: Workspace, name: str, value: str | None, required: bool = True) -> None:
+    row = OPTIONS[name]
+    st.segmented_control(
+        options=list(row.choices),
+        format_func=row.choices.__getitem__,
+        required=required,
+        help=row.help,
+        **bound(space, name, value),
+    )
