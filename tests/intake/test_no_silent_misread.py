@@ -184,3 +184,8 @@ def test_a_guessed_rate_keeps_its_means_in_the_lead_wherever_the_reading_is_repe
     for named in (path, tidy_csv(guessed.dataset)):
         assert cbcore.study(named, dose="N rate (kg/ha)").answer.startswith("The ED50")
     assert cbcore.study(path, lead="curve").answer.startswith("The ED50")
+
+
+def test_blocks_are_not_dropped_unsaid_for_one_missing_label():
+    data = read(text_of("nitrogen_rates.csv").replace("1,Alba,0", "NA,Alba,0"))
+    assert (data.design.blocks, doubted(data)) == (0, {"block"})

@@ -15,7 +15,7 @@ from cbcore.intake.doubts.doubt import Doubt
 from cbcore.intake.doubts.slips import find_slip
 from cbcore.intake.doubts.unused_columns import NUMBERINGS, UnusedColumns
 from cbcore.intake.evidence import Evidence
-from cbcore.intake.meaning.column_names import Kind, is_dose, is_qualified, says_dose
+from cbcore.intake.meaning.column_names import Kind, is_dose, is_qualified
 from cbcore.intake.question import Answer
 from cbcore.model.arrays import Ints
 from cbcore.spec.roles import ROLES, Holds
@@ -79,7 +79,7 @@ class _Reading:
             ways = {part: answer for part, answer in self._ways(name, unused) if self.helps(dict(answer.settings))}
             if ways:
                 (of_treatments if _TREATMENT in ways else of_others)[name] = ways
-            elif unused.kind(name) is Kind.TREATMENT or says_dose(name) or unused.splits_control(name):
+            elif unused.is_named(name) or unused.splits_control(name):
                 unlabelled += self._gaps(name)
         for found in filter(None, (of_treatments, of_others)):
             parts = listed((part for part in _PARTS if any(part in ways for ways in found.values())), last="or")

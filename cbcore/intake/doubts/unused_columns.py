@@ -40,6 +40,10 @@ class UnusedColumns:
     def kind(self, name: str) -> Kind | None:
         return self.columns.profiles[name].kind if name in self.columns.profiles else None
 
+    def is_named(self, name: str) -> bool:
+        """Whether its heading says that it is part of the design."""
+        return self.kind(name) in (Kind.TREATMENT, Kind.CONTEXT) or is_block(name) or says_dose(name)
+
     def is_in_words(self, name: str) -> bool:
         return self.kind(name) is None and not self.columns.profiles[name].is_numbered
 
@@ -84,9 +88,8 @@ class UnusedColumns:
             return self.sorted_by(name) is not None  # otherwise it describes the treatment
         if design.block.any() and self.follows(name, design.block):
             return False
-        is_named = self.kind(name) in (Kind.TREATMENT, Kind.CONTEXT) or is_block(name) or says_dose(name)
         checks = self._holds_plots, self._splits_doses, self._is_laid_in_blocks, self._explains_variation
-        return is_named or self.is_in_words(name) or any(check(name) for check in checks)
+        return self.is_named(name) or self.is_in_words(name) or any(check(name) for check in checks)
 
     def _is_numbering(self, name: str) -> bool:
         return self.kind(name) in NUMBERINGS and not is_block(name)
