@@ -8,7 +8,7 @@ from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile
 
 from cbcore.errors import DataError
 from cbcore.limits import MAX_BYTES, MAX_MEGABYTES, MAX_PROJECT_BYTES
-from cbcore.spec.spec import Spec
+from cbcore.spec.spec import OPTIONS, Spec
 from cbcore.spec.stored import MALFORMED, from_stored, to_stored, typed
 from cbcore.text import quoted
 from cbcore.version import __version__
@@ -74,7 +74,8 @@ def open_project(content: bytes) -> Project:
     try:
         with ZipFile(io.BytesIO(content)) as archive:
             manifest = json.loads(_member(archive, _MANIFEST))
-            if typed(manifest["format"], int) > FORMAT:
+            has_later_option = manifest.get("cbcore") != __version__ and {*manifest.get("spec", ())} - {*OPTIONS}
+            if typed(manifest["format"], int) > FORMAT or has_later_option:
                 raise _RefusedError(
                     f"This project was saved by cbcore {quoted(str(manifest.get('cbcore')))}, in a later format than "
                     f"{__version__} reads. Update cbcore to open it."

@@ -40,8 +40,9 @@ def sidebar(space: Workspace) -> None:
         )
         _paste_box(space)
         if keeper.has_own_data(space):
-            hint = "They are kept in this browser tab until you close it, so that a reload loses nothing."
-            st.button("Forget my data", type="tertiary", icon=":material/delete:", help=hint, on_click=keeper.forget)
+            with st.popover("Forget my data", type="tertiary", icon=":material/delete:"):
+                show.note("They are kept in this browser tab until you close it, so that a reload loses nothing.")
+                st.button("Forget them all", on_click=keeper.forget)
 
 
 def _data_sets(space: Workspace) -> None:

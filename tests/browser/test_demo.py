@@ -3,7 +3,6 @@
 import re
 
 import pytest
-from playwright.sync_api import expect
 
 from benchmarks.live import settle, upload
 from cbcore.intake.examples import SOYBEAN
@@ -97,6 +96,5 @@ def test_the_way_back_to_an_upload(server, visit):
         choose(page, "Choose an example", "Dogwood")
         if reloads:
             reload(page)
-        page.get_by_role("button", name=f"Back to {OWN_FILE.name}").click()
+        page.get_by_test_id("stSidebar").get_by_role("button", name=OWN_FILE.name).click()
         sees(page, f"Data: {OWN_FILE.name} · 5 treatments in 4 blocks")
-        expect(page.get_by_role("button", name="Back to")).to_have_count(0)

@@ -49,6 +49,7 @@ def test_a_reload_a_copied_address_and_forgetting(server, visit):
     other_tab.goto(page.url)
     sees(other_tab, "Data: Soybean selection")
     page.get_by_role("button", name="Forget my data").click()
+    page.get_by_role("button", name="Forget them all").click()
     sees(page, "Data: Soybean selection")
     assert page.evaluate(KEPT) is None
     reload(page)

@@ -22,6 +22,7 @@ SAMPLE = (FIXTURES / "project-1.cbcore").read_bytes()
 
 
 def rewritten(project, data=None, method=ZIP_DEFLATED, **manifest):
+    manifest = {"cbcore": cbcore.__version__} | manifest
     old, file = ZipFile(io.BytesIO(project)), io.BytesIO()
     with ZipFile(file, "w", method) as archive:
         archive.writestr("cbcore.json", json.dumps(json.loads(old.read("cbcore.json")) | manifest))
@@ -104,13 +105,14 @@ def test_an_inner_name_is_never_a_path():
     ("change", "cause"),
     [
         ({"format": 2, "spec": {"new": 1}}, "later format"),
+        ({"cbcore": "9.0.0", "spec": {"new": 1}}, "later format"),
         ({"data": bytes(MAX_BYTES + 1)}, "at most 50 MB"),
         ({"method": ZIP_BZIP2}, "damaged"),
         *(({"spec": spec}, "damaged") for spec in ({"level": 2.0}, {"link": "x"}, {"what": 1}, {"n": "6"}, [])),
         ({"name": "\ud800"}, "damaged"),
         ({"spec": {"edits": [[99, "dead", "1"]]}}, "which the table lacks"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_one_that_cannot_be_opened_says_why(change, cause):
     with pytest.raises(DataError, match=cause):
