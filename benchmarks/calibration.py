@@ -97,9 +97,12 @@ PARTS = {
     "small": (small_trials.report, 2000),
     "slips": (slip_rates.report, 1000),
     "trials": (trial_rates.report, 1000),
+    "plans": (trial_rates.report_plans, 1000),
+    "latin": (trial_rates.report_latin, 1000),
     "terms": (comparison_rates.report_terms, 2000),
     "dose": (dose_rates.report, 1000),
     "one-unit": (dose_rates.report_one_unit, 2000),
+    "slopes": (dose_rates.report_slopes, 1000),
     "time": (time_rates.report, 1000),
 }
 

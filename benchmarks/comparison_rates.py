@@ -15,8 +15,8 @@ from benchmarks.targets import marked, table
 from cbcore import compare
 from cbcore.design.design import Design
 from cbcore.design.trial import Trial, trial_from
-from cbcore.studies.comparison import PAIRS
 from cbcore.studies.comparison.anova import NoTestError, anova
+from cbcore.studies.comparison.classical import scott_knott
 from cbcore.studies.comparison.factorial import term_tests
 from cbcore.studies.comparison.means import Means, means_of
 from cbcore.studies.comparison.plot_models import Plain, Scaled
@@ -39,6 +39,12 @@ FACTORIALS = {
     "only the first factor": ((-3, 0), (0, 0, 0)),
     "only the second": ((0, 0), (-3, 0, 3)),
     "both, adding up": ((-1, 1), (-2.5, 0, 1)),
+}
+METHODS = {
+    "Default": ("scaled", "none"),
+    "Tukey": ("tukey", "none"),
+    "Arcsine Tukey": ("tukey", "arcsine"),
+    "Arcsine Scott-Knott": ("scott-knott", "arcsine"),
 }
 _FIRST, _SECOND = np.triu_indices(6, 1)
 Case = tuple[Generator, bool]
@@ -65,14 +71,18 @@ def apart_by(means: Means) -> np.ndarray:
 
 
 def pairs_apart(y: np.ndarray, n: np.ndarray, layout: Design) -> list[np.ndarray]:
-    """By default, and by Tukey's test."""
+    """By each of the `METHODS`."""
     design, plain, scaled = _trial(y, n, layout)
     try:
         anova(plain.values, design.w, design.group.codes, design.block)
     except NoTestError:
-        results = (compare(y, n, GROUP, BLOCK if layout.blocks else None, pairs=way) for way in PAIRS)
+        block = BLOCK if layout.blocks else None
+        results = (compare(y, n, GROUP, block, pairs=way, transform=scale) for way, scale in METHODS.values())
         return [np.array([pair.differs for pair in result.pairs] or [False] * 15) for result in results]
-    return [apart_by(means_of(model, design)) for model in (scaled, plain)]
+    angles = means_of(Plain(np.arcsin(np.sqrt(plain.values)), design.w), design)
+    cluster = scott_knott(angles.values, angles.errors.sub.value * angles.apart, angles.errors.sub.df, 0.05)
+    by_range = [apart_by(means) for means in (means_of(scaled, design), means_of(plain, design), angles)]
+    return [*by_range, cluster[_FIRST] != cluster[_SECOND]]
 
 
 def one_way(blocked: bool) -> Design:
@@ -80,12 +90,12 @@ def one_way(blocked: bool) -> Design:
 
 
 def pair_rates(samples: int, cell: tuple[tuple[int, ...], bool, Case]) -> list[float]:
-    """The chance of any false pair and the mean power: by default, and then by Tukey's test."""
+    """The chance of any false pair and the mean power, by each of the `METHODS`."""
     means, blocked, case = cell
     alike, layout = np.array(means)[_FIRST] == np.array(means)[_SECOND], one_way(blocked)
     draws = _draws(samples, case, chances(tuple(mean / 100 for mean in means), blocked))
     found = np.array([pairs_apart(y, n, layout) for y, n in draws])
-    power = found[:, :, ~alike].mean((0, 2)) if not alike.all() else np.full(2, np.nan)
+    power = found[:, :, ~alike].mean((0, 2)) if not alike.all() else np.full(len(METHODS), np.nan)
     return np.column_stack([found[:, :, alike].any(2).mean(0), power]).ravel().tolist()
 
 
@@ -118,20 +128,20 @@ def term_rates(samples: int, cell: tuple[str, Case], main_plot_spread: float = 0
 
 def report_pairs(pool: Executor, samples: int) -> None:
     cells = product(MEANS, (False, True), TRIAL_GENERATORS)
-    rates = np.reshape(list(pool.map(partial(pair_rates, samples), cells)), (len(MEANS), 2, -1, 4))
-    worst, power = rates.max((1, 2)), rates.mean(2)
-    rows = [
-        (marked(w[0], "≤ 7"), marked(w[2]), *(f"{marked(p[at, 1])} / {marked(p[at, 3])}" for at in (0, 1)))
-        for w, p in zip(worst, power, strict=True)
+    rates = np.reshape(list(pool.map(partial(pair_rates, samples), cells)), (len(MEANS), 2, -1, len(METHODS), 2))
+    worst, power = rates[..., 0].max((1, 2)), rates[..., 1].mean((1, 2))
+    cells_shown = [
+        f"{marked(false, '≤ 7' if name == 'Default' else None)} / {marked(found)}".replace("nan", "–")
+        for of_false, of_power in zip(worst, power, strict=True)
+        for name, false, found in zip(METHODS, of_false, of_power, strict=True)
     ]
-    columns = ["Any false pair, at worst", "The same by Tukey", "Power / Tukey's", "The same in blocks"]
     labels = [" ".join(map(str, means)) for means in MEANS]
-    print(table("Means, %", columns, labels, [cell.replace("nan / nan", "–") for row in rows for cell in row]))
-    for blocked, overall in zip(("without", "with"), np.nanmean(power, 0), strict=True):
-        target = f"≥ {100 * overall[3] - 5}"
-        print(f"Mean power {blocked} blocks: {marked(overall[1], target)}; Tukey's {marked(overall[3])}")
-    ours, tukey = rare_pair_power(samples)
-    print(f"1% against 10%: {marked(ours, '≥ 55')}; Tukey's {marked(tukey)}", flush=True)
+    print(table("Any false pair, at worst / power", list(METHODS), labels, cells_shown))
+    for blocked, overall in zip(("without", "with"), np.nanmean(rates[..., 1].mean(2), 0), strict=True):
+        others = ", ".join(map(marked, overall[1:]))
+        print(f"Mean power {blocked} blocks: {marked(overall[0], f'≥ {100 * overall[1] - 5}')}; the others {others}")
+    ours, *others_found = rare_pair_power(samples)
+    print(f"1% against 10%: {marked(ours, '≥ 55')}; the others {', '.join(map(marked, others_found))}", flush=True)
 
 
 def report_terms(pool: Executor, samples: int) -> None:

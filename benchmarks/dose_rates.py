@@ -159,6 +159,24 @@ def block_rates(samples: int, cell: tuple[Generator, int]) -> list[float]:
     return [np.mean((low <= 3) & (high >= 3)), np.median(high / low)]
 
 
+def slopes_rate(samples: int, cell: tuple[Generator, int, float]) -> float:
+    """How often a slope of 1.5 is told from another, where the ED50s are 4 and 8."""
+    (generator, units, other), rng = cell, np.random.default_rng(_STREAM)
+    strain, _, level = np.indices((2, units, DOSES.size)).reshape(3, -1)
+    p = expit(np.where(strain, other, 1.5) * np.log(DOSES[level] / (4 + 4 * strain)))
+    n = np.full(p.size, 50)
+    results = (dose_response(generator.counts(rng, n, p), n, DOSES[level], strain) for _ in range(samples))
+    return float(np.mean([result.slopes_p_value < 0.05 for result in results]))
+
+
+def report_slopes(pool: Executor, samples: int) -> None:
+    generators = [one for one, unequal in TRIAL_GENERATORS if not unequal and one.rho < 0.5]
+    rates = np.reshape(list(pool.map(partial(slopes_rate, samples), product(generators, (1, 4), (1.5, 0.9)))), (-1, 2))
+    cells = [f"{marked(false, '≤ 7')} / {marked(power)}" for false, power in rates]
+    names = [f"{one.model}, ρ = {one.rho:g}" for one in generators]
+    print(table("Slopes differ: false alarms / power", ["1 unit a dose", "4 units"], names, cells), flush=True)
+
+
 def _cell(rate: float, withheld: float, target: str | None) -> str:
     return marked(rate, target) + (f" ({100 * withheld:.0f})" if withheld >= 0.005 else "")
 

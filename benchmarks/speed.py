@@ -86,12 +86,13 @@ def _trials() -> None:
     whole, base = seconds(lambda: analyse(y, 50, groups=group, blocks=block).to_dict(), soybean)
     one_way = pd.DataFrame({"y": y[:24], "g": [f"g{g // 4}" for g in range(24)]})
 
-    def compared() -> object:
+    def compared(transform: str | None = None) -> object:
         all_pairs.cache_clear()
-        return compare(y[:24], 50, one_way.g.to_numpy())
+        return compare(y[:24], 50, one_way.g.to_numpy(), transform=transform)
 
     tukey = r_seconds("TukeyHSD(aov(y / 50 ~ g, d))", one_way, loops=20)
     _beside_r("R's `TukeyHSD(aov())` / `compare`, 6 groups of 4", tukey, compared, "≥ 1")
+    _beside_r("The same / `compare` by Tukey's test on the arcsine", tukey, lambda: compared("arcsine"), "≥ 1")
     many = rng.binomial(50, rng.uniform(0.1, 0.9, 200).repeat(4))
     large, small = seconds(lambda: compare(many, 50, np.arange(800) // 4), compared)
     print(row("`compare` of 200 groups / of 6", 1000 * large, 1000 * small, "ms", "≤ 100"))

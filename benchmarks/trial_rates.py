@@ -6,9 +6,10 @@ from functools import partial
 from itertools import product
 
 import numpy as np
+from scipy.optimize import brentq
 from scipy.special import expit, logit
 
-from benchmarks.comparison_rates import apart_by
+from benchmarks.comparison_rates import METHODS, apart_by
 from benchmarks.generators import Generator
 from benchmarks.targets import marked, table
 from cbcore import compare
@@ -37,9 +38,8 @@ class Lines:
     def counts(self, rng: np.random.Generator, log_odds: np.ndarray) -> np.ndarray:
         if self.normal:
             return rng.binomial(self.n, expit(log_odds + rng.normal(0, self.normal, log_odds.size)))
-        return Generator("beta-binomial", self.n, 0.5, self.rho).counts(
-            rng, np.full(log_odds.size, self.n), expit(log_odds)
-        )
+        generator = Generator("beta-binomial" if self.rho else "binomial", self.n, 0.5, self.rho)
+        return generator.counts(rng, np.full(log_odds.size, self.n), expit(log_odds))
 
 
 LINES = {
@@ -50,11 +50,25 @@ LINES = {
 }
 FACTORS = {"nothing differs": (0, 0, 0), "the other factor does": (-1.5, 0, 1.5)}
 SITES = {"3 sites at 50%": (3, 0.0, 0.0), "5 sites about 50%": (5, 0.0, 1.0), "5 sites about 10%": (5, -2.2, 1.0)}
+# The two proportions, that of the rest, the correlation, and how far the blocks reach in log-odds.
 PLANS = {
-    "50% and 80%, ρ = 0.02": (0.5, 0.8, 0.02),
-    "20% and 40%, ρ = 0.05": (0.2, 0.4, 0.05),
-    "1% and 20%, ρ = 0.02": (0.01, 0.2, 0.02),
+    "50, 80": (0.5, 0.8, 0.65, 0.02, 0.4),
+    "20, 40": (0.2, 0.4, 0.3, 0.05, 0.4),
+    "12, 25, the rest at 50": (0.12, 0.25, 0.5, 0.02, 0.4),
+    "56, 38, strong blocks": (0.56, 0.38, 0.47, 0.0, 1.5),
+    "15, 35, strong blocks": (0.15, 0.35, 0.25, 0.02, 1.5),
+    "20, 5, strong blocks *": (0.2, 0.05, 0.125, 0.02, 1.5),
+    "2, 6 *": (0.02, 0.06, 0.04, 0.02, 0.4),
+    "10, 0.1, the rest at 50 *": (0.1, 0.001, 0.5, 0.0, 0.4),
 }
+SQUARES = {
+    "All 50": ((50,) * 5, 0),
+    "All 3": ((3,) * 5, 0),
+    "All 3, two plots lost": ((3,) * 5, 2),
+    "50, 50, 50, 25, 25": ((50, 50, 50, 25, 25), 0),
+    "50, 50, 2, 2, 2": ((50, 50, 2, 2, 2), 0),
+}
+PLANNED_TESTS = {name: METHODS[name] for name in ("Default", "Tukey", "Arcsine Tukey")} | {"LSD": ("lsd", "none")}
 
 
 def _block_effects(blocks: int) -> np.ndarray:
@@ -108,15 +122,46 @@ def site_rate(samples: int, case: tuple[str, int]) -> float:
     return alarms / samples
 
 
-def planned_power(samples: int, case: tuple[str, int]) -> float:
-    """Of a trial in blocks that was planned for 80%, with any further treatments midway between the two."""
-    (p, other, rho), treatments, rng = PLANS[case[0]], case[1], np.random.default_rng(_STREAM)
-    blocks = Difference(other, treatments=treatments).units(50, p, rho)
-    group, block = np.divmod(np.arange(treatments * blocks), blocks)
-    log_odds = logit(np.r_[p, other, np.full(treatments - 2, (p + other) / 2)])[group] + _block_effects(blocks)[block]
-    design, lines = trial_from(0 * group, 50, None, group, block).design, Lines((), blocks, 50, rho)
-    trials = (Trial(lines.counts(rng, log_odds), design) for _ in range(samples))
-    return float(np.mean([apart_by(means_of(Scaled.of(trial), design))[0] for trial in trials]))
+def planned_power(samples: int, case: tuple[str, str, int]) -> float:
+    """Of a trial in blocks that was planned for 80%. The proportions are the averages over its blocks."""
+    (p, other, rest, rho, reach), (pairs, transform), treatments = PLANS[case[0]], PLANNED_TESTS[case[1]], case[2]
+    blocks = Difference(other, treatments=treatments, pairs=pairs, transform=transform, rest=rest).units(50, p, rho)
+    (group, block), effects = np.divmod(np.arange(treatments * blocks), blocks), np.linspace(-reach, reach, blocks)
+    means = [p, other, *[rest] * (treatments - 2)]
+    middles = np.array([brentq(lambda x, mean=mean: expit(x + effects).mean() - mean, -20, 20) for mean in means])
+    lines, rng = Lines((), blocks, 50, rho), np.random.default_rng(_STREAM)
+    counts = (lines.counts(rng, middles[group] + effects[block]) for _ in range(samples))
+    found = (compare(y, 50, group, block, pairs=pairs, transform=transform).pairs for y in counts)
+    return float(np.mean([bool(own) and own[0].differs for own in found]))
+
+
+def latin_rates(samples: int, case: str) -> list[str]:
+    """Any false pair / power in a 5 x 5 square, whose rows and columns each span 1.6 in log-odds."""
+    (row, column), rng = np.indices((5, 5)).reshape(2, -1), np.random.default_rng(_STREAM)
+    means, lost = SQUARES[case]
+    group, lines, shares = (row + column) % 5, Lines((), 5, 50, 0.05), np.array(means) / 100
+    log_odds = logit(shares)[group] + 2 * (_block_effects(5)[row] + _block_effects(5)[column])
+    trials = [(lines.counts(rng, log_odds), np.sort(rng.permutation(25)[lost:])) for _ in range(samples)]
+    alike, cells = np.equal(*(shares[side] for side in np.triu_indices(5, 1))), []
+    for pairs, transform in (METHODS["Default"], METHODS["Arcsine Tukey"]):
+        test = partial(compare, pairs=pairs, transform=transform)
+        results = (test(y[at], 50, group[at], row=row[at], column=column[at]) for y, at in trials)
+        found = np.array([[pair.differs for pair in result.pairs] or [False] * 10 for result in results])
+        power = "–" if alike.all() else marked(found[:, ~alike].mean())
+        cells.append(f"{marked(found[:, alike].any(1).mean(), '≤ 7')} / {power}")
+    return cells
+
+
+def report_latin(pool: Executor, samples: int) -> None:
+    cells = [cell for row in pool.map(partial(latin_rates, samples), SQUARES) for cell in row]
+    print(table("Latin square: any false pair / power", ["Default", "Arcsine Tukey"], list(SQUARES), cells), flush=True)
+
+
+def report_plans(pool: Executor, samples: int) -> None:
+    """With 2 treatments / with 6. A star marks the plans that the page does not promise."""
+    rates = np.reshape(list(pool.map(partial(planned_power, samples), product(PLANS, PLANNED_TESTS, (2, 6)))), (-1, 2))
+    cells = [" / ".join(marked(rate, "≥ 75" if rate < 0.8 else "≤ 92") for rate in both) for both in rates]
+    print(table("Power when planned for 80%", list(PLANNED_TESTS), list(PLANS), cells), flush=True)
 
 
 def report(pool: Executor, samples: int) -> None:
@@ -129,5 +174,3 @@ def report(pool: Executor, samples: int) -> None:
     sizes = ("2 treatments", "6 treatments")
     rates = pool.map(partial(site_rate, 2 * samples), product(SITES, (2, 6)))
     print(table("False alarms across sites", sizes, list(SITES), [marked(rate, "≤ 7") for rate in rates]), flush=True)
-    rates = pool.map(partial(planned_power, samples), product(PLANS, (2, 6)))
-    print(table("Power when planned for 80%", sizes, list(PLANS), [marked(rate, "≥ 77") for rate in rates]), flush=True)

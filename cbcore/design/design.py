@@ -41,6 +41,7 @@ class Design:
     good: str | None = None  # "higher" or "lower"; None if neither the owner nor the count's name says
     doses: Doses | None = field(default=None, repr=False)  # of one of the treatments
     replicates: Factor | None = field(default=None, repr=False)  # what a lattice's blocks lie within
+    column_labels: Factor | None = field(default=None, repr=False)  # blocks that cross the others, which are then rows
 
     def checked(self) -> "Design":
         """With the control under its own spelling, once the choices are known to suit the design."""
@@ -123,6 +124,28 @@ class Design:
         """
         return self._key(*(self._ground if len(self._outer) == len(self.sites) else self._outer))
 
+    @lazy
+    def column(self) -> Ints | None:
+        """The second set of blocks, as in a Latin square. Like the first, it lies within any site and replicate."""
+        if self.column_labels is None or len(self._outer) < len(self.sites):
+            return None
+        column = self._key(*self.sites, *filter(None, (self.replicates, self.column_labels)))
+        return column if column.any() else None
+
+    @property
+    def blocking(self) -> list[Ints]:
+        """All that the groups are compared within: the blocks, or the rows and the columns."""
+        return [self.block] if self.column is None else [self.block, self.column]
+
+    @property
+    def finest_blocking(self) -> list[Ints]:
+        """What is taken out, with the groups, to leave the error between plots. Main plots take the blocks' place."""
+        return self.blocking if self.whole_plot is None else [self.whole_plot, *self.blocking[1:]]
+
+    @property
+    def block_noun(self) -> str:
+        return "row" if self.column_labels else "block"
+
     @property
     def _outer(self) -> list[Factor]:
         return [site for site in self.sites if site.name not in self.factors]
@@ -176,7 +199,7 @@ class Design:
         """Each unit's plot, or None if every unit is its own. Without plot labels, a group has one plot in a block."""
         if not self.plot_labels and not (self.treatments and self.block_labels):
             return None
-        plot = self._key(*self.treatments, *self._ground, *self.plot_labels)
+        plot = self._key(*self.treatments, *self._ground, *self.plot_labels, *filter(None, [self.column_labels]))
         return plot if np.bincount(plot, self.weights).max() > 1 else None
 
     @property
@@ -203,6 +226,7 @@ class Design:
             block_labels=self.block_labels and self.block_labels.take(rows),
             plot_labels=taken(self.plot_labels),
             replicates=self.replicates and self.replicates.take(rows),
+            column_labels=self.column_labels and self.column_labels.take(rows),
         )
 
     @lazy
@@ -224,7 +248,9 @@ class Design:
             groups = counted(len(self.group), self.group_noun)
             parts.append(f"{groups} ({self._crossing()})" if len(self.treatments) > 1 else groups)
         if self.blocks:
-            parts.append(("in " if parts else "") + counted(self.blocks, "block"))
+            parts.append(("in " if parts else "") + counted(self.blocks, self.block_noun))
+        if self.column is not None:
+            parts.append(f"and {counted(count_of(self.column), 'column')}")
         if self.replicates:
             parts.append(f"within {counted(count_of(self._key(*self.sites, self.replicates)), 'replicate')}")
         if self.main_plot:
@@ -251,6 +277,7 @@ class Design:
             "groups": len(self.group) if self.treatments else 0,
             "sites": [site.name for site in self.sites],
             "blocks": self.blocks,
+            "columns": 0 if self.column is None else count_of(self.column),
             "plots": self.plots,
             "main_plot": self.main_plot,
             "control": self.control,

@@ -96,6 +96,19 @@ def trial_from(
     return Trial.of(counts.astype(np.int64), design)
 
 
+def with_rows_and_columns(trial: Trial, row: Any, column: Any) -> Trial:
+    """A caller's two crossed sets of blocks. Any other blocks hold them."""
+    design = trial.design
+    if row is None and column is None:
+        return trial
+    if row is None or column is None or design.weights is not None:
+        raise DataError("Give both the rows and the columns, for a table with no weights. One set alone is blocks.")
+    rows, columns = (
+        combined(factors_from(*one, design.size), design.size) for one in ((row, "row"), (column, "column"))
+    )
+    return Trial(trial.y, replace(design, replicates=design.block_labels, block_labels=rows, column_labels=columns))
+
+
 def with_choices(trial: Trial, main_plot: Any, control: Any, good: str | None) -> Trial:
     """A caller's main-plot factor and control. A control that is not named is guessed from its label."""
     design = trial.design

@@ -80,7 +80,7 @@ class Analysis(Fitted):
             return None
         design = self.trial.design
         parts = [text.plural(design.group_noun)] if design.treatments else []
-        within = text.listed([*parts, "blocks"] if design.block.any() else parts)
+        within = text.listed([*parts, text.plural(design.block_noun)] if design.block.any() else parts)
         names = design.group.levels if design.treatments else (f"All {self.words.units}",)
         return WithinDesign(
             self._on_design,

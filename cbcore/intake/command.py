@@ -27,7 +27,7 @@ def command_for(file: str, spec: Spec, dataset: Dataset) -> str:
 
 def design_flags(dataset: Dataset) -> str:
     """Those that confirm the treatments, and the blocks and sites that naming them would otherwise drop."""
-    design = {name: getattr(dataset.roles, name) for name in ("groups", "block", "replicate", "sites")}
+    design = {name: getattr(dataset.roles, name) for name in ("groups", "block", "row", "column", "replicate", "sites")}
     return for_any_shell(words_of_flags(Spec(**design)))
 
 

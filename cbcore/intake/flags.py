@@ -36,7 +36,9 @@ def spec_from(flags: Mapping[str, Any], project: Project | None = None) -> Spec:
     if project:
         return with_flags(project.opening_spec, flags, project.as_read)
     spec = with_flags(Spec(), flags)
-    return replace(spec, unused=spec.unused | {"block", "sites"}) if spec.groups and spec.block is None else spec
+    if not spec.groups:
+        return spec
+    return replace(spec, unused=spec.unused | {"row", "column"} | (set() if spec.block else {"block", "sites"}))
 
 
 def _blocks_and_sites(flags: Mapping[str, Any]) -> dict[str, Any]:

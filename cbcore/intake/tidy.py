@@ -43,7 +43,7 @@ def tidy_frame(roles: Spec, counts: Series | Trial, rows: Ints | None = None, ev
         unit, y, n = np.arange(design.size), counts.y, counts.n
     own = _own_columns(roles, counts, rows, evidence) if evidence and rows is not None else {}
 
-    ground = (*design.sites, *filter(None, [design.replicates, design.block_labels]))
+    ground = (*design.sites, *filter(None, [design.replicates, design.block_labels, design.column_labels]))
     columns = {factor.name: factor.labels()[unit] for factor in (*ground, *design.treatments, *design.plot_labels)}
     tags = {name: [tag for tag, role in _TAGS.items() if name in roles.named_in(role)] for name in columns}
 
@@ -96,8 +96,8 @@ class _Carried:
 def _own_columns(roles: Spec, counts: Series | Trial, rows: Ints, evidence: Evidence) -> dict[str, _Carried]:
     """The owner's other columns as typed, with a cell for each row of the frame."""
     table, design = evidence.units.table, counts.design
-    written = {factor.name for factor in (*design.sites, *design.treatments, *design.plot_labels)}
-    written |= {roles.block, roles.replicate, roles.time, roles.trials, roles.frequency}  # type: ignore[arg-type]
+    written: set[str | None] = {factor.name for factor in (*design.sites, *design.treatments, *design.plot_labels)}
+    written |= {roles.block, roles.row, roles.column, roles.replicate, roles.time, roles.trials, roles.frequency}
     written |= set() if roles.add_count or roles.percent else {str(roles.count)}
     names = tuple(name for name in table.columns if name in evidence.steady and name not in written)
     unit, unit_rows = np.arange(rows.size), rows
@@ -169,6 +169,10 @@ def with_stated(table: Table, given: Spec, unused: frozenset[str]) -> tuple[Spec
             changes[role] = value
     if given.groups or "groups" in unused:
         changes = {role: value for role, value in changes.items() if role not in ("main_plot", "control", "dose")}
+    if given.pairs == "scaled":
+        changes.pop("transform", None)
+    if given.transform == "arcsine" and changes.get("pairs") == "scaled":
+        del changes["pairs"]
     if given.dose or "dose" not in changes:
         changes.pop("lead", None)
     if "time" not in changes and not given.time:

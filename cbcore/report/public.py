@@ -21,6 +21,7 @@ from cbcore.report.shown.topics import COMPARISON, DOSE_RESPONSE
 from cbcore.report.study import Study
 from cbcore.spec.flags import BY_FLAG, given_flags
 from cbcore.spec.project import ENDING
+from cbcore.studies.comparison.classical import method_of
 
 _FORMATS: dict[str, Callable[[Any], str | bytes]] = {
     ".html": html.report,
@@ -125,6 +126,7 @@ def study_of(loaded: Loaded, flags: Mapping[str, Any], path: Path | None) -> Fil
         raise DataError("--block is for comparing groups: add --group COL.")
     if of_curves and not design.doses:
         raise DataError(f"--{min(of_curves)} is for a response to dose: add --dose COL.")
+    method_of(loaded.dataset.roles.pairs, loaded.dataset.roles.transform)
     credit = example.credit if example else None
     found = FileStudy(loaded.name, loaded.dataset, loaded.spec, credit, path=path, content=loaded.content)
     if "group" in flags and not design.doses:

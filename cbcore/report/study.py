@@ -3,7 +3,7 @@
 import io
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import dropwhile, islice, takewhile
@@ -20,13 +20,15 @@ from cbcore.lazy import Kept, lazy
 from cbcore.report.shown import methods, model_sections, reading_sheets, unit_sheets
 from cbcore.report.shown.answer import over_dates
 from cbcore.report.shown.parts import Finding, Note, Part, Section, Text, flattened, joined
+from cbcore.report.shown.plan_sections import Planned
 from cbcore.report.shown.sheet import Sheet
 from cbcore.report.shown.topics import COMPARISON, PROGRESS, TOPICS, Topic
 from cbcore.spec.option import Stage
 from cbcore.spec.spec import OPTIONS, Spec
+from cbcore.studies.planning import pilot_of
 
 # Any of these shows that the owner has the groups in mind.
-_COMPARING = {"groups", "block", "sites", "replicate", "plots", "stack", "main_plot"}
+_COMPARING = {"groups", "block", "row", "column", "sites", "replicate", "plots", "stack", "main_plot"}
 _COMPARING |= {name for name, row in OPTIONS.items() if row.topic == COMPARISON.key}
 _PIECES_A_WRITE = 10_000
 _NOT_IN_FILE_NAMES = r"[\s<>:\"/\\|?*\x00-\x1f]+"
@@ -163,6 +165,11 @@ class Study:
             "model", "The model", partial(model_sections.model, self.analysis, self.dataset, self.kept, slips)
         )
 
+    def planned(self, typed: Mapping[str, float]) -> Planned:
+        pilot = self.kept("pilot", None, lambda: pilot_of(self.dataset.trial))
+        spec = replace(self.spec, pairs=self.dataset.roles.pairs, transform=self.dataset.roles.transform)
+        return Planned(pilot, self.dataset.design, spec, typed)
+
     def sections(self) -> Iterator[Part]:
         """The answer comes first. Another topic that might have led is folded."""
         leading = self.leading
@@ -173,12 +180,14 @@ class Study:
                 yield self.section(topic, folded=bool(leading and topic.leads))
         if leading:
             yield from [*not_run, self.model()]
+        if self.spec.plan:
+            yield Section("plan", "Plan for the next trial", self.planned(self.spec.plan).parts)
         yield Section(
             "reading",
             "How the data were read",
             partial(reading_sheets.reading, self.dataset, self.credit, self.accepted),
         )
-        yield Section("methods", "Methods", lambda: [Text(self.methods)])
+        yield Section("methods", "Methods", lambda: map(Text, self.methods.split("\n\n")))
 
     def opening(self) -> list[Part]:
         """The answer, and all that comes before its first table."""
@@ -193,9 +202,11 @@ class Study:
 
     @property
     def methods(self) -> str:
-        """A paragraph for a paper, naming only what was done."""
-        own = (sentence for topic, result in self.results() for sentence in topic.methods(result))
-        return joined(*methods.model_methods(self.analysis.leading, self.dataset.design), *own)
+        """Paragraphs for a paper, naming only what was done. The first is of the analysis that leads."""
+        results = sorted(self.results(), key=lambda outcome: outcome[0] is not self.leading)
+        of_topics = [one for topic, result in results for one in methods.paragraphs(topic.methods(result))]
+        of_model = methods.paragraphs(methods.model_methods(self.analysis.leading, self.dataset.design))
+        return "\n\n".join([*of_topics, *of_model] if self.leading else [*of_model, *of_topics])
 
     def to_json(self, pairs: bool = True) -> str:
         file = io.StringIO()

@@ -62,6 +62,8 @@ def changed(spec: Spec, settings: Mapping[str, Any], current: Spec | None = None
     void = {other for name in new for other in _DEPENDENT.get(name, ())}
     void |= {other for name, value in new.items() if value for other in _EXCLUDED.get(name, ())}
     void |= {name for name in _WITHIN_GROUPS if getattr(spec, name) in left}
+    void |= {"transform"} if new.get("pairs") == "scaled" else set()
+    void |= {"pairs"} if new.get("transform") == "arcsine" and spec.pairs == "scaled" else set()
     void |= {*OF_DATES} if current.time in moved else set()
     guessable = settings.keys() & {*_OF_COLUMNS, "control"}
     unused = (spec.unused - guessable) | {name for name in guessable if not settings[name]}

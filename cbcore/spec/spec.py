@@ -27,6 +27,7 @@ SOLE_ROLES = (*_NUMBER_ROLES, "time")
 OVER_TIME = {"total": "totals so far", "new": "new since the last date"}
 EACH_LAST = "each-last"
 MOST_LISTED = 3  # columns; more are given by their first and last
+_TESTS = {"scaled": "Quasi-binomial", "tukey": "Tukey", "lsd": "Fisher's LSD", "scott-knott": "Scott-Knott"}
 _SHAPES = ("Automatic", "First row is the header", "No header", "Every number is a count")
 
 _tagged = partial(option, is_tagged=True)
@@ -83,22 +84,25 @@ class Spec:
                                          help="Compare each group with this one. The default goes by its label.")
     good: str | None = _of_comparison(None, "good", "Which is better?", choices=("higher", "lower"),
                                       help="Which proportions are better, for the answer and the efficacy.")
-    pairs: str | None = _of_comparison(None, "pairs", "Method",
-                                       choices={"scaled": "Variance follows the mean", "tukey": "Tukey's test"},
-                                       help="Tukey's test takes every group to vary alike, which fails near 0% and "
-                                            "100%. Use it if you must report it.")
+    pairs: str | None = _of_comparison(None, "pairs", "Test for the letters", choices=_TESTS,
+                                       help="Quasi-binomial, the default, lets the variance follow the mean. The "
+                                            "others are the classical analysis of variance, with one variance for all.")
     _: KW_ONLY
     add_count: tuple[str, ...] = ()
     add_failures: tuple[str, ...] = ()
     stack_trials: tuple[str, ...] = ()
     stack_failures: tuple[str, ...] = ()
     replicate: str | None = None
+    row: str | None = None
+    column: str | None = None
     identifiers: tuple[str, ...] = ()
     split: tuple[str, ...] = ()
     unused: frozenset[str] = option(frozenset())  # the options that are to stay empty, and not be guessed
     date_order: str | None = _tagged(None, "date_order",
                                      choices=("file", "dmy", "mdy", "ymd", "dm", "md", "ym", "my", "m"),
                                      help="The order of a date's parts, or the file's own order.")
+    transform: str | None = _of_comparison(None, "transform", "Arcsine", choices=("none", "arcsine"),
+                                           help="Analyse arcsin √(y / n), in degrees, by the classical analysis.")
     lead: str | None = _tagged(None, "lead", "The answer leads with", choices=("curve", "means"),
                                help="With a dose, what the answer is about. The default goes by its heading.")
     sheet: str | int | None = option(None, "sheet", "Sheet", metavar="NAME", parse=parsers.sheet,
@@ -127,6 +131,7 @@ class Spec:
     runs: bool | None = _of_curves(None, "runs", "The blocks are repeats of the assay",
                                    help="Repeats are a sample of assays, so the intervals allow for how they differ. "
                                         "Field blocks are not.")
+    plan: Mapping[str, float] = _of_analysis({})  # the aim on Plan a trial, and any figures typed there
 
     pooled: bool = _of_view(False)  # although there is a design
     shown_group: int | None = _of_view(None)  # in the charts of the fit
@@ -178,6 +183,10 @@ class Spec:
     def set_aside(self) -> frozenset[str]:
         """The columns that play no part: those ignored, and codes whose parts stand in for them."""
         return frozenset((*self.ignored, *self.split)) - {*self.labels, *self.identifiers}
+
+    @property
+    def has_blocks(self) -> bool:
+        return bool(self.block or self.row or self.column)
 
     @property
     def wide(self) -> tuple[str, ...]:

@@ -1,6 +1,7 @@
 """A `Spec` as JSON, for the project file and the tab's snapshot. What comes back is checked like any other input."""
 
 from collections.abc import Mapping
+from math import isfinite
 from typing import Any, Literal, get_args, get_origin
 
 from cbcore.spec.spec import OPTIONS, Spec
@@ -35,6 +36,8 @@ def typed(value: Any, kind: Any) -> Any:
         return {name: typed(item, inner[1]) for name, item in typed(value, dict).items()}
     if not (value in inner if origin is Literal else type(value) in (inner or (kind,))):
         raise TypeError(f"not {kind}")
+    if isinstance(value, float) and not isfinite(value):
+        raise ValueError("not a number")
     if isinstance(value, str):
         value.encode()  # JSON can spell half of a character, which nothing could then print
     return value

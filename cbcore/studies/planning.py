@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from math import isnan, nan, sqrt
 
 import numpy as np
-from scipy.special import logit, nctdtr, stdtrit
+from scipy.special import stdtrit
 
 from cbcore.design.trial import Trial
 from cbcore.errors import DataError
@@ -14,8 +14,9 @@ from cbcore.inference.proportion import intraclass_correlation
 from cbcore.model import pmf
 from cbcore.model.arrays import MAX_TRIALS, probability, whole_number
 from cbcore.model.sample import Sample
-from cbcore.studies.comparison.means import deviance_factor
-from cbcore.studies.comparison.ranges import all_pairs
+from cbcore.studies.comparison.classical import DEFAULT, method_of
+from cbcore.studies.comparison.plot_models import Scaled
+from cbcore.studies.power import Treatments, classical_misses, default_misses
 
 MAX_UNITS = 10**9
 MAX_TREATMENTS = 500
@@ -23,7 +24,6 @@ MAX_TREATMENTS = 500
 _RESERVE = 0.9
 _MOST_GROUPS = 5000
 FEW_UNITS = 10  # fewer measure their own variation poorly
-_MANY_DF = 100
 _RARE = 0.05  # an outcome that two decimals would blur
 _STARTING_GAP, _NO_ROOM_ABOVE = 0.15, 0.7  # the difference first offered, downwards from a high proportion
 
@@ -46,57 +46,45 @@ class Margin:
 class Difference:
     """Tell p from `other`. Units are counted per group.
 
-    Given the number of `treatments`, the two are to get different letters by the method `pairs`. Without it, the
-    plan is for a two-sided t test of two groups' proportions. `blocks` take a degree of freedom each, so a plan that
-    allows for them is enough without them too.
+    Given the number of `treatments`, the two are to get different letters by the method `pairs` and the `transform`.
+    Without it, the plan is for a two-sided t test of two groups' proportions. `blocks` take a degree of freedom each.
+    The classical error also depends on the proportion of the `rest` of the treatments, which is midway unless given.
     """
 
     other: float
     power: float = 0.8
     level: float = 0.95
     treatments: int | None = None
-    pairs: str = "scaled"
+    pairs: str = DEFAULT
     blocks: bool = True
+    transform: str | None = None
+    rest: float | None = None
 
     def units(self, n: int, p: float, correlation: float) -> int:
         probability(self.power, "The power", ends=False)
         probability(self.level, "The level", ends=False)
+        method = method_of(self.pairs, self.transform)
         groups = (
             2 if self.treatments is None else whole_number(self.treatments, "number of treatments", 2, MAX_TREATMENTS)
         )
         if self.other == p:
             raise DataError("The two proportions are equal, so there is no difference to detect. Change one of them.")
-        variance = _unit_variance(n, p, correlation) + _unit_variance(n, self.other, correlation)
-        size, spread = abs(self.other - p) / sqrt(variance), 1.0
-        allowed = 1 - self.power
-        if self.treatments and self.pairs == "scaled":
-            size, spread = _scaled_statistic(n, p, self.other, correlation)
-            allowed *= _RESERVE
+        shares = np.r_[p, self.other, np.full(groups - 2, (p + self.other) / 2 if self.rest is None else self.rest)]
+        variances = np.array([_unit_variance(n, share, correlation) for share in shares[:3]])[
+            np.arange(groups).clip(0, 2)
+        ]
+        effective_n = p * (1 - p) / variances[0]
+        treatments = Treatments(shares, variances)
+        if self.transform == "arcsine":
+            treatments = Treatments(np.arcsin(np.sqrt(shares)), np.full(groups, 1 / (4 * effective_n)))
 
         def enough(k: int) -> bool:
             df = (groups - 1 if self.treatments and self.blocks else groups) * (k - 1)
-            misses = nctdtr(df, size * sqrt(k) / spread, _critical(groups, df, self.level) / spread)
-            return bool(np.nan_to_num(misses) <= allowed)  # nan where it underflows
+            if self.treatments and method == DEFAULT:
+                return default_misses(shares[:2], effective_n, groups, k, df, self.level) <= _RESERVE * (1 - self.power)
+            return classical_misses(treatments, k, df, self.level, method == "lsd") <= 1 - self.power
 
         return _least_units(enough)
-
-
-def _scaled_statistic(n: int, p: float, other: float, correlation: float) -> tuple[float, float]:
-    """The root of the pair's deviance with one plot a group, and its standard deviation by the delta method."""
-    effective_n = n / (1 + (n - 1) * correlation)
-    pair, pooled = np.array([p, other]), (p + other) / 2
-    variance = 2 * pooled * (1 - pooled) / effective_n * deviance_factor(p, 1, other, 1)
-    root = abs(other - p) / sqrt(variance)
-    slopes = effective_n * (logit(pair) - logit(pooled)) / root
-    return root, sqrt(slopes**2 @ (pair * (1 - pair)) / effective_n)
-
-
-def _critical(groups: int, df: int, level: float) -> float:
-    """Past many degrees of freedom it is a straight line in their reciprocal, to three places."""
-    if df <= _MANY_DF or groups == 2:
-        return all_pairs(groups).critical(df, level)
-    near, far = (all_pairs(groups).critical(known, level) for known in (_MANY_DF, 10**7))
-    return far + (near - far) * _MANY_DF / df
 
 
 @dataclass(frozen=True)
@@ -124,6 +112,7 @@ class Pilot:
     correlation: float
     note: str
     treatments: int = 2
+    within_blocks: float | None = None  # the correlation that is left once the pilot's blocks are allowed for
 
 
 def pilot(sample: Sample, groups: list[Sample]) -> Pilot:
@@ -147,9 +136,21 @@ def pilot_of(trial: Trial) -> Pilot:
     """From the whole plots, since those are what a plan counts."""
     plots = trial.plots
     found = pilot(plots.rows(), plots.by_group() if 1 < len(plots.design.group) <= _MOST_GROUPS else [])
-    if plots.design.blocks > 1 and found.correlation > 0:
-        found = replace(found, note=f"{found.note} It takes in the blocks' differences, so it errs on the safe side.")
+    if plots.design.blocks > 1 and 1 < len(plots.design.group) <= MAX_TREATMENTS:
+        found = replace(found, within_blocks=_within_blocks(plots))
     return replace(found, n=min(found.n, MAX_TRIALS), treatments=min(max(2, len(plots.design.group)), MAX_TREATMENTS))
+
+
+def _within_blocks(plots: Trial) -> float | None:
+    """Williams's (phi - 1) / (mean n - 1), from the logistic regression on blocks and groups."""
+    design, mean_n = plots.design, float(np.average(plots.n, weights=plots.design.w))
+    blocks, *crossed = design.blocking
+    dispersion = Scaled(plots.y / plots.n, design.w, plots.n.astype(float)).residual(
+        blocks, design.group.codes, *crossed
+    )
+    if isnan(dispersion.value) or mean_n == 1:
+        return None
+    return round(min(max((dispersion.value - 1) / (mean_n - 1), 0.0), 1.0), 3)
 
 
 def plan(goal: Margin | Difference, n: int, p: float, correlation: float) -> Plan:

@@ -19,6 +19,8 @@ from cbcore.lazy import Kept, lazy
 from cbcore.model.arrays import Bools, Floats
 from cbcore.studies.comparison import MAX_GROUPS
 from cbcore.studies.comparison.anova import NoTestError
+from cbcore.studies.comparison.anova_table import anova_table
+from cbcore.studies.comparison.classical import DEFAULT, method_of
 from cbcore.studies.comparison.conclusion import in_words
 from cbcore.studies.comparison.means import means_of
 from cbcore.studies.comparison.outcome import (
@@ -58,7 +60,7 @@ class FigureComparison:
 
     def to_dict(self, pairs: bool = True) -> dict[str, Any]:
         words = {"measure": self.plots.measure.name, "conclusion": " ".join(self.sentences), "notes": self.notes}
-        return self.outcome.to_dict(pairs) | words
+        return self.outcome.to_dict(pairs) | anova_table(self.plots, self.outcome).to_dict() | words
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +68,7 @@ class Progress:
     series: Series = field(repr=False)
     level: float
     pairs: str | None = None
+    transform: str | None = None  # of the proportions at each date. No figure of a curve is transformed.
 
     def __post_init__(self) -> None:
         if len(self.series.design.group) > MAX_GROUPS:
@@ -98,7 +101,7 @@ class Progress:
         """Each group's mean, lower limit and upper limit, with a column a date. They are the comparison's own."""
         curves = {name: np.full((3, self.series.times.size), nan) for name in self.design.group.levels}
         for date in np.flatnonzero(self.series.scored.any(0)).tolist():
-            for one in _means_at(self.series.at(date), self.level, self.pairs):
+            for one in _means_at(self.series.at(date), self.level, self.pairs, self.transform):
                 curves[one.name][:, date] = one.mean, *one.interval
         return curves
 
@@ -142,18 +145,22 @@ class Progress:
     def plots(self, key: str) -> Plots:
         """Those that have the figure, each with the variance that its kind of figure implies."""
         figure, known = self._figures[key], ~np.isnan(self.figures[key])
+        method = method_of(self.pairs, self.transform)
         plots = Plots(figure.values[known], self.design.take(known), self.measure(key), self.level)
+        plots = plots if method == DEFAULT else replace(plots, pairs=method, is_classical=True)
         if figure.counted is not None:
             # Slow lots vary more than fast ones, and their logs alike. Times that have no true 0 start a date earlier.
             times = self.series.times
             has_zero = not self.series.from_first_date and plots.values.min() > 0
             plots = replace(plots, log_offset=0.0 if has_zero else float(times[1] - times[0]))
+            if plots.is_classical:
+                return plots
             return replace(plots, precision=precision_of(plots.plain.values, figure.counted[known], plots.design))
         assert figure.whole is not None
         trials = np.full(known.sum(), _MANY_TRIALS)
         scaled = Scaled((plots.values / figure.whole).clip(0, 1), plots.design.w, trials)
         design = replace(plots.design, n=trials.astype(np.int64))
-        return replace(plots, design=design, scaled=scaled, pairs=self.pairs or "scaled", whole=figure.whole)
+        return replace(plots, design=design, scaled=scaled, pairs=method, whole=figure.whole)
 
     @lazy
     def _kept(self) -> Kept:
@@ -241,14 +248,15 @@ class Progress:
         return own | jsonable({"curves": curves, "plots": rows})
 
 
-def _means_at(trial: Trial, level: float, pairs: str | None) -> list[Mean]:
+def _means_at(trial: Trial, level: float, pairs: str | None, transform: str | None) -> list[Mean]:
     whole = trial.plots
     design, names = whole.design, whole.design.group.levels
-    plots = Plots(whole.y / whole.n, design, Measure(), level, None, pairs or "scaled")
     if len(names) > 1:
         with suppress(NoTestError):
-            means = means_of(overall_test(replace(plots, scaled=Scaled.of(whole)))[1].model, design)
-            rows = [(means.values[at], *means.interval(np.array([at]), level)) for at in range(len(names))]
+            plots = overall_test(Plots.of_counts(whole, level, pairs, transform))[1]
+            means = means_of(plots.model, design, plots.is_classical)
+            on_scale = [(means.values[at], *means.interval(np.array([at]), level)) for at in range(len(names))]
+            rows = plots.as_figures(np.array(on_scale))
             return [
                 Mean(name, mean, (low, high))
                 for name, (mean, low, high) in zip(names, np.clip(rows, 0, 1), strict=True)

@@ -64,7 +64,7 @@ def precision_of(values: Floats, counted: Floats, design: Design) -> Floats | No
     """
     group, w = design.group.codes, design.w
     typical = np.bincount(group, w * counted) / np.bincount(group, w)
-    terms = ModelMatrix.of(design.block if design.whole_plot is None else design.whole_plot, group)
+    terms = ModelMatrix.of(*design.finest_blocking, group)
     df = w.sum() - terms.rank
     if typical.max() < _UNEVEN * typical.min() or df < 1:
         return None

@@ -9,10 +9,15 @@ from streamlit.delta_generator import DeltaGenerator
 from cbcore.report.formats.html import paper_tables
 from cbcore.report.shown.comparison_sections import MOST_GROUP_CHARTS
 from cbcore.report.shown.topics import COMPARISON
+from cbcore.spec.spec import OPTIONS
+from cbcore.studies.comparison.classical import DEFAULT, method_of
 from cbcore.studies.comparison.outcome import Compared
+from cbcore.ui import show
 from cbcore.ui.option_controls import segments
 from cbcore.ui.render import MOST_ROWS, Controls, render
 from cbcore.ui.state.workspace import Workspace
+
+_OF_TIMES = {DEFAULT: "Weighted Tukey"}
 
 
 def groups_view(space: Workspace, headline: DeltaGenerator) -> None:
@@ -25,7 +30,8 @@ def groups_view(space: Workspace, headline: DeltaGenerator) -> None:
 
 def controls(space: Workspace, compared: Compared) -> Controls:
     return {
-        "pairs": partial(_pairs, space, compared),
+        "groups": partial(_test_choice, space, compared),
+        "pairs": partial(_pairs, compared),
         "fits": partial(_groups_fitted, compared),
     }
 
@@ -42,9 +48,25 @@ def paper_button(space: Workspace, compared: Compared) -> None:
     )
 
 
-def _pairs(space: Workspace, compared: Compared) -> dict[str, Any]:
-    if compared.plots.scaled and compared.outcome.method != "exact" and space.draft.dataset:
-        segments(space, "pairs", compared.plots.pairs)
+def _test_choice(space: Workspace, compared: Compared) -> None:
+    """A time has no quasi-binomial model, so its default is Tukey's test."""
+    plots, roles = compared.plots, space.draft.roles
+    if compared.outcome.reason or compared.outcome.method == "exact":
+        return
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        segments(space, "pairs", method_of(roles.pairs, roles.transform), labels=None if plots.scaled else _OF_TIMES)
+        if plots.is_classical and plots.measure.is_share:
+            row = OPTIONS["transform"]
+            pick = show.mirrored("transform", plots.is_arcsine, partial(_transform, space, plots.pairs))
+            st.toggle(row.label, help=row.help, **pick)
+
+
+def _transform(space: Workspace, pairs: str, is_on: bool) -> None:
+    """The test stays, though the arcsine may have been all that implied it."""
+    space.answer({"pairs": pairs, "transform": "arcsine" if is_on else "none"})
+
+
+def _pairs(compared: Compared) -> dict[str, Any]:
     groups = compared.outcome.groups
     if len(groups.pairs) <= MOST_ROWS:
         return {}

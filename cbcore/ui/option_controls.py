@@ -1,6 +1,6 @@
 """Widgets for the options of a `Spec`, with the labels, choices and help of their rows."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
@@ -17,11 +17,14 @@ def bound(space: Workspace, name: str, value: Any, stored: Callable[[Any], Any] 
     return {"label": OPTIONS[name].label, **show.mirrored(name, value, choose)}
 
 
-def segments(space: Workspace, name: str, value: str | None, required: bool = True) -> None:
+def segments(
+    space: Workspace, name: str, value: str | None, required: bool = True, labels: Mapping[str, str] | None = None
+) -> None:
+    """`labels` take the place of some of the row's own."""
     row = OPTIONS[name]
     st.segmented_control(
         options=list(row.choices),
-        format_func=row.choices.__getitem__,
+        format_func={**row.choices, **(labels or {})}.__getitem__,
         required=required,
         help=row.help,
         **bound(space, name, value),

@@ -99,7 +99,7 @@ def _n_box(space: Workspace) -> None:
 def _what_follows(space: Workspace, dataset: Dataset) -> None:
     design = dataset.design
     compared = text.listed(map(text.quoted, design.factors)) or "nothing"
-    blocks = text.quoted(design.block_labels.name) if design.block_labels else "none"
+    blocks = text.listed(text.quoted(one.name) for one in (design.block_labels, design.column_labels) if one) or "none"
     facts = {"Read": dataset.roles.describe(), "Compared": compared, "Blocks": blocks}
     st.markdown(" &emsp; ".join(f"**{name}:** {show.plain(fact)}." for name, fact in facts.items()))
     show.note(*dataset.reading_notes() or ["No rows were left out."])

@@ -15,6 +15,8 @@ _LABELS = {
     "groups": ("Treatments", None),
     "dose": ("Dose", "A treatment that is an amount."),
     "block": ("Blocks", None),
+    "row": ("Rows", None),
+    "column": ("Columns", None),
 }
 
 
@@ -79,7 +81,10 @@ def design_choices(space: Workspace, study: str) -> None:
             if draft.roles.block:
                 role_box(space, "block", labels)
         else:
-            if draft.roles.block or set(labels) - set(draft.roles.groups):
+            if draft.roles.row or draft.roles.column:
+                role_box(space, "row", labels)
+                role_box(space, "column", labels)
+            elif draft.roles.block or set(labels) - set(draft.roles.groups):
                 role_box(space, "block", labels)
             _main_plot_box(space)
             _control_box(space)

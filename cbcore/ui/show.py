@@ -60,6 +60,7 @@ def table(sheet: Sheet, to_save: bool = False, titled: bool = False) -> None:
     else:
         escaped = {plain(name): list(map(plain, cells)) for name, cells in columns.items()}
         st.table(escaped, border="horizontal", hide_index=True, alt=sheet.title)
+    note(sheet.foot)
     if to_save:
         content = partial(sheet.to_csv, st.session_state.get("decimal_comma", False))
         download(plain(f"{sheet.title} as CSV"), content, f"{sheet.file_name}.csv", type="tertiary")

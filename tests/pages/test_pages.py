@@ -12,7 +12,7 @@ from cbcore.report.formats.html import report as to_html
 from cbcore.ui.navigation import PAGES
 from tests.awkward import AWKWARD
 from tests.reference import ROOT
-from tests.trials import TRIALS
+from tests.trials import HANDOVER, TRIALS
 
 TABS = {
     "model_check": ("check", ["Does CB fit?", "Other models", "Intervals", "All-or-nothing trays", "Bayesian view"]),
@@ -242,6 +242,34 @@ def test_a_comparative_trial_is_planned_as_one_and_in_its_own_nouns(app):
     upload(app, "\n".join(["lot,dish,seeds,germinated", *rows]))
     app.switch_page("pages/plan.py").run()
     assert "dishes of 50 seeds for each treatment" in shown(app)
+
+
+def test_the_report_and_a_project_hold_the_plan(app):
+    upload(app, (HANDOVER / "strong_blocks.csv").read_text())
+    results = app.session_state["workspace"].results
+    assert "You need" not in to_html(results.study)
+    app.switch_page("pages/plan.py").run()
+    app.main.number_input[1].set_value(56.0)
+    app.main.number_input[3].set_value(38.0).run()
+    promise = "You need 5 plots of 50 plants for each treatment to tell 56% from 38%"
+    assert promise in to_html(results.study)
+
+    later = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120).run()
+    later.file_uploader[0].set_value(("saved.cbcore", results.to_project(), "application/zip")).run()
+    assert promise in shown(later.switch_page("pages/plan.py").run()).replace("**", "")
+
+
+def test_the_test_is_chosen_by_the_letters_and_the_plan_follows_it(app):
+    upload(app, (HANDOVER / "strong_blocks.csv").read_text())
+    app.switch_page("pages/compare.py").run()
+    assert "Arcsine" not in [toggle.label for toggle in app.toggle]
+    named(app.segmented_control, "pairs").set_value("lsd").run()
+    named(app.toggle, "transform").set_value(True).run()
+    assert "Letters by Fisher's protected LSD on the arcsine scale, at 5%" in shown(app)
+    assert "planned for Fisher's protected LSD on the arcsine scale" in shown(app.switch_page("pages/plan.py").run())
+    app.switch_page("pages/compare.py").run()
+    named(app.segmented_control, "pairs").set_value("scaled").run()
+    assert "Letters by quasi-binomial" in shown(app)
 
 
 def test_own_simulations_and_their_limit(app):

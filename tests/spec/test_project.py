@@ -16,7 +16,13 @@ from tests.reference import FIXTURES
 from tests.trials import CASES, EVERYDAY_CASES, HANDOVER, HANDOVER_CASES, PITFALL_CASES, command, path_of
 
 INTAKE = [case | {"folder": FIXTURES / "intake"} for case in json.loads((FIXTURES / "intake/cases.json").read_text())]
-STATED = [*INTAKE, *CASES, *PITFALL_CASES, *EVERYDAY_CASES, *(one for one in HANDOVER_CASES if one["part"] == "right")]
+STATED = [
+    *INTAKE,
+    *CASES,
+    *PITFALL_CASES,
+    *EVERYDAY_CASES,
+    *(one for one in HANDOVER_CASES if one["part"] != "responses"),
+]
 # As format 1 wrote it. Every later release must open this file whole.
 SAMPLE = (FIXTURES / "project-1.cbcore").read_bytes()
 

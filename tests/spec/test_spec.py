@@ -18,6 +18,7 @@ from cbcore.spec.flags import BY_FLAG, given_flags, with_flags, words_of_flags
 from cbcore.spec.spec import OPTIONS, Spec
 from cbcore.spec.stored import from_stored, to_stored
 from cbcore.studies.comparison import PAIRS
+from cbcore.studies.comparison.classical import TRANSFORMS
 from cbcore.studies.dose_response import LINKS
 from cbcore.studies.dose_response.scale import SCALES
 from tests.trials import TRIALS, command
@@ -25,6 +26,7 @@ from tests.trials import TRIALS, command
 SAMPLES = {
     "keep": {"a b": ("1", "-2"), "c": ("x=y",)},
     "edits": {(3, "dead"): "4"},
+    "plan": {"n": 50.0},
     "unused": frozenset({"block"}),
     "accepted": frozenset({"rep"}),
 }
@@ -51,7 +53,14 @@ def test_each_option_comes_back_from_its_stored_form_and_from_its_flag(name):
 
 
 def test_the_rows_agree_with_the_analyses():
-    known = {"pairs": PAIRS, "link": LINKS, "scale": SCALES, "good": DIRECTIONS, "date_order": DATE_ORDERS}
+    known = {
+        "pairs": PAIRS,
+        "transform": TRANSFORMS,
+        "link": LINKS,
+        "scale": SCALES,
+        "good": DIRECTIONS,
+        "date_order": DATE_ORDERS,
+    }
     assert {name: list(OPTIONS[name].choices) for name in known} == {name: list(own) for name, own in known.items()}
     assert (Spec().level, Spec().seed) == (DEFAULT_LEVEL, DEFAULT_SEED)
     assert {row.topic for row in OPTIONS.values()} <= {None, *(topic.key for topic in TOPICS)}

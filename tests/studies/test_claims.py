@@ -163,7 +163,7 @@ def test_rates_outside_the_grid():
     pairs, control, coverage = trial_rates.line_rates(80, (list(trial_rates.LINES)[2], True))
     assert max(pairs, control, 1 - coverage) < 0.16
     assert trial_rates.site_rate(200, ("5 sites about 10%", 6)) < 0.11
-    assert trial_rates.planned_power(150, (next(iter(trial_rates.PLANS)), 2)) > 0.74
+    assert trial_rates.planned_power(150, (next(iter(trial_rates.PLANS)), "Default", 2)) > 0.74
     assert Difference(0.8, treatments=2).units(50, 0.5, 0.02) > Difference(0.8, treatments=2, blocks=False).units(
         50, 0.5, 0.02
     )

@@ -187,7 +187,7 @@ def test_the_exact_test_by_brute_force(y):
     [
         ({"control": "z"}, "no group 'z'"),
         ({"main_plot": "group"}, "two or more"),
-        ({"pairs": "lsd"}, "'scaled' or 'tukey'"),
+        ({"pairs": "duncan"}, "'lsd' or 'scott-knott'"),
         ({"good": "up"}, "'higher' or 'lower'"),
     ],
 )

@@ -4,11 +4,13 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import cbcore
 from benchmarks.generators import GENERATORS, Generator
 from cbcore import DataError, analyse, compare
 from cbcore.inference.proportion import intraclass_correlation
 from cbcore.model.sample import tally
 from cbcore.studies.planning import Difference, Margin, plan
+from tests.trials import HANDOVER
 
 
 @pytest.mark.parametrize("generator", GENERATORS, ids=str)
@@ -77,3 +79,28 @@ def test_more_treatments_need_more_plots():
         for count in (None, 2, 6, 30)
     ]
     assert plots[0] == plots[1] < plots[2] < plots[3]
+
+
+def test_a_plan_in_blocks_takes_its_variation_from_within_them():
+    study = cbcore.study(HANDOVER / "strong_blocks.csv")
+    typed = {"difference": 1, "p": 56, "other": 38}
+    assert study.planned(typed).result.units == 5  # simulated, 4 blocks have 78% power and 8 have 99%
+    assert study.planned(typed | {"blocks": 0}).result.units > 30
+
+
+def test_a_classical_plan_is_rs_power_t_test():
+    # power.t.test(delta = asin(sqrt(0.4)) - asin(sqrt(0.2)), sd = sqrt(3.45 / 200), power = 0.8) gives n = 6.7.
+    assert Difference(0.4, treatments=2, pairs="tukey", blocks=False, transform="arcsine").units(50, 0.2, 0.05) == 7
+
+
+def test_the_other_treatments_raise_the_classical_error():
+    low, high = (Difference(0.001, treatments=6, pairs="tukey", rest=rest).units(50, 0.1, 0) for rest in (0.05, 0.5))
+    assert 2 * low <= high
+
+
+@pytest.mark.parametrize(
+    ("pairs", "other", "is_promised"), [("scaled", 30, True), ("scaled", 0.1, False), ("scott-knott", 30, False)]
+)
+def test_a_plan_says_what_it_cannot_promise(pairs, other, is_promised):
+    study = cbcore.study(HANDOVER / "strong_blocks.csv", pairs=pairs)
+    assert ("cannot promise" not in study.planned({"difference": 1, "other": other}).caution) == is_promised

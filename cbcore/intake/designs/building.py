@@ -20,14 +20,19 @@ def design_of(
     columns: Columns, roles: Spec, unused: frozenset[str], n: Ints, weights: Ints | None
 ) -> tuple[Spec, Design]:
     roles = guess_design(columns, roles, unused)
+    # Beside rows and columns, blocks are the replicates that hold them. Beside only one of the two, they cross it.
+    crossed = list(filter(None, (roles.row, roles.column)))
+    replicate = roles.replicate or (roles.block if len(crossed) == 2 else None)
+    blocks = crossed if len(crossed) == 2 else [*filter(None, [roles.block]), *crossed]
     design = Design(
         n,
         weights,
         treatments=tuple(treatment(columns, name, roles.groups, roles.dose) for name in _one_each(columns, roles)),
         sites=tuple(map(columns.factor, roles.sites)),
-        block_labels=columns.factor(roles.block) if roles.block else None,
+        block_labels=columns.factor(blocks[0]) if blocks else None,
         plot_labels=tuple(map(columns.factor, roles.plots)),
-        replicates=columns.factor(roles.replicate) if roles.replicate else None,
+        replicates=columns.factor(replicate) if replicate else None,
+        column_labels=columns.factor(blocks[1]) if blocks[1:] else None,
     )
     control = roles.control or (None if "control" in unused else guess_control(design.treatments))
     if not any(control in factor.levels for factor in design.treatments) and (control or "control" not in unused):
@@ -55,7 +60,7 @@ def _words(columns: Columns, roles: Spec, design: Design) -> Words:
     of_plots = [] if design.plot is None else [name for name in names if name in roles.plots]
     of_units = [name for name in names if name not in of_plots]
     words = own_words(roles.count_name, roles.trials, filter(None, (roles.unit, *of_units)), Words.unit)
-    replicate = unit_noun(of_plots) or replicate_noun(words, in_blocks=bool(roles.block))
+    replicate = unit_noun(of_plots) or replicate_noun(words, in_blocks=roles.has_blocks)
     if design.plot is not None:
         return replace(words, whole=replicate if replicate != words.unit else Words.whole)
-    return replace(words, unit=replicate) if words.unit == Words.unit and (roles.groups or roles.block) else words
+    return replace(words, unit=replicate) if words.unit == Words.unit and (roles.groups or roles.has_blocks) else words

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from contextlib import suppress
+from itertools import combinations
 from math import prod
 
 import numpy as np
@@ -57,6 +58,18 @@ def holding_blocks(columns: Columns, groups: tuple[str, ...], block: str) -> str
         is_divided = columns.count(name, block) >= 2 * columns.count(name)
         if is_complete and is_divided and columns.determine([*groups, name], block):
             return name
+    return None
+
+
+def latin_square(columns: Columns, groups: tuple[str, ...], names: list[str]) -> tuple[str, str] | None:
+    """Two columns that place every plot, with no group twice in a row or a column, and most groups in each of one."""
+    if not groups or not 2 < columns.count(*groups) <= columns.size / 2:
+        return None
+    lines = [name for name in names if name not in groups and columns.count(name) <= columns.count(*groups)]
+    lines = [name for name in lines[:_MOST_CANDIDATES] if columns.count(*groups, name) == columns.size]
+    for row, column in combinations([name for name in lines if not columns.has_gaps(name)], 2):
+        if columns.count(row, column) == columns.size >= _MOSTLY_EVEN * columns.count(row) * columns.count(column):
+            return row, column
     return None
 
 

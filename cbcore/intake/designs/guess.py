@@ -16,13 +16,14 @@ from cbcore.intake.designs.factors import (
     dose_columns,
     evident,
     holding_blocks,
+    latin_square,
     marks_control,
     names_products,
     simplest,
     stands_alone,
 )
 from cbcore.intake.designs.plots import plot_columns, with_main_plots
-from cbcore.intake.meaning.column_names import Kind, is_condition, is_dose, says_dose
+from cbcore.intake.meaning.column_names import Kind, is_condition, is_dose, is_grid_line, says_dose
 from cbcore.spec.spec import Spec
 
 
@@ -46,12 +47,16 @@ def guess_design(columns: Columns, roles: Spec, unused: frozenset[str]) -> Spec:
             roles = replace(roles, lead=roles.lead or "means")
     if roles.dose and roles.dose not in roles.groups:
         roles = replace(roles, groups=(*roles.groups, roles.dose))
-    if roles.block is None and "block" not in unused:
+    if not roles.has_blocks and unused.isdisjoint(("row", "column")):
+        named = [name for name in columns.of_kind(Kind.POSITION) if is_grid_line(name)]
+        if square := latin_square(columns, roles.groups, columns.in_order([*named, *blocks])):
+            roles = replace(roles, row=square[0], column=square[1])
+    if not roles.has_blocks and "block" not in unused:
         roles = replace(roles, block=next((name for name in blocks if name in whole), None))
     if roles.block and roles.groups and not roles.replicate and "replicate" not in unused:
         free = holding_blocks(columns, (*roles.groups, *roles.sites, *sites), roles.block)
         roles = replace(roles, replicate=None if free in roles.plots else free)
-    if not roles.plots and not roles.block and "plots" not in unused:
+    if not roles.plots and not roles.has_blocks and "plots" not in unused:
         # Fields or farms that each have one treatment are its replicates.
         nested = [name for name in sites if name in whole and stands_alone(columns, name, list(roles.groups))]
         roles = replace(roles, plots=tuple(name for name in nested if name not in roles.sites))
@@ -65,7 +70,7 @@ def guess_design(columns: Columns, roles: Spec, unused: frozenset[str]) -> Spec:
         return [name for name in apart if not columns.has_gaps(name)]
 
     if "plots" not in unused:
-        ground = [*left_out(sites, *roles.sites), *left_out(blocks, roles.block, *roles.sites)]
+        ground = [*left_out(sites, *roles.sites), *left_out(blocks, roles.block, roles.row, roles.column, *roles.sites)]
         roles = replace(roles, plots=plot_columns(columns, roles, left_out(factors), ground))
     if roles.main_plot is None and "main_plot" not in unused:
         roles = with_main_plots(columns, roles)
@@ -114,5 +119,5 @@ def _makes_a_series(columns: Columns, dose: str, groups: tuple[str, ...]) -> boo
 
 def _is_site(columns: Columns, name: str, roles: Spec) -> bool:
     if name in roles.groups:
-        return roles.block is not None  # block 1 of one year is still not block 1 of the next
+        return roles.has_blocks  # block 1 of one year is still not block 1 of the next
     return bool(roles.groups or roles.block) and not columns.determine(roles.groups, name)

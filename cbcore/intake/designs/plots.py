@@ -23,7 +23,7 @@ def plot_columns(columns: Columns, roles: Spec, left_out: list[str], ground: lis
 
     `left_out` are treatments and `ground` sites or blocks that the analysis does not use. They still tell plots apart.
     """
-    if roles.groups and roles.block and not roles.plots:
+    if roles.groups and roles.has_blocks and not roles.plots:
         return ()
     own = list(roles.plots) or _identifiers(columns, roles)
     if not own and roles.groups and roles.sites and any(map(is_quadrat, columns.of_kind(Kind.UNIT))):
@@ -32,7 +32,7 @@ def plot_columns(columns: Columns, roles: Spec, left_out: list[str], ground: lis
         return ()
     if not any(stands_alone(columns, name, list(roles.groups)) for name in own if name not in ground):
         own += left_out
-    used = (*roles.groups, *roles.sites, *filter(None, [roles.replicate, roles.block]))
+    used = (*roles.groups, *roles.sites, *filter(None, [roles.replicate, roles.block, roles.row, roles.column]))
     names = tuple(name for name in dict.fromkeys(ground + own) if name not in used or name in roles.plots)
     if roles.plots:
         return names

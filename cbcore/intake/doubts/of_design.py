@@ -10,7 +10,7 @@ from cbcore.design.design import Design
 from cbcore.design.doses import LEAST_DOSES, read_doses
 from cbcore.errors import DataError
 from cbcore.intake.designs.building import design_of
-from cbcore.intake.designs.factors import NAMING, marked_as_controls
+from cbcore.intake.designs.factors import NAMING, latin_square, marked_as_controls
 from cbcore.intake.doubts.doubt import Doubt
 from cbcore.intake.doubts.slips import find_slip
 from cbcore.intake.doubts.unused_columns import NUMBERINGS, UnusedColumns
@@ -37,12 +37,14 @@ def design_doubts(evidence: Evidence, roles: Spec, design: Design, y: Ints) -> I
     reading = _Reading(evidence, roles, design)
     yield from reading.blank_doses()
     yield from reading.mistyped_labels()
-    yield from reading.unused_columns(UnusedColumns(evidence, roles, design, y))
+    unused = UnusedColumns(evidence, roles, design, y)
+    yield from list(reading.crossed_blocks(unused)) or reading.unused_columns(unused)
     yield from (*reading.spoilt_doses(), *reading.unclear_control())
 
 
 def _layout(design: Design) -> tuple[object, ...]:
-    return len(design.group), design.blocks, design.plots, len(design.site or ()), design.control, design.main_plot
+    blocking = design.blocks, len(design.blocking), len(design.site or ())
+    return len(design.group), blocking, design.plots, design.control, design.main_plot
 
 
 def _is_replicated(design: Design) -> bool:
@@ -87,6 +89,19 @@ class _Reading:
             yield Doubt(tuple(found), message, tuple(way for ways in found.values() for way in ways.values()))
         yield from unlabelled
 
+    def crossed_blocks(self, unused: UnusedColumns) -> Iterator[Doubt]:
+        """Each group once in every row and column, as does not happen by chance."""
+        columns, roles = self.evidence.units, self.roles
+        names = columns.in_order([*unused.names, *filter(None, [roles.block])])
+        groups = tuple(name for name in roles.groups if name in columns.profiles)
+        if self.design.column_labels is None and (square := latin_square(columns, groups, names)):
+            settings = {"row": square[0], "column": square[1], "block": None}
+            if self.helps(settings):
+                message = (
+                    f"Are {listed(map(quoted, square))} the rows and columns of a Latin square? They were not used so."
+                )
+                yield Doubt(square, message, (Answer("They are rows and columns", settings),))
+
     def _ways(self, name: str, unused: UnusedColumns) -> Iterator[tuple[str, Answer]]:
         """Each part that the column could play, with the settings that give it that."""
         roles, design, kind = self.roles, self.design, unused.kind(name)
@@ -104,7 +119,7 @@ class _Reading:
         settings: dict[str, dict[str, Any]] = {
             _TREATMENT: {"groups": (*groups, name)} | kept,
             _SITE: {"sites": (*roles.sites, name)},
-            _BLOCK: {"block": name} if design.factors and not outer and not roles.block else {},
+            _BLOCK: {"block": name} if design.factors and not outer and not roles.has_blocks else {},
             _PLOT: {"plots": (*finer_plots, name)} | ({"main_plot": outer} if outer and design.factors[1:] else {}),
         }
         says_more = kind is Kind.POSITION and is_qualified(name)  # as "plant type" does

@@ -8,7 +8,7 @@ from string import Template
 
 from cbcore.charts.look import Chart, config
 from cbcore.report.shown import comparison_sections
-from cbcore.report.shown.methods import comparison_methods
+from cbcore.report.shown.methods import comparison_methods, paragraphs
 from cbcore.report.shown.parts import Finding, Part, Picture, Prose, Section, Text, flattened
 from cbcore.report.shown.sheet import Cell, Sheet
 from cbcore.report.study import Study
@@ -48,7 +48,7 @@ def paper_tables(study: Study, compared: Compared) -> str:
     parts = (part for part, _ in flattened(unfolded) if not isinstance(part, Picture))
     said = [" ".join(compared.sentences), *study.warnings]
     body = [*_heading(study), *(_tag("p", paragraph) for paragraph in said), *_rendered(parts)]
-    body += [_tag("h2", "Methods"), _tag("p", " ".join(comparison_methods(compared)))]
+    body += [_tag("h2", "Methods"), *(_tag("p", one) for one in paragraphs(comparison_methods(compared)))]
     return f'<!doctype html><html lang="en"><meta charset="utf-8"><title>Tables</title>{_PAPER_STYLE}{"".join(body)}'
 
 
@@ -94,7 +94,8 @@ def _tag(name: str, content: str, style: str = "") -> str:
 def _table(sheet: Sheet) -> str:
     head = "".join(_tag("th", name) for name in sheet.columns)
     rows = "".join(f"<tr>{''.join(map(_cell, row))}</tr>" for row in sheet.rows)
-    return f"<table>{_tag('caption', sheet.title)}<thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table>"
+    table = f"<table>{_tag('caption', sheet.title)}<thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table>"
+    return table + (_tag("p", sheet.foot, "quiet") if sheet.foot else "")
 
 
 def _cell(cell: Cell) -> str:

@@ -2,7 +2,7 @@
 
 import re
 import textwrap
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from math import isfinite, isnan
 from typing import Any
 
@@ -14,11 +14,13 @@ from cbcore.intake.column_roles import UNUSED
 from cbcore.intake.dataset import Dataset
 from cbcore.intake.tidy import tags_of
 from cbcore.model.arrays import Ints
+from cbcore.spec.spec import EACH_LAST
 
 _WIDTH = 100
 # R's reserved words, the columns that emmeans makes, and the script's own.
 _TAKEN = """if else repeat while function for in next break prob response emmean df contrast estimate null
-    y n x area area_time dose_amount group_id block_id plot_id main_plot_id"""
+    y n x area area_time mean_time dose_amount merged
+    group_id block_id column_id site_id beside_id plot_id main_plot_id"""
 
 
 def string(label: str) -> str:
@@ -56,6 +58,14 @@ def data_frame(columns: Mapping[str, Iterable[Any]]) -> str:
     return "data.frame(\n" + ",\n".join(f"  {name} = {vector(values)}" for name, values in columns.items()) + "\n)"
 
 
+def heading(title: str) -> str:
+    return f'cat("\\n", {string(title)}, "\\n", sep = "")'
+
+
+def rounded(p_value: float) -> float:
+    return float(f"{p_value:.4g}")
+
+
 class RData:
     """The table as read, under names that R's formulas accept. The count is y, and its n is n."""
 
@@ -63,6 +73,10 @@ class RData:
         frame, series = dataset.to_frame(), dataset.series
         self.design = series.design if series else dataset.design
         self.unit, self.date = np.nonzero(series.scored if series else np.ones((len(frame), 1)))  # of each row
+        # Of the units, at each one's last count. One that was lost has none.
+        self.is_analysed = (
+            series.scored[:, -1] | series.finished if series and series.finished is not None else slice(None)
+        )
         self.names: dict[str, str] = {}  # by heading
         self.tagged: dict[str, str] = {}  # the name of a column with each tag
         self.columns: dict[str, list[Any]] = {}
@@ -90,9 +104,32 @@ class RData:
         self.columns[name] = np.array(list(labels), dtype=object)[codes[self.unit]].tolist()
         return [name]
 
+    def group_column(self) -> list[str]:
+        group = self.design.group
+        return self.column_for(group.codes, "group_id", group.levels)
+
+    def blocking_columns(self) -> list[str]:
+        return [*self.column_for(self.design.block, "block_id"), *self.column_for(self.design.column, "column_id")]
+
+    def plots(self, kept: Sequence[str]) -> str:
+        """Code that makes `plots`, with a row for each independent replicate and the columns `kept`."""
+        design, rows = self.design, "d"
+        if design.date == EACH_LAST:
+            last = np.bincount(self.unit).cumsum()[self.is_analysed]
+            rows = f"droplevels(d[{vector(last.tolist())}, ])  # each unit's last count"
+        elif design.date is not None:
+            rows = f"droplevels(d[d${self.tagged['date']} == {string(design.date)}, ])  # the date analysed"
+        elif design.weights is not None:
+            rows = f"d[rep(seq_len(nrow(d)), d${self.tagged['frequency']}), ]  # a row for each unit"
+        if design.plot is None:
+            return f"plots <- {rows}"
+        by = " + ".join(dict.fromkeys([*kept, *self.column_for(design.plot, "plot_id")])) or "1"
+        return f"plots <- {rows}\nplots <- aggregate(cbind(y, n) ~ {by}, plots, sum)  # subsamples are not replicates"
+
     def _factors(self) -> Iterator[Factor]:
         design = self.design
-        return filter(None, (*design.treatments, design.block_labels, *design.sites, *design.plot_labels))
+        blocks = design.block_labels, design.column_labels
+        return filter(None, (*design.treatments, *blocks, *design.sites, *design.plot_labels))
 
     def code(self) -> str:
         renamed = [f"#   {name} is {string(heading)}\n" for heading, name in self.names.items() if name != heading]

@@ -1,17 +1,17 @@
 """A script that repeats a study in R by the usual methods, and prints both sets of figures."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import combinations
 from math import nan
 from typing import Any
 
 import numpy as np
 
 from cbcore.design.factor import first_rows
-from cbcore.report.formats.r_data import RData, comment, data_frame, literal, string, vector
+from cbcore.report.formats.r_classical import classical
+from cbcore.report.formats.r_data import RData, comment, data_frame, heading, literal, rounded, string, vector
 from cbcore.report.shown.topics import COMPARISON, DOSE_RESPONSE, PROGRESS
 from cbcore.report.study import Study
-from cbcore.spec.spec import EACH_LAST
+from cbcore.studies.comparison.classical import DEFAULT, PAIRS
 from cbcore.studies.comparison.factorial import tested_factors
 from cbcore.studies.comparison.outcome import Family, Mean, Outcome, Plots
 from cbcore.studies.dose_response.curves import doses_and_curves
@@ -27,12 +27,13 @@ beside <- function(ours, means) {
   names(theirs)[ncol(theirs) - 4:0] <- c("R_mean", "SE", "df", "R_lower", "R_upper")
   print(merge(ours, theirs[setdiff(names(theirs), c("SE", "df", "1"))], sort = FALSE), digits = 4)
 }"""
-_QUASI_BINOMIAL = """# Quasi-binomial logistic regression. The fitted proportions are averaged over any
-# blocks, as cbcore's are, so at equal n the means agree. The two may differ in these ways:
+_QUASI_BINOMIAL = """# A second opinion by another method: R's plain quasi-binomial logistic regression. The fitted
+# proportions are averaged over any blocks, as cbcore's are, so at equal n the means agree. The P
+# values are not meant to be the same. For an exact check, choose a classical test. The differences:
 # - At unequal n, glm weights a plot by its n. cbcore's weights (Williams's) are more even.
 # - Where lost plots and plots at 0% or 100% leave a mean not estimable, cbcore gives the plain one.
-# - R's intervals and pairs are Wald's, on the log-odds, and fail for a group at 0% or 100%. cbcore
-#   uses Wilson's interval and the deviance, and never less than the binomial variance.
+# - R's intervals are Wald's, on the log-odds, and fail for a group at 0% or 100%. cbcore's are Wilson's.
+# - cbcore's pairs have safeguards, such as never taking less than the binomial variance.
 # - R's F tests use the deviance, with terms in order. cbcore tests main effects on the proportions,
 #   each after the others.
 # To adjust for a covariate in d, put it first in the formula, and in any aggregate() above."""
@@ -43,6 +44,13 @@ _AREA = """area_of <- function(rows) {  # by trapezoids, for a plot that has the
   cbind(rows[1, ], area = if (all(range(d$area_time) %in% rows$area_time)) area else NA)
 }
 areas <- do.call(rbind, lapply(split(dated, dated$plot_id), area_of))"""
+_MEAN_TIME = """# Each plot's mean time, and the groups' geometric means. They agree unless a plot misses a date, or
+# cbcore weights the plots by their counts, as it does by default where the groups' differ twofold.
+time_of <- function(rows) {
+  rows <- rows[order(rows$area_time), ]
+  cbind(rows[1, ], mean_time = weighted.mean(rows$area_time, diff(c(0, rows$y / rows$n))))
+}"""
+
 _CURVE = """# The curve p = c + (d - c) F(a + b x) by maximum likelihood, with the natural response c and the
 # ceiling d estimated where cbcore estimates them. So the ED50s agree. The intervals may differ:
 # R's is by the delta method, with Pearson's dispersion even where that is under 1. cbcore's
@@ -65,7 +73,10 @@ ed50_of <- function(rows, natural = FALSE, ceiling = FALSE, falls = FALSE) {
   variance <- tryCatch(solve(optimHess(k, minus_loglik))[1, 1], error = function(problem) NA)
   margin <- if (df > 0) qt((1 + level) / 2, df) * sqrt(variance * sum(pearson) / df) else NA
   doses <- dose_at(k[["x50"]] + c(0, -margin, margin))
-  data.frame(R_ed50 = doses[1], R_lower = min(doses[-1]), R_upper = max(doses[-1]))
+  reach <- if (ceiling) (1 + plogis(k[["d"]])) / 2 else 1
+  further <- if (reach > 0.9) (inverse_cdf(0.9 / reach) - inverse_cdf(0.5 / reach)) / exp(k[["b"]]) else NA
+  data.frame(R_ed50 = doses[1], R_lower = min(doses[-1]), R_upper = max(doses[-1]),
+             R_ed90 = dose_at(k[["x50"]] + further))
 }"""
 
 
@@ -75,11 +86,14 @@ def r_script(study: Study) -> str:
         parts = [*_doses(data, results[DOSE_RESPONSE])]
     elif study.leading is COMPARISON:
         parts = [*_groups(data, results[COMPARISON].plots, results[COMPARISON].outcome)]
-        parts += _areas(data, results[PROGRESS]) if PROGRESS in results else []
+        parts += (
+            [*_areas(data, results[PROGRESS]), *_mean_times(data, results[PROGRESS])] if PROGRESS in results else []
+        )
     else:
         parts = [*_overall(data, study)]
+    is_check = study.leading is COMPARISON and results[COMPARISON].outcome.method in PAIRS[1:]
     about = [
-        f"A second opinion from R on {study.name}, written by cbcore {__version__}.",
+        f"{'A check' if is_check else 'A second opinion'} from R on {study.name}, written by cbcore {__version__}.",
         f"cbcore's answer: {study.answer}",
         *study.not_run.values(),
         *(f"Doubt: {doubt}" for doubt in study.open_doubts),
@@ -87,25 +101,6 @@ def r_script(study: Study) -> str:
     ]
     setup = f"library(emmeans)\noptions(width = 140)\nlevel <- {study.spec.level}"
     return "\n\n".join(["\n".join(map(comment, about)), setup, data.code(), *parts]) + "\n"
-
-
-def _heading(title: str) -> str:
-    return f'cat("\\n", {string(title)}, "\\n", sep = "")'
-
-
-def _plots(data: RData, kept: Sequence[str]) -> str:
-    """Code that makes `plots`, with a row for each independent replicate and the columns `kept`."""
-    design, rows = data.design, "d"
-    if design.date == EACH_LAST:
-        rows = f"d[{vector(np.bincount(data.unit).cumsum().tolist())}, ]  # each unit's last count"
-    elif design.date is not None:
-        rows = f"d[d${data.tagged['date']} == {string(design.date)}, ]  # the date analysed"
-    elif design.weights is not None:
-        rows = f"d[rep(seq_len(nrow(d)), d${data.tagged['frequency']}), ]  # a row for each unit"
-    if design.plot is None:
-        return f"plots <- {rows}"
-    by = " + ".join(dict.fromkeys([*kept, *data.column_for(design.plot, "plot_id")])) or "1"
-    return f"plots <- {rows}\nplots <- aggregate(cbind(y, n) ~ {by}, plots, sum)  # subsamples are not replicates"
 
 
 def _ours(keys: Mapping[str, Sequence[str]], means: Sequence[Mean]) -> str:
@@ -117,7 +112,7 @@ def _ours(keys: Mapping[str, Sequence[str]], means: Sequence[Mean]) -> str:
 
 def _overall(data: RData, study: Study) -> Iterator[str]:
     proportion = study.analysis.proportion
-    yield _plots(data, ())
+    yield data.plots(())
     yield (
         "# The proportions agree. R's interval is Wald's, on the log-odds, and fails at 0% or 100%.\n"
         "# cbcore's is Wilson's, and is never narrower than the binomial one.\n"
@@ -125,12 +120,7 @@ def _overall(data: RData, study: Study) -> Iterator[str]:
     )
     yield _BESIDE
     yield _ours({}, [Mean("", proportion.estimate, proportion.interval)])
-    yield f"{_heading('The overall proportion')}\nbeside(ours, emmeans(fit, ~ 1, df = df.residual(fit)))"
-
-
-def _group_column(data: RData) -> list[str]:
-    group = data.design.group
-    return data.column_for(group.codes, "group_id", group.levels)
+    yield f"{heading('The overall proportion')}\nbeside(ours, emmeans(fit, ~ 1, df = df.residual(fit)))"
 
 
 def _groups(data: RData, plots: Plots, outcome: Outcome) -> Iterator[str]:
@@ -139,66 +129,66 @@ def _groups(data: RData, plots: Plots, outcome: Outcome) -> Iterator[str]:
     if is_factorial:
         keys = {data.names[one.name]: one.take(first_rows(design.group.codes)).labels() for one in factors}
     else:
-        keys = {_group_column(data)[0]: design.group.levels}
+        keys = {data.group_column()[0]: design.group.levels}
     if outcome.reason:
         yield f"{comment(f'No model is fitted. {outcome.reason}')}\n{_ours(keys, outcome.groups.means)}\nprint(ours)"
         return
-    blocks = data.column_for(data.design.block, "block_id") if design.block.any() else []
+    if plots.is_classical and outcome.method != DEFAULT:
+        yield from classical(data, plots, outcome, _MOST_PAIRED)
+        return
+    blocks = data.blocking_columns() if design.block.any() else []
     main_plots = data.column_for(data.design.whole_plot, "main_plot_id")
     terms = " + ".join([*blocks, " * ".join(keys)])
-    yield _plots(data, [*blocks, *keys, *main_plots])
-    if plots.pairs == "tukey":
-        yield f"# The classical analysis of variance, on which the two agree.\nfit <- lm(y / n ~ {terms}, plots)"
-        means = "emmeans(grid, {})"
-    else:
-        yield f"{_QUASI_BINOMIAL}\nfit <- glm(cbind(y, n - y) ~ {terms}, quasibinomial, plots)"
-        means = 'regrid(emmeans(regrid(grid), {}), "logit")'
+    yield data.plots([*blocks, *keys, *main_plots])
+    yield f"{_QUASI_BINOMIAL}\nfit <- glm(cbind(y, n - y) ~ {terms}, quasibinomial, plots)"
+    means = 'regrid(emmeans(regrid(grid), {}), "logit")'
     yield "grid <- ref_grid(fit, df = df.residual(fit), nesting = NULL, rg.limit = Inf)"
     yield _BESIDE
     yield _ours(keys, outcome.groups.means)
-    yield f"{_heading('Means')}\nbeside(ours, {means.format('~ ' + ' * '.join(keys))})"
+    yield f"{heading('Means')}\nbeside(ours, {means.format('~ ' + ' * '.join(keys))})"
     for family in outcome.families if is_factorial else []:
         if not family.within:
             name = data.names[family.factor]
             yield _ours({name: [one.name for one in family.means]}, family.means)
-            yield f"{_heading(f'Means of {family.factor}')}\nbeside(ours, {means.format(f'~ {name}')})"
+            yield f"{heading(f'Means of {family.factor}')}\nbeside(ours, {means.format(f'~ {name}')})"
 
     tests = {":".join(keys): outcome.p_value}
     if is_factorial:
         own = (term for term in outcome.terms if not term.with_sites)
         tests = {":".join(data.names[name] for name in term.factors): term.p_value for term in own}
-    yield f"tests <- {data_frame({'term': tests, 'cbcore_P': map(_rounded, tests.values())})}"
+    yield f"tests <- {data_frame({'term': tests, 'cbcore_P': map(rounded, tests.values())})}"
     if main_plots:
         yield (
             "# glm has no error for main plots, so its intervals above are too narrow for their factor.\n"
-            f"{_heading('Tests')}\nprint(tests)\nprint(summary(aov(y / n ~ {terms} + Error({main_plots[0]}), plots)))"
+            f"{heading('Tests')}\nprint(tests)\nprint(summary(aov(y / n ~ {terms} + Error({main_plots[0]}), plots)))"
         )
         return
-    yield f'tests$R_P <- anova(fit, test = "F")[tests$term, "Pr(>F)"]\n{_heading("Tests")}\nprint(tests, digits = 3)'
+    yield f'tests$R_P <- anova(fit, test = "F")[tests$term, "Pr(>F)"]\n{heading("Tests")}\nprint(tests, digits = 3)'
     if not is_factorial and len(design.group) <= _MOST_PAIRED:
-        yield _pairs(data, outcome.groups, *keys)
+        yield _pairs(outcome.groups, next(iter(keys)), blocks)
 
 
-def _rounded(p_value: float) -> float:
-    return float(f"{p_value:.4g}")
-
-
-def _pairs(data: RData, family: Family, name: str) -> str:
-    """In the order in which R lists them."""
-    p_values = {frozenset((pair.first, pair.second)): pair.p_value for pair in family.pairs}
-    listed = map(frozenset, combinations(data.design.group.levels, 2))
-    ours = vector(_rounded(p_values[pair]) for pair in listed if pair in p_values)
+def _pairs(family: Family, name: str, blocks: list[str]) -> str:
+    names = {"first": [pair.first for pair in family.pairs], "second": [pair.second for pair in family.pairs]}
+    ours = data_frame({**names, "cbcore_P": [rounded(pair.p_value) for pair in family.pairs]})
     return (
-        f"tukey <- summary(pairs(emmeans(grid, ~ {name})))\n{_heading('Pairs')}\n"
-        f"ours <- {ours}\nprint(data.frame(pair = tukey$contrast, cbcore_P = ours, R_P = tukey$p.value), digits = 3)"
+        "# Each pair by the rise in deviance when its two groups are merged, which holds at 0% and 100% too.\n"
+        "pair_P <- function(first, second) {\n"
+        f"  plots$merged <- replace(plots${name}, plots${name} == second, first)\n"
+        f"  fewer <- glm(cbind(y, n - y) ~ {' + '.join([*blocks, 'merged' if family.means[2:] else '1'])}, "
+        "quasibinomial, plots)\n"
+        "  t <- sqrt(max(deviance(fewer) - deviance(fit), 0) / summary(fit)$dispersion)\n"
+        f"  1 - ptukey(sqrt(2) * t, {len(family.means)}, max(df.residual(fit), 2))\n}}\n"
+        f"ours <- {ours}\n{heading('Pairs')}\n"
+        "print(cbind(ours, R_P = unname(mapply(pair_P, ours$first, ours$second))), digits = 3)"
     )
 
 
 def _areas(data: RData, progress: Progress) -> Iterator[str]:
     if "area" not in progress.figures or (area := progress.compared("area")).outcome.reason:
         return
-    design, (name,) = data.design, _group_column(data)
-    blocks = data.column_for(design.block, "block_id") if area.plots.design.block.any() else []
+    design, (name,) = data.design, data.group_column()
+    blocks = data.blocking_columns() if area.plots.design.block.any() else []
     data.columns["plot_id"] = [str(plot + 1) for plot in (data.unit if design.plot is None else design.plot[data.unit])]
     data.columns["area_time"] = progress.series.times[data.date].tolist()
     yield (
@@ -209,7 +199,27 @@ def _areas(data: RData, progress: Progress) -> Iterator[str]:
     )
     yield _ours({name: [one.name for one in area.outcome.groups.means]}, area.outcome.groups.means)
     means = f"emmeans(area_fit, ~ {name}, nesting = NULL, rg.limit = Inf)"
-    yield f"{_heading('Area under the curve')}\nbeside(ours, {means})"
+    yield f"{heading('Area under the curve')}\nbeside(ours, {means})"
+
+
+def _mean_times(data: RData, progress: Progress) -> Iterator[str]:
+    """It goes on from `_areas`, which made the table of each plot's dates."""
+    if "area_time" not in data.columns or "mean_time" not in progress.figures:
+        return
+    if (times := progress.compared("mean_time")).outcome.reason:
+        return
+    (name,), offset = data.group_column(), literal(times.plots.log_offset)
+    terms = " + ".join([*(data.blocking_columns() if times.plots.design.block.any() else []), name])
+    timed = [str(plot + 1) for plot in np.flatnonzero(~np.isnan(progress.figures["mean_time"])).tolist()]
+    yield (
+        f"{_MEAN_TIME}\ntimes <- do.call(rbind, lapply(split(dated, dated$plot_id)[{vector(timed)}], time_of))\n"
+        f"times$response <- log(times$mean_time + {offset})\ntime_fit <- lm(response ~ {terms}, times)\n"
+        f"logs <- summary(emmeans(time_fit, ~ {name}, nesting = NULL, rg.limit = Inf))"
+    )
+    means = times.outcome.groups.means
+    yield f"ours <- {data_frame({name: [one.name for one in means], 'cbcore_mean': [one.mean for one in means]})}"
+    theirs = f"data.frame(logs[1], R_mean = exp(logs$emmean) - {offset})"
+    yield f"{heading('Mean time')}\nprint(merge(ours, {theirs}, sort = FALSE), digits = 4)"
 
 
 def _doses(data: RData, result: DoseResponse) -> Iterator[str]:
@@ -221,7 +231,7 @@ def _doses(data: RData, result: DoseResponse) -> Iterator[str]:
     x, dose_at = (f"plots$dose_amount / {step}", f"x * {step}") if step else ("log(plots$dose_amount)", "exp(x)")
     family = {"logit": "logis", "probit": "norm"}[first.link]
     yield (
-        f"{_plots(data, [*by, 'dose_amount'])}\nplots$x <- {x}\ndose_at <- function(x) {dose_at}\n"
+        f"{data.plots([*by, 'dose_amount'])}\nplots$x <- {x}\ndose_at <- function(x) {dose_at}\n"
         f"cdf <- p{family}\ninverse_cdf <- q{family}"
     )
     yield _CURVE
@@ -233,11 +243,20 @@ def _doses(data: RData, result: DoseResponse) -> Iterator[str]:
         rows = f"plots[plots${by[0]} %in% {vector(names)}, ]" if by else "plots"
         flags = {"natural": curve.natural > 0, "ceiling": curve.has_ceiling, "falls": curve.falls}
         call = f"ed50_of({', '.join([rows, *(f'{flag} = TRUE' for flag, is_set in flags.items() if is_set)])})"
-        calls.append("data.frame(R_ed50 = NA, R_lower = NA, R_upper = NA)" if curve.reason else call)
+        calls.append("data.frame(R_ed50 = NA, R_lower = NA, R_upper = NA, R_ed90 = NA)" if curve.reason else call)
     yield "theirs <- rbind(\n  " + ",\n  ".join(calls) + "\n)"
     figures = np.array([(nan,) * 3 if one.reason else (one.ed50, *one.ed50_interval) for one in result.curves])
     ours: dict[str, Any] = {"curve": [curve.name for curve in result.curves]}
     ours |= dict(zip(("cbcore_ed50", "cbcore_lower", "cbcore_upper"), figures.T.tolist(), strict=True))
     yield f"ours <- {data_frame(ours)}"
     reasons = [f"writeLines({string(f'{curve.name}: {curve.reason}')})" for curve in result.curves if curve.reason]
-    yield "\n".join([_heading("ED50"), "print(cbind(ours, theirs), digits = 4)", *reasons])
+    yield "\n".join([heading("ED50"), "print(cbind(ours, theirs), digits = 4)", *reasons])
+    if result.ratios:
+        titles = {"first": "first", "second": "second", "cbcore_ratio": "ratio", "cbcore_ed90_ratio": "ed90_ratio"}
+        ratios = data_frame({title: [getattr(one, name) for one in result.ratios] for title, name in titles.items()})
+        yield (
+            f"ratios <- {ratios}\n"
+            "over <- function(doses) doses[match(ratios$first, ours$curve)] / doses[match(ratios$second, ours$curve)]\n"
+            f"{heading('Ratios of ED50 and of ED90')}\n"
+            "print(cbind(ratios, R_ratio = over(theirs$R_ed50), R_ed90_ratio = over(theirs$R_ed90)), digits = 4)"
+        )

@@ -37,4 +37,4 @@ def _block(part: Part, within: tuple[Section, ...]) -> str:
     rows = [[text.printable(str(cell)) for cell in row] for row in (part.columns, *part.rows)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
-    return "\n".join([text.printable(part.title), *lines])
+    return "\n".join([text.printable(part.title), *lines, *textwrap.wrap(text.printable(part.foot), _WIDTH)])

@@ -46,6 +46,8 @@ def _tables(study: Study) -> Iterator[_Table]:
                 said += [(about, sentence) for sentence in part.sentences]
             elif isinstance(part, Text):
                 said.append((about, part.text))
+            elif isinstance(part, Sheet) and part.foot:
+                said.append((about, f"{part.title}: {part.foot}"))
             elif isinstance(part, Note):
                 said.append(("Note", joined(prefix, part.text)))
                 cautions.setdefault(within, []).append(part.text)
@@ -108,7 +110,9 @@ class _Book:
         page.write_string(top - 1 if top else below, 0, table.sheet.title, self.style(bold=True))
         page.fit_to_pages(1, 0)
         letters = [captions.LETTERS] if table.sheet.has_letters else []
-        return self.prose(page, below if top else below + 1, [*letters, *table.notes])
+        return self.prose(
+            page, below if top else below + 1, [*filter(None, [table.sheet.foot]), *letters, *table.notes]
+        )
 
     def prose(self, page: Any, top: int, paragraphs: Sequence[str], **look: Any) -> int:
         """Excel does not fit a row to merged cells, so each is given room for its lines."""

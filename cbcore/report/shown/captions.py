@@ -7,11 +7,15 @@ from cbcore.charts.curves import MOST_CURVES
 from cbcore.inference.each_unit import MOST_DRAWN
 from cbcore.inference.fitted import Fitted
 from cbcore.inference.verdict import ALPHA, Kind, better_model
+from cbcore.report.shown.anova_sheets import is_arcsine, letters_test
 from cbcore.studies.comparison.factorial import tested_factors
 from cbcore.studies.comparison.outcome import Compared
 from cbcore.text import Words, percent, quoted, share_within, span
 
 ANSWER_STANDS = "The groups' means and their comparison do not rest on the correlated binomial."
+NO_COLUMNS = (
+    "CB was fitted within the rows but not the columns, so differences between columns count as variation here."
+)
 DO_NOT_QUOTE = "Do not quote it here."
 EM = "EM is expectation-maximisation."
 COUNTS = "Bars are the data. The lines are what each model expects; CB is the correlated binomial."
@@ -32,7 +36,6 @@ BOTH_CAUSES = (
 LETTERS = "Means that share a letter do not clearly differ. That does not show that they are the same."
 COMBINATIONS = "These letters compare every combination with every other, whatever the factors do."
 SITES = "Each site is analysed by itself, so its letters hold only within it."
-PAIRS = "The intervals hold for all the pairs of one set at once."
 INTERVALS = "The intervals for CB's parameters come from the profile likelihood, and assume that CB holds."
 POSTERIOR = "The shaded part is the credible interval. Like p and ρ themselves, it assumes that CB holds."
 GROUP_FITS = "These intervals assume that CB holds in each group. Quote the proportions, whose intervals do not."
@@ -137,7 +140,7 @@ def letters(compared: Compared) -> str | None:
     outcome = compared.outcome
     if not outcome.groups.pairs:
         return None
-    found = [LETTERS]
+    found = [f"{letters_test(compared)} {LETTERS}"]
     if not has_lines(compared):
         return found[0]
     if len(tested_factors(compared.plots.design)) > 2:
@@ -149,6 +152,14 @@ def letters(compared: Compared) -> str | None:
     if any(term.on_odds for term in outcome.terms):
         found.append("Interactions are judged on the odds, so lines that converge near 0% or 100% need not mean one.")
     return " ".join(found)
+
+
+def pairs(compared: Compared) -> str:
+    if compared.outcome.method == "scott-knott":
+        return "Scott-Knott sorts the means into clusters, so a pair has no P value or interval of its own."
+    each = "Each P value and interval is for its own pair, which differs only if the F test of its set is clear too."
+    said = each if compared.outcome.method == "lsd" else "The intervals hold for all the pairs of one set at once."
+    return said + (" On the arcsine scale a difference has no interval in points." if is_arcsine(compared) else "")
 
 
 def drawn(compared: Compared) -> str | None:
@@ -170,7 +181,7 @@ def _some_curves(curves: int) -> str:
 
 
 def control(compared: Compared) -> str:
-    outcome, found = compared.outcome, ["The differences' intervals hold for all the treatments at once."]
+    outcome, found = compared.outcome, ["By Dunnett's test, whose risk and intervals cover all the treatments at once."]
     apart = {frozenset((pair.first, pair.second)) for pair in outcome.groups.pairs if pair.differs}
     if any(one.differs and {one.name, one.control} not in apart for one in outcome.versus_control):
         found.append("This test makes fewer comparisons than the letters do, so it finds differences that they miss.")

@@ -4,10 +4,11 @@ from collections.abc import Collection, Iterator
 from functools import partial
 
 from cbcore.charts.comparison import forest_chart, group_chart, leading_chart, sites_chart
-from cbcore.report.shown import captions
+from cbcore.report.shown import anova_sheets, captions
 from cbcore.report.shown import comparison_sheets as sheets
 from cbcore.report.shown.parts import Caption, Note, Part, Picture, Section, answered, joined
 from cbcore.studies.comparison import Comparison
+from cbcore.studies.comparison.anova_table import anova_table
 from cbcore.studies.comparison.outcome import Compared
 
 MOST_GROUP_CHARTS = 12
@@ -41,8 +42,9 @@ def _groups(compared: Compared) -> Iterator[Part]:
     yield Caption(joined(captions.drawn(compared), captions.letters(compared)))
     yield from map(Note, compared.notes)
     yield from sheets.families(compared) or [sheets.groups(compared)]
-    if len(compared.outcome.terms) > 1:
-        yield sheets.terms(compared)
+    table = anova_table(compared.plots, compared.outcome)
+    yield anova_sheets.anova(compared, table)
+    yield anova_sheets.precision(compared, table)
 
 
 def _combinations(compared: Compared) -> Iterator[Part]:
@@ -63,9 +65,11 @@ def _control(compared: Compared) -> Iterator[Part]:
 
 
 def _pairs(compared: Compared, of: str | None = None) -> Iterator[Part]:
-    yield Caption(captions.PAIRS)
+    yield Caption(captions.pairs(compared))
     yield sheets.family_pairs(compared)
     yield sheets.pairs(compared, of)
+    if len(compared.outcome.terms) > 1:
+        yield sheets.terms(compared)
 
 
 def _fits(comparison: Comparison, of: Collection[str] | None = None) -> Iterator[Part]:

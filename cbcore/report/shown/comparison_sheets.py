@@ -5,6 +5,7 @@ from math import isnan, nan
 
 from cbcore import text
 from cbcore.model.arrays import Interval
+from cbcore.report.shown.anova_sheets import letters_foot
 from cbcore.report.shown.sheet import (
     Cell,
     LazyRows,
@@ -77,7 +78,8 @@ def _means(compared: Compared) -> Sheet:
     saved = Sheet("Groups", columns[:width], [row[:width] for row in rows])
     nouns = plots.design.group_noun, plots.design.words.plots
     shown = [_shortened(saved.rows[at], compared) for at in ranked(outcome.groups.means, has_order(plots.design))]
-    return Sheet("Groups", (*map(str.capitalize, nouns), *columns[2:width]), shown, saved, has_letters=width == 5)
+    sheet = Sheet("Groups", (*map(str.capitalize, nouns), *columns[2:width]), shown, saved)
+    return replace(sheet, has_letters=True, foot=letters_foot(compared, [outcome.groups])) if width == 5 else sheet
 
 
 def _shortened(row: Row, compared: Compared) -> Row:
@@ -96,7 +98,8 @@ def families(compared: Compared, by_site: bool = False) -> list[Sheet]:
         columns = ("Within", "Level", "Mean", f"{text.level(plots.level)} interval", "Letters")
         skip = 0 if own[0].within else 1
         title = "Means at each site" if by_site else f"Means of {factor}"
-        sheets.append(Sheet(title, columns[skip:], [row[skip:] for row in rows], has_letters=True))
+        sheet = Sheet(title, columns[skip:], [row[skip:] for row in rows])
+        sheets.append(replace(sheet, has_letters=True, foot=letters_foot(compared, own)))
     return sheets
 
 
@@ -119,13 +122,14 @@ def terms(compared: Compared) -> Sheet:
     return Sheet("Terms", columns[:width], [row[:width] for row in rows])
 
 
-def _difference_columns(compared: Compared) -> tuple[str, ...]:
+def _difference_columns(compared: Compared, of_pairs: bool = True) -> tuple[str, ...]:
+    level = text.level(compared.plots.level)
     difference = "Difference, % points" if compared.plots.measure.is_share else "Difference"
     return (
         "Group",
         "Against",
         difference,
-        f"Simultaneous {text.level(compared.plots.level)} interval",
+        f"{'' if of_pairs and compared.outcome.method == 'lsd' else 'Simultaneous '}{level} interval",
         "P value",
         "Differ",
     )
@@ -164,7 +168,11 @@ def versus_control(compared: Compared) -> Sheet:
         if entry.efficacy < 0 and compared.plots.design.good is None:
             efficacy = number(nan), _span((nan, nan), 100, 1)
         rows.append((entry.name, entry.control, *_difference(entry, measure), *efficacy))
-    columns = (*_difference_columns(compared), "Efficacy, %", f"{text.level(compared.plots.level)} interval")
+    columns = (
+        *_difference_columns(compared, of_pairs=False),
+        "Efficacy, %",
+        f"{text.level(compared.plots.level)} interval",
+    )
     width = len(columns) if compared.outcome.good else -2
     saved = Sheet("Against the control", columns[:width], [row[:width] for row in rows])
     means = compared.outcome.groups.means

@@ -1,6 +1,7 @@
 """The tables of dose-response and progress curves."""
 
-from math import nan
+from dataclasses import replace
+from math import isnan, nan
 
 from cbcore import text
 from cbcore.model.arrays import Interval
@@ -79,8 +80,20 @@ def ratios(result: DoseResponse) -> Sheet:
     return Sheet("Ratios of ED50", ("Group", "Over", "Ratio", f"{text.level(result.level)} interval", "Differ"), rows)
 
 
+def ed90_ratios(result: DoseResponse) -> Sheet:
+    rows: list[tuple[Cell, ...]] = [
+        (one.first, one.second, _amount(one.ed90_ratio), _amounts(one.ed90_interval))
+        for one in result.ratios
+        if not isnan(one.ed90_ratio)
+    ]
+    return Sheet("Ratios of ED90", ("Group", "Over", "Ratio", f"{text.level(result.level)} interval"), rows)
+
+
 def dose_tables(result: DoseResponse) -> list[Sheet]:
-    sheets = effective_doses(result), ceilings(result), ratios(result), dose_curves(result)
+    curves, parallel = dose_curves(result), result.slopes_p_value
+    if not isnan(parallel):
+        curves = replace(curves, foot=f"Test that the curves are parallel: {text.p_value(parallel)}.")
+    sheets = effective_doses(result), ceilings(result), ratios(result), ed90_ratios(result), curves
     return [sheet for sheet in sheets if sheet.rows]
 
 

@@ -29,7 +29,7 @@ def model(
 ) -> Iterator[Part]:
     """Within the design, if there is one and it is not to be `pooled`."""
     analysis = whole if pooled else whole.leading
-    yield from verdict(analysis, slips)
+    yield from verdict(analysis, slips, bool(analysis.within and dataset.design.column_labels))
     # Within a design these would give each group a second figure.
     yield Section("intervals", "Intervals", partial(_intervals, analysis), folded=analysis.within is not None)
     yield Section("fit", "The fit", partial(_fit, analysis, whole))
@@ -41,12 +41,13 @@ def model(
     yield Section("bayes", "Bayesian view", partial(_bayes, whole, kept, bool(prefix)), folded=True, prefix=prefix)
 
 
-def verdict(analysis: Fitted, slips: list[str] | None) -> list[Finding]:
+def verdict(analysis: Fitted, slips: list[str] | None, lacks_columns: bool = False) -> list[Finding]:
     """`slips` is None where another answer takes the place of the overall proportion.
 
     One slip is enough to upset every check of the model, so any are named first.
     """
     (headline, *checks), warns = analysis.verdict.sentences, analysis.verdict.warns
+    checks += [captions.NO_COLUMNS] if lacks_columns else []
     if slips is None:
         stands = [captions.ANSWER_STANDS] if warns and len(analysis.groups) > 1 else []
         return [Finding([*checks, *stands], warns, leads=False)]

@@ -49,6 +49,7 @@ class Sheet:
     saved: "Sheet | None" = None  # what its CSV holds, if that is more
     about: str = ""  # for a list of files, where the title would not be enough
     has_letters: bool = False
+    foot: str = ""  # goes under it in every output
 
     def without(self, *names: str) -> "Sheet":
         kept = [at for at, name in enumerate(self.columns) if name not in names]
@@ -58,7 +59,7 @@ class Sheet:
 
     def first(self, most: int) -> "Sheet":
         cut = f" (the first {most:,} of {len(self.rows):,})" if len(self.rows) > most else ""
-        return Sheet(self.title + cut, self.columns, self.rows[:most], has_letters=self.has_letters)
+        return Sheet(self.title + cut, self.columns, self.rows[:most], has_letters=self.has_letters, foot=self.foot)
 
     @property
     def file_name(self) -> str:
@@ -115,6 +116,11 @@ def whole(value: float) -> Rounded:
 
 def number(value: float, places: int = 2) -> Rounded:
     return Rounded(value, text.number(value, places))
+
+
+def significant(value: float) -> Rounded:
+    """To four figures, as sums of squares are. A cell that has none is left empty."""
+    return Rounded(value, text.number(value, text.places_for(abs(value) / 1000)) if math.isfinite(value) else "")
 
 
 def share(value: float, interval: Interval = (0, 1)) -> Rounded:

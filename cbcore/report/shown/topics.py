@@ -36,7 +36,7 @@ def _place_of_doses(dataset: Dataset) -> int | None:
 
 def _progress(dataset: Dataset, level: float) -> Progress:
     assert dataset.series is not None
-    return Progress(dataset.series, level, dataset.roles.pairs)
+    return Progress(dataset.series, level, dataset.roles.pairs, dataset.roles.transform)
 
 
 def _progress_to_dict(progress: Progress, pairs: bool) -> dict[str, Any]:
@@ -54,7 +54,7 @@ COMPARISON = Topic(
     title="Groups",
     not_run="The groups were not compared.",
     place=lambda dataset: 1 if dataset.roles.groups else None,
-    run=lambda dataset, level: compare_trial(dataset.trial, level, dataset.roles.pairs),
+    run=lambda dataset, level: compare_trial(dataset.trial, level, dataset.roles.pairs, dataset.roles.transform),
     parts=comparison_sections.comparison,
     methods=methods.comparison_methods,
     to_dict=lambda comparison, pairs: partial(comparison.to_dict, pairs),

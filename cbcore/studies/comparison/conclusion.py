@@ -28,7 +28,7 @@ def in_words(outcome: Outcome, plots: Plots) -> tuple[list[str], list[str]]:
 
 def _overall(outcome: Outcome, noun: str, alpha: float) -> str:
     means, pairs, nouns = outcome.groups.means, outcome.groups.pairs, text.plural(noun)
-    if len(means) == 2:
+    if len(means) == 2 and not isnan(pairs[0].p_value):
         # The letters' own P. The overall test would give a second one for the same comparison.
         verb = "differ" if pairs[0].differs else "do not clearly differ"
         return (

@@ -5,7 +5,7 @@ from math import inf, nan, sqrt
 
 import numpy as np
 
-from cbcore.model.arrays import Interval, Ints
+from cbcore.model.arrays import Floats, Interval, Ints
 from cbcore.studies.comparison.means import Means
 from cbcore.studies.comparison.pairwise import Differences, simultaneous
 from cbcore.studies.comparison.ranges import against_control
@@ -25,7 +25,13 @@ class VersusControl:
 
 def from_control(means: Means, treated: Ints, control: Ints, level: float) -> Differences:
     """Dunnett's test. Differences from other controls are taken as unrelated, which errs on the safe side."""
-    shared = means.own[control] / np.maximum(means.apart[treated, control], 1e-300)
+    common: Floats | float = means.own[control]
+    if means.covariance is not None and treated.size > 1:
+        # With lost plots the differences' covariances are not quite equal, and their average stands for them all.
+        apart = means.apart[treated, control]
+        covariance = (apart[:, None] + apart - means.apart[np.ix_(treated, treated)]) / 2
+        common = float(covariance[np.triu_indices(treated.size, 1)].mean())
+    shared = common / np.maximum(means.apart[treated, control], 1e-300)
     largest = against_control(shared if np.unique(control).size == 1 else np.zeros_like(shared))
     return simultaneous(means, treated[:, None], control[:, None], largest, level)
 

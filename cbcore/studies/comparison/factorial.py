@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
-from math import prod
+from math import nan, prod
 
 import numpy as np
 
@@ -24,6 +24,7 @@ class Term:
     error: str = "plots"  # or "main plots"
     on_odds: bool = False
     with_sites: bool = False
+    ms: float = nan  # its mean square. A score test has none.
 
 
 def tested_factors(design: Design) -> list[Factor]:
@@ -71,17 +72,20 @@ def flat_levels(design: Design, shares: Floats) -> list[FlatLevel]:
     return found if found and (crossing & ~np.any([level.plots for level in found], axis=0)).any() else []
 
 
-def term_tests(design: Design, plain: Plain, on_odds: Model) -> list[Term]:
+def term_tests(design: Design, plain: Plain, on_odds: Model, errors: Errors | None = None) -> list[Term]:
     """Type II: each term after all those that do not contain it, against the error of its own size of plot.
 
     Proportions that add up on the log-odds do not add up as they stand, so interactions are tested `on_odds`.
+    The classical analysis has the same `errors` for every term.
     """
     factors, site = tested_factors(design), design.site
-    found = list(_terms(design, factors, None, plain, on_odds))
-    return found + (list(_terms(design, factors, site, plain, on_odds)) if site else [])
+    found = list(_terms(design, factors, None, plain, on_odds, errors))
+    return found + (list(_terms(design, factors, site, plain, on_odds, None)) if site else [])
 
 
-def _terms(design: Design, factors: list[Factor], site: Factor | None, plain: Plain, on_odds: Model) -> Iterator[Term]:
+def _terms(
+    design: Design, factors: list[Factor], site: Factor | None, plain: Plain, on_odds: Model, given: Errors | None
+) -> Iterator[Term]:
     def codes(term: tuple[Factor, ...]) -> Ints:
         return crossed((factor.codes for factor in term), design.size)
 
@@ -91,23 +95,24 @@ def _terms(design: Design, factors: list[Factor], site: Factor | None, plain: Pl
     # An extra control is no level of any factor, so its difference from the rest is taken out first.
     beside = extra_group(design) if len(factors) > 1 else None
     extra_term = [] if beside is None else [crossed(((design.group.codes == beside) * 1, codes(extra)), design.size)]
-    errors: dict[Model, Errors] = {}
+    errors: dict[Model, Errors] = {plain: given} if given else {}
     for treatments in subsets:
         term = (*treatments, *extra)
         model = plain if len(term) == 1 else on_odds
         if model not in errors:
-            errors[model] = Errors.of(model, design.block, codes((*factors, *extra)), design.whole_plot)
+            errors[model] = Errors.in_design(model, design, codes((*factors, *extra)))
         on_main = design.whole_plot is not None and all(factor.name in design.main_factors for factor in treatments)
-        ground = design.block if on_main or design.whole_plot is None else design.whole_plot
+        ground = design.blocking if on_main else design.finest_blocking
         others = [other for other in every if not set(term) <= set(other)]
         widest = [other for other in others if not any(set(other) < set(wider) for wider in others)]
-        gain = model.gain([ground, *extra_term, *map(codes, widest)], codes(term))
+        gain = model.gain([*ground, *extra_term, *map(codes, widest)], codes(term))
         error = errors[model].main if on_main else errors[model].sub
         if gain.df > 0 and error.df > 0:
             f, p_value = gain.over(error)
             names = (*(factor.name for factor in treatments), *(design.site_names if site else ()))
             stratum = "main plots" if on_main else "plots"
-            yield Term(names, f, (int(gain.df), int(error.df)), p_value, stratum, model is not plain, bool(site))
+            df, ms = (int(gain.df), int(error.df)), gain.value if model is plain else nan
+            yield Term(names, f, df, p_value, stratum, model is not plain, bool(site), ms)
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,21 +12,22 @@ from cbcore import text
 from cbcore.design.design import Design
 from cbcore.design.direction import good_of
 from cbcore.design.factor import count_of
-from cbcore.design.trial import Trial, trial_from, with_choices
+from cbcore.design.trial import Trial, trial_from, with_choices, with_rows_and_columns
 from cbcore.errors import DataError
 from cbcore.inference.analysis import DEFAULT_LEVEL, Analysis
 from cbcore.inference.proportion import Proportion, overall_proportion
 from cbcore.jsonable import jsonable
+from cbcore.lazy import lazy
 from cbcore.model.arrays import Interval, probability
+from cbcore.studies.comparison.anova_table import AnovaTable, Source, anova_table
+from cbcore.studies.comparison.classical import DEFAULT, PAIRS
 from cbcore.studies.comparison.conclusion import in_words
 from cbcore.studies.comparison.control import VersusControl
 from cbcore.studies.comparison.factorial import MAX_FACTORS, Term, tested_factors
-from cbcore.studies.comparison.outcome import Family, Mean, Measure, Outcome, Plots, compare_plots
+from cbcore.studies.comparison.outcome import Family, Mean, Outcome, Plots, compare_plots
 from cbcore.studies.comparison.pairwise import Pair
-from cbcore.studies.comparison.plot_models import Scaled
 
 MAX_GROUPS = 500
-PAIRS = ("scaled", "tukey")
 _UNEVEN = 2
 
 
@@ -93,11 +94,32 @@ class Comparison:
     def versus_control(self) -> list[VersusControl]:
         return self.outcome.versus_control
 
+    @lazy
+    def _table(self) -> AnovaTable:
+        return anova_table(self.plots, self.outcome)
+
+    @property
+    def anova(self) -> list[Source]:
+        return self._table.sources
+
+    @property
+    def cv(self) -> float:
+        return self._table.cv
+
+    @property
+    def standard_error(self) -> float:
+        return self._table.standard_error
+
+    @property
+    def critical_difference(self) -> float:
+        return self._table.critical_difference
+
     def to_dict(self, pairs: bool = True) -> dict[str, Any]:
         own = ("name", "plots", "proportion", "mean", "interval", "letters")
         groups = [jsonable({key: getattr(g, key) for key in own}) | g.analysis.estimates() for g in self.groups]
         overall = ("level", "blocks", "conclusion", "notes")
-        return self.outcome.to_dict(pairs) | jsonable({key: getattr(self, key) for key in overall}) | {"groups": groups}
+        found = self.outcome.to_dict(pairs) | self._table.to_dict()
+        return found | jsonable({key: getattr(self, key) for key in overall}) | {"groups": groups}
 
 
 def compare(
@@ -113,8 +135,11 @@ def compare(
     control: Any = None,
     good: str | None = None,
     pairs: str | None = None,
+    transform: str | None = None,
+    row: Any = None,
+    column: Any = None,
 ) -> Comparison:
-    """Compare the proportions of some groups, by quasi-binomial logistic regression.
+    """Compare the proportions of some groups, by quasi-binomial logistic regression or by the classical ANOVA.
 
     Parameters
     ----------
@@ -138,8 +163,13 @@ def compare(
         A group or a factor's level. By default a label such as "control" or "untreated" is taken for it.
     good : {"higher", "lower"}, optional
         Which proportions are better. By default the name of `y` may say so, if it is a pandas Series.
-    pairs : {"scaled", "tukey"}, optional
-        "tukey" gives the classical unweighted analysis of variance and Tukey's HSD.
+    pairs : {"scaled", "tukey", "lsd", "scott-knott"}, optional
+        All but the first are the classical analysis of variance, with Tukey's HSD, Fisher's protected LSD or the
+        Scott-Knott test.
+    transform : {"none", "arcsine"}, optional
+        "arcsine" gives the classical analysis of arcsin √(y / n), in degrees. Means are turned back into proportions.
+    row, column : array_like, optional
+        Two sets of blocks that cross, as in a Latin square.
 
     Returns
     -------
@@ -149,6 +179,9 @@ def compare(
         top, bottom : the names of the groups that do not clearly differ from the highest, and from the lowest.
         f, df, p_value : the overall F test. If no test is possible, `p_value` is nan and `conclusion` says why.
         terms : the F test of each main effect and interaction.
+        anova : the table's rows, each with its `name`, `df`, `ss`, `ms`, `f` and `p_value`.
+        cv, standard_error, critical_difference : on the scale analysed. The last two are nan unless the analysis is
+            classical and they are the same for every group.
         families : a factorial's sets of `means`, each with its own letters and `pairs`.
         versus_control : each treatment's `difference` from the control by Dunnett's test, and Abbott's `efficacy`.
         conclusion, notes : the result in words, and any cautions.
@@ -169,8 +202,8 @@ def compare(
     0.0037
     """
     good = good or good_of(str(getattr(y, "name", "")))
-    trial = with_choices(trial_from(y, n, weights, groups, blocks, plots), main_plot, control, good)
-    return compare_trial(trial, level, pairs)
+    trial = with_rows_and_columns(trial_from(y, n, weights, groups, blocks, plots), row, column)
+    return compare_trial(with_choices(trial, main_plot, control, good), level, pairs, transform)
 
 
 def check_groups(design: Design) -> None:
@@ -178,16 +211,16 @@ def check_groups(design: Design) -> None:
         raise DataError(f"A comparison needs from 2 to {MAX_GROUPS} groups, but these data have {len(design.group):,}.")
 
 
-def compare_trial(trial: Trial, level: float = DEFAULT_LEVEL, pairs: str | None = None) -> Comparison:
+def compare_trial(
+    trial: Trial, level: float = DEFAULT_LEVEL, pairs: str | None = None, transform: str | None = None
+) -> Comparison:
     probability(level, "The level", ends=False)
-    if pairs not in (None, *PAIRS):
-        raise DataError(f"Pairs are compared by 'scaled' or 'tukey', not by {pairs!r}.")
     check_groups(trial.design)
     whole = trial.plots
     design, replicates = whole.design, whole.by_group()
     own = [overall_proportion(rows, level) for rows in replicates]
     alone = [Mean(name, one.estimate, one.interval) for name, one in zip(design.group.levels, own, strict=True)]
-    plots = Plots(whole.y / whole.n, design, Measure(), level, Scaled.of(whole), pairs or PAIRS[0])
+    plots = Plots.of_counts(whole, level, pairs, transform)
     outcome = compare_plots(plots, alone)
     groups = [
         Group(
@@ -225,10 +258,11 @@ def _layout_notes(units: Design, plots: Design) -> list[str]:
             f"Subsamples of one {words.plot} are not independent, so {units.units:,} {units.words.units} were pooled "
             f"into {plots.size:,} {words.plots} for the comparison. The CB fits use the {units.words.units}."
         )
+    blocks = "blocks" if plots.column is None else "rows and columns"
     if plots.blocks and np.bincount(plots.block).max() < len(plots.group):
-        notes.append("No block holds every group, so the means are adjusted for blocks.")
+        notes.append(f"No {plots.block_noun} holds every group, so the means are adjusted for {blocks}.")
     elif plots.blocks and (missing := len(plots.group) * count_of(plots.block) - plots.size) > 0:
-        notes.append(f"The layout lacks {text.counted(missing, words.plot)}, so the means are adjusted for blocks.")
+        notes.append(f"The layout lacks {text.counted(missing, words.plot)}, so the means are adjusted for {blocks}.")
     varied = [text.quoted(factor.name) for factor in plots.treatments if len(factor) > 1]
     if len(varied) > MAX_FACTORS:
         notes.append(f"With more than {MAX_FACTORS} factors, their combinations are compared as one list.")
@@ -253,15 +287,20 @@ def _group_notes(groups: list[Group], outcome: Outcome, plots: Plots) -> list[st
         )
     flat = [text.quoted(group.name) for group in groups if group.proportion.estimate in (0, 1)]
     if flat:
-        effect = {
-            "scaled": f" Such {words.plots} are taken to vary as the others do, and no less than by chance.",
-            "tukey": " Tukey's test assumes that groups vary alike: treat narrow differences with caution.",
-        }
+        effect = dict.fromkeys(
+            PAIRS, " That makes the classical error too small: treat narrow differences with caution."
+        )
+        effect[DEFAULT] = f" Such {words.plots} are taken to vary as the others do, and no less than by chance."
         notes.append(
             f"Every count is 0, or every one is full, in {text.listed(flat, 5)}.{effect.get(outcome.method, '')}"
         )
     sizes = [group.analysis.sample.trials / group.plots for group in groups]
-    if outcome.method == "tukey" and max(sizes) > _UNEVEN * min(sizes):
+    is_classical = outcome.method in PAIRS[1:]
+    if outcome.method == "lsd" and len(groups) > 2:
+        notes.append(
+            f"The LSD's {text.level(1 - plots.level)} risk is for each pair, so among many some may differ by chance."
+        )
+    if is_classical and max(sizes) > _UNEVEN * min(sizes):
         notes.append(
             f"Some groups have much larger {words.plots} than others, which can make the overall test too eager."
         )
@@ -270,9 +309,7 @@ def _group_notes(groups: list[Group], outcome: Outcome, plots: Plots) -> list[st
             f"The {words.plots} do not vary beyond their groups and blocks, so the tests take their {words.trials} "
             f"as independent. If a whole {words.plot} can succeed or fail as one, they are too sure."
         )
-    if outcome.method == "tukey" and any(
-        group.mean in (0, 1) and 0 < group.proportion.estimate < 1 for group in groups
-    ):
+    if is_classical and any(group.mean in (0, 1) and 0 < group.proportion.estimate < 1 for group in groups):
         notes.append("Adjusting for blocks took a mean beyond 0% or 100%. It is shown at that limit.")
     if outcome.groups.pairs and not groups[0].letters:
         notes.append("There are too many distinct sets of groups for letters: use the table of pairs.")

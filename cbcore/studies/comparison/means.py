@@ -16,7 +16,7 @@ import numpy as np
 from scipy.special import rel_entr, stdtrit
 
 from cbcore.design.design import Design
-from cbcore.design.factor import first_rows
+from cbcore.design.factor import crossed, first_rows
 from cbcore.inference.proportion import wider_wilson
 from cbcore.model.arrays import Bools, Floats, Interval, Ints
 from cbcore.studies.comparison.anova import NoTestError, two_way
@@ -80,6 +80,18 @@ class Means:
     main_level: Ints  # each group's main-plot treatment; all 0 without a split-plot
     sizes: Floats | None = None  # for proportions: each mean's effective_n
     corrections: Corrections | None = None
+    covariance: Floats | None = None  # of least-squares means, which blocks with lost plots tie together
+
+    def _covariance_of(self, first: Ints, second: Ints) -> Floats:
+        """Between the averages of two sets of groups, for a row of sets."""
+        assert self.covariance is not None
+        return self.covariance[first[:, :, None], second[:, None, :]].mean((1, 2))
+
+    def standard_error(self, groups: Ints) -> float:
+        """Of the average of some different groups, by least squares."""
+        if self.covariance is None:
+            return float(np.sqrt(self._error(groups).value * self.own[groups].sum()) / groups.size)
+        return float(np.sqrt(self.errors.sub.value * self._covariance_of(groups[None], groups[None])[0]))
 
     def _error(self, groups: Ints) -> MeanSquare:
         """For the mean of some groups. The more of each main plot they take up, the more its error counts."""
@@ -91,10 +103,10 @@ class Means:
     def interval(self, groups: Ints, level: float) -> Interval:
         groups = np.array(sorted(set(groups.tolist())))
         error, mean = self._error(groups), float(self.values[groups].sum()) / groups.size
-        variance = error.value * self.own[groups].sum() / groups.size**2
         if self.sizes is None or self.corrections is None:
-            margin = float(stdtrit(error.df, (1 + level) / 2) * np.sqrt(variance))
+            margin = float(stdtrit(error.df, (1 + level) / 2)) * self.standard_error(groups)
             return mean - margin, mean + margin
+        variance = error.value * self.own[groups].sum() / groups.size**2
         weight = float(groups.size**2 / (1 / self.sizes[groups]).sum())
         trials = weight / self.corrections.binomial_dispersion
         if mean in (0, 1):
@@ -116,6 +128,9 @@ class Means:
         for side, repeats in zip((first, second), copies, strict=True):
             if (repeats > 1).any():
                 variance += (repeats - 1) / width * self._part_of(side, first + second - side, pair_variance)
+        if self.covariance is not None and width > 1:
+            own = self._covariance_of(first, first) + self._covariance_of(second, second)
+            variance = own - 2 * self._covariance_of(first, second)
         across, crosses = self._error(first[0]), (self.main_level[first] != self.main_level[second]).any(1)
         scale, df = (np.where(crosses, getattr(across, key), getattr(self.errors.sub, key)) for key in ("value", "df"))
         if self.sizes is None or self.corrections is None:
@@ -139,11 +154,14 @@ class Means:
         return np.maximum(pair_variance * share, self.own[side]).mean(1)
 
 
-def means_of(model: Model, design: Design) -> Means:
+def means_of(model: Model, design: Design, is_classical: bool = False) -> Means:
     group = design.group.codes
-    errors = Errors.of(
-        model if isinstance(model, Plain) else Plain(model.shares, model.w), design.block, group, design.whole_plot
-    )
+    # The classical error is that of its table, which takes out the interaction with any sites.
+    cells = crossed((group, design.site.codes), design.size) if design.site and is_classical else group
+    plain = model if isinstance(model, Plain) else Plain(model.shares, model.w)
+    errors = Errors.in_design(plain, design, cells)
+    if errors.sub.df < 1:
+        errors = Errors.in_design(plain, design, group)
     if design.whole_plot is not None and min(errors.main.df, errors.sub.df) < 1:
         raise NoTestError(
             "A split-plot needs replicated main plots, and several plots in each. Check the main-plot factor."
@@ -151,7 +169,10 @@ def means_of(model: Model, design: Design) -> Means:
     main_level = design.main_level[first_rows(group)]
     if isinstance(model, Scaled):
         return _scaled_means(model, design, errors, main_level)
-    fit = two_way(model.values, model.weights, group, design.block)
+    fit = two_way(model.values, model.weights, group, *design.blocking)
+    if is_classical and design.whole_plot is None and fit.mean_covariance is not None:
+        own = np.diag(fit.mean_covariance)
+        return Means(fit.means, own, fit.apart, errors, main_level, covariance=fit.mean_covariance)
     variance = _mean_variance(fit.apart, np.bincount(group, model.weights).astype(float))
     return Means(fit.means, variance, fit.apart, errors, main_level)
 
@@ -168,13 +189,11 @@ def _scaled_errors(model: Scaled, design: Design, plain: Errors) -> tuple[Errors
     The second result is the variance of the plots' log-odds.
     """
     group = design.group.codes
-    pearson, odds_variance = model.variation(
-        design.block if design.whole_plot is None else design.whole_plot, group, design.n
-    )
+    pearson, odds_variance = model.variation(group, design.finest_blocking, design.n)
     sub = replace(plain.sub, value=pearson / plain.sub.df)
     if design.whole_plot is None:
         return Errors(sub, sub), odds_variance
-    between = model.gain([design.block, group], design.whole_plot)
+    between = model.gain([*design.blocking, group], design.whole_plot)
     return Errors(sub, replace(plain.main, value=float(np.nan_to_num(between.value)))), odds_variance
 
 

@@ -14,10 +14,12 @@ from scipy.special import exprel, stdtrit
 from cbcore import text
 from cbcore.design.design import Design
 from cbcore.design.direction import ASSUMED
+from cbcore.design.trial import Trial
 from cbcore.jsonable import jsonable
 from cbcore.lazy import lazy
 from cbcore.model.arrays import Floats, Interval, Ints
 from cbcore.studies.comparison.anova import Anova, NoTestError, NoVariationError, anova
+from cbcore.studies.comparison.classical import DEFAULT, classical_pairs, method_of
 from cbcore.studies.comparison.control import VersusControl, abbott, from_control
 from cbcore.studies.comparison.factorial import (
     FlatLevel,
@@ -30,11 +32,12 @@ from cbcore.studies.comparison.factorial import (
 )
 from cbcore.studies.comparison.means import Means, means_of
 from cbcore.studies.comparison.pairwise import Differences, Pair, every_pair, named_pairs
-from cbcore.studies.comparison.plot_models import Model, Plain, Scaled
+from cbcore.studies.comparison.plot_models import Errors, Model, Plain, Scaled
 from cbcore.studies.comparison.separation import exact_differences, exact_p_value, separated_values
 from cbcore.studies.comparison.sites import across_sites
 
 _MOST_SITES = 30
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -72,6 +75,9 @@ class Family:
     within: str  # the levels of other factors, or the site, that they share
     means: list[Mean]
     pairs: list[Pair] = field(default_factory=list, repr=False)
+    # Of a classical analysis, on the scale analysed. They are nan where they differ between the means.
+    standard_error: float = nan
+    critical_difference: float = nan  # the HSD or LSD
 
     @property
     def ends(self) -> tuple[Mean, Mean]:
@@ -93,14 +99,15 @@ class Family:
         return [one.name for one in ordered if one.name in alike] if self.pairs else []
 
     def to_dict(self, pairs: bool = True) -> dict[str, Any]:
-        found = {"factor": self.factor, "within": self.within, "means": self.means}
+        found: dict[str, Any] = {"factor": self.factor, "within": self.within, "means": self.means}
+        found |= {"standard_error": self.standard_error, "critical_difference": self.critical_difference}
         return jsonable(found | {"pairs": self.pairs} if pairs else found)
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
     groups: Family
-    method: str = "none"  # "scaled", "tukey" or "exact"
+    method: str = "none"  # one of PAIRS, or "exact"
     f: float = nan
     df: tuple[int, int] | None = None
     p_value: float = nan
@@ -140,20 +147,30 @@ class Plots:
     whole: float = 1.0  # the figure that a share of 1 stands for in that model
     precision: Floats | None = None  # one over each plot's variance, where some rest on less than others'
     log_offset: float | None = None  # if log(figure + this) is what is analysed, as for a time
+    is_arcsine: bool = False  # arcsin √figure is what is analysed, in degrees
+    is_classical: bool = False  # its owner chose the classical analysis, which is then exactly as R computes it
+
+    @classmethod
+    def of_counts(cls, plots: Trial, level: float, pairs: str | None, transform: str | None) -> "Plots":
+        method = method_of(pairs, transform)
+        counts = cls(plots.y / plots.n, plots.design, Measure(), level, Scaled.of(plots), method)
+        return replace(counts, is_arcsine=transform == "arcsine", is_classical=method != DEFAULT)
 
     @lazy
     def plain(self) -> Plain:
-        """For the F tests. Proportions take the weights that their means have, except in Tukey's classical analysis."""
+        """For the F tests. Proportions take the weights that their means have, except in a classical analysis."""
+        if self.is_arcsine:
+            return Plain(np.degrees(np.arcsin(np.sqrt(self.values))), self.design.w)
         values = self.values if self.log_offset is None else np.log(self.values + self.log_offset)
         if self.precision is not None:
             return Plain(values, self.design.w, self.precision, least=1.0)
-        if self.scaled and self.pairs != "tukey":
+        if self.scaled and self.pairs == DEFAULT:
             return Plain(values, self.design.w, self.scaled.size / self.scaled.size.mean())
         return Plain(values, self.design.w)
 
     @property
     def model(self) -> Model:
-        return self.scaled if self.scaled and self.pairs != "tukey" else self.plain
+        return self.scaled if self.scaled and self.pairs == DEFAULT else self.plain
 
     @property
     def unit(self) -> float:
@@ -162,7 +179,7 @@ class Plots:
 
     @property
     def has_no_residual(self) -> bool:
-        return self.plain.residual(self.design.block, self.design.group.codes).value == 0
+        return self.plain.residual(self.design.group.codes, *self.design.blocking).value == 0
 
     @property
     def is_empty(self) -> bool:
@@ -183,20 +200,32 @@ class Plots:
         )
 
     def family(self, means: Means, factor: str, within: str, names: list[str], sets: Ints, families: int = 1) -> Family:
-        """The letters share their risk between a factor's `families`."""
+        """The default's letters share their risk between a factor's `families`. A classical test's do not."""
         values = means.values[sets].mean(1)
         ends = self.as_figures(np.array([means.interval(groups, self.level) for groups in sets]))
         first, second = np.triu_indices(len(sets), 1)
-        found = every_pair(means, sets, self.level, families).times(self.slope(values[first], values[second]))
-        return self.lettered(factor, within, names, self.as_figures(values), ends.tolist(), found)
+        if self.is_classical:
+            found = classical_pairs(self.pairs, means, sets, self.level)
+        else:
+            found = every_pair(means, sets, self.level, families)
+        shown = self.as_differences(found, values[first], values[second])
+        family = self.lettered(factor, within, names, self.as_figures(values), ends.tolist(), shown)
+        if not self.is_classical:
+            return family
+        errors = np.array([means.standard_error(np.unique(groups)) for groups in sets])
+        return replace(family, standard_error=_common(errors), critical_difference=_common(found.margin))
 
     def as_figures(self, values: Floats) -> Floats:
         """From the model's scale. The mean of some logs becomes their geometric mean."""
+        if self.is_arcsine:
+            return np.sin(np.radians(values.clip(0, 90))) ** 2
         return self.unit * values if self.log_offset is None else np.exp(values) - self.log_offset
 
-    def slope(self, first: Floats, second: Floats) -> Floats | float:
-        """What turns a difference of the model's means, and its margin, into one of figures."""
-        return self.unit if self.log_offset is None else np.exp(second) * exprel(first - second)
+    def as_differences(self, found: Differences, first: Floats, second: Floats) -> Differences:
+        """From those between two arrays of the model's means. An interval in degrees has no counterpart."""
+        if self.is_arcsine:
+            return replace(found, size=self.as_figures(first) - self.as_figures(second), margin=nan * found.margin)
+        return found.times(self.unit if self.log_offset is None else np.exp(second) * exprel(first - second))
 
     def lettered(
         self, factor: str, within: str, names: list[str], values: Floats, intervals: list[Interval], found: Differences
@@ -205,6 +234,10 @@ class Plots:
         shown = np.column_stack([values, intervals]).clip(0, self.limit).tolist()
         entries = zip(names, shown, letters or [""] * len(names), strict=True)
         return Family(factor, within, [Mean(name, row[0], (row[1], row[2]), own) for name, row, own in entries], pairs)
+
+
+def _common(values: Floats) -> float:
+    return float(values[0]) if np.ptp(values) <= _ROUNDING * values[0] else nan
 
 
 class Compared(Protocol):
@@ -251,35 +284,42 @@ def overall_test(plots: Plots) -> tuple[Anova, Plots]:
     """And the plots as they are to be compared. Counts that agree exactly still vary as independent trials do."""
     design, scaled = plots.design, plots.scaled
     try:
-        return anova(plots.plain.values, design.w, design.group.codes, design.block, plots.plain.precision), plots
+        plain = plots.plain
+        return anova(plain.values, design.w, design.group.codes, *design.blocking, precision=plain.precision), plots
     except NoVariationError:
         if scaled is None or not plots.measure.is_share or np.ptp(plots.values) == 0:
             raise
-    error = replace(plots.plain.residual(design.block, design.group.codes), value=scaled.least_dispersion(design))
-    between = replace(scaled.gain([design.block], design.group.codes), df=len(design.group) - 1)
+    error = replace(plots.plain.residual(design.group.codes, *design.blocking), value=scaled.least_dispersion(design))
+    between = replace(scaled.gain(design.blocking, design.group.codes), df=len(design.group) - 1)
     f, p_value = replace(between, value=float(np.nan_to_num(between.value))).over(replace(error, df=inf))
-    return Anova(f, (int(between.df), int(error.df)), p_value), replace(plots, pairs="scaled")
+    by_default = replace(plots, pairs=DEFAULT, is_arcsine=False, is_classical=False)
+    return Anova(f, (int(between.df), int(error.df)), p_value), by_default
 
 
 def _with_errors(plots: Plots) -> Outcome:
     (overall, plots), design, group = overall_test(plots), plots.design, plots.design.group
-    means = means_of(plots.model, design)
+    means = means_of(plots.model, design, plots.is_classical)
     groups = plots.family(means, group.name, "", list(group.levels), np.arange(len(group))[:, None])
     unadjusted = tuple(compress(group.levels, means.corrections.is_plain)) if means.corrections else ()
     outcome = Outcome(groups, plots.pairs, overall.f, overall.df, overall.p_value, unadjusted=unadjusted)
 
     factors = tested_factors(design)
-    flat = flat_levels(design, plots.scaled.shares) if plots.scaled and len(factors) > 1 else []
+    flat = flat_levels(design, plots.scaled.shares) if plots.scaled and factors[1:] and not plots.is_classical else []
     if len(factors) == 1 and not design.site:
-        terms = [Term((factors[0].name,), overall.f, overall.df, overall.p_value)]
+        terms = [Term((factors[0].name,), overall.f, overall.df, overall.p_value, ms=overall.ms)]
     else:
-        terms = _terms(plots, flat)
+        terms = _terms(plots, flat, means.errors if plots.is_classical else None)
     parts = list(slices(design, terms, 1 - plots.level, flat)) if len(factors) > 1 else []
     each = Counter(part.factor for part in parts)
     families = [plots.family(means, one.factor, one.within, one.levels, one.sets, each[one.factor]) for one in parts]
-    between_sites = across_sites(plots.plain.values, design, plots.measure.is_share)
+    is_share = plots.measure.is_share
+    between_sites = across_sites(plots.values if is_share else plots.plain.values, design, is_share)
     outcome = replace(outcome, terms=terms, families=families, by_site=_by_site(plots), across_sites=between_sites)
     outcome = replace(outcome, beside=bool(parts) and extra_group(design) is not None, flat=flat)
+    if plots.is_classical and design.site and design.whole_plot is None:
+        between = plots.plain.gain(design.blocking, group.codes)
+        f, p_value = between.over(means.errors.sub)
+        outcome = replace(outcome, f=f, df=(int(between.df), int(means.errors.sub.df)), p_value=p_value)
     if design.whole_plot is not None:
         # No one error serves all the groups, so the smallest P of the terms stands in, allowing for their number.
         own = [term.p_value for term in terms if not term.with_sites and not np.isnan(term.p_value)]
@@ -287,14 +327,14 @@ def _with_errors(plots: Plots) -> Outcome:
     treated, control = design.controls
     if not treated.size:
         return outcome
-    slope = plots.slope(means.values[treated], means.values[control])
-    return _with_control(outcome, plots, from_control(means, treated, control, plots.level).times(slope))
+    found = from_control(means, treated, control, plots.level)
+    return _with_control(outcome, plots, plots.as_differences(found, means.values[treated], means.values[control]))
 
 
-def _terms(plots: Plots, flat: Sequence[FlatLevel]) -> list[Term]:
+def _terms(plots: Plots, flat: Sequence[FlatLevel], errors: Errors | None = None) -> list[Term]:
     """Nothing can have an effect at a level that is at 0% or 100%, so its plots serve only its own factor's test."""
     on_odds = plots.model if plots.measure.is_share else plots.plain
-    terms = term_tests(plots.design, plots.plain, on_odds)
+    terms = term_tests(plots.design, plots.plain, on_odds, errors)
     if not flat:
         return terms
     own = {(level.factor,) for level in flat}
@@ -314,7 +354,7 @@ def _by_site(plots: Plots) -> list[Family]:
         if len(group) > 1:
             with suppress(NoTestError):
                 own = overall_test(own)[1]
-                means = means_of(own.model, own.design)
+                means = means_of(own.model, own.design, own.is_classical)
                 found.append(own.family(means, group.name, name, list(group.levels), np.arange(len(group))[:, None]))
     return found
 

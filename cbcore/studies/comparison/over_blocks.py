@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import expit
 
 from cbcore.design.design import Design
-from cbcore.design.factor import count_of
+from cbcore.design.factor import count_of, crossed, first_rows
 from cbcore.model.arrays import Bools, Floats
 from cbcore.studies.comparison.anova import TwoWay, two_way
 from cbcore.studies.comparison.plot_models import Scaled
@@ -48,10 +48,15 @@ def over_blocks(model: Scaled, design: Design) -> OverBlocks:
     if not block.any():
         layout = two_way(model.shares, model.weights, group, block)
         return OverBlocks(own, own, np.zeros(own.size, dtype=bool), layout.apart, np.zeros(1))
-    layout = two_way(model.log_odds(block, group), model.weights, group, block)
+    layout = two_way(model.log_odds(*design.blocking, group), model.weights, group, *design.blocking)
     is_flat, effects = (own == 0) | (own == 1), layout.block_effects
     fitted = steady = np.where(is_flat, own, _mean_p(layout))
-    if np.unique(group * count_of(block) + block).size < own.size * count_of(block):
+    if design.column is not None:
+        # A group has few of the cells of rows and columns, and the log-odds of the rest can be wild near 0% or 100%.
+        linear = two_way(model.shares, model.weights, group, *design.blocking).means
+        fitted = steady = np.where(is_flat | (linear <= 0) | (linear >= 1), own, linear)
+        effects = _steadied(model, design).block_effects
+    elif np.unique(group * count_of(block) + block).size < own.size * count_of(block):
         steadied = _steadied(model, design)
         steady, effects = np.where(is_flat, own, _mean_p(steadied)[:-1]), steadied.block_effects
 
@@ -71,10 +76,14 @@ def _mean_p(layout: TwoWay) -> Floats:
 
 def _steadied(model: Scaled, design: Design) -> TwoWay:
     """The fit with the made-up group, which comes last."""
-    blocks = np.arange(count_of(design.block))
-    group, block = np.r_[design.group.codes, np.full(blocks.size, len(design.group))], np.r_[design.block, blocks]
-    made_up = np.ones(blocks.size)
+    cells = first_rows(crossed(design.blocking, design.size))
+    group = np.r_[design.group.codes, np.full(cells.size, len(design.group))]
+    blocking = [np.r_[codes, codes[cells]] for codes in design.blocking]
+    # Rows and columns share out the trials of a row among its plots.
+    made_up = np.full(cells.size, count_of(design.block) / cells.size)
     wider = Scaled(
-        np.r_[model.shares, made_up / 2], np.r_[model.w, made_up], np.r_[model.size, made_up * _STEADYING_TRIALS]
+        np.r_[model.shares, np.full(cells.size, 0.5)],
+        np.r_[model.w, made_up],
+        np.r_[model.size, np.full(cells.size, _STEADYING_TRIALS)],
     )
-    return two_way(wider.log_odds(block, group), wider.weights, group, block)
+    return two_way(wider.log_odds(*blocking, group), wider.weights, group, *blocking)

@@ -53,8 +53,8 @@ class Plain:
         terms, weights = ModelMatrix.of(*factors), self.weights
         return float(weights @ (self.values - terms.smooth(weights, self.values)) ** 2), terms.rank
 
-    def residual(self, first: Ints, second: Ints) -> MeanSquare:
-        squares, rank = self._left([first, second])
+    def residual(self, first: Ints, second: Ints, *more: Ints) -> MeanSquare:
+        squares, rank = self._left([first, second, *more])
         df = self.w.sum() - rank
         return MeanSquare.of(max(self._beyond_rounding(squares), self.least * df), df)
 
@@ -87,7 +87,8 @@ class Scaled:
         binomial = cls(plots.y / n, design.w, n)
         if n.min() == n.max():
             return binomial
-        spread = binomial.residual(design.block if design.whole_plot is None else design.whole_plot, design.group.codes)
+        blocks, *crossed = design.finest_blocking
+        spread = binomial.residual(blocks, design.group.codes, *crossed)
         correlation = np.clip(np.nan_to_num((spread.value - 1) / (np.average(n, weights=design.w) - 1)), 0, 1)
         return cls(binomial.shares, design.w, n / (1 + (n - 1) * correlation))
 
@@ -102,29 +103,30 @@ class Scaled:
         """What independent trials would give."""
         return float(self.weights.sum() / (design.w @ design.n))
 
-    def _fit(self, first: Ints, second: Ints) -> tuple[Bools, ModelMatrix, Floats, float] | None:
+    def _fit(self, group: Ints, block: Ints, *more: Ints) -> tuple[Bools, ModelMatrix, Floats, float] | None:
         """The plots that are not fitted exactly, at 0% or 100%, with their terms, their p and Pearson's statistic."""
-        free = inside_rows(self.shares, 1, second, first)
+        free = inside_rows(self.shares, 1, group, block)
         if not free.any():
             return None
-        terms, shares, weights = ModelMatrix.of(first[free], second[free]), self.shares[free], self.weights[free]
+        terms = ModelMatrix.of(*(codes[free] for codes in (block, group, *more)))
+        shares, weights = self.shares[free], self.weights[free]
         p = logistic(terms, weights * shares, weights, tol=1e-9).p
         pearson = float(weights @ ((shares - p) ** 2 / (p * (1 - p))))
         return free, terms, p, pearson if pearson > _SETTLED else 0.0
 
-    def residual(self, first: Ints, second: Ints) -> MeanSquare:
+    def residual(self, first: Ints, second: Ints, *more: Ints) -> MeanSquare:
         """Pearson's statistic. Plots that are fitted exactly add nothing and no degrees of freedom."""
-        if (fit := self._fit(first, second)) is None:
+        if (fit := self._fit(second, first, *more)) is None:
             return MeanSquare(np.nan, 0)
         free, terms, _, pearson = fit
         return MeanSquare.of(pearson, self.w[free].sum() - terms.rank)
 
-    def variation(self, first: Ints, second: Ints, n: Ints) -> tuple[float, float]:
+    def variation(self, group: Ints, blocking: list[Ints], n: Ints) -> tuple[float, float]:
         """Pearson's statistic, and the s for which a plot's variance is v / n + s v², with v = p (1 - p).
 
         s is a ratio of sums, so the plots near 50%, which show it best, count most. It may be negative.
         """
-        if (fit := self._fit(first, second)) is None:
+        if (fit := self._fit(group, *blocking)) is None:
             return 0.0, 0.0
         free, terms, p, pearson = fit
         v, w, size = p * (1 - p), self.w[free], self.size[free]
@@ -156,10 +158,14 @@ class Errors:
     main: MeanSquare
 
     @classmethod
-    def of(cls, model: Model, block: Ints, cells: Ints, main_plot: Ints | None) -> "Errors":
-        """What is left after the blocks and the `cells`, which are the groups or something finer."""
-        sub = model.residual(block if main_plot is None else main_plot, cells)
-        return cls(sub, sub if main_plot is None else model.gain([block, cells], main_plot))
+    def of(cls, model: Model, block: Ints, cells: Ints, main_plot: Ints | None, *crossed: Ints) -> "Errors":
+        """What is left after the blocks, any that cross them, and the `cells`: the groups or something finer."""
+        sub = model.residual(block if main_plot is None else main_plot, cells, *crossed)
+        return cls(sub, sub if main_plot is None else model.gain([block, cells, *crossed], main_plot))
+
+    @classmethod
+    def in_design(cls, model: Model, design: Design, cells: Ints) -> "Errors":
+        return cls.of(model, design.block, cells, design.whole_plot, *design.blocking[1:])
 
     def mixed(self, main_share: float) -> MeanSquare:
         """With Satterthwaite's degrees of freedom."""

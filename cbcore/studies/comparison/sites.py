@@ -20,7 +20,7 @@ def across_sites(values: Floats, design: Design, are_shares: bool) -> Anova | No
     if site is None or len(site) < LEAST_SITES:
         return None
     model = Plain(np.arcsin(np.sqrt(values)) if are_shares else values, design.w)
-    groups = model.gain([design.block], group)
-    with_sites = model.gain([design.block, group], crossed((group, site.codes), design.size))
+    groups = model.gain(design.blocking, group)
+    with_sites = model.gain([*design.blocking, group], crossed((group, site.codes), design.size))
     f, p_value = groups.over(with_sites)
     return None if np.isnan(f) else Anova(f, (int(groups.df), int(with_sites.df)), p_value)

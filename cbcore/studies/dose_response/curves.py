@@ -81,7 +81,9 @@ def dose_response(
         curves : each with its `name`; `ed50`, `ed90`, `slope` and `ceiling`, and their intervals, such as
             `ed50_interval`; the `natural` response; and `ed(percent)` for any other effective dose. With no ED50,
             `reason` says why, and `ed50_between` may give the two doses that it lies between.
-        ratios : of two ED50s, each with its `first`, `second`, `ratio`, `interval`, and whether it `differs` from 1.
+        ratios : of two ED50s, each with its `first`, `second`, `ratio`, `interval`, and whether it `differs` from 1;
+            and the `ed90_ratio` of the same two, with its `ed90_interval`.
+        slopes_p_value : of the test that the curves are parallel.
         sentences, notes : the result in words, and any cautions.
         to_dict() : all of these, ready for JSON.
 
@@ -170,7 +172,8 @@ def trial_dose_response(
 
 def are_runs(design: Design) -> bool:
     """Whether the blocks are taken for repeats of the assay, as they are unless their heading says block or rep."""
-    return not (design.block_labels and text.has_word(_FIELD_BLOCKS, design.block_labels.name))
+    are_named = design.block_labels and text.has_word(_FIELD_BLOCKS, design.block_labels.name)
+    return not (are_named or design.column_labels)
 
 
 def _is_standard(name: str, every: Dosed, own: Bools) -> bool:

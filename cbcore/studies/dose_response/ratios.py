@@ -1,10 +1,13 @@
-"""How many times one group's ED50 is another's."""
+"""How many times one group's ED50 or ED90 is another's, and whether their curves are parallel."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
-from math import hypot, inf, log
+from math import hypot, inf, isnan, log, nan
+
+import numpy as np
 
 from cbcore.model.arrays import Interval
+from cbcore.studies.comparison.plot_models import MeanSquare
 from cbcore.studies.dose_response.curve import Curve
 from cbcore.studies.dose_response.scale import antilog
 from cbcore.studies.dose_response.scatter import Runs
@@ -21,6 +24,8 @@ class Ratio:
     ratio: float
     interval: Interval
     differs: bool
+    ed90_ratio: float = nan  # the same two, the same way round
+    ed90_interval: Interval = (nan, nan)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,21 +39,43 @@ class _LogDose:
 
 def ratios_of(curves: list[Curve]) -> list[Ratio]:
     """Every pair of a few curves, or each against the lowest."""
-    known = [one for curve in curves if not curve.reason and (one := _log_dose(curve))]
+    known = [one for curve in curves if not curve.reason and (one := _log_dose(curve, 0.5))]
     known.sort(key=lambda one: one.estimate)
     pairs = combinations(known, 2) if len(known) <= _MOST_PAIRED else ((known[0], other) for other in known[1:])
-    return [_ratio(higher, lower) for lower, higher in pairs if lower.curve.falls == higher.curve.falls]
+    alike = ((lower, higher) for lower, higher in pairs if lower.curve.falls == higher.curve.falls)
+    return [_with_ed90(_ratio(higher, lower), higher.curve, lower.curve) for lower, higher in alike]
 
 
-def _log_dose(curve: Curve) -> _LogDose | None:
-    """On a linear scale, only an ED50 on the strong side of 0 has a log."""
+def _with_ed90(ratio: Ratio, first: Curve, second: Curve) -> Ratio:
+    if isnan(first.ed90) or isnan(second.ed90):
+        return ratio
+    top, bottom = _log_dose(first, 0.9), _log_dose(second, 0.9)
+    if top is None or bottom is None:
+        return ratio
+    found = _ratio(top, bottom)
+    return replace(ratio, ed90_ratio=found.ratio, ed90_interval=found.interval)
+
+
+def slopes_p_value(curves: list[Curve]) -> float:
+    """Wald's test that the curves are parallel: F = Σ w (b - b̄)² / (k - 1), with w one over a slope's variance."""
+    fits = [curve.sigmoid for curve in curves if curve.sigmoid and not curve.reason]
+    if len(fits) < 2 or len({curve.falls for curve in curves if not curve.reason}) > 1:
+        return nan
+    slopes, (variances, dfs) = np.array([fit.slope for fit in fits]), np.array([fit.slope_variance for fit in fits]).T
+    statistic = float((slopes - np.average(slopes, weights=1 / variances)) ** 2 @ (1 / variances))
+    square = MeanSquare(statistic / (len(fits) - 1), len(fits) - 1)
+    return square.over(MeanSquare(1.0, float(dfs.sum())))[1]
+
+
+def _log_dose(curve: Curve, share: float) -> _LogDose | None:
+    """On a linear scale, only a dose on the strong side of 0 has a log."""
     sigmoid = curve.sigmoid
     assert sigmoid is not None
-    estimate, (low, high) = sigmoid.log_dose(0.5, curve.level)
+    estimate, (low, high) = sigmoid.log_dose(share, curve.level)
     below, above = estimate - low, high - estimate
     if curve.variance == "binomial" and not curve.has_ceiling:
-        below = above = sigmoid.delta_margin(0.5, curve.level)  # as published tables have it
-    runs = sigmoid.runs_of_log_dose(0.5)
+        below = above = sigmoid.delta_margin(share, curve.level)  # as published tables have it
+    runs = sigmoid.runs_of_log_dose(share)
     if not sigmoid.scale.step:
         return _LogDose(curve, estimate, below, above, runs)
     if estimate <= 0:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import islice
+from math import isnan
 from typing import Any
 
 from cbcore import text
@@ -10,7 +11,7 @@ from cbcore.jsonable import jsonable
 from cbcore.model.arrays import Interval
 from cbcore.studies.dose_response.bracket import in_words
 from cbcore.studies.dose_response.curve import Curve, responses
-from cbcore.studies.dose_response.ratios import Ratio
+from cbcore.studies.dose_response.ratios import Ratio, slopes_p_value
 
 _MOST_NAMED = 4
 _VARIANCES = {
@@ -46,6 +47,11 @@ class DoseResponse:
         return in_words(curve.ed50_between, curve.data, self.unit)
 
     @property
+    def slopes_p_value(self) -> float:
+        """Of the test that the curves are parallel."""
+        return slopes_p_value(self.curves)
+
+    @property
     def answer(self) -> list[str]:
         """The first of the sentences."""
         return _one_curve(self, self.curves[0]) if len(self.curves) == 1 else _several(self)
@@ -63,6 +69,7 @@ class DoseResponse:
         return own | {
             "curves": [curve.to_dict(self.percents) for curve in self.curves],
             "ratios": jsonable(self.ratios),
+            "slopes_p_value": jsonable(self.slopes_p_value),
             "notes": self.notes,
         }
 
@@ -112,7 +119,26 @@ def _several(result: DoseResponse) -> list[str]:
         (one for one in result.curves if not one.reason and one not in unreached), key=lambda one: abs(one.ed50)
     )
     lacking = [curve for curve in result.curves if curve not in (*unreached, *known)]
-    return text.at_most(3, [_unreached(result, unreached), _ed50s(result, known), _lacking(result, lacking)])
+    said = _unreached(result, unreached), _ed50s(result, known), _slopes(result, known), _lacking(result, lacking)
+    return text.at_most(3, said)
+
+
+def _slopes(result: DoseResponse, known: list[Curve]) -> str | None:
+    """Unless the curves are parallel, a ratio of ED50s holds only at the ED50."""
+    if len(known) < 2 or not result.slopes_p_value < 1 - result.level:
+        return None
+    differ = f"The slopes differ ({text.p_value(result.slopes_p_value)})"
+    ratio = _ratio_of(result, known)
+    if ratio is None or isnan(ratio.ed90_ratio):
+        return f"{differ}, so the groups compare otherwise at other doses."
+    beyond = ", which is extrapolated" if any(curve.ed(90).extrapolated for curve in known) else ""
+    at_ed90 = f"{text.significant(ratio.ed90_ratio)} ({text.significant_span(ratio.ed90_interval)})"
+    return f"{differ}, so the ratio depends on the dose: at the ED90 it is {at_ed90}{beyond}."
+
+
+def _ratio_of(result: DoseResponse, curves: list[Curve]) -> Ratio | None:
+    """If they are two."""
+    return next((one for one in result.ratios if {one.first, one.second} == {curve.name for curve in curves}), None)
 
 
 def _lacking(result: DoseResponse, curves: list[Curve]) -> str | None:
@@ -148,8 +174,7 @@ def _ed50s(result: DoseResponse, known: list[Curve]) -> str | None:
     each = [_ed50_of(result, curve, names_level=curve is known[0]) for curve in known]
     if len(known) > _MOST_NAMED:
         return f"The ED50 runs from {each[0]} to {each[-1]}."
-    names = {curve.name for curve in known}
-    ratio = next((one for one in result.ratios if {one.first, one.second} == names), None)
+    ratio = _ratio_of(result, known)
     if ratio is None:
         return f"The ED50 is {text.listed(each)}."
     doubt = "" if ratio.differs else ", which is no clear difference"

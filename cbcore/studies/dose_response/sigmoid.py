@@ -68,6 +68,12 @@ class Sigmoid:
     def rises_clearly(self, level: float) -> bool:
         return bool(self.slope > self._plots_margin(np.eye(4)[SLOPE], level))
 
+    @property
+    def slope_variance(self) -> tuple[float, float]:
+        """With its degrees of freedom: by the plots' variation or the runs', whichever is the larger."""
+        of_plots = float(self.covariance[SLOPE, SLOPE]), self.df
+        return max(of_plots, (float(self.runs.variance[SLOPE]), self.runs.labels.size - 1.0)) if self.runs else of_plots
+
     def slope_interval(self, level: float) -> Interval:
         margin = float(self._margin(np.eye(4)[SLOPE], level))
         return self.slope - margin, self.slope + margin

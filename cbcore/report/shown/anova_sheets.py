@@ -1,0 +1,74 @@
+"""The table of an analysis of variance, the figures that go under it, and the name of each test."""
+
+from math import isnan
+
+from cbcore import text
+from cbcore.report.shown.sheet import Cell, Rounded, Sheet, number, p_value, significant, whole
+from cbcore.studies.comparison.anova_table import AnovaTable
+from cbcore.studies.comparison.classical import DEFAULT
+from cbcore.studies.comparison.outcome import Compared, Family
+
+TESTS = {
+    DEFAULT: "quasi-binomial likelihood-ratio tests with the studentized range",
+    "tukey": "Tukey's test",
+    "lsd": "Fisher's protected LSD",
+    "scott-knott": "the Scott-Knott test",
+    "exact": "an exact permutation test",
+}
+_CRITICAL = {"tukey": "HSD", "lsd": "LSD"}
+
+
+def is_arcsine(compared: Compared) -> bool:
+    """Counts that leave no residual fall back on the default, whatever was asked for."""
+    return compared.plots.is_arcsine and compared.outcome.method != DEFAULT
+
+
+def letters_test(compared: Compared) -> str:
+    scale = " on the arcsine scale" if is_arcsine(compared) else ""
+    return f"Letters by {TESTS[compared.outcome.method]}{scale}, at {text.level(1 - compared.plots.level)}."
+
+
+def letters_foot(compared: Compared, families: list[Family]) -> str:
+    """With the HSD or LSD, if the families of one table share it."""
+    sizes = {_difference(compared, family.critical_difference) for family in families}
+    if len(sizes) > 1 or isnan(families[0].critical_difference):
+        return letters_test(compared)
+    return f"{letters_test(compared)} {_CRITICAL[compared.outcome.method]} = {sizes.pop()}."
+
+
+def _difference(compared: Compared, size: float) -> str:
+    if compared.plots.measure.is_share and not is_arcsine(compared):
+        return f"{text.number(100 * size, 1)} points"
+    unit = "°" if is_arcsine(compared) else " in logs" if compared.plots.log_offset is not None else ""
+    return text.significant(size) + unit
+
+
+def _scale(compared: Compared) -> str:
+    plots = compared.plots
+    if is_arcsine(compared):
+        return "arcsin √(y / n), in degrees"
+    if plots.measure.is_share:
+        return "the proportions" + (", weighted by Williams's method" if compared.outcome.method == DEFAULT else "")
+    return f"the {'log of the ' * (plots.log_offset is not None)}{plots.measure.name}"
+
+
+def anova(compared: Compared, table: AnovaTable) -> Sheet:
+    rows: list[tuple[Cell, ...]] = []
+    for one in table.sources:
+        test = ("", "") if isnan(one.f) else (number(one.f), p_value(one.p_value))
+        rows.append((text.capitalised(one.name), whole(one.df), significant(one.ss), significant(one.ms), *test))
+    foot = f"Of {_scale(compared)}, with type II sums of squares."
+    if any(isnan(one.ss) for one in table.sources):
+        foot += " A row with none is a score test on the log-odds."
+    return Sheet("Analysis of variance", ("Source", "df", "Sum of squares", "Mean square", "F", "P"), rows, foot=foot)
+
+
+def precision(compared: Compared, table: AnovaTable) -> Sheet:
+    """Those of its three figures that there are."""
+    cells = {
+        "CV": Rounded(table.cv, text.percent(table.cv, 1)),
+        "Standard error of a mean": significant(table.standard_error),
+        _CRITICAL.get(compared.outcome.method, ""): significant(table.critical_difference),
+    }
+    known = {name: cell for name, cell in cells.items() if cell.shown not in ("", text.NOT_AVAILABLE)}
+    return Sheet("Precision", tuple(known), [tuple(known.values())] if known else [])
