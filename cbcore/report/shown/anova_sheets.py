@@ -71,4 +71,5 @@ def precision(compared: Compared, table: AnovaTable) -> Sheet:
         _CRITICAL.get(compared.outcome.method, ""): significant(table.critical_difference),
     }
     known = {name: cell for name, cell in cells.items() if cell.shown not in ("", text.NOT_AVAILABLE)}
-    return Sheet("Precision", tuple(known), [tuple(known.values())] if known else [])
+    foot = "For the mean of one combination of the factors." if compared.outcome.families and len(known) > 1 else ""
+    return Sheet("Precision", tuple(known), [tuple(known.values())] if known else [], foot=foot)

@@ -300,6 +300,8 @@ def _group_notes(groups: list[Group], outcome: Outcome, plots: Plots) -> list[st
         notes.append(
             f"The LSD's {text.level(1 - plots.level)} risk is for each pair, so among many some may differ by chance."
         )
+    if outcome.method == "scott-knott" and len(groups) > 2:
+        notes.append("Scott-Knott gives each mean one letter, so it may part groups that do not truly differ.")
     if is_classical and max(sizes) > _UNEVEN * min(sizes):
         notes.append(
             f"Some groups have much larger {words.plots} than others, which can make the overall test too eager."
