@@ -16,6 +16,7 @@ from cbcore.text import folded, quoted
 
 LEAST_DOSES = 3  # other than 0: two fix a curve, and the third checks it
 NO_LEVEL = "–"  # an untreated control's level of a factor that does not apply to it
+DASHES = (NO_LEVEL, "-")
 _DOSE = re.compile(r"(?P<number>[+\-−]?[\d.,][\d.,\s]*?(?:[eE][+-]?\d+)?)\s*(?P<unit>(?:[^\W\d]|%)[^=<>]{0,24})?")
 _BRACKETED = re.compile(r"[(\[]([^)\]]{1,25})[)\]]")
 _LOG = re.compile(r"(?<![a-z])(log|lg|ln|l(?=dose|conc))[ _.]?(10|2|e(?![a-z]))?(?=[^a-z]|dos|[ck]on[cz]|rate|$)")
@@ -67,7 +68,7 @@ def read_doses(factor: Factor, decimal: str | None = None) -> Doses:
     for label in factor.levels:
         if match := _DOSE.fullmatch(label.strip()):
             parts[label] = match["number"].strip(), (match["unit"] or "").strip()
-        elif label in (NO_LEVEL, "-") or is_control_label(label):
+        elif label in DASHES or is_control_label(label):
             parts[label] = "", ""
         else:
             raise DataError(f"The dose {quoted(label)} in {quoted(factor.name)} is not a number, nor a control.")

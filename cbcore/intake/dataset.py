@@ -12,6 +12,7 @@ from cbcore.design.design import Design
 from cbcore.design.trial import Series, Trial
 from cbcore.intake.column_roles import LABEL, UNUSED, ColumnRole, are_plainly_named, column_roles
 from cbcore.intake.doubts.doubt import MOST_DOUBTS, Doubt
+from cbcore.intake.doubts.of_blanks import blank_doubts
 from cbcore.intake.doubts.of_counts import count_doubts
 from cbcore.intake.doubts.of_design import design_doubts
 from cbcore.intake.evidence import Evidence
@@ -62,7 +63,8 @@ class Dataset:
             return ()
         of_counts = count_doubts(self.evidence, self.roles, self.y, self.n)
         of_design = design_doubts(self.evidence, self.roles, self.design, self.y)
-        return tuple(islice(chain(of_counts, of_design), MOST_DOUBTS))
+        of_blanks = blank_doubts(self.evidence, self.roles, self.series)
+        return tuple(islice(chain(of_counts, of_blanks, of_design), MOST_DOUBTS))
 
     def doubts_beyond(self, accepted: Collection[str]) -> list[Doubt]:
         """Those that are about other columns than these."""

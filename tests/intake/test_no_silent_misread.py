@@ -189,3 +189,61 @@ def test_a_guessed_rate_keeps_its_means_in_the_lead_wherever_the_reading_is_repe
 def test_blocks_are_not_dropped_unsaid_for_one_missing_label():
     data = read(text_of("nitrogen_rates.csv").replace("1,Alba,0", "NA,Alba,0"))
     assert (data.design.blocks, doubted(data)) == (0, {"block"})
+
+
+def assay(doses):
+    return "dose,dead,total\n" + "\n".join(f"{dose},{3 + at},20" for at, dose in enumerate(doses))
+
+
+@pytest.mark.parametrize(
+    ("doses", "line"),
+    [("0 0 1 1 2 - 4 4", 7), ("1 _ 2 _ 4 _ 8 _ _ _", 10), ("0 _ 1 _ 2 _ 4 _", None)],
+    ids=["a dash", "controls under the top dose", "each written once"],
+)
+def test_a_missing_dose_may_be_a_control(doses, line):
+    doubts = read(assay(dose.strip("_") for dose in doses.split())).doubts
+    assert [doubt.message.split(" has no dose")[0] for doubt in doubts] == ([f"Line {line}"] if line else [])
+
+
+@pytest.mark.parametrize(
+    ("headings", "stray"),
+    [
+        (["Block 1", "Block 2", "Blok 3", "Block 4"], "Blok 3"),
+        (["Site A,,\nBlock 1", "Block 2", "Site B,,\nBlock 1", "Block 2"], "Block 1"),
+        (["Ames,,\nBlock 1", "Block 2", "Boone,,\nBlock 1", "Block 2"], "Block 1"),
+    ],
+)
+def test_a_heading_that_makes_no_column_raises_a_doubt(headings, stray):
+    blocks = (f"{heading},,\nA,{10 + at},50\nB,{20 + 2 * at},50\nC,30,50" for at, heading in enumerate(headings))
+    assert f"holds only '{stray}'" in read("treatment,diseased,total\n" + "\n".join(blocks)).doubts[0].message
+
+
+def test_two_misspelt_names_raise_a_doubt():
+    names = [
+        "Control",
+        "Azoxy",
+        "Tebu",
+        "Control",
+        "Azoxy",
+        "Tebo",
+        "Control",
+        "Azoxi",
+        "Tebu",
+        "Control",
+        "Azoxy",
+        "Tebu",
+    ]
+    rows = (f"{at // 3 + 1},{at % 3 + 1},{name},{10 + at},50" for at, name in enumerate(names))
+    assert "trt no" in doubted(read("block,trt no,treatment,diseased,total\n" + "\n".join(rows)))
+
+
+NEW_COUNTS = "lot,dish,sown,day 3,day 5,day 7,notes\nA,1,50,5,9,8,\nA,2,50,6,9,8,\nB,1,50,9,7,{},\nB,2,50,8,7,,{}"
+
+
+def test_a_lot_with_no_last_new_count_raises_a_doubt():
+    assert "day 7" in doubted(read(NEW_COUNTS.format("", ""), over_time="new"))
+    assert "day 7" not in doubted(read(NEW_COUNTS.format("4", ""), over_time="new"))
+
+
+def test_lost_in_a_column_of_notes_leaves_the_dish_out():
+    assert read(NEW_COUNTS.format("4", "lost"), over_time="new").y.tolist() == [22, 23, 20]

@@ -39,12 +39,13 @@ class Totals:
 
 
 def lost_units(counts: Counts, visits: Visits, roles: Spec, key: list[str]) -> Bools:
-    """Those with a word such as 'lost' in place of a count, and no count after it. `key` tells the units apart."""
+    """Those whose counts end early, with a word such as 'lost' in their row. `key` tells the units apart."""
     table, y = counts.table, visits.spread(counts.y)
     ends_early = np.isnan(y[:, -1])
     if not ends_early.any():
         return ends_early
-    says_lost = flags(pc.is_in(pc.utf8_lower(table.columns[str(roles.count)]), strings(LOST))) & table.in_use
+    remarks = [column for name, column in table.columns.items() if name not in (*key, *roles.groups)]
+    says_lost = np.any([flags(pc.is_in(pc.utf8_lower(one), strings(LOST))) for one in remarks], axis=0) & table.in_use
     labels = [label_codes(table, name) for name in key]
     owner = table.origin.rows if table.origin and roles.dates else crossed(labels, len(table))
     return ends_early & np.isin(owner[counts.rows[first_rows(visits.unit)]], owner[says_lost])

@@ -10,7 +10,7 @@ from cbcore.design.design import Design
 from cbcore.design.doses import LEAST_DOSES, read_doses
 from cbcore.errors import DataError
 from cbcore.intake.designs.building import design_of
-from cbcore.intake.designs.factors import NAMING, latin_square, marked_as_controls
+from cbcore.intake.designs.factors import NAMING, latin_square
 from cbcore.intake.doubts.doubt import Doubt
 from cbcore.intake.doubts.slips import find_slip
 from cbcore.intake.doubts.unused_columns import NUMBERINGS, UnusedColumns
@@ -35,7 +35,6 @@ _MAY_BE: dict[Kind | None, tuple[str, ...]] = {
 def design_doubts(evidence: Evidence, roles: Spec, design: Design, y: Ints) -> Iterator[Doubt]:
     """The weightiest first."""
     reading = _Reading(evidence, roles, design)
-    yield from reading.blank_doses()
     yield from reading.mistyped_labels()
     unused = UnusedColumns(evidence, roles, design, y)
     yield from list(reading.crossed_blocks(unused)) or reading.unused_columns(unused)
@@ -132,16 +131,6 @@ class _Reading:
             self.evidence.units.factor(name)
         except DataError as problem:
             yield Doubt((name,), f"{quoted(name)} was not used, since it has gaps. {problem}")
-
-    def blank_doses(self) -> Iterator[Doubt]:
-        """A blank may be a control or a dose that was forgotten, unless another column says that it is a control."""
-        columns, dose = self.evidence.units, self.roles.dose
-        if dose is None or not columns.has_gaps(dose):
-            return
-        if not marked_as_controls(columns, columns.gaps(dose), columns.of_kind(*NAMING)):
-            place = columns.table.place(int(columns.rows[columns.gaps(dose).argmax()]))
-            taken = "Blanks there were taken for untreated controls: fill in any that had a dose."
-            yield Doubt((dose,), f"{place} has no dose in {quoted(dose)}. {taken}")
 
     def mistyped_labels(self) -> Iterator[Doubt]:
         """A treatment's name and number that nearly always go together. A slip in either makes one more treatment."""

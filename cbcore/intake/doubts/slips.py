@@ -21,7 +21,7 @@ def find_slip(columns: Columns, first: str, second: str) -> Slip | None:
     Two products at one rate are no slip, since that rate has twice the units.
     """
     pairs, fewest = columns.count(first, second), min(columns.count(first), columns.count(second))
-    if not fewest < pairs <= 1.5 * fewest:
+    if not fewest < pairs < 2 * fewest:
         return None
     pair = columns.key(first, second)
     sizes, units = np.bincount(pair), first_rows(pair)

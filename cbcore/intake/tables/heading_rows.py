@@ -33,6 +33,9 @@ def with_heading_column(table: Table) -> Table:
         texts = {-1: titles[0]} | texts
     name, headings = _headings(table, first, is_alone, texts)
     if len(set(headings.values())) < 2 or min(headings) > 0:
+        headings = {}
+    table = replace(table, stray_headings=_strays(table, first, is_alone, texts, headings))
+    if not headings:
         return table
     starts = np.array(list(headings))
     column = strings(headings.values()).take(np.searchsorted(starts, np.arange(len(table)), "right") - 1)
@@ -69,3 +72,14 @@ def _headings(table: Table, first: str, is_alone: Bools, texts: dict[int, str]) 
     is_among_numbers = -1 not in worded and 2 * sum(map(cell_text.is_numeric, labels)) > len(labels)
     names = {row: text for row, text in worded.items() if not cell_text.opens_remark(text)}
     return _UNNAMED, names if is_among_numbers else {}
+
+
+def _strays(table: Table, first: str, is_alone: Bools, texts: dict[int, str], taken: dict[int, str]) -> dict[int, str]:
+    """By line, the lone words that may be headings too: misspelt ones, or a second level, as of blocks in sites."""
+    labels = set(table.columns[first].filter(~is_alone).unique().to_pylist())
+    return {
+        int(table.lines[row]): text
+        for row, text in texts.items()
+        if row not in taken and 0 <= row < len(table) - 1 and text not in labels and cell_text.is_word(text)
+        if not is_summary_label(text) and (taken or kind_of(text.rstrip("0123456789 .-_:")) is Kind.BLOCK)
+    }
