@@ -29,10 +29,11 @@ class Loaded:
     content: bytes | str | Table
     spec: Spec
     dataset: Dataset
+    shelved: tuple[Spec, ...] = ()
 
     def to_project(self) -> bytes:
         content = frames.to_bytes(self.content) if isinstance(self.content, Table) else self.content
-        return Project(self.name, content, self.spec, as_read(self.dataset)).to_bytes()
+        return Project(self.name, content, self.spec, as_read(self.dataset), shelved=self.shelved).to_bytes()
 
 
 def read(source: str | os.PathLike[str] | bytes | Any, **flags: Any) -> Dataset:
@@ -92,9 +93,8 @@ def load(name: str, content: bytes | str | Table, flags: Mapping[str, Any]) -> L
     spec = spec_from(flags, project)
     reading = read_in_stages(open_source(content, project.note if project else None), spec)
     dataset, example = reading.result(), example_of(name, content)
-    return Loaded(
-        name, content, spec.with_reading(reading.given), dataset.worded(example.words) if example else dataset
-    )
+    dataset = dataset.worded(example.words) if example else dataset
+    return Loaded(name, content, spec.with_reading(reading.given), dataset, project.shelved if project else ())
 
 
 @contextmanager

@@ -29,6 +29,7 @@ class Project:
     spec: Spec
     as_read: Spec  # the same, with every guess written out
     version: str = __version__  # of the cbcore that made it
+    shelved: tuple[Spec, ...] = ()  # the choices for its other sheets and layouts
 
     @property
     def note(self) -> str | None:
@@ -51,7 +52,7 @@ class Project:
             raise DataError(_TOO_LARGE)
         guessed = {name: value for name, value in to_stored(self.as_read).items() if spec.get(name) != value}
         manifest = {"format": FORMAT, "cbcore": self.version, "name": self.name, "pasted": is_text}
-        manifest |= {"spec": spec, "guessed": guessed}
+        manifest |= {"spec": spec, "guessed": guessed, "shelved": list(map(to_stored, self.shelved))}
         file = io.BytesIO()
         with ZipFile(file, "w", ZIP_DEFLATED) as archive:
             archive.writestr(_MANIFEST, json.dumps(manifest))
@@ -83,7 +84,10 @@ def open_project(content: bytes) -> Project:
             data = _member(archive, _DATA)
         spec, as_read = from_stored(manifest["spec"]), from_stored(manifest["spec"] | manifest["guessed"])
         name, version = typed(manifest["name"], str), typed(manifest["cbcore"], str)
-        return Project(name, data.decode() if typed(manifest["pasted"], bool) else data, spec, as_read, version)
+        shelved = tuple(map(from_stored, manifest.get("shelved", ())))
+        return Project(
+            name, data.decode() if typed(manifest["pasted"], bool) else data, spec, as_read, version, shelved
+        )
     except _RefusedError as refusal:
         raise DataError(str(refusal)) from None
     except (*MALFORMED, BadZipFile, zlib.error, EOFError, OSError, RuntimeError, OverflowError):

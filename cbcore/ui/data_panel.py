@@ -125,7 +125,8 @@ def notices(space: Workspace, on_data_page: bool) -> None:
     if draft.spec.edits:
         facts.append(f"{text.counted(len(draft.spec.edits), 'cell')} corrected")
     label = "Results are still for" if space.refusal else "Data:"
-    st.markdown(f"{label} **{show.plain(draft.name)}** · {show.plain(' · '.join(facts))}")
+    name = draft.name if space.place is None else space.labels[space.place]
+    st.markdown(f"{label} **{show.plain(name)}** · {show.plain(' · '.join(facts))}")
     if not on_data_page:
         unused = None if draft.example else dataset.unused_note
         show.note(borrowed_note(draft), *dataset.reading_notes(), unused, *map(str, draft.new_doubts))

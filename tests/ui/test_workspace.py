@@ -1,6 +1,9 @@
 """The visitor's list of data sets. Nothing but closing one loses it."""
 
+import io
+
 import numpy as np
+import pandas as pd
 import pytest
 
 import cbcore
@@ -111,6 +114,37 @@ def test_a_saved_project_opens_to_the_same_results_with_no_question(source):
     other = Visitor().does("upload", "renamed.zip", saved)
     assert (other.waits, other.results.study.open_doubts, other.results.study.credit) == (False, [], study.credit)
     assert other.results.study.to_json() == study.to_json() == cbcore.study(saved).to_json()
+
+
+def workbook(**sheets):
+    file = io.BytesIO()
+    with pd.ExcelWriter(file, engine="xlsxwriter") as writer:
+        for name, text in sheets.items():
+            pd.read_csv(io.StringIO(text)).to_excel(writer, sheet_name=name, index=False)
+    return file.getvalue()
+
+
+def test_a_project_keeps_the_work_on_other_sheets():
+    space = Visitor().does("upload", "a.xlsx", workbook(One=GOOD, Two=GOOD)).does("choose", "sheet", "Two")
+    space.does("choose", "edits", {(0, "dead"): "7"}).does("confirm").does("choose", "sheet", "One").does("confirm")
+    assert Visitor().does("upload", "a.cbcore", space.results.to_project()).does("choose", "sheet", "Two").y[0] == 7
+
+
+def test_one_sheets_n_is_not_anothers():
+    counts = "lot,dead\nA,2\nA,3\nB,4\nB,5"
+    space = Visitor().does("upload", "a.xlsx", workbook(One=counts, Two=counts)).does("type_n", 25)
+    assert space.does("choose", "sheet", "Two").draft.asks_n
+
+
+def test_an_n_typed_while_a_borrowed_one_waits_replaces_it():
+    counts = "lot,dead\nA,2\nA,3\nB,4\nB,{}"
+    space = Visitor().gives(counts.format(5), "a.csv").does("type_n", 25).gives(counts.format(6), "b.csv")
+    assert (space.does("type_n", 50).does("confirm").results.dataset.n[0], space.n_is_new) == (50, False)
+
+
+def test_a_saved_paste_returns_to_the_box_and_an_empty_file_takes_no_place():
+    space = Visitor().does("upload", "a.cbcore", with_a_correction(None).results.to_project()).gives("\n", "b.csv")
+    assert (space.text, space.labels, space.does("fit_text").y) == (GOOD, ["Pasted counts"], [7, 3, 4, 5])
 
 
 def test_a_damaged_project_replaces_nothing():

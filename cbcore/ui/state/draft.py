@@ -151,7 +151,8 @@ class Draft:
         spec = shelved.pop(_layout(fresh), fresh)
         review = Review.DONE if spec.checked else Review.OPEN if self.review is Review.OPEN else Review.NEW
         draft = replace(self.with_spec(spec), shelved=tuple(shelved.values()), review=review)
-        return replace(draft, spare_n=self.n, borrowed_from=None, shown={})
+        spare_n = self.n if fresh.sheet == self.spec.sheet else None
+        return replace(draft, spare_n=spare_n, borrowed_from=None, shown={})
 
     def read(self) -> "Draft":
         if self.is_read:

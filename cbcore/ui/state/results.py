@@ -55,4 +55,6 @@ class Results:
         return self.spec.pooled, self.group
 
     def to_project(self) -> bytes:
-        return Loaded(self.draft.name, self.draft.content or "", self.spec, self.dataset).to_project()
+        return Loaded(
+            self.draft.name, self.draft.content or "", self.spec, self.dataset, self.draft.shelved
+        ).to_project()

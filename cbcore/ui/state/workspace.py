@@ -110,8 +110,7 @@ class Workspace:
         self._admit()
         self._show(place)
         self.typed_n, self.n_is_new = None, False
-        if isinstance(content := self.draft.content, str) and len(content) <= LONGEST_PASTE_BOX:
-            self.text = content
+        self.text = self._in_box(self.draft)
 
     def close(self, place: int) -> None:
         """Any input that was waiting for room takes it."""
@@ -155,7 +154,8 @@ class Workspace:
         """It answers data that ask for their n. Otherwise it waits for the next input."""
         if self._offered:
             self._offered = replace(self._offered, spare_n=n)
-        is_answer = self.draft.asks_n and not self._offered
+        confirms_n = self.waits and bool(self.draft.borrowed_from and self.draft.spec.n)
+        is_answer = (self.draft.asks_n or confirms_n) and not self._offered
         self.typed_n, self.n_is_new = None if is_answer and self.draft.uploaded else n, bool(n) and not is_answer
         if is_answer:
             self.choose("n", n)
@@ -183,6 +183,10 @@ class Workspace:
             others = [other for other in self.precedents if other.headings != precedent.headings]
             self.precedents = [precedent, *others][:MOST_PRECEDENTS]
 
+    def _in_box(self, draft: Draft) -> str:
+        content = draft.content
+        return content if isinstance(content, str) and len(content) <= LONGEST_PASTE_BOX else self.text
+
     def _put(self, draft: Draft) -> None:
         if self.place is None:
             self.guest = draft
@@ -204,7 +208,9 @@ class Workspace:
         n_is_new, self.n_is_new = self.n_is_new, False
         in_box, self.text = self.text, self.text if new.uploaded else str(new.content)
         try:
-            new = _unpacked(new) if is_project(new.content or "", new.name) else new
+            if is_project(new.content or "", new.name):
+                new = _unpacked(new)
+                self.text = self._in_box(new)
             if not self._show_again(new, n_is_new):
                 self._add(self._first_read(new), None if new.review is Review.DONE else in_box)
         except DataError as problem:
@@ -212,7 +218,7 @@ class Workspace:
 
     def _first_read(self, new: Draft) -> Draft:
         draft = new.read() if new.review is Review.DONE else following(self.precedents, new)
-        if draft.source is None and draft.problem:
+        if draft.problem and not (draft.source and any(map(str.strip, draft.source.sheets.values()))):
             raise draft.problem
         return draft
 
@@ -244,7 +250,9 @@ def _unpacked(file: Draft) -> Draft:
     assert isinstance(file.content, bytes)
     project = open_project(file.content)
     draft, source = Draft.of(project.name, project.content, None), open_source(project.content, project.note)
-    return replace(draft, spec=project.opening_spec, review=Review.DONE, reading=Reading(source))
+    return replace(
+        draft, spec=project.opening_spec, shelved=project.shelved, review=Review.DONE, reading=Reading(source)
+    )
 
 
 def _supersedes(new: Draft, old: Draft) -> bool:
