@@ -33,6 +33,7 @@ _QUASI_BINOMIAL = """# A second opinion by another method: R's plain quasi-binom
 # - At unequal n, glm weights a plot by its n. cbcore's weights (Williams's) are more even.
 # - Where lost plots and plots at 0% or 100% leave a mean not estimable, cbcore gives the plain one.
 # - R's intervals are Wald's, on the log-odds, and fail for a group at 0% or 100%. cbcore's are Wilson's.
+# - With rows and columns, cbcore's means are least-squares ones, so they differ a little.
 # - cbcore's pairs have safeguards, such as never taking less than the binomial variance.
 # - R's F tests use the deviance, with terms in order. cbcore tests main effects on the proportions,
 #   each after the others.
