@@ -14,7 +14,7 @@ dataset, study, saved = results.dataset, results.study, results.spec.plan
 
 words = dataset.design.plot_words
 plot, plots = words.plot, words.plots
-plant, plants = words.trial, words.trials
+plants = words.trials
 
 with st.spinner("Estimating the correlation…"):
     pilot = study.planned({}).pilot

@@ -143,6 +143,11 @@ class Design:
         return self.blocking if self.whole_plot is None else [self.whole_plot, *self.blocking[1:]]
 
     @property
+    def group_by_site(self) -> Ints:
+        """Each group at each site, or just the groups."""
+        return crossed((self.group.codes, self.site.codes), self.size) if self.site else self.group.codes
+
+    @property
     def block_noun(self) -> str:
         return "row" if self.column_labels else "block"
 

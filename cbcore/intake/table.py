@@ -62,9 +62,7 @@ class Table:
     set_aside: Bools | None = None  # the rows that the owner left out
     unfilled: Mapping[str, Column] = field(default_factory=dict)  # columns as typed, before labels were filled down
     short_names: Mapping[str, str] = field(default_factory=dict)  # a column answers to its name without a spanning row
-    stray_headings: Mapping[int, str] = field(
-        default_factory=dict
-    )  # by line: they look like headings, but make no column
+    stray_headings: Mapping[int, str] = field(default_factory=dict)  # by line: those that made no column
 
     def __len__(self) -> int:
         return len(self.lines)

@@ -15,7 +15,7 @@ from cbcore.model import pmf
 from cbcore.model.arrays import MAX_TRIALS, probability, whole_number
 from cbcore.model.sample import Sample
 from cbcore.studies.comparison.classical import DEFAULT, method_of
-from cbcore.studies.comparison.plot_models import Scaled
+from cbcore.studies.comparison.plot_models import williams_correlation
 from cbcore.studies.power import Treatments, classical_misses, default_misses
 
 MAX_UNITS = 10**9
@@ -69,10 +69,10 @@ class Difference:
         )
         if self.other == p:
             raise DataError("The two proportions are equal, so there is no difference to detect. Change one of them.")
-        shares = np.r_[p, self.other, np.full(groups - 2, (p + self.other) / 2 if self.rest is None else self.rest)]
-        variances = np.array([_unit_variance(n, share, correlation) for share in shares[:3]])[
-            np.arange(groups).clip(0, 2)
-        ]
+        rest = (p + self.other) / 2 if self.rest is None else self.rest
+        kinds, numbers = [p, self.other, rest], [1, 1, groups - 2]
+        shares = np.repeat(kinds, numbers)
+        variances = np.repeat([_unit_variance(n, share, correlation) for share in kinds], numbers)
         effective_n = p * (1 - p) / variances[0]
         treatments = Treatments(shares, variances)
         if self.transform == "arcsine":
@@ -137,20 +137,9 @@ def pilot_of(trial: Trial) -> Pilot:
     plots = trial.plots
     found = pilot(plots.rows(), plots.by_group() if 1 < len(plots.design.group) <= _MOST_GROUPS else [])
     if plots.design.blocks > 1 and 1 < len(plots.design.group) <= MAX_TREATMENTS:
-        found = replace(found, within_blocks=_within_blocks(plots))
+        within = williams_correlation(plots, plots.design.blocking)
+        found = replace(found, within_blocks=None if isnan(within) else round(within, 3))
     return replace(found, n=min(found.n, MAX_TRIALS), treatments=min(max(2, len(plots.design.group)), MAX_TREATMENTS))
-
-
-def _within_blocks(plots: Trial) -> float | None:
-    """Williams's (phi - 1) / (mean n - 1), from the logistic regression on blocks and groups."""
-    design, mean_n = plots.design, float(np.average(plots.n, weights=plots.design.w))
-    blocks, *crossed = design.blocking
-    dispersion = Scaled(plots.y / plots.n, design.w, plots.n.astype(float)).residual(
-        blocks, design.group.codes, *crossed
-    )
-    if isnan(dispersion.value) or mean_n == 1:
-        return None
-    return round(min(max((dispersion.value - 1) / (mean_n - 1), 0.0), 1.0), 3)
 
 
 def plan(goal: Margin | Difference, n: int, p: float, correlation: float) -> Plan:

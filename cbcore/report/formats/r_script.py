@@ -11,7 +11,7 @@ from cbcore.report.formats.r_classical import classical
 from cbcore.report.formats.r_data import RData, comment, data_frame, heading, literal, rounded, string, vector
 from cbcore.report.shown.topics import COMPARISON, DOSE_RESPONSE, PROGRESS
 from cbcore.report.study import Study
-from cbcore.studies.comparison.classical import DEFAULT, PAIRS
+from cbcore.studies.comparison.classical import CLASSICAL
 from cbcore.studies.comparison.factorial import tested_factors
 from cbcore.studies.comparison.outcome import Family, Mean, Outcome, Plots
 from cbcore.studies.dose_response.curves import doses_and_curves
@@ -92,7 +92,7 @@ def r_script(study: Study) -> str:
         )
     else:
         parts = [*_overall(data, study)]
-    is_check = study.leading is COMPARISON and results[COMPARISON].outcome.method in PAIRS[1:]
+    is_check = study.leading is COMPARISON and results[COMPARISON].outcome.method in CLASSICAL
     about = [
         f"{'A check' if is_check else 'A second opinion'} from R on {study.name}, written by cbcore {__version__}.",
         f"cbcore's answer: {study.answer}",
@@ -134,7 +134,7 @@ def _groups(data: RData, plots: Plots, outcome: Outcome) -> Iterator[str]:
     if outcome.reason:
         yield f"{comment(f'No model is fitted. {outcome.reason}')}\n{_ours(keys, outcome.groups.means)}\nprint(ours)"
         return
-    if plots.is_classical and outcome.method != DEFAULT:
+    if outcome.method in CLASSICAL:
         yield from classical(data, plots, outcome, _MOST_PAIRED)
         return
     blocks = data.blocking_columns() if design.block.any() else []

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from cbcore.design.factor import TIMES, crossed
+from cbcore.design.factor import TIMES
 from cbcore.jsonable import jsonable
 from cbcore.studies.comparison.factorial import Term, extra_group, tested_factors
 from cbcore.studies.comparison.outcome import Outcome, Plots
@@ -53,14 +53,13 @@ def anova_table(plots: Plots, outcome: Outcome) -> AnovaTable:
     if outcome.reason or outcome.method == "exact":
         return AnovaTable([])
     design, plain = plots.design, plots.plain
-    cells = crossed((design.group.codes, *([design.site.codes] if design.site else [])), design.size)
-    errors = Errors.in_design(plain, design, cells)
+    errors = Errors.in_design(plain, design, design.group_by_site)
     if errors.sub.df < 1 or errors.sub.value == 0:
         # The tests then rest on another error than this table's.
         overall = [Source(design.group.name, outcome.df[0], f=outcome.f, p_value=outcome.p_value)] if outcome.df else []
         return AnovaTable(overall or list(map(Source.of_term, outcome.terms)))
     on_main = [term for term in outcome.terms if term.error == "main plots"]
-    sources = [*_blocking(plots, cells, errors), *map(Source.of_term, on_main)]
+    sources = [*_blocking(plots, errors), *map(Source.of_term, on_main)]
     if design.whole_plot is not None:
         sources.append(Source.of("main-plot error", errors.main))
     sources += _extra_group(plots, errors.sub)
@@ -77,7 +76,7 @@ def anova_table(plots: Plots, outcome: Outcome) -> AnovaTable:
     return AnovaTable([one for one in sources if one.df > 0], cv, groups.standard_error, groups.critical_difference)
 
 
-def _blocking(plots: Plots, cells: np.ndarray, errors: Errors) -> Iterator[Source]:
+def _blocking(plots: Plots, errors: Errors) -> Iterator[Source]:
     """Each after the treatments and the other set of blocks. In a split-plot they are tested between main plots."""
     design, plain = plots.design, plots.plain
     if design.site:
@@ -86,7 +85,7 @@ def _blocking(plots: Plots, cells: np.ndarray, errors: Errors) -> Iterator[Sourc
     for name, codes in zip(names, design.blocking, strict=True):
         others = [other for other in design.blocking if other is not codes]
         if codes.any():
-            yield Source.of(name, plain.gain([cells, *others], codes), errors.main)
+            yield Source.of(name, plain.gain([design.group_by_site, *others], codes), errors.main)
 
 
 def _extra_group(plots: Plots, error: MeanSquare) -> list[Source]:

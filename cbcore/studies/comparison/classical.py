@@ -14,7 +14,8 @@ from cbcore.studies.comparison.ranges import all_pairs
 from cbcore.text import listed, quoted
 
 DEFAULT = "scaled"
-PAIRS = (DEFAULT, "tukey", "lsd", "scott-knott")
+CLASSICAL = ("tukey", "lsd", "scott-knott")
+PAIRS = (DEFAULT, *CLASSICAL)
 TRANSFORMS = ("none", "arcsine")
 
 

@@ -20,7 +20,7 @@ from cbcore.jsonable import jsonable
 from cbcore.lazy import lazy
 from cbcore.model.arrays import Interval, probability
 from cbcore.studies.comparison.anova_table import AnovaTable, Source, anova_table
-from cbcore.studies.comparison.classical import DEFAULT, PAIRS
+from cbcore.studies.comparison.classical import CLASSICAL, DEFAULT
 from cbcore.studies.comparison.conclusion import in_words
 from cbcore.studies.comparison.control import VersusControl
 from cbcore.studies.comparison.factorial import MAX_FACTORS, Term, tested_factors
@@ -288,14 +288,14 @@ def _group_notes(groups: list[Group], outcome: Outcome, plots: Plots) -> list[st
     flat = [text.quoted(group.name) for group in groups if group.proportion.estimate in (0, 1)]
     if flat:
         effect = dict.fromkeys(
-            PAIRS, " That makes the classical error too small: treat narrow differences with caution."
+            CLASSICAL, " That makes the classical error too small: treat narrow differences with caution."
         )
         effect[DEFAULT] = f" Such {words.plots} are taken to vary as the others do, and no less than by chance."
         notes.append(
             f"Every count is 0, or every one is full, in {text.listed(flat, 5)}.{effect.get(outcome.method, '')}"
         )
     sizes = [group.analysis.sample.trials / group.plots for group in groups]
-    is_classical = outcome.method in PAIRS[1:]
+    is_classical = outcome.method in CLASSICAL
     if outcome.method == "lsd" and len(groups) > 2:
         notes.append(
             f"The LSD's {text.level(1 - plots.level)} risk is for each pair, so among many some may differ by chance."

@@ -16,7 +16,7 @@ import numpy as np
 from scipy.special import rel_entr, stdtrit
 
 from cbcore.design.design import Design
-from cbcore.design.factor import crossed, first_rows
+from cbcore.design.factor import first_rows
 from cbcore.inference.proportion import wider_wilson
 from cbcore.model.arrays import Bools, Floats, Interval, Ints
 from cbcore.studies.comparison.anova import NoTestError, two_way
@@ -157,7 +157,7 @@ class Means:
 def means_of(model: Model, design: Design, is_classical: bool = False) -> Means:
     group = design.group.codes
     # The classical error is that of its table, which takes out the interaction with any sites.
-    cells = crossed((group, design.site.codes), design.size) if design.site and is_classical else group
+    cells = design.group_by_site if is_classical else group
     plain = model if isinstance(model, Plain) else Plain(model.shares, model.w)
     errors = Errors.in_design(plain, design, cells)
     if errors.sub.df < 1:

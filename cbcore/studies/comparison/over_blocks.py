@@ -48,17 +48,19 @@ def over_blocks(model: Scaled, design: Design) -> OverBlocks:
     if not block.any():
         layout = two_way(model.shares, model.weights, group, block)
         return OverBlocks(own, own, np.zeros(own.size, dtype=bool), layout.apart, np.zeros(1))
-    layout = two_way(model.log_odds(*design.blocking, group), model.weights, group, *design.blocking)
-    is_flat, effects = (own == 0) | (own == 1), layout.block_effects
-    fitted = steady = np.where(is_flat, own, _mean_p(layout))
+    is_flat = (own == 0) | (own == 1)
     if design.column is not None:
         # A group has few of the cells of rows and columns, and the log-odds of the rest can be wild near 0% or 100%.
-        linear = two_way(model.shares, model.weights, group, *design.blocking).means
-        fitted = steady = np.where(is_flat | (linear <= 0) | (linear >= 1), own, linear)
+        layout = two_way(model.shares, model.weights, group, *design.blocking)
+        fitted = steady = np.where(is_flat | (layout.means <= 0) | (layout.means >= 1), own, layout.means)
         effects = _steadied(model, design).block_effects
-    elif np.unique(group * count_of(block) + block).size < own.size * count_of(block):
-        steadied = _steadied(model, design)
-        steady, effects = np.where(is_flat, own, _mean_p(steadied)[:-1]), steadied.block_effects
+    else:
+        layout = two_way(model.log_odds(block, group), model.weights, group, block)
+        fitted = steady = np.where(is_flat, own, _mean_p(layout))
+        effects = layout.block_effects
+        if np.unique(group * count_of(block) + block).size < own.size * count_of(block):
+            steadied = _steadied(model, design)
+            steady, effects = np.where(is_flat, own, _mean_p(steadied)[:-1]), steadied.block_effects
 
     lowest, highest = np.ones(own.size), np.zeros(own.size)
     np.minimum.at(lowest, group, model.shares)

@@ -82,15 +82,10 @@ class Scaled:
 
     @classmethod
     def of(cls, plots: Trial) -> "Scaled":
-        """Williams's weights, n / (1 + (n - 1) r), with r = (phi - 1) / (mean n - 1)."""
+        """With Williams's weights, n / (1 + (n - 1) r). At equal n they are just n."""
         design, n = plots.design, plots.n.astype(float)
-        binomial = cls(plots.y / n, design.w, n)
-        if n.min() == n.max():
-            return binomial
-        blocks, *crossed = design.finest_blocking
-        spread = binomial.residual(blocks, design.group.codes, *crossed)
-        correlation = np.clip(np.nan_to_num((spread.value - 1) / (np.average(n, weights=design.w) - 1)), 0, 1)
-        return cls(binomial.shares, design.w, n / (1 + (n - 1) * correlation))
+        correlation = np.nan_to_num(williams_correlation(plots, design.finest_blocking)) if np.ptp(n) else 0.0
+        return cls(plots.y / n, design.w, n / (1 + (n - 1) * correlation))
 
     @lazy
     def weights(self) -> Floats:
@@ -148,6 +143,15 @@ class Scaled:
 
 
 Model = Plain | Scaled
+
+
+def williams_correlation(plots: Trial, blocking: list[Ints]) -> float:
+    """r = (phi - 1) / (mean n - 1), from 0 to 1, after the groups and the `blocking`. nan if the plots give none."""
+    design, n = plots.design, plots.n.astype(float)
+    mean_n = float(np.average(n, weights=design.w))
+    blocks, *columns = blocking
+    dispersion = Scaled(plots.y / n, design.w, n).residual(blocks, design.group.codes, *columns).value
+    return float(np.clip((dispersion - 1) / (mean_n - 1), 0, 1)) if mean_n > 1 else np.nan
 
 
 @dataclass(frozen=True)

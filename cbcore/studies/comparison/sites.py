@@ -3,7 +3,6 @@
 import numpy as np
 
 from cbcore.design.design import Design
-from cbcore.design.factor import crossed
 from cbcore.model.arrays import Floats
 from cbcore.studies.comparison.anova import Anova
 from cbcore.studies.comparison.plot_models import Plain
@@ -21,6 +20,6 @@ def across_sites(values: Floats, design: Design, are_shares: bool) -> Anova | No
         return None
     model = Plain(np.arcsin(np.sqrt(values)) if are_shares else values, design.w)
     groups = model.gain(design.blocking, group)
-    with_sites = model.gain([*design.blocking, group], crossed((group, site.codes), design.size))
+    with_sites = model.gain([*design.blocking, group], design.group_by_site)
     f, p_value = groups.over(with_sites)
     return None if np.isnan(f) else Anova(f, (int(groups.df), int(with_sites.df)), p_value)
