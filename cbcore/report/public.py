@@ -21,6 +21,7 @@ from cbcore.report.shown.topics import COMPARISON, DOSE_RESPONSE
 from cbcore.report.study import Study
 from cbcore.spec.flags import BY_FLAG, given_flags
 from cbcore.spec.project import ENDING
+from cbcore.spec.spec import Spec
 from cbcore.studies.comparison.classical import method_of
 
 _FORMATS: dict[str, Callable[[Any], str | bytes]] = {
@@ -40,10 +41,11 @@ class FileStudy(Study):
 
     path: Path | None = None  # of the data
     content: bytes | str | Table = field(default=b"", kw_only=True)
+    shelved: tuple[Spec, ...] = field(default=(), kw_only=True)  # a project's choices for its other sheets
 
     def to_project(self) -> bytes:
         """The data and every choice about them, as the bytes of a project file."""
-        return Loaded(self.name, self.content, self.spec, self.dataset).to_project()
+        return Loaded(self.name, self.content, self.spec, self.dataset, self.shelved).to_project()
 
     def to_dict(self) -> dict[str, Any]:
         """The whole result, as `cbcore fit --json` prints it."""
@@ -128,7 +130,9 @@ def study_of(loaded: Loaded, flags: Mapping[str, Any], path: Path | None) -> Fil
         raise DataError(f"--{min(of_curves)} is for a response to dose: add --dose COL.")
     method_of(loaded.dataset.roles.pairs, loaded.dataset.roles.transform)
     credit = example.credit if example else None
-    found = FileStudy(loaded.name, loaded.dataset, loaded.spec, credit, path=path, content=loaded.content)
+    found = FileStudy(
+        loaded.name, loaded.dataset, loaded.spec, credit, path=path, content=loaded.content, shelved=loaded.shelved
+    )
     if "group" in flags and not design.doses:
         found.result(COMPARISON)
     if "dose" in flags or of_curves:

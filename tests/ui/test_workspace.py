@@ -128,6 +128,8 @@ def test_a_project_keeps_the_work_on_other_sheets():
     space = Visitor().does("upload", "a.xlsx", workbook(One=GOOD, Two=GOOD)).does("choose", "sheet", "Two")
     space.does("choose", "edits", {(0, "dead"): "7"}).does("confirm").does("choose", "sheet", "One").does("confirm")
     assert Visitor().does("upload", "a.cbcore", space.results.to_project()).does("choose", "sheet", "Two").y[0] == 7
+    saved_again = cbcore.study(space.results.to_project()).to_project()
+    assert Visitor().does("upload", "a.cbcore", saved_again).does("choose", "sheet", "Two").y[0] == 7
 
 
 def test_one_sheets_n_is_not_anothers():
