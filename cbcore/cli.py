@@ -31,7 +31,7 @@ _OUTPUTS = {
     "r_script": (".R", "a script that repeats the analysis in R"),
     "save": (ENDING, "a project: the data and every choice, to open again"),
 }
-_REPEATED = ("block", "keep")  # --block is repeated for a site and then its blocks
+_REPEATED = ("block", "keep", "good_for")  # --block is repeated for a site and then its blocks
 _COLUMNS = "COL is a column's name, or its number from 1. For --dates and --stack, A..B is a range."
 
 

@@ -8,6 +8,7 @@ MAX_PROJECT_MEGABYTES = MAX_MEGABYTES + 5  # a workbook does not shrink in a zip
 MAX_PROJECT_BYTES = MAX_PROJECT_MEGABYTES * 2**20
 MAX_ROWS = 2_000_000
 MAX_COLUMNS = 1_000
+MAX_RESPONSES = 30
 MAX_CELLS = 30_000_000
 MAX_UNPACKED_BYTES = 150 * 2**20
 MAX_SHEET_CELLS = 5_000_000
@@ -25,6 +26,11 @@ def check_shape(rows: int, columns: int = 1, spare_rows: int = 0) -> None:
     if columns > MAX_COLUMNS:
         raise DataError(f"There are more columns than the limit of {MAX_COLUMNS:,}. Give each unit a row.")
     check_cells(rows * columns)
+
+
+def check_responses(number: int) -> None:
+    if number > MAX_RESPONSES:
+        raise DataError(f"There are {number:,} responses, and the limit is {MAX_RESPONSES}. Analyse them in parts.")
 
 
 def check_cells(cells: int) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from cbcore.intake.evidence import Evidence
 from cbcore.intake.guessing.profile import profiles
 from cbcore.intake.meaning.column_names import Kind, is_dose
-from cbcore.spec.roles import ROLE, ROLES
+from cbcore.spec.roles import OWN_TRIALS, ROLE, ROLES
 from cbcore.spec.spec import Spec
 
 UNUSED, LABEL = "unused", "label"
@@ -26,7 +26,7 @@ def by_column(roles: Spec) -> dict[str, str]:
             # A dose joins the groups by itself.
             if role.key == "dose" or not role.is_treatment or name in roles.groups:
                 found.setdefault(name, role.key)
-    return found
+    return found | {name: OWN_TRIALS.key for name in roles.out_of.values() if found.get(name, UNUSED) == UNUSED}
 
 
 def column_roles(names: tuple[str, ...], roles: Spec, evidence: Evidence) -> tuple[ColumnRole, ...]:

@@ -1,6 +1,6 @@
 """Validated counts and their design, with an account of how they were read."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from itertools import chain, islice
 from typing import Any
@@ -13,7 +13,7 @@ from cbcore.design.trial import Series, Trial
 from cbcore.intake.column_roles import LABEL, UNUSED, ColumnRole, are_plainly_named, column_roles
 from cbcore.intake.doubts.doubt import MOST_DOUBTS, Doubt
 from cbcore.intake.doubts.of_blanks import blank_doubts
-from cbcore.intake.doubts.of_counts import count_doubts
+from cbcore.intake.doubts.of_counts import count_doubts, own_n_doubts
 from cbcore.intake.doubts.of_design import design_doubts
 from cbcore.intake.evidence import Evidence
 from cbcore.intake.meaning.cell_text import is_prose
@@ -22,13 +22,26 @@ from cbcore.intake.table import LeftOut, Table
 from cbcore.intake.tables.from_grid import ABOVE, BELOW
 from cbcore.intake.tables.labels import labels_in, required_levels
 from cbcore.intake.tidy import tidy_frame
+from cbcore.intake.tidy_responses import frame_of_responses
 from cbcore.lazy import lazy
-from cbcore.model.arrays import Ints
+from cbcore.model.arrays import Floats, Ints
 from cbcore.model.sample import Sample, tally
 from cbcore.spec.spec import Spec
 from cbcore.text import Words, counted, listed, quoted
 
 _MOST_UNUSED = 30
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Response:
+    """A further count, or a measurement."""
+
+    name: str
+    dataset: "Dataset"  # a measurement's has its units and design, and counts nothing
+    rows: Ints  # those of the table that have it
+    notes: tuple[str, ...]
+    values: Floats | None = None  # a measurement's, for each unit
+    by_row: Floats | None = None  # and for each row of the table, with the plants of a unit averaged
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,6 +59,9 @@ class Dataset:
     design: Design
     series: Series | None = None
     evidence: Evidence | None = None
+    responses: tuple[Response, ...] = ()  # after the leading count
+    # The units that have any response, and for each row of the table the first of those that it is added to.
+    every_unit: Callable[[], tuple["Dataset", Ints]] | None = None
 
     def __repr__(self) -> str:
         doubts = f"; {counted(len(self.doubts), 'doubt')}" if self.doubts else ""
@@ -64,7 +80,9 @@ class Dataset:
         of_counts = count_doubts(self.evidence, self.roles, self.y, self.n)
         of_design = design_doubts(self.evidence, self.roles, self.design, self.y)
         of_blanks = blank_doubts(self.evidence, self.roles, self.series)
-        return tuple(islice(chain(of_counts, of_blanks, of_design), MOST_DOUBTS))
+        further = {one.name: one.dataset.evidence for one in self.responses if one.dataset.evidence}
+        of_responses = own_n_doubts(self.evidence, self.roles, further)
+        return tuple(islice(chain(of_counts, of_responses, of_blanks, of_design), MOST_DOUBTS))
 
     def doubts_beyond(self, accepted: Collection[str]) -> list[Doubt]:
         """Those that are about other columns than these."""
@@ -108,8 +126,11 @@ class Dataset:
 
     def worded(self, words: Words) -> "Dataset":
         """With other names for its units, trials and successes."""
-        series = self.series and replace(self.series, design=replace(self.series.design, words=words))
-        return replace(self, design=replace(self.design, words=words), series=series)
+        return self.with_design(words=words)
+
+    def with_design(self, **changes: Any) -> "Dataset":
+        series = self.series and replace(self.series, design=replace(self.series.design, **changes))
+        return replace(self, design=replace(self.design, **changes), series=series)
 
     def labels(self, name: str) -> NDArray[np.object_]:
         """Each entry's value in a column of groups or blocks."""
@@ -128,6 +149,8 @@ class Dataset:
 
     def to_frame(self) -> Any:
         """A pandas DataFrame with a row a unit and date, whose counts are totals so far."""
+        if self.responses:
+            return frame_of_responses(self)
         return tidy_frame(self.roles, self.series or Trial(self.y, self.design), self.rows, self.evidence)
 
     def lines_with(self, y: int, n: int, most: int = 8, group: str | None = None) -> str:
@@ -171,8 +194,11 @@ class Dataset:
     def reading_notes(self) -> list[str]:
         """What was done to the rows and cells."""
         word, noun = self.table.line_word, "value" if self.table.is_list else "row"
+        # Another response may still use a row that the leading count lacks.
+        own, used = f" for {quoted(self.roles.count_name)}", [self.table.lines[one.rows] for one in self.responses]
         left_out = [
-            f"Left out {counted(part.lines.size, 'row' if part.reason in (ABOVE, BELOW) else noun)} ({part.reason}): "
+            f"Left out {counted(part.lines.size, 'row' if part.reason in (ABOVE, BELOW) else noun)}"
+            f"{own if any(np.isin(part.lines, lines).any() for lines in used) else ''} ({part.reason}): "
             f"{word}{'' if part.lines[0] == part.lines[-1] else 's'} {_lines(part.lines, 10)}."
             for part in self.left_out
         ]

@@ -54,13 +54,13 @@ def _blocks_and_sites(flags: Mapping[str, Any]) -> dict[str, Any]:
 def advice(question: Question, in_python: bool = False) -> str:
     """Name each flag that could answer the question."""
     written = _keyword if in_python else _flag
-    whole = [
-        {OPTIONS[name].flag or name: value for name, value in one.settings.items() if value != ()}
-        for one in question.answers
-    ]
+    whole, further = (
+        [{OPTIONS[name].flag or name: value for name, value in one.settings.items() if value != ()} for one in answers]
+        for answers in (question.answers, question.further)
+    )
     offered = {flag for settings in whole for flag in settings} - {question.setting}
     others = _COULD_ANSWER.get(question.setting, {})
-    ways = whole + [{flag: takes} for flag, takes in others.items() if flag not in offered]
+    ways = whole + [{flag: takes} for flag, takes in others.items() if flag not in offered] + further
     if question.setting == "decimal":
         ways = [{"decimal": mark} for mark in question.choices]
     phrases = [(", " if in_python else " ").join(written(*item) for item in way.items()) for way in ways]

@@ -20,6 +20,7 @@ class Question(DataError):
 
     `setting` names what would settle it, and `choices` its likely values. `answers` are readings that take other
     settings, or need words of their own. `preview` is any small table that shows what is at stake.
+    `further` are unlikelier readings, which come after the choices.
     `columns` are those that it is about, and `others` any more that could serve as a choice. `brief` is for a
     screen that shows the choices.
     """
@@ -35,11 +36,13 @@ class Question(DataError):
         columns: Iterable[str] = (),
         others: Iterable[str] = (),
         brief: str | None = None,
+        further: Iterable[Answer] = (),
     ) -> None:
         super().__init__(message)
         self.setting = setting
         self.choices = tuple(choices)
         self.answers = tuple(answers)
+        self.further = tuple(further)
         self.preview = preview
         self.columns = tuple(columns)
         self.others = tuple(others)

@@ -10,6 +10,7 @@ from cbcore.intake.counts.stacking import stacked
 from cbcore.intake.counts.validation import validate
 from cbcore.intake.dataset import Dataset
 from cbcore.intake.designs.assembly import assemble
+from cbcore.intake.designs.responses import for_leading_count, with_responses
 from cbcore.intake.evidence import Asked
 from cbcore.intake.files.decoding import count_lines, decode, plain_lines
 from cbcore.intake.files.frames import is_saved_frame, saved_table
@@ -182,7 +183,8 @@ def _interpret(found: Reading, table: Table) -> None:
     if guess.question:
         raise guess.question
     filtered = tuple(map(table.find, keep))
-    found.dataset = assemble(
-        validate(table, found.roles), found.roles, unused, Asked(headings, given, filtered, unused)
-    )
+    found.roles = for_leading_count(table, found.roles)
+    counts = validate(table, found.roles)
+    leading = assemble(counts, found.roles, unused, Asked(headings, given, filtered, unused))
+    found.dataset = with_responses(leading, counts)
     found.roles = found.dataset.roles

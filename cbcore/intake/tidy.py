@@ -4,6 +4,7 @@ A tag follows a column's name, as in `variety [treatment]` or `day [date; at=14]
 """
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 from urllib.parse import quote, unquote
@@ -25,8 +26,10 @@ from cbcore.text import unguarded
 
 _TAGS = {role.tag: role.setting for role in ROLES if role.tag}
 # An option is written as name=value. Counts are saved as totals so far, so `over_time` needs no word.
-_WORD = rf"(?:{'|'.join(_TAGS)}|(?:{'|'.join(TAGGED)})=[^;\]]*)"
+_WORD = rf"(?:{'|'.join(_TAGS)}|(?:{'|'.join(TAGGED)}|out_of)=[^;\]]*)"
 _HEADING = re.compile(rf"(.+) \[({_WORD}(?:; {_WORD})*)\]")
+# After the tag of a further response, these are its own.
+_OF_RESPONSES = {"out_of": "out_of", "good": "good_for"}
 _NOT_OF_UNITS = {"date", "count", "n", "frequency", UNUSED}
 _WHOLE_NUMBER = re.compile(r"0|-?[1-9]\d{0,17}")
 
@@ -74,16 +77,23 @@ def tidy_frame(roles: Spec, counts: Series | Trial, rows: Ints | None = None, ev
     settings = {key: getattr(roles, key) for key in TAGGED} | {"at": design.date if roles.at else None}
     settings |= {"main_plot": design.main_plot, "control": design.control, "good": design.good}
     settings |= {"date_order": evidence.date_order if evidence else None}
-    tags[next(iter(columns))] += [f"{key}={quote(value, safe=' /:')}" for key, value in settings.items() if value]
+    tags[next(iter(columns))] += setting_tags(settings)
 
-    frame = pd.DataFrame(columns)
-    frame.attrs[TAGS_KEY] = {name: f"{name} [{'; '.join(own_tags)}]" for name, own_tags in tags.items()}
+    return tagged(pd.DataFrame(columns), tags)
+
+
+def setting_tags(settings: Mapping[str, str | None]) -> list[str]:
+    return [f"{key}={quote(value, safe=' /:')}" for key, value in settings.items() if value]
+
+
+def tagged(frame: Any, tags: Mapping[str, list[str]]) -> Any:
+    frame.attrs[TAGS_KEY] = {name: f"{name} [{'; '.join(tags[name])}]" for name in frame.columns}
     return frame
 
 
 def tags_of(frame: Any) -> dict[str, list[str]]:
     """Of each column of a `tidy_frame`, with its role first."""
-    return {name: tagged[len(name) + 2 : -1].split("; ") for name, tagged in frame.attrs[TAGS_KEY].items()}
+    return {name: heading[len(name) + 2 : -1].split("; ") for name, heading in frame.attrs[TAGS_KEY].items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,9 +149,12 @@ def untagged(table: Table) -> Table:
         name = unique_name(unguarded(match[1]), columns)
         codes, texts = distinct(table.columns[match[0]])
         columns[name] = strings(map(unguarded, texts)).take(codes)
-        for tag in match[2].split("; "):
+        tags = match[2].split("; ")
+        for tag in tags:
             key, _, value = tag.partition("=")
-            if key in TAGGED:
+            if key == "out_of" or (key in _OF_RESPONSES and tags[0] in ("response", "measure")):
+                roles.setdefault(_OF_RESPONSES[key], {})[name] = unquote(value)
+            elif key in TAGGED:
                 roles[key] = unquote(value)
             else:
                 role = _TAGS[key]
@@ -162,8 +175,12 @@ def with_stated(table: Table, given: Spec, unused: frozenset[str]) -> tuple[Spec
         if role in OTHER_LISTS:
             changes[role] = (*getattr(given, role), *(name for name in value if name not in taken))
             continue
+        if role in _OF_RESPONSES.values():
+            changes[role] = value | getattr(given, role)
+            continue
         if role in LIST_ROLES:
-            value = tuple(name for name in value if name not in given.ignored)
+            barred = taken - {given.trials} if role in ("responses", "measures") else given.ignored
+            value = tuple(name for name in value if name not in barred)
         clashes = role in COLUMN_ROLES and value in taken and role in ("count", "trials", "frequency", "time")
         if not getattr(given, role) and role not in unused and not clashes:
             changes[role] = value
@@ -177,4 +194,7 @@ def with_stated(table: Table, given: Spec, unused: frozenset[str]) -> tuple[Spec
         changes.pop("lead", None)
     if "time" not in changes and not given.time:
         changes = {role: value for role, value in changes.items() if role not in ("at", "over_time", "date_order")}
-    return replace(given, **changes), EVERY_ROLE
+    spec = replace(given, **changes)
+    names = (spec.count, *spec.responses, *spec.measures)
+    out_of, good_for = ({key: own[key] for key in own if key in names} for own in (spec.out_of, spec.good_for))
+    return replace(spec, out_of=out_of, good_for=good_for), EVERY_ROLE

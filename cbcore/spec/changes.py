@@ -68,7 +68,19 @@ def changed(spec: Spec, settings: Mapping[str, Any], current: Spec | None = None
     guessable = settings.keys() & {*_OF_COLUMNS, "control"}
     unused = (spec.unused - guessable) | {name for name in guessable if not settings[name]}
     defaults = {name: OPTIONS[name].default for name in void}
-    return replace(without_columns(replace(spec, unused=unused), moved), **defaults | dict(settings))
+    spec = replace(without_columns(replace(spec, unused=unused), moved), **defaults | dict(settings))
+    was_response = {*current.responses, *current.measures, current.count}
+    return _without_responses(spec, was_response - {*spec.responses, *spec.measures, spec.count}, moved, settings)
+
+
+def _without_responses(spec: Spec, gone: set[str | None], moved: set[str], settings: Mapping[str, Any]) -> Spec:
+    """A response that is `gone` takes its own n and direction with it. So does an n that has `moved` to the design."""
+    if settings.keys().isdisjoint(_OF_COLUMNS):
+        return spec
+    lost = moved - {*spec.responses, *spec.value_columns}
+    out_of = {name: n for name, n in spec.out_of.items() if name not in gone and n not in lost}
+    good_for = {name: way for name, way in spec.good_for.items() if name not in gone}
+    return replace(spec, out_of=out_of, good_for=good_for)
 
 
 def without_columns(spec: Spec, names: set[str]) -> Spec:
@@ -91,8 +103,12 @@ def settings_for(spec: Spec, shown: Mapping[str, str | None], name: str, role: s
     """
     after = {**shown, name: role}
     touched = {*settings_of(shown.get(name)), *settings_of(role)}
+    if (shown.get(name), role) == ("response", "count"):  # the two change places
+        after |= {other: "response" for other, own in shown.items() if own == "count"}
+    # A further count would lead, were the leading one left to a guess.
+    kept = {"count", "dates"} if role == "response" else set()
     settings: dict[str, Any] = {}
-    for setting in touched if touched & _OF_COUNTS else touched | _OF_DESIGN:
+    for setting in touched | kept | (set() if touched & _OF_COUNTS else _OF_DESIGN):
         # A column that is only guessed to be unused, or a label, stays open to doubts and to other guesses.
         among = {name: role} if setting in OTHER_LISTS else after
         holders = {other for other, own in among.items() if setting in settings_of(own)}

@@ -37,6 +37,8 @@ def words_of_flags(spec: Spec) -> list[str]:
     """The flags for all that a spec chooses. Corrections to cells have none."""
     words = []
     chosen = spec.chosen() | ({"control": ""} if spec.control is None and "control" in spec.unused else {})
+    if spec.out_of and spec.responses:
+        chosen["responses"] = ["/".join(filter(None, (name, spec.out_of.get(name)))) for name in spec.responses]
     for row in BY_FLAG.values():
         if row.name in chosen:
             words += flag_words(str(row.flag), chosen[row.name])
@@ -48,7 +50,7 @@ def flag_words(flag: str, value: Any) -> list[str]:
     if isinstance(value, bool):
         return [option if value else f"--no-{option[2:]}"]
     if isinstance(value, Mapping):
-        pairs = (f"{name}={label}" for name, labels in value.items() for label in labels)
+        pairs = (f"{name}={label}" for name, labels in value.items() for label in as_list(labels))
         return [word for pair in pairs for word in flag_words(flag, pair)]
     values = [f"{one:.15g}" if isinstance(one, float) else str(one) for one in as_list(value)]
     # Unless it is joined to its flag, a value that starts with a dash passes for one, and an empty one is lost.

@@ -95,6 +95,15 @@ def line(given: Any) -> int:
     return whole_number(int(given), "line", 0, MAX_TOTAL)
 
 
+def directions(given: Any) -> dict[str, str]:
+    """From COL=higher or COL=lower, a list of those, or a mapping."""
+    pairs = given.items() if isinstance(given, Mapping) else (str(item).rpartition("=")[::2] for item in as_list(given))
+    found = {str(name): way for name, way in pairs}
+    if any(not name or way not in ("higher", "lower") for name, way in found.items()):
+        raise DataError(f"A response's direction is written COL=higher or COL=lower, not {quoted(str(given))}.")
+    return found
+
+
 def row_filter(given: Any) -> dict[str, tuple[str, ...]]:
     """From COL=VALUE, a list of those, or a mapping to one value or several."""
     if isinstance(given, Mapping):

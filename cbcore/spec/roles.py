@@ -43,6 +43,10 @@ ROLES = (
          many=True, meaning="With several columns of counts, the rest of each, in the same order."),
     Role("count", "Count", Holds.NUMBERS, "count", "count", "counts", tag="count",
          meaning="How many germinated, died or were diseased."),
+    Role("response", "Another count", Holds.NUMBERS, "responses", "response", "further count", many=True,
+         tag="response", meaning="A further thing counted on the same units, with a comparison of its own."),
+    Role("measure", "Measurement", Holds.NUMBERS, "measures", "measure", "measurement", many=True, tag="measure",
+         meaning="An amount such as yield or root length, measured on the same units."),
     Role("trials", "Out of (n)", Holds.NUMBERS, "trials", "trials", "trials", tag="n",
          meaning="How many were sown or examined."),
     Role("failures", "The rest", Holds.NUMBERS, "failures", "failures", "failures",
@@ -85,7 +89,9 @@ ROLES = (
          meaning="Plays no part. It is carried along in the table as read."),
 )
 # fmt: on
-ROLE = {role.key: role for role in ROLES}
+# A column comes by this one through `Spec.out_of`, so it has no flag and is not in the menu.
+OWN_TRIALS = Role("own_trials", "A count's own n", Holds.NOTHING, "ignored", None, meaning="What one count is out of.")
+ROLE = {role.key: role for role in (*ROLES, OWN_TRIALS)}
 FLAGGED = {role.flag: role for role in ROLES if role.flag}
 # The menu opens with these.
 EVERYDAY = [ROLE[key] for key in ("count", "trials", "treatment", "block", "date", "unused")]

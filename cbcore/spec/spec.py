@@ -28,6 +28,7 @@ OVER_TIME = {"total": "totals so far", "new": "new since the last date"}
 EACH_LAST = "each-last"
 MOST_LISTED = 3  # columns; more are given by their first and last
 _TESTS = {"scaled": "Quasi-binomial", "tukey": "Tukey", "lsd": "Fisher's LSD", "scott-knott": "Scott-Knott"}
+_ORDERS = {"file": "As in the file", "rank": "By rank"}
 _SHAPES = ("Automatic", "First row is the header", "No header", "Every number is a count")
 
 _tagged = partial(option, is_tagged=True)
@@ -97,6 +98,11 @@ class Spec:
     column: str | None = None
     identifiers: tuple[str, ...] = ()
     split: tuple[str, ...] = ()
+    responses: tuple[str, ...] = ()
+    measures: tuple[str, ...] = ()
+    out_of: Mapping[str, str] = option({})  # for a count that is not out of the common n, the column of its own
+    good_for: Mapping[str, str] = option({}, "good_for", metavar="COL=WAY", parse=parsers.directions,
+                                         help="Whether higher or lower is better, for one response. Repeat it.")
     unused: frozenset[str] = option(frozenset())  # the options that are to stay empty, and not be guessed
     date_order: str | None = _tagged(None, "date_order",
                                      choices=("file", "dmy", "mdy", "ymd", "dm", "md", "ym", "my", "m"),
@@ -131,11 +137,16 @@ class Spec:
     runs: bool | None = _of_curves(None, "runs", "The blocks are repeats of the assay",
                                    help="Repeats are a sample of assays, so the intervals allow for how they differ. "
                                         "Field blocks are not.")
+    order: str | None = _of_analysis(None, "order", "Order of treatments", choices=_ORDERS,
+                                     help="In every table and chart. A rank is by the leading response.")
+    first: tuple[str, ...] = _of_analysis((), "first", "Put these first", metavar="LABEL",
+                                          help="Treatments that come first, in this order. The rest follow.")
     plan: Mapping[str, float] = _of_analysis({})  # the aim on Plan a trial, and any figures typed there
 
     pooled: bool = _of_view(False)  # although there is a design
     shown_group: int | None = _of_view(None)  # in the charts of the fit
     shown_topic: str | None = _of_view(None)  # on Compare treatments
+    shown_response: str | None = _of_view(None, label="Response shown")
     shown_figure: str | None = _of_view(None)  # of a plot's progress
     # fmt: on
 
@@ -172,6 +183,12 @@ class Spec:
         return (*self.values.values(), *self.add_count, *self.add_failures)
 
     @property
+    def further_columns(self) -> tuple[str, ...]:
+        """Those that only the responses after the leading one use."""
+        names = dict.fromkeys((*self.responses, *self.measures, *self.out_of.values()))
+        return tuple(name for name in names if name not in self.value_columns)
+
+    @property
     def has_failures(self) -> bool:
         return bool(self.failures or self.add_failures)
 
@@ -181,8 +198,8 @@ class Spec:
 
     @property
     def set_aside(self) -> frozenset[str]:
-        """The columns that play no part: those ignored, and codes whose parts stand in for them."""
-        return frozenset((*self.ignored, *self.split)) - {*self.labels, *self.identifiers}
+        """The columns that play no part in the leading count or the design. A code's parts stand in for it."""
+        return frozenset((*self.ignored, *self.split, *self.further_columns)) - {*self.labels, *self.identifiers}
 
     @property
     def has_blocks(self) -> bool:
@@ -219,17 +236,31 @@ class Spec:
             is_added = role in OTHER_LISTS and self.stack and find(item) not in table.columns and ".." not in item
             return [item] if is_added else table.find_range(item)
 
+        def with_own_n(item: str) -> tuple[str, str | None]:
+            """From COL/NCOL, unless the whole is a heading."""
+            cuts = ((find(item[:at]), find(item[at + 1 :])) for at, sign in enumerate(item) if sign == "/")
+            found = (cut for cut in cuts if all(name in table.columns for name in cut))
+            return (item, None) if find(item) in table.columns else next(found, (item, None))
+
+        counts = dict(map(with_own_n, self.responses))
+        out_of = {find(name): find(n) for name, n in (*self.out_of.items(), *counts.items()) if n}
         found: dict[str, Any] = {role: find(name) for role, name in self.columns if role in COLUMN_ROLES}
+        found |= {"out_of": out_of, "good_for": {find(name): way for name, way in self.good_for.items()}}
         found |= {"main_plot": self.main_plot and find(self.main_plot), "dose": self.dose and find(self.dose)}
         for role in ("groups", "sites", "plots"):
             found[role] = tuple(dict.fromkeys(map(find, getattr(self, role))))
         for role in (role for role in LISTS if role not in found):
-            found[role] = tuple(dict.fromkeys(name for item in getattr(self, role) for name in find_all(item, role)))
+            items = counts if role == "responses" else getattr(self, role)
+            found[role] = tuple(dict.fromkeys(name for item in items for name in find_all(item, role)))
+        if found["responses"] and not (self.count or self.wide):
+            found["count"] = found["responses"][0]
+        found["responses"] = tuple(name for name in found["responses"] if name != found.get("count"))
         return replace(self, **found)
 
     def check_distinct(self) -> None:
         seen: dict[str, str] = {}
-        for role, name in self.columns:
+        # One count may be out of another, as the diseased are out of the emerged.
+        for role, name in (replace(self, trials=None) if self.trials in self.responses else self).columns:
             if name in seen and (role in SOLE_ROLES or seen[name] in SOLE_ROLES):
                 raise DataError(f"Column {quoted(name)} is chosen as both {seen[name]} and {role}. Give it one role.")
             seen[name] = role
@@ -251,7 +282,13 @@ class Spec:
             sources["count"] += f" ({', '.join(ways)})"
         leads = {role: f"{COLUMN_ROLES[role]} from" for role in sources} | {"trials": "out of"}
         parts = [f"{leads[role]} {source}" for role, source in sources.items()]
-        return ", ".join(parts + ([f"n = {self.n:,}"] if self.n else []))
+        leading = ", ".join(parts + ([f"n = {self.n:,}"] if self.n else []))
+        further = [
+            quoted(name) + (f" out of {quoted(self.out_of[name])}" if name in self.out_of else "")
+            for name in self.responses
+        ]
+        further += [f"{quoted(name)} as measured" for name in self.measures]
+        return f"{leading}; also {listed(further)}" if further else leading
 
 
 def span_of(names: tuple[str, ...]) -> str:

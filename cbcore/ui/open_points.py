@@ -66,7 +66,7 @@ def _answers(space: Workspace, question: Question, asked: str, at: int) -> None:
         answers.append(Answer("No, each row is one unit", {setting: None}))
     if setting == "count" and table and not table.has_header:
         answers.append(Answer("Every number is a count", {"shape": "list"}))
-    _box(space, asked, at, [*question.answers, *answers])
+    _box(space, asked, at, [*question.answers, *answers, *question.further])
 
 
 def _box(space: Workspace, asked: str, at: int, answers: Sequence[Answer], doubt: Doubt | None = None) -> None:

@@ -77,7 +77,7 @@ def _data_rows(table: Table, roles: Spec) -> tuple[Table, np.ndarray]:
     numbers = {name: read_values(table, name, roles.decimal or ".", True).numbers for name in roles.wide}
     fullest = max(numbers, key=lambda name: np.nansum(np.minimum(numbers[name], 1e18)))
     active, left_out = table.in_use, table.left_out
-    values = {*roles.wide, *roles.value_columns, *roles.stack_trials, *roles.stack_failures}
+    values = {*roles.wide, *roles.value_columns, *roles.further_columns, *roles.stack_trials, *roles.stack_failures}
     for reason, rows in other_rows(table, fullest, values, numbers[fullest], None):
         left_out += table.leaving_out(reason, rows & active)
         active &= ~rows

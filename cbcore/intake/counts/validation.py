@@ -32,6 +32,8 @@ class Counts:
     left_out: tuple[LeftOut, ...]
     notes: tuple[str, ...]
     keys: tuple[str, ...] = ()  # the columns that told units apart, where rows were added up
+    is_data: Bools | None = None  # of the table's rows: not a total or the like, though its count may be missing
+    own_n: Floats | None = None  # of the table's rows, if the table gives it
 
     @property
     def trials(self) -> Ints:
@@ -55,11 +57,10 @@ def validate(table: Table, roles: Spec, keep: Filter | None = None) -> Counts:
 
 def _settle_decimal(first: "_Reading", doubtful: str) -> Counts:
     """Read 1.200 as the other numbers or the file's form say, or else in the only way that gives valid counts."""
-    table, mark = first.table, numerals.doubtful_mark(doubtful)
+    table = first.table
     evident = frozenset().union(*(values.decimals for values in first.cells.values()))
-    marks = evident if len(evident) == 1 else {"."} if table.separator == "," or table.in_sheet else {".", ","}
     valid, errors = {}, {}
-    for decimal in sorted(marks):
+    for decimal in possible_marks(table, evident):
         try:
             valid[decimal] = (first if decimal == "." else _Reading(table, first.roles, decimal)).counts()
         except DataError as error:
@@ -67,17 +68,27 @@ def _settle_decimal(first: "_Reading", doubtful: str) -> Counts:
     if not valid:
         # A reading that only lacks n, or that fails later in the file, is the likelier one.
         raise max(errors.values(), key=lambda error: error.row if isinstance(error, CellError) else len(table))
-    if len(valid) > 1 and not (table.separator == ";" and mark == ","):
+    columns = [name for name, values in first.cells.items() if values.doubtful]
+    decimal, note = chosen_mark(table, list(valid), doubtful, columns)
+    return replace(valid[decimal], notes=(*valid[decimal].notes, note))
+
+
+def possible_marks(table: Table, evident: frozenset[str]) -> list[str]:
+    """The decimal marks that a table may have, given those that some of its numbers leave no doubt about."""
+    return list(evident) if len(evident) == 1 else ["."] if table.separator == "," or table.in_sheet else [",", "."]
+
+
+def chosen_mark(table: Table, marks: list[str], doubtful: str, columns: list[str]) -> tuple[str, str]:
+    """The decimal mark of a number like 1.200, and a note that says how that was read."""
+    if len(marks) > 1 and not (table.separator == ";" and numerals.doubtful_mark(doubtful) == ","):
         raise Question(
             f"{quoted(doubtful)} can be read in two ways: as {numerals.number(doubtful, '.'):.15g} or as "
             f"{numerals.number(doubtful, ','):.15g}. Is the decimal mark a point or a comma?",
             "decimal",
             ".,",
-            columns=[name for name, values in first.cells.items() if values.doubtful],
+            columns=columns,
         )
-    decimal, counts = min(valid.items())
-    note = f"Numbers like {quoted(doubtful)} were read as {numerals.number(doubtful, decimal):.15g}."
-    return replace(counts, notes=(*counts.notes, note))
+    return marks[0], f"Numbers like {quoted(doubtful)} were read as {numerals.number(doubtful, marks[0]):.15g}."
 
 
 class CellError(LineError):
@@ -115,6 +126,7 @@ class _Reading:
     def counts(self) -> Counts:
         n = self._trials()
         self._set_aside_other_rows(n)
+        is_data = self.active.copy()
         if self.roles.percent:
             self._convert_percentages(n)
         self._check_cells(n)
@@ -142,7 +154,8 @@ class _Reading:
         notes = self.table.notes + self.notes
         if success := self.values["count"].success:
             notes += (f"{quoted(success)} is the outcome that was counted.",)
-        return Counts(self.table, rows, y, trials, weights, self.values["count"].answers, self.left_out, notes)
+        answers = self.values["count"].answers
+        return Counts(self.table, rows, y, trials, weights, answers, self.left_out, notes, is_data=is_data, own_n=n)
 
     def _whole(self, values: Floats, rows: Ints) -> Ints:
         return (values if rows.size == values.size else values[rows]).astype(np.int64)
@@ -168,7 +181,7 @@ class _Reading:
 
     def _set_aside_other_rows(self, n: Floats | None) -> None:
         if not self.table.origin and not self.table.stated:
-            values = set(self.cells)
+            values = {*self.cells, *self.roles.further_columns}
             for reason, rows in other_rows(self.table, self.names["count"][0], values, self.y, n):
                 self._leave_out(reason, rows)
             labels = [*self.roles.labels, *self.roles.identifiers]

@@ -1,7 +1,7 @@
 """Do the other columns of numbers agree with the count and n that were taken?"""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -41,6 +41,23 @@ def count_doubts(evidence: Evidence, roles: Spec, y: Ints, n: Ints) -> Iterator[
                 validate(table, replace(roles, **doubt.remedies[0].settings))
                 yield doubt
                 return
+
+
+def own_n_doubts(leading: Evidence, roles: Spec, further: Mapping[str, Evidence]) -> Iterator[Doubt]:
+    """One of several counts may be out of another, unless they are shares of one whole."""
+    beside = leading.beside
+    others = [beside.numbers[name] for name in further if name in beside.numbers]
+    if not others or not (np.abs(beside.y + np.sum(others, axis=0) - beside.n) > 0).any():
+        return
+    for name, evidence in {str(roles.count): leading, **further}.items():
+        rivals = (doubt.columns[0] for doubt in _rival_n(evidence, replace(roles, count=name)))
+        rival = next((other for other in rivals if other in (roles.count, *further)), None)
+        if rival and name not in roles.out_of:
+            own_n = Answer(f"It is out of {quoted(rival)}", {"out_of": {**roles.out_of, name: rival}})
+            message = (
+                f"Is {quoted(name)} out of {quoted(rival)}? It was taken to be out of {quoted(str(roles.trials))}."
+            )
+            yield Doubt((name, rival), message, (own_n,))
 
 
 def _rating(roles: Spec) -> Iterator[Doubt]:

@@ -1,8 +1,11 @@
 """The columns that are still free to take a role, while roles are being guessed."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any, NoReturn
+
+import numpy as np
 
 from cbcore.intake.guessing.profile import Profile, profiles
 from cbcore.intake.meaning.column_names import Kind, is_time
@@ -10,8 +13,13 @@ from cbcore.intake.meaning.series import in_headings, may_be_samples
 from cbcore.intake.question import Answer, Question
 from cbcore.intake.table import Table, unique_name
 from cbcore.intake.tables.codes import is_part_of
+from cbcore.model.arrays import Floats
 from cbcore.spec.spec import MOST_LISTED, Spec, span_of
-from cbcore.text import listed, plural, quoted
+from cbcore.text import has_word, listed, plural, quoted
+
+LEAST_CLASSES = 3
+MOSTLY_ADDS_UP = 0.8  # of the rows, since sums made by hand have slips
+_GRADES = "trace slight mild light low moderate medium severe heavy high leve moderad[ao] sever[ao] grave"
 
 
 class Candidates:
@@ -62,10 +70,16 @@ class Candidates:
         return [c.name for c in numbers if c not in totals or any(n is not c and n.covers(c) for n in totals)]
 
     def ask(
-        self, what: str, setting: str, columns: list[Profile], remark: str = "", answers: Iterable[Answer] = ()
+        self,
+        what: str,
+        setting: str,
+        columns: list[Profile],
+        remark: str = "",
+        answers: Iterable[Answer] = (),
+        further: Iterable[Answer] = (),
     ) -> NoReturn:
         others = set(self.could_serve(setting)) - {column.name for column in columns}
-        ask(what, setting, columns, remark, answers, sorted(others, key=self.places.__getitem__))
+        ask(what, setting, columns, remark, answers, sorted(others, key=self.places.__getitem__), further)
 
 
 def ask(
@@ -75,6 +89,7 @@ def ask(
     remark: str = "",
     answers: Iterable[Answer] = (),
     others: Sequence[str] = (),
+    further: Iterable[Answer] = (),
 ) -> NoReturn:
     """`columns` are the likely answers, and `others` the possible ones."""
     names = [column.name for column in columns]
@@ -82,7 +97,23 @@ def ask(
     more = f"It could also be {listed(map(quoted, others), last='or')}." if others else ""
     message = " ".join(filter(None, (f"Which column holds {what}{options}?", more, remark)))
     brief = f"Which column holds {what}? {'' if names and answers else remark}".strip()
-    raise Question(message, setting, names, answers, columns=[*names, *others], others=others, brief=brief)
+    raise Question(
+        message, setting, names, answers, columns=[*names, *others], others=others, brief=brief, further=further
+    )
+
+
+def adds_up(total: Floats, parts: list[Profile]) -> bool:
+    return bool((total == np.nansum([part.values for part in parts], axis=0)).mean() > MOSTLY_ADDS_UP)
+
+
+def each_of_them(columns: list[Profile], **more: Any) -> Answer:
+    return Answer("Each of them", {"responses": tuple(column.name for column in columns), **more})
+
+
+def are_ordered(columns: list[Profile]) -> bool:
+    """Whether they are headed as the classes of a scale are."""
+    graded = [column for column in columns if re.search(r"\d", column.name) or has_word(_GRADES, column.name)]
+    return 2 * len(graded) >= len(columns)
 
 
 def stack_answers(pool: Candidates, columns: list[Profile]) -> list[Answer]:

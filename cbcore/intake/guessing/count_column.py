@@ -2,7 +2,16 @@
 
 from itertools import groupby
 
-from cbcore.intake.guessing.candidates import Candidates, stack_answers
+import numpy as np
+
+from cbcore.intake.guessing.candidates import (
+    LEAST_CLASSES,
+    Candidates,
+    adds_up,
+    are_ordered,
+    each_of_them,
+    stack_answers,
+)
 from cbcore.intake.guessing.profile import Profile
 from cbcore.intake.meaning.cell_text import LEAST_FOR_PATTERN
 from cbcore.intake.meaning.column_names import (
@@ -17,6 +26,7 @@ from cbcore.intake.meaning.column_names import (
     words_of,
 )
 from cbcore.intake.question import Answer
+from cbcore.model.arrays import MAX_TRIALS
 from cbcore.text import quoted
 
 _LONGEST_MARK = 3  # letters, as in "yes" or "pos"
@@ -39,8 +49,27 @@ def guess_count(pool: Candidates) -> None:
     if len(found) != 1:
         values = [c for c in pool.free() if c.is_value and not (c.kind in DESIGN_KINDS and c.is_numbering)]
         choices = found or [c for c in values if c.may_be_counted or c in _shares(pool)] or values
-        pool.ask("the counts", "count", choices, _advice(pool, found), _other_readings(pool, found))
+        whole = _parts_of_n(pool)
+        further = [each_of_them(found)] if found[1:] and not whole and pool.table.has_header else []
+        pool.ask("the counts", "count", choices, _advice(pool, found), [*whole, *_other_readings(pool, found)], further)
     pool.assign("count", found[0].name)
+
+
+def _parts_of_n(pool: Candidates) -> list[Answer]:
+    """Outcomes that between them account for every seed or plant are each a response."""
+    kinds = (Kind.OUTCOME, Kind.FAILURES, Kind.COUNT, Kind.OTHER, None)
+    parts = [column for column in pool.numeric(*kinds) if column.is_whole and not column.is_numbering]
+    if len(parts) < LEAST_CLASSES or are_ordered(parts) or not pool.table.has_header:
+        return []
+    if pool.roles.n or pool.roles.trials:
+        n = pool.columns[pool.roles.trials].values if pool.roles.trials else np.array([pool.roles.n], dtype=float)
+        return [each_of_them(parts)] if adds_up(n, parts) else []
+    totals = (column for column in pool.numeric(Kind.TRIALS, Kind.THINGS) if adds_up(column.values, parts))
+    if total := next(totals, None):
+        return [each_of_them(parts, trials=total.name)]
+    sums = np.unique(np.sum([column.values for column in parts], axis=0))
+    sums = sums[~np.isnan(sums)]
+    return [each_of_them(parts, n=int(sums[0]))] if sums.size == 1 and 1 <= sums[0] <= MAX_TRIALS else []
 
 
 def _percentages(pool: Candidates) -> list[Profile]:
@@ -83,7 +112,7 @@ def _advice(pool: Candidates, found: list[Profile]) -> str:
     if len(found) == 2 and any(is_dead(c.name) for c in found) and any(is_alive(c.name) for c in found):
         return "The other is then part of n."
     if len(found or pool.numeric(Kind.TREATMENT, Kind.BLOCK)) > 1:
-        return "Only one is analysed, unless each is a treatment or replicate."
+        return "Each may also be a response, a treatment or a replicate."
     return "None has the name or the look of counts."
 
 

@@ -5,7 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from cbcore.intake.guessing.candidates import Candidates, stack_answers
+from cbcore.intake.guessing.candidates import (
+    LEAST_CLASSES,
+    MOSTLY_ADDS_UP,
+    Candidates,
+    adds_up,
+    are_ordered,
+    each_of_them,
+    stack_answers,
+)
 from cbcore.intake.guessing.profile import Profile
 from cbcore.intake.meaning import calendar_dates, dates
 from cbcore.intake.meaning.column_names import (
@@ -25,8 +33,6 @@ from cbcore.spec.spec import MOST_LISTED, Spec, span_of
 from cbcore.text import listed, quoted
 
 _COUNTS = (Kind.OUTCOME, Kind.COUNT, Kind.LETTER)
-_MOSTLY_ADDS_UP = 0.8  # of the rows, since sums made by hand have slips
-_LEAST_CLASSES = 3
 _LEAST_DAILY = 5  # columns; 1 to 4 are as likely to be replicates
 
 
@@ -46,7 +52,7 @@ def guess_wide(table: Table, given: Spec, unused: frozenset[str]) -> Spec:
     _own_sizes(pool)
     summaries = _summaries(pool, [pool.columns[name] for name in pool.roles.wide])
     sizes = [pool.columns[name] for name in pool.roles.stack_trials]
-    totals = [column.name for column in pool.numeric(Kind.TRIALS) if sizes and _adds_up(column, sizes)]
+    totals = [column.name for column in pool.numeric(Kind.TRIALS) if sizes and adds_up(column.values, sizes)]
     roles = replace(pool.roles, ignored=tuple(dict.fromkeys((*given.ignored, *summaries, *totals))))
     if roles.dates and not roles.over_time and "new" in summaries.values():
         roles = replace(roles, over_time="new")
@@ -79,11 +85,7 @@ def _own_sizes(pool: Candidates) -> None:
 def _are_sizes(pool: Candidates, columns: list[Profile]) -> bool:
     """They cover their counts, and any column that is called n only adds them up."""
     cover = all(c.is_whole and c.covers(pool.columns[name]) for c, name in zip(columns, pool.roles.wide, strict=True))
-    return cover and all(_adds_up(column, columns) for column in pool.numeric(Kind.TRIALS))
-
-
-def _adds_up(total: Profile, parts: list[Profile]) -> bool:
-    return bool((total.values == np.nansum([part.values for part in parts], axis=0)).mean() > _MOSTLY_ADDS_UP)
+    return cover and all(adds_up(column.values, columns) for column in pool.numeric(Kind.TRIALS))
 
 
 def _holds_counts(column: Profile) -> bool:
@@ -99,21 +101,26 @@ def _replicates(pool: Candidates) -> None:
 
 
 def _classes(pool: Candidates) -> None:
-    """Columns that add up to the only n, and do not say what was counted, are classes such as scores of severity."""
+    """Columns that add up to the only n, and do not say what was counted, are outcomes, or classes of severity."""
     totals = pool.numeric(Kind.TRIALS, Kind.THINGS)
     parts = [c for c in pool.numeric(None, Kind.FAILURES, Kind.OTHER) if c.is_whole and not c.is_numbering]
     parts = [c for c in parts if not is_time(c.name) and not calendar_dates.is_date(c.name)]
-    if len(totals) != 1 or len(parts) < _LEAST_CLASSES or pool.given.n or pool.numeric(Kind.OUTCOME):
+    if len(totals) != 1 or len(parts) < LEAST_CLASSES or pool.given.n or pool.numeric(Kind.OUTCOME):
         return
-    if _adds_up(totals[0], parts):
-        names, total = tuple(column.name for column in parts), totals[0].name
-        answers = [
-            Answer(span_of(names[at:]), {"count": names[at], "add_count": names[at + 1 :], "trials": total})
-            for at in range(1, len(names))
-        ]
-        answers += stack_answers(pool, parts) if totals[0].levels > 1 else []
-        message = f"{span_of(names)} add up to {quoted(total)}. Which of these count as affected?"
-        raise Question(message, "add_count", (), answers, columns=names)
+    if not adds_up(totals[0].values, parts):
+        return
+    names, total = tuple(column.name for column in parts), totals[0].name
+    each, fact = each_of_them(parts, trials=total), f"{span_of(names)} add up to {quoted(total)}."
+    stacking = stack_answers(pool, parts) if totals[0].levels > 1 else []
+    summed = [
+        Answer(span_of(names[at:]), {"count": names[at], "add_count": names[at + 1 :], "trials": total})
+        for at in range(1, len(names))
+    ]
+    if are_ordered(parts):
+        message = f"{fact} Which of these count as affected?"
+        raise Question(message, "add_count", (), [*summed, *stacking], columns=names, further=[each])
+    message = f"Which column holds the counts? {fact}"
+    raise Question(message, "count", names, [each], columns=names, further=[summed[0], *stacking])
 
 
 def _dates(pool: Candidates) -> None:
@@ -181,7 +188,7 @@ def _summaries(pool: Candidates, columns: list[Profile]) -> dict[str, str]:
         known = ~np.isnan(column.values)
         if (column.values == highest)[known].all():
             way = "total"
-        elif (column.values == added)[known].mean() > _MOSTLY_ADDS_UP:
+        elif (column.values == added)[known].mean() > MOSTLY_ADDS_UP:
             way = "new"
         else:
             continue

@@ -12,4 +12,5 @@ def tidy_csv(dataset: Dataset, decimal_comma: bool = False) -> bytes:
         frame[name] = frame[name].map(
             {label: label if is_plain_number(label) else guarded(label) for label in frame[name].unique()}
         )
-    return frame.to_csv(index=False, header=header, sep=";" if decimal_comma else ",").encode("utf-8-sig")
+    separator, decimal = (";", ",") if decimal_comma else (",", ".")
+    return frame.to_csv(index=False, header=header, sep=separator, decimal=decimal).encode("utf-8-sig")
