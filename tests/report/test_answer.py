@@ -8,7 +8,7 @@ import pytest
 from scipy.special import expit
 
 import cbcore
-from tests.trials import EVERYDAY
+from tests.trials import EVERYDAY, HANDOVER
 
 SENTENCE_END = r"\.(?: |$)"
 
@@ -44,8 +44,8 @@ def test_no_tied_leader_is_left_out_and_no_difference_is_denied_or_invented(seed
         return
     assert "No clear difference" not in answer
     for tied in {"germinated": [top], "diseased": [bottom], "dead": [top, bottom]}[count]:
-        assert all(f"'{name}'" in answer for name in tied) or f"{len(tied) - 1} others cannot be told" in answer
-        assert len(tied) == 1 or "cannot be told" in answer
+        assert all(f"'{name}'" in answer for name in tied) or re.search(r"\d others? cannot be told|\d share", answer)
+        assert len(tied) == 1 or re.search("cannot be told|share the", answer)
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -55,16 +55,64 @@ def test_a_factorials_clear_effects_are_said_and_no_others(seed):
     result = cbcore.compare(table.germinated, 50, table[["variety", "coating"]], table.block)
     answer, families = " ".join(result.answer), result.to_dict()["families"]
     clear = {family["factor"] for family in families if any(pair["differs"] for pair in family["pairs"])}
-    assert set(re.findall(r"(?:[Ff]or |^|\. )'(variety|coating)'(?! seems)", answer)) == clear
+    assert set(re.findall(r"(?:[Ff]or |a clear effect of )'(variety|coating)'(?! seems)", answer)) == clear
     assert not clear or "No clear difference" not in answer
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_those_that_differ_from_the_control_are_named(seed):
-    table = simulated(np.random.default_rng(seed), {"product": ["Untreated", "A", "B", "C"]}, 4, 1.5, "diseased")
-    result = cbcore.compare(table.diseased, 50, table["product"], table.block)
-    against = "".join(" ".join(result.answer).partition("Against the control")[2:])
-    assert set(re.findall("'([ABC])'", against)) == {entry.name for entry in result.versus_control if entry.differs}
+@pytest.mark.parametrize("seed", range(75))
+def test_each_is_named_once_and_only_dunnetts_test_speaks_of_the_control(seed):
+    rng, count = np.random.default_rng(seed), ("diseased", "germinated", "dead")[seed % 3]
+    table = simulated(rng, {"product": ["Untreated", *"ABCDEF"[: rng.integers(2, 7)]]}, 4, 0.6, count)
+    pairs = (None, "lsd", "scott-knott", "tukey", None)[seed % 5]
+    result = cbcore.compare(table[count], 50, table["product"], table.block, pairs=pairs)
+    answer = " ".join(result.answer)
+    names = re.findall(r"'(\w+)'", answer)
+    assert len(names) == len(set(names))
+    assert not re.search(r"but [^;.]*'Untreated'[^;.]* cannot be told|'Untreated' is (high|low)est", answer)
+    differences = {entry.name: entry.difference for entry in result.versus_control}
+    claims = re.findall(r"(?:\), |, and )(.+?) (?:is|are) clearly (\w+), by", answer.partition("Against the")[2])
+    claimed = {}
+    for subject, way in claims:
+        nearest = sorted(differences, key=differences.get, reverse=way == "higher")
+        number = len(nearest) if re.match("both|all", subject) else int(re.search(r"\d|$", subject)[0] or 1)
+        claimed |= dict.fromkeys(re.findall(r"'(\w)'", subject) or nearest[:number], way)
+    apart = {one.name: "higher" if one.difference > 0 else "lower" for one in result.versus_control if one.differs}
+    assert claimed == apart or (" of the " in answer and len(claimed) == len(apart))
+
+
+def test_equal_means_share_the_credit():
+    result = cbcore.study(HANDOVER / "six_at_zero.csv").to_dict()["comparison"]["conclusion"]
+    assert "6 share the lowest mean (0% diseased)" in result
+    assert re.search(r"'Alpha', .* and 'Zeta' have an efficacy of 100%", result)
+
+
+def test_an_interaction_says_which_level_is_best_in_each_setting():
+    means = {
+        ("dry", "Ada"): 40,
+        ("dry", "Bo"): 20,
+        ("dry", "Cy"): 21,
+        ("wet", "Ada"): 20,
+        ("wet", "Bo"): 45,
+        ("wet", "Cy"): 22,
+    }
+    rows = [(*labels, mean + shift) for labels, mean in means.items() for shift in (-1, 0, 0, 1)]
+    table = pd.DataFrame(rows, columns=["water", "variety", "germinated"])
+    answer = cbcore.compare(table.germinated, 50, table[["water", "variety"]]).answer
+    assert answer[0] == "For 'variety', 'Ada' is highest in 'dry' (80%); 'Bo' is highest in 'wet' (90%)."
+
+
+@pytest.mark.parametrize(
+    ("slow", "said"),
+    [
+        ((3, 12, 45), r"'A' and 'B' \S+ are clearly faster than 'C'"),
+        ((30, 40, 45), "no clear difference was found in speed"),
+    ],
+)
+def test_speed_names_lots_that_tie_and_says_when_none_differs(slow, said):
+    totals = {"A": (30, 40, 45), "B": (30, 40, 45), "C": slow}
+    rows = [f"{lot},50,{a + dish},{b + dish},{c - dish}" for lot, (a, b, c) in totals.items() for dish in range(3)]
+    sheet = "\n".join(["lot,sown,D3,D6,D9", *rows]).encode()
+    assert re.search(said, cbcore.study(sheet, group="lot", dates=["D3..D9"], over_time="total").answer)
 
 
 @pytest.mark.slow

@@ -49,7 +49,7 @@ def unfolded(study):
 
 def test_the_best_leads():
     study = trial([0.5, 0.8, 0.2], ["mid one", "Best", "Worst"])
-    answer = "Of 3 varieties, 'Best' is highest (80% germinated), clearly higher than 'Worst' and 'mid one'."
+    answer = "Of 3 varieties, 'Best' is highest (80% germinated), clearly higher than the rest."
     assert study.answer == answer
     assert " ".join(plain_text(study).split("\n\n")[1].split()) == answer
     page = unfolded(study)
@@ -59,7 +59,7 @@ def test_the_best_leads():
 
 def test_none_of_several_that_tie_is_singled_out():
     answer = trial([0.8, 0.8, 0.8, 0.2, 0.2], list("ABCDE")).answer
-    assert "'C' is highest (80% germinated), but 'A' and 'B' cannot be told from it; 'D' and 'E' are clearly" in answer
+    assert "'A', 'B' and 'C' share the highest mean (80% germinated), clearly higher than the rest" in answer
 
 
 def test_a_gap_that_is_not_clear_is_not_claimed():

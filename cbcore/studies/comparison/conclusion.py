@@ -4,7 +4,7 @@ from math import isnan
 
 from cbcore import text
 from cbcore.design.design import Design
-from cbcore.studies.comparison.answer import answer, without_control
+from cbcore.studies.comparison.answer import answer, at_end, without_control
 from cbcore.studies.comparison.factorial import Term
 from cbcore.studies.comparison.outcome import Family, Measure, Outcome, Plots
 
@@ -98,7 +98,10 @@ def _main_effect(term: Term | None, families: list[Family], measure: Measure, al
         return f"There is no clear effect of {name}{test}."
     span = ""
     if len(families) == 1:
-        low, high = (f"{text.quoted(one.name)} ({measure.show_mean(one)})" for one in families[0].ends)
+        low, high = (
+            f"{text.listed(map(text.quoted, at_end(families[0], way)), 3)} ({measure.show_mean(end)})"
+            for way, end in zip(("lower", "higher"), families[0].ends, strict=True)
+        )
         span = f", from {low} to {high}" + (f" in {text.quoted(families[0].within)}" if families[0].within else "")
     if term and not is_clear:
         return f"Some pairs in {name} are clearly apart{span}, though its overall test falls short{test}."
@@ -144,11 +147,13 @@ def _reversal(sites: list[Family]) -> str | None:
 
 
 def _efficacy(outcome: Outcome, design: Design) -> str | None:
-    """Of the treatment that does most, if there is one control."""
+    """Of the treatments that do most, if there is one control."""
     entries = outcome.versus_control
     helpful = [entry for entry in entries if entry.differs and entry.efficacy > 0]
     if not helpful or len({entry.control for entry in entries}) > 1:
         return None
-    best = max(helpful, key=lambda entry: (round(entry.efficacy, 9), entry.name))
-    name = text.quoted(design.short_names.get(best.name, best.name))
-    return f"{name} has an efficacy of {text.percent(best.efficacy)}, taking {outcome.good} as better."
+    most = max(round(entry.efficacy, 9) for entry in helpful)
+    best = sorted(entry.name for entry in helpful if round(entry.efficacy, 9) == most)
+    names = text.listed(text.quoted(design.short_names.get(name, name)) for name in best)
+    subject = f"{names} {'have' if best[1:] else 'has'}"
+    return f"{subject} an efficacy of {text.percent(most)}, taking {outcome.good} as better."

@@ -37,6 +37,17 @@ def tested_factors(design: Design) -> list[Factor]:
     return varied if len(design.group) >= LEAST_CROSSED * prod(map(len, varied)) else [design.group]
 
 
+def by_interest(design: Design) -> list[Factor]:
+    """Of factors that interact, the first is the one to choose from, and the others are its settings.
+
+    That is the one with the control, or else one that is not on main plots, or else the one with most levels.
+    """
+    return sorted(
+        tested_factors(design),
+        key=lambda factor: (design.control not in factor.levels, factor.name in design.main_factors, -len(factor)),
+    )
+
+
 def extra_group(design: Design) -> int | None:
     """The one group, most often an untreated control, that has a level of its own and stands beside a factorial."""
     first = first_rows(design.group.codes)
