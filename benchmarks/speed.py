@@ -16,7 +16,9 @@ from benchmarks.targets import HEADER, row
 from cbcore import analyse, compare, correlated_binomial, dose_response, fit, read, simulate, study
 from cbcore.intake.examples import SOYBEAN
 from cbcore.lessons.paper import SCENARIOS
+from cbcore.report.formats.html import report
 from cbcore.report.formats.workbook import to_xlsx
+from cbcore.report.study import Study
 from cbcore.studies.comparison.ranges import all_pairs
 
 Job = Callable[[], object]
@@ -99,6 +101,24 @@ def _trials() -> None:
     print(row("Whole analysis of the 96 plots / of the soybean", 1000 * whole, 1000 * base, "ms", "≤ 20"))
 
 
+def _responses() -> None:
+    """From the sheet to the whole result, and to the report."""
+    plots = pd.MultiIndex.from_product([range(1, 5), list("ABCDEFGH")], names=["block", "treatment"])
+    counts = np.random.default_rng(1).binomial(50, np.tile(np.linspace(0.1, 0.6, 8), 4), (10, 32))
+    names = [f"count {letter}" for letter in "abcdefghij"]
+    sheet = pd.DataFrame(dict(zip(names, counts, strict=True)), plots).to_csv().encode()
+    for output, render in {"JSON": Study.to_json, "report": report}.items():
+        ten, one = seconds(
+            *(
+                lambda some=some, render=render: render(
+                    study(sheet, response=some, n=50, group="treatment", block="block")
+                )
+                for some in (names, names[:1])
+            )
+        )
+        print(row(f"Ten responses / one, from the sheet to the {output}", 1000 * ten, 1000 * one, "ms", "≤ 5"))
+
+
 def _workbook() -> None:
     """Timed once, since a study keeps its results."""
     totals = np.random.default_rng(1).multinomial(50, [0.08] * 10 + [0.2], 2000)[:, :10].cumsum(1)
@@ -159,6 +179,7 @@ def main() -> None:
         top, bottom = seconds(first, second)
         print(row(name, 1000 * top, 1000 * bottom, "ms", target))
     _trials()
+    _responses()
     _workbook()
     extra = peak_bytes(lambda: fit(large, 6))
     print(row("Extra memory to fit 10,000,000 rows / their size", extra / 1e6, large.nbytes / 1e6, "MB", "≤ 2"))

@@ -148,6 +148,11 @@ def percent(value: float, places: int = 0) -> str:
     return f"{100 * value + _HALF_UP:.{0 if value in (0, 1) else _places(value, places + 2) - 2}f}%"
 
 
+def tenths(value: float) -> str:
+    """A share as a percentage with exactly one decimal and no sign, so that a column of them lines up."""
+    return NOT_AVAILABLE if math.isnan(value) else f"{100 * value + _HALF_UP:.1f}"
+
+
 def chance(value: float) -> str:
     """A probability, for which more than one decimal of a percentage would be spurious."""
     return "< 0.1%" if 0 < value < 0.001 else "> 99.9%" if 0.999 < value < 1 else percent(value, 1)

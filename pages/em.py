@@ -7,10 +7,13 @@ from cbcore.model.em import DEFAULT_MAX_ITER
 from cbcore.report.shown import captions
 from cbcore.ui import em_widgets, page, show
 from cbcore.ui.fit_choices import group_box
+from cbcore.ui.response_choices import response_box
+from cbcore.ui.state.workspace import workspace
 from cbcore.ui.widget_memory import between, recalled
 
 results = page.start_with_data("em", can_pool=True)
 analysis, course = results.shown, results.course
+response_box(workspace(), for_cb=True)
 
 first, second, third, fourth = st.columns(4, gap="medium")
 with first:

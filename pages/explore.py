@@ -16,7 +16,7 @@ page.start("explore")
 
 def start_from_fit() -> None:
     results = workspace().results
-    fit, n = results.analysis.fit, results.dataset.sample.typical_n
+    fit, n = results.analysis.fit, results.counted.dataset.sample.typical_n
     st.session_state.update(
         n=min(n, explore.MAX_PLANTS), p=round(fit.p, 2), rho=0.0 if isnan(fit.rho) else round(fit.rho, 2)
     )

@@ -5,36 +5,46 @@ from cbcore.charts import likelihood
 from cbcore.charts.counts import frequency_chart
 from cbcore.lessons.em_lesson import run_status
 from cbcore.report.shown import captions
-from cbcore.report.shown.parts import Finding, Prose
+from cbcore.report.shown.parts import Finding, Note, Prose
 from cbcore.report.shown.topics import COMPARISON
 from cbcore.ui import em_widgets, page, show
 from cbcore.ui.fit_cards import cards
 from cbcore.ui.fit_choices import group_box
 from cbcore.ui.navigation import link
 from cbcore.ui.render import render
+from cbcore.ui.response_choices import leading_note, response_box
 from cbcore.ui.role_choices import direction_box
 from cbcore.ui.state.workspace import workspace
 
 results = page.start_with_data("fit", can_pool=True)
 analysis, course = results.shown, results.course
 
+space, shown, is_one = workspace(), results.response, not results.dataset.responses
+
 with st.spinner("Working out the answer…"), st.container():
     # A pooled view speaks of all the units together.
-    leading = None if results.spec.pooled else results.study.leading
-    if leading:
+    leading = None if results.spec.pooled else results.counted.leading
+    if not is_one:
+        render(sorted(results.study.overview().parts(), key=lambda part: isinstance(part, Note)))
+    elif leading:
         # The chart comes straight under the answer.
-        render(sorted(results.study.opening(), key=lambda part: isinstance(part, Prose)))
+        render(sorted(shown.opening(), key=lambda part: isinstance(part, Prose)))
+    if leading or not is_one:
         with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
-            is_open = results.dataset.design.good is None or results.dataset.roles.good is not None
-            if leading is COMPARISON and is_open:
-                direction_box(workspace())
+            response_box(space)
+            is_open = shown.dataset.design.good is None or results.dataset.roles.good is not None or not is_one
+            if shown.leading is COMPARISON and is_open:
+                direction_box(space)
             link("compare", "Tables and tests")
+        if shown.leading and not is_one:
+            render([shown.leading_picture()])
         st.header(f"Do whole {analysis.words.units} act as one?", anchor=False)
+        leading_note(space)
 
 with st.spinner("Fitting and checking the model…"):
-    model = results.study.model(leads=not leading).parts(pooled=results.spec.pooled)
+    model = results.counted.model(leads=not leading).parts(pooled=results.spec.pooled)
     render(part for part in model if isinstance(part, Finding))
-    cards(analysis, results.dataset.design)
+    cards(analysis, results.counted.dataset.design)
 
 with st.container(horizontal=True, gap="medium", key="three-charts"):
     counts, climb, hill = (st.container(key=f"chart-{name}", gap="xsmall") for name in ("counts", "climb", "hill"))

@@ -8,10 +8,12 @@ from cbcore.report.shown.parts import Section
 from cbcore.ui import page, show
 from cbcore.ui.option_controls import bound
 from cbcore.ui.render import render
+from cbcore.ui.response_choices import response_box
 from cbcore.ui.state.workspace import workspace
 from cbcore.ui.widget_memory import between, recalled
 
 results = page.start_with_data("model_check", can_pool=True)
+response_box(workspace(), for_cb=True)
 
 
 def level_choice() -> None:
@@ -35,7 +37,7 @@ def prior_choices() -> dict[str, Any]:
 
 
 with st.spinner("Checking the model…"):
-    verdict, *parts = results.study.model().parts(pooled=results.spec.pooled)
+    verdict, *parts = results.counted.model().parts(pooled=results.spec.pooled)
 # The fit itself has a page of its own.
 tabs = {part.key: part for part in parts if isinstance(part, Section) and part.key != "fit"}
 render([verdict, tabs.pop("checks"), *tabs.values()], {"intervals": level_choice, "bayes": prior_choices}, "check")

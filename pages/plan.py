@@ -30,6 +30,7 @@ with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
         typed["blocks"] = float(st.toggle("In blocks", start, "plan blocks", hint, persist_state="session"))
     is_within_blocks = typed.get("blocks") and pilot.within_blocks is not None
     show.note(
+        f"The plan is for {text.quoted(study.response)}, the leading count." if dataset.responses else None,
         pilot.note,
         "The blocks' differences are taken out, so lay out blocks as good as these." if is_within_blocks else None,
         f"The {dataset.design.words.units} of each {plot} are added up." if dataset.has_subsamples else None,

@@ -3,6 +3,6 @@
 from tests.trials import HANDOVER_CASES, cases, check_command
 
 
-@cases("right", "methods", among=HANDOVER_CASES)
+@cases("right", "methods", "responses", among=HANDOVER_CASES)
 def test_stated_cases(case, capsys):
     check_command(capsys, case)

@@ -27,8 +27,8 @@ from cbcore.design.factor import Factor, combined, first_rows
 from cbcore.model.arrays import Floats, Ints
 from cbcore.studies.comparison import Group
 from cbcore.studies.comparison.factorial import extra_group, tested_factors
-from cbcore.studies.comparison.outcome import Compared, Mean, Measure, Plots
-from cbcore.studies.comparison.ranking import has_order, is_ordered, ranked
+from cbcore.studies.comparison.outcome import Compared, Mean, Plots
+from cbcore.studies.comparison.ranking import in_order, is_ordered, ranked, shown_order
 from cbcore.text import has_word
 
 MOST_GROUPS = 80  # more cannot be read, and a browser labours over their labels
@@ -47,13 +47,13 @@ class _Marks:
 
 
 def measure_axis(plots: Plots, **more: object) -> Spec:
-    if plots.measure == Measure():
+    if plots.measure.is_share:
         return share_axis(plots.design.words, **more)
-    return axis(plots.measure.name.capitalize(), **({"tickformat": "~%"} if plots.measure.is_share else {}) | more)
+    return axis(plain(text.capitalised(plots.measure.name), 60), **more)
 
 
 def _number(plots: Plots) -> str:
-    return ".1%" if plots.measure.is_share else ".3~g"
+    return ".1%" if plots.measure.is_share else ",.4~r"
 
 
 def _sampled(plots: Plots, groups: list[int]) -> tuple[Floats, Ints, str]:
@@ -86,7 +86,8 @@ def _plot_dots(plots: Plots, groups: list[int]) -> Spec:
 def _drawn(compared: Compared) -> list[int]:
     """The groups in their order. Of very many, only those at the two ends, and a control."""
     design = compared.plots.design
-    order = ranked(compared.outcome.groups.means, has_order(design) and len(design.group) <= MOST_GROUPS)
+    means = compared.outcome.groups.means
+    order = shown_order(design, means) if len(means) <= MOST_GROUPS else ranked(means)
     kept = {*order[: MOST_GROUPS // 2], *order[-MOST_GROUPS // 2 :], *design.controls[1][:1].tolist()}
     return [group for group in order if group in kept]
 
@@ -146,7 +147,11 @@ def interaction_chart(compared: Compared) -> Chart:
         lines[name][level] = replace(mean, letters=letters)
     averages = np.bincount(along.codes, [one.mean for one in means]) / np.bincount(along.codes)
     keeps_order = is_ordered(along.levels) or (plots.design.doses and plots.design.doses.name == along.name)
-    order = np.arange(len(along)) if keeps_order else np.argsort(-averages, kind="stable")
+    order = (
+        np.array(in_order(plots.design, along.name, along.levels))
+        if keeps_order or plots.design.order
+        else np.argsort(-averages, kind="stable")
+    )
 
     values, group, _ = _sampled(plots, list(range(first.size)))
     x = np.argsort(order)[along.codes[group]] + _shift(line.codes[group], len(line))

@@ -1,6 +1,7 @@
 """How a trial was laid out."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from math import prod
 from typing import Any
@@ -42,6 +43,7 @@ class Design:
     doses: Doses | None = field(default=None, repr=False)  # of one of the treatments
     replicates: Factor | None = field(default=None, repr=False)  # what a lattice's blocks lie within
     column_labels: Factor | None = field(default=None, repr=False)  # blocks that cross the others, which are then rows
+    order: Mapping[str, tuple[str, ...]] = field(default_factory=dict, repr=False)  # each factor's levels, if chosen
 
     def checked(self) -> "Design":
         """With the control under its own spelling, once the choices are known to suit the design."""

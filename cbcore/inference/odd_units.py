@@ -28,12 +28,15 @@ class Outliers:
         return self.p_value < ALPHA
 
 
-def outliers(analysis: Fitted) -> Outliers:
-    """None is found in a fit that pools groups, whose differences would pass for slips."""
+def outliers(analysis: Fitted, fits_cb: bool = True) -> Outliers:
+    """None is found in a fit that pools groups, whose differences would pass for slips.
+
+    Unless it `fits_cb`, an empty or full unit is tested as any other is.
+    """
     grouped, rows = analysis.grouped, analysis.grouped.rows
     tested = grouped.inside & (analysis.pooling is None)
     # Several units that acted as one are no slips, and would hide any. One alone may be a slip.
-    if rows.w @ (tested & ((rows.y == 0) | (rows.y == rows.n))) > 1 and analysis.some_act_as_one:
+    if fits_cb and rows.w @ (tested & ((rows.y == 0) | (rows.y == rows.n))) > 1 and analysis.some_act_as_one:
         as_one = analysis.all_or_nothing.tau > PROBABLY
         tested &= ~as_one | (rows.w @ as_one < 2)
     p_value, expected = np.ones(rows.y.size), rows.y / rows.n

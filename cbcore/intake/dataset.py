@@ -22,7 +22,6 @@ from cbcore.intake.table import LeftOut, Table
 from cbcore.intake.tables.from_grid import ABOVE, BELOW
 from cbcore.intake.tables.labels import labels_in, required_levels
 from cbcore.intake.tidy import tidy_frame
-from cbcore.intake.tidy_responses import frame_of_responses
 from cbcore.lazy import lazy
 from cbcore.model.arrays import Floats, Ints
 from cbcore.model.sample import Sample, tally
@@ -37,11 +36,10 @@ class Response:
     """A further count, or a measurement."""
 
     name: str
-    dataset: "Dataset"  # a measurement's has its units and design, and counts nothing
+    dataset: "Dataset"
     rows: Ints  # those of the table that have it
     notes: tuple[str, ...]
-    values: Floats | None = None  # a measurement's, for each unit
-    by_row: Floats | None = None  # and for each row of the table, with the plants of a unit averaged
+    by_row: Floats | None = None  # a measurement for each row of the table, with the plants of a unit averaged
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,8 +58,8 @@ class Dataset:
     series: Series | None = None
     evidence: Evidence | None = None
     responses: tuple[Response, ...] = ()  # after the leading count
-    # The units that have any response, and for each row of the table the first of those that it is added to.
-    every_unit: Callable[[], tuple["Dataset", Ints]] | None = None
+    frame_of_responses: Callable[["Dataset"], Any] | None = None
+    amounts: Floats | None = None  # each unit's, if the response is a measurement. Nothing is then counted.
 
     def __repr__(self) -> str:
         doubts = f"; {counted(len(self.doubts), 'doubt')}" if self.doubts else ""
@@ -149,8 +147,8 @@ class Dataset:
 
     def to_frame(self) -> Any:
         """A pandas DataFrame with a row a unit and date, whose counts are totals so far."""
-        if self.responses:
-            return frame_of_responses(self)
+        if self.responses and self.frame_of_responses:
+            return self.frame_of_responses(self)
         return tidy_frame(self.roles, self.series or Trial(self.y, self.design), self.rows, self.evidence)
 
     def lines_with(self, y: int, n: int, most: int = 8, group: str | None = None) -> str:

@@ -1,10 +1,11 @@
 """The built-in data sets. Each is text that goes through the same intake as a user's."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from cbcore.model.pmf import draw
+from cbcore.spec.spec import Spec
 from cbcore.text import Words
 
 
@@ -16,6 +17,7 @@ class Example:
     text: str
     words: Words
     n: int | None = None
+    roles: Spec = field(default_factory=Spec)  # those that no guess would give
 
 
 def _frequency_rows(frequencies: str, prefix: str = "") -> str:
@@ -57,6 +59,38 @@ def _bioassay() -> str:
     return "\n".join(rows) + "\n"
 
 
+def _fungicide_trial() -> str:
+    rng, rows = np.random.default_rng(3), ["Plot,Block,Treatment,Seeds sown,Emerged,Diseased plants,Yield (t/ha)"]
+    truth = {  # emergence, incidence and yield
+        "Untreated": (0.68, 0.45, 5.2),
+        "Bacillus": (0.71, 0.38, 5.4),
+        "Thiram": (0.82, 0.28, 5.9),
+        "Triazole": (0.85, 0.12, 6.5),
+        "Triazole + SDHI": (0.88, 0.08, 6.7),
+    }
+    for block, soil in enumerate((-0.15, 0.0, 0.05, 0.1), 1):
+        for plot, (treatment, (emergence, incidence, tonnes)) in enumerate(truth.items(), 100 * block + 1):
+            emerged = rng.binomial(100, rng.beta(150 * emergence, 150 * (1 - emergence)))
+            diseased = rng.binomial(emerged, rng.beta(150 * incidence, 150 * (1 - incidence)))
+            rows.append(f"{plot},{block},{treatment},100,{emerged},{diseased},{rng.normal(tonnes + soil, 0.2):.2f}")
+    return "\n".join(rows) + "\n"
+
+
+FUNGICIDE = Example(
+    "Simulated fungicide trial",
+    "Four seed treatments and a control in 4 blocks, with emergence, incidence and yield.",
+    "simulated, with emergence from 68% to 88%, incidence from 45% to 8% and yields from 5.2 to 6.7 t/ha",
+    _fungicide_trial(),
+    Words("plot", "seed", "emerged"),
+    roles=Spec(
+        count="Emerged",
+        trials="Seeds sown",
+        responses=("Diseased plants",),
+        measures=("Yield (t/ha)",),
+        out_of={"Diseased plants": "Emerged"},
+        good_for={"Yield (t/ha)": "higher"},
+    ),
+)
 BIOASSAY = Example(
     "Simulated bioassay",
     "Two strains at seven doses and a control, in 4 jars each.",
@@ -90,6 +124,7 @@ EXAMPLES = {
     example.title: example
     for example in (
         SOYBEAN,
+        FUNGICIDE,
         Example(
             "Pyrethrum ray blight",
             "Plants diseased out of 6. Most units are wholly diseased, so CB expects some wholly healthy. "

@@ -54,6 +54,7 @@ def read(source: str | os.PathLike[str] | bytes | Any, **flags: Any) -> Dataset:
         design : the treatments, blocks, plots and dates, with their `description` in words.
         columns : each column's `name` and `role`, and whether that was `guessed`.
         doubts : at most two, where the data suggest another reading.
+        responses : any further counts and measurements, each with its `name`.
         remarks() : sentences on the rows and columns left out, and on the doubts.
         to_frame() : the table as read, with a row for each unit and date.
 

@@ -1,25 +1,23 @@
 """The table as read when there are several responses: a row for each unit and date that has any of them."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from cbcore.design.trial import Trial
 from cbcore.intake.column_roles import UNUSED
+from cbcore.intake.dataset import Dataset
 from cbcore.intake.table import unique_name
 from cbcore.intake.tidy import setting_tags, tagged, tags_of, tidy_frame
 from cbcore.model.arrays import Floats, Ints
 
-if TYPE_CHECKING:
-    from cbcore.intake.dataset import Dataset
 
-
-def frame_of_responses(dataset: "Dataset") -> Any:
+def frame_of_responses(dataset: Dataset, units: Dataset, first: Ints) -> Any:
+    """`units` are all that have any response. `first` gives each row of the table the first of its unit."""
     import pandas as pd
 
-    assert dataset.every_unit is not None
-    grid = _Grid(*dataset.every_unit(), dataset.design.date)
+    grid = _Grid(units, first, dataset.design.date)
     frame = grid.labels(dataset)
     tags = tags_of(frame)
     count, common_n = (next(name for name, own in tags.items() if own[0] == tag) for tag in ("count", "n"))
@@ -56,14 +54,14 @@ def frame_of_responses(dataset: "Dataset") -> Any:
 class _Grid:
     """Every unit at every date, and the place in it of any one response's numbers."""
 
-    def __init__(self, units: "Dataset", first: Ints, date: str | None) -> None:
+    def __init__(self, units: Dataset, first: Ints, date: str | None) -> None:
         self.units, self.first, self.rows = units, first, _rows_by_date(units)
         self.dates = {label: at for at, label in enumerate(units.design.dates)}
         self.analysed = self.dates.get(str(date), -1)
         self.unit_of = np.zeros(first.size + 1, dtype=np.int64)  # the last stands for no row
         self.unit_of[self.rows] = np.arange(len(self.rows))[:, None]
 
-    def labels(self, leading: "Dataset") -> Any:
+    def labels(self, leading: Dataset) -> Any:
         """A frame with the design and the owner's other columns, in which the counts are yet to be put."""
         roles, design = leading.roles, leading.design
         units = self.units.with_design(good=design.good, words=design.words, date=design.date)
@@ -73,7 +71,7 @@ class _Grid:
         counts = replace(units.series, y=filled, n=filled) if units.series else Trial(units.y, units.design)
         return tidy_frame(roles, counts, units.rows, evidence)
 
-    def counts(self, own: "Dataset") -> tuple[Floats, Floats]:
+    def counts(self, own: Dataset) -> tuple[Floats, Floats]:
         """Its y and n. One that has no dates stands at the date analysed."""
         unit = self.unit_of[self.first[_rows_by_date(own).max(axis=1)]]
         dates = [self.dates[label] for label in own.design.dates] if own.series else [self.analysed]
@@ -89,7 +87,7 @@ class _Grid:
         return of_first[self.rows].ravel()
 
 
-def _rows_by_date(dataset: "Dataset") -> Ints:
+def _rows_by_date(dataset: Dataset) -> Ints:
     """The table's row for each unit and date, or -1."""
     grid = dataset.evidence.series_rows if dataset.evidence else None
     return dataset.rows[:, None] if grid is None else grid

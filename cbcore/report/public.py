@@ -23,6 +23,7 @@ from cbcore.spec.flags import BY_FLAG, given_flags
 from cbcore.spec.project import ENDING
 from cbcore.spec.spec import Spec
 from cbcore.studies.comparison.classical import method_of
+from cbcore.studies.comparison.ranking import labels_to_order
 
 _FORMATS: dict[str, Callable[[Any], str | bytes]] = {
     ".html": html.report,
@@ -96,7 +97,7 @@ def study(source: str | os.PathLike[str] | bytes | Any, **flags: Any) -> FileStu
     FileStudy
         A notebook shows its answer and its leading table.
 
-        answer : the leading sentences.
+        answer : the leading sentences, or a line for each of several responses.
         methods : a paragraph for a paper, naming what was done.
         tables() : a pandas DataFrame for each table, by title.
         charts() : a Plotly figure for each chart, by title.
@@ -129,6 +130,9 @@ def study_of(loaded: Loaded, flags: Mapping[str, Any], path: Path | None) -> Fil
     if of_curves and not design.doses:
         raise DataError(f"--{min(of_curves)} is for a response to dose: add --dose COL.")
     method_of(loaded.dataset.roles.pairs, loaded.dataset.roles.transform)
+    if unknown := [label for label in loaded.spec.first if "first" in flags and label not in labels_to_order(design)]:
+        known = text.listed(map(text.quoted, labels_to_order(design)), 20) or "none"
+        raise DataError(f"There is no treatment {text.quoted(unknown[0])} to put first. The treatments are {known}.")
     credit = example.credit if example else None
     found = FileStudy(
         loaded.name, loaded.dataset, loaded.spec, credit, path=path, content=loaded.content, shelved=loaded.shelved

@@ -22,8 +22,9 @@ _DEPENDENT = {
     "dates": ("good", *OF_DATES),
     "stack": ("good", *OF_DATES),
     "time": OF_DATES,
-    "groups": ("control",),
+    "groups": ("control", "first"),
     "dose": ("lead",),
+    "shown_response": ("shown_group",),
 }
 # What cannot stand beside a choice.
 _EXCLUDED = {

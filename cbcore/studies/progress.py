@@ -19,10 +19,10 @@ from cbcore.lazy import Kept, lazy
 from cbcore.model.arrays import Bools, Floats
 from cbcore.studies.comparison import MAX_GROUPS
 from cbcore.studies.comparison.anova import NoTestError
-from cbcore.studies.comparison.anova_table import anova_table
 from cbcore.studies.comparison.classical import DEFAULT, method_of
 from cbcore.studies.comparison.conclusion import in_words
 from cbcore.studies.comparison.means import means_of
+from cbcore.studies.comparison.measurements import FigureComparison
 from cbcore.studies.comparison.outcome import (
     Family,
     Mean,
@@ -44,23 +44,6 @@ FIGURES = {
 }
 # A figure that adds up shares varies with its level as a count does, but has no least variance. This many give none.
 _MANY_TRIALS = 1e5
-
-
-@dataclass(frozen=True, eq=False)
-class FigureComparison:
-    plots: Plots
-    outcome: Outcome
-    sentences: list[str]
-    notes: list[str]
-    leading: int = 1  # how many of the sentences are its answer
-
-    @property
-    def answer(self) -> list[str]:
-        return self.sentences[: self.leading]
-
-    def to_dict(self, pairs: bool = True) -> dict[str, Any]:
-        words = {"measure": self.plots.measure.name, "conclusion": " ".join(self.sentences), "notes": self.notes}
-        return self.outcome.to_dict(pairs) | anova_table(self.plots, self.outcome).to_dict() | words
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,7 +129,8 @@ class Progress:
         """Those that have the figure, each with the variance that its kind of figure implies."""
         figure, known = self._figures[key], ~np.isnan(self.figures[key])
         method = method_of(self.pairs, self.transform)
-        plots = Plots(figure.values[known], self.design.take(known), self.measure(key), self.level)
+        # What is good of the count says nothing of its speed.
+        plots = Plots(figure.values[known], replace(self.design.take(known), good=None), self.measure(key), self.level)
         plots = plots if method == DEFAULT else replace(plots, pairs=method, is_classical=True)
         if figure.counted is not None:
             # Slow lots vary more than fast ones, and their logs alike. Times that have no true 0 start a date earlier.

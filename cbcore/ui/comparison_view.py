@@ -8,6 +8,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from cbcore.report.formats.html import paper_tables
 from cbcore.report.shown.comparison_sections import MOST_GROUP_CHARTS
+from cbcore.report.shown.parts import Note
 from cbcore.report.shown.topics import COMPARISON
 from cbcore.spec.spec import OPTIONS
 from cbcore.studies.comparison.classical import DEFAULT, method_of
@@ -15,17 +16,28 @@ from cbcore.studies.comparison.outcome import Compared
 from cbcore.ui import show
 from cbcore.ui.option_controls import segments
 from cbcore.ui.render import MOST_ROWS, Controls, render
+from cbcore.ui.response_choices import order_choices
 from cbcore.ui.state.workspace import Workspace
 
 _OF_TIMES = {DEFAULT: "Weighted Tukey"}
 
 
 def groups_view(space: Workspace, headline: DeltaGenerator) -> None:
-    study = space.results.study
+    study = space.results.response
     with headline, st.spinner("Comparing the groups…"):
         compared = study.result(COMPARISON)
     render(study.section(COMPARISON).parts(), controls(space, compared), "comparison", headline)
     paper_button(space, compared)
+
+
+def results_view(space: Workspace, headline: DeltaGenerator) -> None:
+    """Every response at once."""
+    study = space.results.study
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        _test_choice(space, study.compared)
+        order_choices(space)
+    with st.spinner("Comparing the groups…"):
+        render(sorted(study.overview().parts(), key=lambda part: isinstance(part, Note)), headline=headline)
 
 
 def controls(space: Workspace, compared: Compared) -> Controls:
@@ -49,12 +61,17 @@ def paper_button(space: Workspace, compared: Compared) -> None:
 
 
 def _test_choice(space: Workspace, compared: Compared) -> None:
-    """A time has no quasi-binomial model, so its default is Tukey's test."""
+    """A time or a measurement has no quasi-binomial model, so its default is Tukey's test."""
     plots, roles = compared.plots, space.draft.roles
     if compared.outcome.reason or compared.outcome.method == "exact":
         return
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        segments(space, "pairs", method_of(roles.pairs, roles.transform), labels=None if plots.scaled else _OF_TIMES)
+    with st.container(horizontal=True, vertical_alignment="bottom", width="content"):
+        if plots.is_classical and method_of(roles.pairs, roles.transform) == DEFAULT:
+            segments(space, "pairs", plots.pairs, labels={DEFAULT: ""})
+        else:
+            segments(
+                space, "pairs", method_of(roles.pairs, roles.transform), labels=None if plots.scaled else _OF_TIMES
+            )
         if plots.is_classical and plots.measure.is_share:
             row = OPTIONS["transform"]
             pick = show.mirrored("transform", plots.is_arcsine, partial(_transform, space, plots.pairs))

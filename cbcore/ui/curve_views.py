@@ -20,14 +20,14 @@ _LOWEST_ED, _HIGHEST_ED = 0.01, 99.99  # percent
 
 
 def dose_view(space: Workspace, headline: DeltaGenerator) -> None:
-    study = space.results.study
+    study = space.results.response
     with headline, st.spinner("Fitting the curves…"):
         result = study.result(DOSE_RESPONSE)
     render(study.section(DOSE_RESPONSE).parts(), {"doses": partial(_curve_choices, space, result)}, headline=headline)
 
 
 def _curve_choices(space: Workspace, result: DoseResponse) -> None:
-    spec, design = space.draft.spec, space.results.dataset.design
+    spec, design = space.draft.spec, space.results.response.dataset.design
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if any(curve.half_way > 0 for curve in result.curves):
             last = next((ed for ed in spec.ed[-1:] if _LOWEST_ED <= ed <= _HIGHEST_ED), None)
@@ -56,7 +56,7 @@ def _curve_choices(space: Workspace, result: DoseResponse) -> None:
 
 
 def progress_view(space: Workspace, headline: DeltaGenerator) -> None:
-    study, chosen = space.results.study, space.draft.spec.shown_figure
+    study, chosen = space.results.response, space.draft.spec.shown_figure
     progress, section = study.result(PROGRESS), study.section(PROGRESS)
     if not progress.figures:
         render(section.parts(), tabs="comparison")

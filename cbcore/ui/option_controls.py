@@ -20,11 +20,12 @@ def bound(space: Workspace, name: str, value: Any, stored: Callable[[Any], Any] 
 def segments(
     space: Workspace, name: str, value: str | None, required: bool = True, labels: Mapping[str, str] | None = None
 ) -> None:
-    """`labels` take the place of some of the row's own."""
+    """`labels` take the place of some of the row's own, and an empty one takes its choice away."""
     row = OPTIONS[name]
+    shown = {choice: label for choice, label in {**row.choices, **(labels or {})}.items() if label}
     st.segmented_control(
-        options=list(row.choices),
-        format_func={**row.choices, **(labels or {})}.__getitem__,
+        options=list(shown),
+        format_func=shown.__getitem__,
         required=required,
         help=row.help,
         **bound(space, name, value),

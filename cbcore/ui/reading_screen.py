@@ -19,6 +19,7 @@ from cbcore.ui.data_panel import borrowed_note
 from cbcore.ui.navigation import go_to
 from cbcore.ui.open_points import open_points
 from cbcore.ui.option_controls import bound
+from cbcore.ui.response_choices import own_n_boxes
 from cbcore.ui.role_choices import count_choices
 from cbcore.ui.sheet_view import sheet_view
 from cbcore.ui.state.workspace import Workspace
@@ -39,6 +40,7 @@ def reading_screen(space: Workspace, on_data_page: bool) -> None:
     if draft.table is not None:
         with sheet:
             sheet_view(space, draft.table, marks)
+    own_n_boxes(space)
     if draft.dataset:
         _what_follows(space, draft.dataset)
     if draft.source:
@@ -80,6 +82,7 @@ def _unseen_choices(spec: Spec) -> str:
 def _design_and_button(space: Workspace, dataset: Dataset, on_data_page: bool) -> None:
     sample, design = dataset.sample, dataset.design
     totals = f"{design.words.tally(sample.successes, sample.trials)} ({text.percent(sample.proportion)})."
+    totals += f" There are {len(dataset.responses) + 1} responses." if dataset.responses else ""
     with st.container(horizontal=True, vertical_alignment="center", key="follows"):
         st.info(f"**{show.plain(design.description)}.** {show.plain(totals)}", width="stretch")
         if space.draft.spec.n:

@@ -37,7 +37,9 @@ def render(
 
 def _words(parts: list[Finding] | list[Prose]) -> None:
     for part in parts:
-        if isinstance(part, Finding) and part.leads:
+        if isinstance(part, Finding) and part.about:
+            show.lines(dict(zip(part.about, part.sentences, strict=True)), part.warns)
+        elif isinstance(part, Finding) and part.leads:
             show.conclusion(part.sentences, part.warns, ":material/warning:")
         elif isinstance(part, Finding):
             (st.warning if part.warns else st.success)(show.plain(" ".join(part.sentences)))

@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from cbcore.spec.spec import EACH_LAST, LIST_ROLES, OVER_TIME
+from cbcore.spec.spec import EACH_LAST, LIST_ROLES, OPTIONS, OVER_TIME
 from cbcore.ui import show
 from cbcore.ui.option_controls import bound, segments
 from cbcore.ui.state.workspace import Workspace
@@ -64,16 +64,29 @@ def _control_box(space: Workspace) -> None:
 
 
 def direction_box(space: Workspace) -> None:
-    """Empty until the count's heading or its owner says which way is good."""
-    design = space.draft.dataset and space.draft.dataset.design
-    if design and len(design.group) > 1:
+    """Of the response on show. It is empty until the heading or its owner says which way is good."""
+    shown = space.results.response
+    design = shown.dataset.design
+    if space.draft.dataset is None or len(design.group) < 2:
+        return
+    if shown.whole is None and shown.response not in space.draft.spec.good_for:
         segments(space, "good", design.good, required=False)
+        return
+
+    def choose(way: str | None) -> None:
+        ways = {**space.draft.spec.good_for, shown.response: way}
+        space.choose("good_for", {name: own for name, own in ways.items() if own})
+
+    row = OPTIONS["good"]
+    pick = show.mirrored(f"good {shown.response}", design.good, choose)
+    st.segmented_control(row.label, list(row.choices), format_func=row.choices.__getitem__, **pick)
 
 
 def design_choices(space: Workspace, study: str) -> None:
     """The parts of the design that a comparison turns on."""
     draft = space.draft
-    labels = [name for name in draft.reading.names if name not in (*draft.roles.value_columns, draft.roles.time)]
+    numbers = (*draft.roles.value_columns, *draft.roles.further_columns, draft.roles.time)
+    labels = [name for name in draft.reading.names if name not in numbers]
     with st.container(horizontal=True, vertical_alignment="bottom"):
         role_box(space, "groups", labels)
         if study == "dose":

@@ -8,7 +8,7 @@ import streamlit as st
 
 from cbcore.intake.column_roles import UNUSED
 from cbcore.intake.table import Table
-from cbcore.spec.roles import EVERYDAY, MENU, ROLE, Holds
+from cbcore.spec.roles import EVERYDAY, MENU, OWN_TRIALS, ROLE, Holds
 from cbcore.text import printable
 from cbcore.ui import show
 from cbcore.ui.state.draft import Draft
@@ -74,8 +74,8 @@ def roles_on_offer(space: Workspace, name: str | None = None) -> list[str]:
     elif len(draft.shown) == 1:
         offered = ["count"]
     else:
-        offered = [role for role in ROLE if draft.roles.wide or role not in _OF_STACKS]
-    return [role.key for role in MENU if role.key in offered or role.key == own]
+        offered = [role.key for role in MENU if draft.roles.wide or role.key not in _OF_STACKS]
+    return [role.key for role in (*MENU, OWN_TRIALS) if role.key in offered or role.key == own]
 
 
 def _how_many(draft: Draft, table: Table, name: str) -> str:

@@ -1,7 +1,7 @@
 """Put text, charts and tables on the page, with users' text kept as text."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache, partial
 from pathlib import Path
 from secrets import randbelow
@@ -35,6 +35,13 @@ def conclusion(sentences: Sequence[str], warns: bool, icon: str | None = None) -
     (st.warning if warns else st.success)(f"**{first}** {' '.join(rest)}", icon=icon if warns else None)
 
 
+def lines(said: Mapping[str, str], warns: bool) -> None:
+    """A line for each response."""
+    (st.warning if warns else st.success)(
+        "  \n".join(f"**{plain(name)}:** {plain(line)}" for name, line in said.items())
+    )
+
+
 def component(name: str) -> Any:
     """The script of that name beside this file, ready to mount."""
     return st.components.v2.component(name, js=_script(name), isolate_styles=False)
@@ -59,6 +66,9 @@ def table(sheet: Sheet, to_save: bool = False, titled: bool = False) -> None:
         st.dataframe(columns, hide_index=True, alt=sheet.title)
     else:
         escaped = {plain(name): list(map(plain, cells)) for name, cells in columns.items()}
+        for cells in escaped.values():
+            body = len(cells) - sheet.summary_rows
+            cells[body:] = [cell and f"*{cell}*" for cell in cells[body:]]
         st.table(escaped, border="horizontal", hide_index=True, alt=sheet.title)
     note(sheet.foot)
     if to_save:

@@ -19,7 +19,7 @@ from tests.browser.actions import (
     sees,
     type_in,
 )
-from tests.trials import EVERYDAY, PITFALLS, TRIALS, check
+from tests.trials import EVERYDAY, HANDOVER, PITFALLS, TRIALS, check
 
 
 def answered(page, path):
@@ -124,3 +124,14 @@ def test_the_focus_stays_on_the_role_just_changed(server, visit, name):
         settle(page)
         expect(box).to_have_value(role)
         expect(box).to_be_focused()
+
+
+def test_a_seed_test_is_three_clicks_from_its_table(server, visit):
+    page = visit(server.url, script="clicks = 0; addEventListener('pointerdown', () => clicks++, true)")
+    upload(page, "seed_test.csv", (HANDOVER / "seed_test.csv").read_bytes())
+    sees(page, "Which column holds the counts?")
+    reply(page, "Each of them")
+    go_on(page)
+    headings = page.get_by_role("table").first.get_by_role("columnheader")
+    expect(headings).to_have_text(["Treatment", "Normal, %", "Abnormal, %", "Dead, %", "Hard, %"])
+    assert page.evaluate("clicks") == 3

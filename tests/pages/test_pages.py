@@ -337,3 +337,21 @@ def test_the_choices_of_a_comparison(app):
     assert "Against the control" in [tab.label for tab in app.tabs]
     named(app.multiselect, "role groups").set_value(["variety"]).run()
     assert "Is 'irrigation' a treatment" in shown(app)
+
+
+def test_one_selector_serves_every_page_and_cb_stays_on_a_count(app):
+    assert not [box for box in app.selectbox if box.label == "Response shown"]
+    named(app.selectbox, "example").select("Simulated fungicide trial").run()
+    rho = {}
+    for response in ("Emerged", "Diseased plants", "Yield (t/ha)"):
+        named(app.selectbox, "shown_response").select(response).run()
+        rho[response] = app.metric[0].value
+        for page in ("model_check", "em", "plan", "compare", "fit"):
+            healthy(app.switch_page(f"pages/{page}.py").run())
+    assert rho["Emerged"] == rho["Yield (t/ha)"] != rho["Diseased plants"]
+    app.switch_page("pages/compare.py").run()
+    named(app.segmented_control, "order").set_value("rank").run()
+    assert app.table[0].value.iloc[0, 0] == r"Triazole \+ SDHI"
+    named(app.segmented_control, "study").set_value("groups").run()
+    named(app.segmented_control, "good Yield (t/ha)").set_value("lower").run()
+    assert "Yield (t/ha): Of 4 treatments besides the control, 'Bacillus' is lowest" in shown(app)

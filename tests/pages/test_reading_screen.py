@@ -5,7 +5,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from cbcore.report.shown.reading_sheets import layout
-from cbcore.spec.roles import ROLE
+from cbcore.spec.roles import MENU
 from cbcore.ui.state.workspace import Workspace
 from tests.pages.test_pages import button, named, shown, upload
 from tests.reference import ROOT
@@ -100,14 +100,17 @@ def test_the_table_of_plots_shows_a_lost_one():
 @pytest.mark.slow
 def test_any_changes_of_role_give_a_reading_or_a_cause_and_show_what_was_chosen():
     rng, read = np.random.default_rng(3), 0
+    same = [("treatment", "compared_site"), ("response", "count")]  # with no other count, it leads
     for path in sorted([*PITFALLS.glob("*.csv"), *TRIALS.glob("*.csv")]):
         space = opened(path)
         for _ in range(4):
-            name, role = (str(rng.choice(list(among))) for among in (space.draft.table.columns, ROLE))
+            name, role = (
+                str(rng.choice(list(among))) for among in (space.draft.table.columns, [one.key for one in MENU])
+            )
             space.give_role(name, role)
             space.settle()
             draft = space.draft
-            assert draft.shown[name] == role or (role, draft.shown[name]) == ("treatment", "compared_site"), path.name
+            assert draft.shown[name] == role or (role, draft.shown[name]) in same, path.name
             assert draft.problem or layout(draft.dataset).rows
             read += draft.problem is None
     assert read > 40

@@ -11,7 +11,9 @@ import pytest
 
 import cbcore
 from cbcore.intake.examples import BIOASSAY, SOYBEAN
+from cbcore.report.formats.r_data import string
 from cbcore.report.formats.r_script import r_script
+from tests.several import LAYOUTS, RESPONSES, sheet
 from tests.trials import EVERYDAY, HANDOVER, PITFALLS, TRIALS, command
 
 # Each table that the script prints is also saved, unrounded, as 1.csv, 2.csv and so on.
@@ -214,3 +216,38 @@ def test_the_command_and_save_write_the_same_script(tmp_path, capsys):
     cbcore.study(TRIALS / "factorial.csv").save(tmp_path / "two.R")
     assert "quasibinomial" in (tmp_path / "one.R").read_text("utf-8")
     assert (tmp_path / "one.R").read_bytes() == (tmp_path / "two.R").read_bytes()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_a_measurement_has_rs_own_analysis(in_r, layout):
+    """R is given the sheet itself, and not the script's table."""
+    table, flags = sheet(layout, 5, gaps=0 if layout == "split-plot" else 2)
+    study = cbcore.study(table, **flags, **RESPONSES)
+    factors = " * ".join(np.atleast_1d(flags["group"]))
+    plot = [name for name in table.columns[: table.columns.get_loc("sown")] if name not in ("sample", "shoot", "day")]
+    terms = f"{'block + ' * ('block' in flags)}{factors}"
+    own = f"""
+        raw <- read.csv(text = {string(table.to_csv(index=False))})
+        if (!is.null(raw$day)) raw <- raw[raw$day == 21, ]
+        raw <- aggregate(yield ~ {" + ".join(plot)}, raw, mean)
+        raw[-ncol(raw)] <- lapply(raw[-ncol(raw)], function(labels) factor(labels, unique(labels)))
+        fit <- lm(yield ~ {terms}{" + block:water" * ("main_plot" in flags)}, raw)
+        print(as.data.frame(emmeans(fit, ~ {factors}, nesting = NULL)))
+        print(data.frame(ms = sigma(fit)^2, df = df.residual(fit)))
+    """
+    *printed, theirs, error = in_r(study, own)
+    ours = study.to_dict()["responses"][-1]["comparison"]
+    labels = theirs[np.atleast_1d(flags["group"])].agg(" × ".join, axis=1)
+    assert {one["name"]: one["mean"] for one in ours["groups"]} == pytest.approx(
+        dict(zip(labels, theirs.emmean, strict=True))
+    )
+    row = next(one for one in ours["anova"] if one["name"] == "error")
+    assert (row["ms"], row["df"]) == pytest.approx((error.ms[0], error.df[0]))
+    lettered = [one for one in printed if "R_letters" in one]
+    assert lettered
+    for one in lettered:
+        for figure in ("mean", "lower", "upper"):
+            assert_agree(one, len(one), figure)
+    for one in (one for one in printed if "pair" in one):
+        assert one.cbcore_P.tolist() == pytest.approx(one.R_P.tolist(), abs=2e-3)

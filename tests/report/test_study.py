@@ -72,11 +72,13 @@ def test_the_page_terminal_report_and_workbook_hold_the_same(source):
     }
     outputs = {name: squeezed(text) for name, text in outputs.items()}
     assert all(squeezed(study.answer) in text for text in outputs.values())
-    assert json.loads(study.to_json())["answer"] == study.answer
+    assert json.loads(study.to_json())["answer"] == study.own_answer
 
     for part, within in flattened(study.sections()):
         # The pages show the reading and EM in ways of their own, and have no paragraph of methods.
-        folds = {"page": any(section.key in ("reading", "em", "methods") for section in within)}
+        # They show a further response only once it is chosen.
+        folds = {"page": any(section.key in ("reading", "em", "methods", "response") for section in within)}
+        folds["page"] |= getattr(part, "text", "").startswith("The correlated binomial was fitted to '")
         folds["terminal"] = not terminal.is_shown(part, within)
         if isinstance(part, Sheet):
             header, *rows = tables.pop(0)
@@ -87,7 +89,7 @@ def test_the_page_terminal_report_and_workbook_hold_the_same(source):
             }
             said = "".join(str(cell) for row in part.rows for cell in row)
         elif isinstance(part, Finding | Text | Note):
-            said = "".join(part.sentences) if isinstance(part, Finding) else part.text
+            said = part.text
         else:
             continue
         assert [name for name, text in outputs.items() if not folds.get(name) and squeezed(said) not in text] == [], (

@@ -26,6 +26,8 @@ from tests.trials import TRIALS, command
 SAMPLES = {
     "keep": {"a b": ("1", "-2"), "c": ("x=y",)},
     "edits": {(3, "dead"): "4"},
+    "out_of": {"a": "b"},
+    "good_for": {"a=b": "lower", "c": "higher"},
     "plan": {"n": 50.0},
     "unused": frozenset({"block"}),
     "accepted": frozenset({"rep"}),

@@ -24,7 +24,7 @@ def read_amounts(table: Table, name: str, decimal: str | None) -> tuple[Floats, 
         elif decimal is None:
             evident = frozenset(filter(None, map(numerals.decimal_mark, texts)))
             decimal, note = chosen_mark(table, possible_marks(table, evident), doubtful, [name])
-            notes = (note,)
+            notes = () if decimal == numerals.doubtful_mark(doubtful) else (note,)
     values = np.array([numerals.number(text, decimal or ".") for text in texts], dtype=float)
     bad = (~(np.abs(values) < _LARGEST) & ~np.array(list(map(is_missing, texts))))[codes] & table.in_use
     if bad.any():

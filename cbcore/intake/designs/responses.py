@@ -15,9 +15,10 @@ from cbcore.intake.dataset import Dataset, Response
 from cbcore.intake.designs.assembly import assemble
 from cbcore.intake.designs.visits import carried
 from cbcore.intake.guessing.profile import profiles
-from cbcore.intake.meaning.column_names import says_percent
+from cbcore.intake.meaning.column_names import Kind, says_percent
 from cbcore.intake.question import Question
 from cbcore.intake.table import Table, strings, unique_name
+from cbcore.intake.tidy_responses import frame_of_responses
 from cbcore.model.arrays import Bools, Floats, Ints
 from cbcore.spec.spec import EACH_LAST, EVERY_ROLE, VALUE_ROLES, Spec
 from cbcore.text import counted, listed, quoted
@@ -62,7 +63,10 @@ def with_responses(leading: Dataset, counts: Counts) -> Dataset:
     notes = dict.fromkeys(note for one in responses for note in one.notes if note not in leading.notes)
     used = np.unique(np.concatenate([counts.rows, *(one.rows for one in responses)]))
     return replace(
-        leading, responses=tuple(responses), notes=(*leading.notes, *notes), every_unit=lambda: reader.units(used)
+        leading,
+        responses=tuple(responses),
+        notes=(*leading.notes, *notes),
+        frame_of_responses=lambda whole: frame_of_responses(whole, *reader.units(used)),
     )
 
 
@@ -73,7 +77,8 @@ class _Reader:
         assert evidence is not None
         self.asked = evidence.asked
         labels = tuple(dict.fromkeys((*roles.identifiers, *evidence.keys)))
-        rest = tuple(name for name in table.columns if name not in (*roles.labels, *labels))
+        of_units = evidence.units.of_kind(Kind.UNIT, Kind.POSITION)  # which give the units their noun
+        rest = tuple(name for name in table.columns if name not in (*roles.labels, *labels, *of_units))
         # The design alone, with nothing left to a guess. A response may lack the control, so that comes afterwards.
         design = Spec(**{name: value for name, value in roles.chosen().items() if name not in _OF_COUNTS})
         self.roles = replace(
@@ -132,8 +137,9 @@ class _Reader:
                 dataset = self.units(rows, good, EACH_LAST)[0].with_design(date=None, date_phrase="")
             if dataset.design.date in (None, EACH_LAST):
                 values = carried(over_dates)[:, -1]
-        units = replace(dataset.with_design(dates=()), series=None, evidence=None)
-        return Response(name, units, rows, (*notes, *self._lacking(name, self.table.in_use, rows)), values, means)
+        dataset = dataset.with_design(dates=(), words=replace(self.leading.words, outcome=""))
+        units = replace(dataset, roles=replace(dataset.roles, count=name), series=None, evidence=None, amounts=values)
+        return Response(name, units, rows, (*notes, *self._lacking(name, self.table.in_use, rows)), means)
 
     def units(self, rows: Ints, good: str | None = None, at: str | None = None) -> tuple[Dataset, Ints]:
         """The design of some rows, with nothing counted; and for each row, the first of those that it is added to."""

@@ -50,7 +50,11 @@ def guess_count(pool: Candidates) -> None:
         values = [c for c in pool.free() if c.is_value and not (c.kind in DESIGN_KINDS and c.is_numbering)]
         choices = found or [c for c in values if c.may_be_counted or c in _shares(pool)] or values
         whole = _parts_of_n(pool)
-        further = [each_of_them(found)] if found[1:] and not whole and pool.table.has_header else []
+        further = (
+            [each_of_them(found)]
+            if found[1:] and pool.table.has_header and not (whole or _are_opposites(found))
+            else []
+        )
         pool.ask("the counts", "count", choices, _advice(pool, found), [*whole, *_other_readings(pool, found)], further)
     pool.assign("count", found[0].name)
 
@@ -102,6 +106,10 @@ def _other_readings(pool: Candidates, found: list[Profile]) -> list[Answer]:
     return stack_answers(pool, in_order) if len(in_order) > 1 and not says_what else []
 
 
+def _are_opposites(found: list[Profile]) -> bool:
+    return len(found) == 2 and any(is_dead(c.name) for c in found) and any(is_alive(c.name) for c in found)
+
+
 def _advice(pool: Candidates, found: list[Profile]) -> str:
     if not pool.table.has_header:
         return "If every number is a count, put them all on one line."
@@ -109,7 +117,7 @@ def _advice(pool: Candidates, found: list[Profile]) -> str:
         return f"If {quoted(shares[0].name)} holds proportions or percentages, they can be turned into counts of n."
     if len(pool.table) <= _SIDEWAYS_ROWS and len(pool.columns) >= _SIDEWAYS_COLUMNS:
         return "If the table runs sideways, turn it so that each unit has a row."
-    if len(found) == 2 and any(is_dead(c.name) for c in found) and any(is_alive(c.name) for c in found):
+    if _are_opposites(found):
         return "The other is then part of n."
     if len(found or pool.numeric(Kind.TREATMENT, Kind.BLOCK)) > 1:
         return "Each may also be a response, a treatment or a replicate."

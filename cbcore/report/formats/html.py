@@ -32,9 +32,10 @@ def report(study: Study) -> str:
         *_heading(study),
         *(_tag("p", f"Doubt about the reading: {doubt}", "verdict warns") for doubt in study.open_doubts),
     ]
-    first = study.leading.key if study.leading else "model"
-    for part in study.sections():
-        if isinstance(part, Section) and part.key != first and not part.folded:
+    parts = list(study.sections())
+    first = next(part for part in parts if isinstance(part, Section))
+    for part in parts:
+        if isinstance(part, Section) and part is not first and not part.folded:
             body.append(_tag("h2", part.title))
         body += _rendered([part])
     body.append(_tag("footer", f"cbcore {__version__}, seed {study.analysis.seed}"))
@@ -54,7 +55,10 @@ def paper_tables(study: Study, compared: Compared) -> str:
 
 def notebook_view(study: Study) -> str:
     """The answer and the leading table, with their cautions."""
-    lines = [_tag("p", f"{study.name}: {study.dataset.design.description}"), _tag("strong", study.answer)]
+    lines = [
+        _tag("p", f"{study.name}: {study.dataset.design.description}"),
+        *(f"<p>{_tag('strong', line)}</p>" for line in study.answer.split("\n")),
+    ]
     lines += [_table(table.first(_MOST_NOTEBOOK_ROWS)) for table in study.leading_tables()]
     return "".join([*lines, *(_tag("p", one) for one in (*study.cautions, *study.dataset.remarks()))])
 
@@ -74,7 +78,7 @@ def _rendered(parts: Iterable[Part]) -> Iterator[str]:
 def _part(part: Part) -> str:
     match part:
         case Finding():
-            return _tag("p", " ".join(part.sentences), "verdict warns" if part.warns else "verdict")
+            return _tag("p", part.text, "verdict warns" if part.warns else "verdict")
         case Prose():
             return _tag("p", part.text, "" if isinstance(part, Text) else "quiet")
         case Sheet():
@@ -93,8 +97,9 @@ def _tag(name: str, content: str, style: str = "") -> str:
 
 def _table(sheet: Sheet) -> str:
     head = "".join(_tag("th", name) for name in sheet.columns)
-    rows = "".join(f"<tr>{''.join(map(_cell, row))}</tr>" for row in sheet.rows)
-    table = f"<table>{_tag('caption', sheet.title)}<thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table>"
+    rows, body = [f"<tr>{''.join(map(_cell, row))}</tr>" for row in sheet.rows], len(sheet.rows) - sheet.summary_rows
+    bodies = "".join(f"<tbody>{''.join(some)}</tbody>" for some in (rows[:body], rows[body:]) if some)
+    table = f"<table>{_tag('caption', sheet.title)}<thead><tr>{head}</tr></thead>{bodies}</table>"
     return table + (_tag("p", sheet.foot, "quiet") if sheet.foot else "")
 
 

@@ -120,6 +120,8 @@ def classical(data: RData, plots: Plots, outcome: Outcome, most_paired: int) -> 
     if plots.is_arcsine:
         yield "plots$response <- asin(sqrt(plots$y / plots$n)) * 180 / pi"
         yield "back <- function(degrees) sin(pmin(pmax(degrees, 0), 90) * pi / 180)^2"
+    elif data.is_measured:
+        yield "plots$response <- plots$y / plots$n  # the mean of any subsamples\nback <- identity"
     else:
         yield "plots$response <- plots$y / plots$n\nback <- function(share) pmin(pmax(share, 0), 1)"
     yield from _split_plot(data, plots, terms, *main_plots) if main_plots else _one_error(plots, terms, group, blocks)

@@ -3,6 +3,7 @@
 import re
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from math import isfinite, isnan
 from typing import Any
 
@@ -70,7 +71,7 @@ class RData:
     """The table as read, under names that R's formulas accept. The count is y, and its n is n."""
 
     def __init__(self, dataset: Dataset) -> None:
-        frame, series = dataset.to_frame(), dataset.series
+        frame, series = replace(dataset, responses=()).to_frame(), dataset.series
         self.design = series.design if series else dataset.design
         self.unit, self.date = np.nonzero(series.scored if series else np.ones((len(frame), 1)))  # of each row
         # Of the units, at each one's last count. One that was lost has none.
@@ -85,6 +86,9 @@ class RData:
             cells = frame[heading].tolist()
             self.names[heading], self.tagged[tags[0]] = name, name
             self.columns[name] = _covariate(cells) if tags[0] == UNUSED else cells
+        self.is_measured = dataset.amounts is not None
+        if dataset.amounts is not None:
+            self.columns |= {"y": dataset.amounts.tolist(), "n": [1] * len(frame)}
 
     def _free_name(self, heading: str, tag: str) -> str:
         name = re.sub(r"[^a-z0-9]+", "_", text.folded(heading)).strip("_")[:30]
@@ -114,10 +118,10 @@ class RData:
     def plots(self, kept: Sequence[str]) -> str:
         """Code that makes `plots`, with a row for each independent replicate and the columns `kept`."""
         design, rows = self.design, "d"
-        if design.date == EACH_LAST:
+        if design.dates and design.date == EACH_LAST:
             last = np.bincount(self.unit).cumsum()[self.is_analysed]
             rows = f"droplevels(d[{vector(last.tolist())}, ])  # each unit's last count"
-        elif design.date is not None:
+        elif design.dates and design.date:
             rows = f"droplevels(d[d${self.tagged['date']} == {string(design.date)}, ])  # the date analysed"
         elif design.weights is not None:
             rows = f"d[rep(seq_len(nrow(d)), d${self.tagged['frequency']}), ]  # a row for each unit"
@@ -132,10 +136,11 @@ class RData:
         return filter(None, (*design.treatments, *blocks, *design.sites, *design.plot_labels))
 
     def code(self) -> str:
+        numbers = "The measurement is y, and n is 1." if self.is_measured else "The count is y, out of n."
         renamed = [f"#   {name} is {string(heading)}\n" for heading, name in self.names.items() if name != heading]
         return (
             f"# The data as read, with a row for each unit{' and date' if self.design.dates else ''}. "
-            f"The count is y, out of n.\n{''.join(renamed)}d <- {data_frame(self.columns)}\n"
+            f"{numbers}\n{''.join(renamed)}d <- {data_frame(self.columns)}\n"
             "d[] <- lapply(d, function(column) if (is.character(column)) factor(column, unique(column)) else column)"
         )
 

@@ -82,26 +82,37 @@ ed50_of <- function(rows, natural = FALSE, ceiling = FALSE, falls = FALSE) {
 
 
 def r_script(study: Study) -> str:
-    data, results = RData(study.dataset), dict(study.results())
-    if study.leading is DOSE_RESPONSE:
-        parts = [*_doses(data, results[DOSE_RESPONSE])]
-    elif study.leading is COMPARISON:
-        parts = [*_groups(data, results[COMPARISON].plots, results[COMPARISON].outcome)]
-        parts += (
-            [*_areas(data, results[PROGRESS]), *_mean_times(data, results[PROGRESS])] if PROGRESS in results else []
-        )
-    else:
-        parts = [*_overall(data, study)]
-    is_check = study.leading is COMPARISON and results[COMPARISON].outcome.method in CLASSICAL
+    """Each response has a part of its own, with its own data."""
+    responses = study.responses
+    parts = []
+    for name, one in responses.items():
+        parts += [heading(f"==== {name} ====")] if len(responses) > 1 else []
+        parts += _response(one)
+    is_check = study.leading is COMPARISON and study.result(COMPARISON).outcome.method in CLASSICAL
     about = [
         f"{'A check' if is_check else 'A second opinion'} from R on {study.name}, written by cbcore {__version__}.",
-        f"cbcore's answer: {study.answer}",
+        *f"cbcore's answer: {study.answer}".split("\n"),
         *study.not_run.values(),
         *(f"Doubt: {doubt}" for doubt in study.open_doubts),
         "It needs one package: install.packages('emmeans')",
     ]
     setup = f"library(emmeans)\noptions(width = 140)\nlevel <- {study.spec.level}"
-    return "\n\n".join(["\n".join(map(comment, about)), setup, data.code(), *parts]) + "\n"
+    return "\n\n".join(["\n".join(map(comment, about)), setup, *parts]) + "\n"
+
+
+def _response(study: Study) -> list[str]:
+    data, results = RData(study.dataset), dict(study.results())
+    if study.leading is DOSE_RESPONSE:
+        parts = [*_doses(data, results[DOSE_RESPONSE])]
+    elif study.leading is COMPARISON:
+        parts = [*_groups(data, results[COMPARISON].plots, results[COMPARISON].outcome)]
+        if PROGRESS in results:
+            parts += [*_areas(data, results[PROGRESS]), *_mean_times(data, results[PROGRESS])]
+    elif study.is_measured:
+        parts = [data.plots(()), f"{heading('The mean')}\nprint(t.test(plots$y / plots$n, conf.level = level))"]
+    else:
+        parts = [*_overall(data, study)]
+    return [data.code(), *parts]
 
 
 def _ours(keys: Mapping[str, Sequence[str]], means: Sequence[Mean]) -> str:

@@ -30,11 +30,11 @@ def is_shown(part: Part, within: tuple[Section, ...]) -> bool:
 
 def _block(part: Part, within: tuple[Section, ...]) -> str:
     if not isinstance(part, Sheet):
-        said = " ".join(part.sentences) if isinstance(part, Finding) else getattr(part, "text", "")
-        return textwrap.fill(text.printable(said), _WIDTH)
+        lines = part.lines if isinstance(part, Finding) else [getattr(part, "text", "")]
+        return "\n".join(textwrap.fill(text.printable(line), _WIDTH) for line in lines)
     if len(part.rows) > _MOST_FOLDED_ROWS and any(section.folded for section in within):
         return f"{text.printable(part.title)}: {len(part.rows):,} rows, which --json gives."
     rows = [[text.printable(str(cell)) for cell in row] for row in (part.columns, *part.rows)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
-    return "\n".join([text.printable(part.title), *lines, *textwrap.wrap(text.printable(part.foot), _WIDTH)])
+    aligned = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+    return "\n".join([text.printable(part.title), *aligned, *textwrap.wrap(text.printable(part.foot), _WIDTH)])

@@ -43,7 +43,7 @@ def _tables(study: Study) -> Iterator[_Table]:
         prefix = joined(*(f"{section.prefix}:" for section in within if section.prefix))
         for part in parts:
             if isinstance(part, Finding):
-                said += [(about, sentence) for sentence in part.sentences]
+                said += [(about, sentence) for sentence in (part.lines if part.about else part.sentences)]
             elif isinstance(part, Text):
                 said.append((about, part.text))
             elif isinstance(part, Sheet) and part.foot:
@@ -132,7 +132,7 @@ def to_xlsx(study: Study) -> bytes:
     with Workbook(file, {"in_memory": True}) as book:
         writer, front, summary = _Book(book), book.add_worksheet("Answer"), book.add_worksheet(_SUMMARY)
         front.write_string(0, 0, study.title, writer.style(bold=True, font_size=14))
-        line = writer.prose(front, writer.prose(front, 1, [design.description]), [study.answer], bold=True)
+        line = writer.prose(front, writer.prose(front, 1, [design.description]), study.answer.split("\n"), bold=True)
         cautions = [*study.cautions, *(f"Doubt about the reading: {doubt}" for doubt in study.open_doubts)]
         cautions += [] if has_pairs else [_NO_PAIRS]
         line = writer.prose(front, line, cautions) if cautions else line

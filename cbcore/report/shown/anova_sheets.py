@@ -15,7 +15,7 @@ TESTS = {
     "scott-knott": "the Scott-Knott test",
     "exact": "an exact permutation test",
 }
-_CRITICAL = {"tukey": "HSD", "lsd": "LSD"}
+CRITICAL = {"tukey": "HSD", "lsd": "LSD"}
 
 
 def is_arcsine(compared: Compared) -> bool:
@@ -28,12 +28,24 @@ def letters_test(compared: Compared) -> str:
     return f"Letters by {TESTS[compared.outcome.method]}{scale}, at {text.level(1 - compared.plots.level)}."
 
 
+def against_letters(compared: Compared) -> str | None:
+    """Why the letters and the test against the control disagree, where they do."""
+    outcome = compared.outcome
+    apart = {frozenset((pair.first, pair.second)) for pair in outcome.groups.pairs if pair.differs}
+    differ = {one.differs for one in outcome.versus_control if one.differs != ({one.name, one.control} in apart)}
+    if True in differ:
+        return "Dunnett's test makes fewer comparisons, so one that differs from the control may share its letter."
+    return (
+        "Dunnett's test is stricter, so one may lack the control's letter yet not differ from it." if differ else None
+    )
+
+
 def letters_foot(compared: Compared, families: list[Family]) -> str:
     """With the HSD or LSD, if the families of one table share it."""
     sizes = {_difference(compared, family.critical_difference) for family in families}
     if len(sizes) > 1 or isnan(families[0].critical_difference):
         return letters_test(compared)
-    return f"{letters_test(compared)} {_CRITICAL[compared.outcome.method]} = {sizes.pop()}."
+    return f"{letters_test(compared)} {CRITICAL[compared.outcome.method]} = {sizes.pop()}."
 
 
 def _difference(compared: Compared, size: float) -> str:
@@ -68,7 +80,7 @@ def precision(compared: Compared, table: AnovaTable) -> Sheet:
     cells = {
         "CV": Rounded(table.cv, text.percent(table.cv, 1)),
         "Standard error of a mean": significant(table.standard_error),
-        _CRITICAL.get(compared.outcome.method, ""): significant(table.critical_difference),
+        CRITICAL.get(compared.outcome.method, ""): significant(table.critical_difference),
     }
     known = {name: cell for name, cell in cells.items() if cell.shown not in ("", text.NOT_AVAILABLE)}
     foot = "For the mean of one combination of the factors." if compared.outcome.families and len(known) > 1 else ""

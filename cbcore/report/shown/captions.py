@@ -7,7 +7,7 @@ from cbcore.charts.curves import MOST_CURVES
 from cbcore.inference.each_unit import MOST_DRAWN
 from cbcore.inference.fitted import Fitted
 from cbcore.inference.verdict import ALPHA, Kind, better_model
-from cbcore.report.shown.anova_sheets import is_arcsine, letters_test
+from cbcore.report.shown.anova_sheets import against_letters, is_arcsine, letters_test
 from cbcore.studies.comparison.factorial import tested_factors
 from cbcore.studies.comparison.outcome import Compared
 from cbcore.text import Words, percent, quoted, share_within, span
@@ -182,9 +182,7 @@ def _some_curves(curves: int) -> str:
 
 def control(compared: Compared) -> str:
     outcome, found = compared.outcome, ["By Dunnett's test, whose risk and intervals cover all the treatments at once."]
-    apart = {frozenset((pair.first, pair.second)) for pair in outcome.groups.pairs if pair.differs}
-    if any(one.differs and {one.name, one.control} not in apart for one in outcome.versus_control):
-        found.append("This test makes fewer comparisons than the letters do, so it finds differences that they miss.")
+    found += filter(None, [against_letters(compared)])
     if outcome.good:
         bad = "failures" if outcome.good == "higher" else "affected proportion"
         found.append(

@@ -15,12 +15,12 @@ MOST_GROUP_CHARTS = 12
 _MOST_FITS = 100  # with more, a page fits only the groups that are chosen
 
 
-def comparison(compared: Compared) -> Iterator[Part]:
+def comparison(compared: Compared, fits_cb: bool = True) -> Iterator[Part]:
     yield from answered(compared.answer, compared.sentences, warns=bool(compared.outcome.reason))
-    yield from tables(compared)
+    yield from tables(compared, fits_cb)
 
 
-def tables(compared: Compared) -> Iterator[Section]:
+def tables(compared: Compared, fits_cb: bool = True) -> Iterator[Section]:
     outcome = compared.outcome
     if compared.plots.is_empty:
         return
@@ -33,7 +33,7 @@ def tables(compared: Compared) -> Iterator[Section]:
         yield Section("control", "Against the control", partial(_control, compared))
     if outcome.groups.pairs:
         yield Section("pairs", "Pairs", partial(_pairs, compared), folded=True)
-    if isinstance(compared, Comparison):
+    if isinstance(compared, Comparison) and fits_cb:
         yield Section("fits", "CB fit by group", partial(_fits, compared), folded=True)
 
 

@@ -4,8 +4,10 @@ from dataclasses import replace
 from math import isnan, nan
 
 from cbcore import text
+from cbcore.design.design import Design
 from cbcore.model.arrays import Interval
-from cbcore.report.shown.anova_sheets import letters_foot
+from cbcore.report.shown.anova_sheets import against_letters, letters_foot
+from cbcore.report.shown.parts import joined
 from cbcore.report.shown.sheet import (
     Cell,
     LazyRows,
@@ -24,7 +26,7 @@ from cbcore.studies.comparison import Comparison, Group
 from cbcore.studies.comparison.control import VersusControl
 from cbcore.studies.comparison.outcome import Compared, Family, Mean, Measure
 from cbcore.studies.comparison.pairwise import Pair
-from cbcore.studies.comparison.ranking import has_order, ranked
+from cbcore.studies.comparison.ranking import in_order, shown_order
 
 
 def _mean(one: Mean, measure: Measure) -> tuple[Rounded, Rounded]:
@@ -77,13 +79,21 @@ def _means(compared: Compared) -> Sheet:
     width = 5 if outcome.groups.pairs else 4
     saved = Sheet("Groups", columns[:width], [row[:width] for row in rows])
     nouns = plots.design.group_noun, plots.design.words.plots
-    shown = [_shortened(saved.rows[at], compared) for at in ranked(outcome.groups.means, has_order(plots.design))]
+    shown = [_shortened(saved.rows[at], compared) for at in shown_order(plots.design, outcome.groups.means)]
     sheet = Sheet("Groups", (*map(str.capitalize, nouns), *columns[2:width]), shown, saved)
-    return replace(sheet, has_letters=True, foot=letters_foot(compared, [outcome.groups])) if width == 5 else sheet
+    if not outcome.groups.pairs:
+        return sheet
+    return replace(
+        sheet, has_letters=True, foot=joined(letters_foot(compared, [outcome.groups]), against_letters(compared))
+    )
 
 
 def _shortened(row: Row, compared: Compared) -> Row:
     return compared.plots.design.short_names.get(str(row[0]), row[0]), *row[1:]
+
+
+def means_in_order(family: Family, design: Design) -> list[Mean]:
+    return [family.means[at] for at in in_order(design, family.factor, [one.name for one in family.means])]
 
 
 def families(compared: Compared, by_site: bool = False) -> list[Sheet]:
@@ -93,7 +103,9 @@ def families(compared: Compared, by_site: bool = False) -> list[Sheet]:
     for factor in dict.fromkeys(family.factor for family in found):
         own = [family for family in found if family.factor == factor]
         rows: list[tuple[Cell, ...]] = [
-            (family.within, one.name, *_mean(one, plots.measure), one.letters) for family in own for one in family.means
+            (family.within, one.name, *_mean(one, plots.measure), one.letters)
+            for family in own
+            for one in means_in_order(family, plots.design)
         ]
         columns = ("Within", "Level", "Mean", f"{text.level(plots.level)} interval", "Letters")
         skip = 0 if own[0].within else 1
@@ -112,7 +124,7 @@ def terms(compared: Compared) -> Sheet:
             whole(term.df[0]),
             whole(term.df[1]),
             p_value(term.p_value),
-            "Odds" if term.on_odds else compared.plots.measure.name.capitalize(),
+            "Odds" if term.on_odds else text.capitalised(compared.plots.measure.name),
             term.error.capitalize(),
         )
         for term in found
@@ -136,7 +148,9 @@ def _difference_columns(compared: Compared, of_pairs: bool = True) -> tuple[str,
 
 
 def _difference(pair: Pair | VersusControl, measure: Measure) -> tuple[Cell, ...]:
-    scale, places = (100, 1) if measure.is_share else (1, 2)
+    scale, places = (
+        (100, 1) if measure.is_share else (1, max(2, text.places_for((pair.interval[1] - pair.interval[0]) / 10)))
+    )
     size = number(scale * pair.difference, places)
     return size, _span(pair.interval, scale, places), p_value(pair.p_value), "Yes" if pair.differs else "No"
 
@@ -176,7 +190,7 @@ def versus_control(compared: Compared) -> Sheet:
     width = len(columns) if compared.outcome.good else -2
     saved = Sheet("Against the control", columns[:width], [row[:width] for row in rows])
     means = compared.outcome.groups.means
-    place = {means[at].name: place for place, at in enumerate(ranked(means, has_order(compared.plots.design)))}
+    place = {means[at].name: place for place, at in enumerate(shown_order(compared.plots.design, means))}
     shown = replace(
         saved, rows=[_shortened(row, compared) for row in sorted(saved.rows, key=lambda row: place[str(row[0])])]
     )

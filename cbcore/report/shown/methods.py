@@ -1,5 +1,6 @@
 """Paragraphs of methods for a paper, naming only what was done."""
 
+from collections.abc import Mapping
 from itertools import accumulate
 from math import isnan
 
@@ -131,6 +132,20 @@ def comparison_methods(compared: Compared) -> list[str]:
         scale = ", on the arcsine scale" if plots.measure.is_share else ""
         sentences.append(f"Treatments were also tested against their interaction with {design.site_noun}s{scale}.")
     return sentences
+
+
+def response_methods(responses: Mapping[str, list[str]]) -> list[str]:
+    """What each further response's own sentences add to those before, from the leading one's on."""
+    (_, leading), *further = responses.items()
+    said, added = " ".join(leading), []
+    for name, sentences in further:
+        if new := [sentence for sentence in sentences if sentence.removesuffix(".") not in said]:
+            said += " ".join(new)
+            added += [f"For {text.quoted(name)}, {new[0][0].lower()}{new[0][1:]}", *new[1:]]
+    return [
+        f"Each of the {len(responses)} responses was analysed by itself, with no allowance for their number.",
+        *added,
+    ]
 
 
 def _fixed_effects(design: Design) -> str:

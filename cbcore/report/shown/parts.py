@@ -15,6 +15,16 @@ class Finding:
     sentences: Sequence[str]
     warns: bool = False
     leads: bool = True
+    about: Sequence[str] = ()  # the response that each is about, if each has a line of its own
+
+    @property
+    def text(self) -> str:
+        return "\n".join(self.lines)
+
+    @property
+    def lines(self) -> list[str]:
+        named = [f"{name}: {sentence}" for name, sentence in zip(self.about, self.sentences, strict=False)]
+        return named or [" ".join(self.sentences)]
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,16 @@ class Rounded:
         return self.shown
 
 
+@dataclass(frozen=True)
+class Lettered(Rounded):
+    """A mean with its letters, which a spreadsheet gets in a column of their own."""
+
+    letters: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.shown} {self.letters}".rstrip()
+
+
 Cell = str | Rounded
 Row = tuple[Cell, ...]
 
@@ -50,6 +60,7 @@ class Sheet:
     about: str = ""  # for a list of files, where the title would not be enough
     has_letters: bool = False
     foot: str = ""  # goes under it in every output
+    summary_rows: int = 0  # the last few, which sum up the rest
 
     def without(self, *names: str) -> "Sheet":
         kept = [at for at, name in enumerate(self.columns) if name not in names]
@@ -58,18 +69,22 @@ class Sheet:
         )
 
     def first(self, most: int) -> "Sheet":
-        cut = f" (the first {most:,} of {len(self.rows):,})" if len(self.rows) > most else ""
-        return Sheet(self.title + cut, self.columns, self.rows[:most], has_letters=self.has_letters, foot=self.foot)
+        """With any rows that sum up."""
+        body = len(self.rows) - self.summary_rows
+        cut = f" (the first {most:,} of {body:,})" if body > most else ""
+        return replace(
+            self, title=self.title + cut, rows=[*self.rows[: min(most, body)], *self.rows[body:]], saved=None
+        )
 
     @property
     def file_name(self) -> str:
         return re.sub(r"\W+", "-", self.title.lower())
 
     def spread(self) -> tuple[list[str], list[list[Cell]]]:
-        """The heading and the rows, with an interval in two columns."""
+        """The heading and the rows, with an interval, or a mean and its letters, in two columns."""
         rows = self.rows[:]
-        paired = [any(_is_interval(row[i]) for row in rows) for i in range(len(self.columns))]
-        ends = [(", lower", ", upper") if pair else ("",) for pair in paired]
+        ends = [max((_ends(row[i]) for row in rows), key=len, default=("",)) for i in range(len(self.columns))]
+        paired = [len(own) > 1 for own in ends]
         header = [name + end for name, own in zip(self.columns, ends, strict=True) for end in own]
         return header, [[part for entry in zip(row, paired, strict=True) for part in _parts(*entry)] for row in rows]
 
@@ -92,14 +107,17 @@ class Sheet:
         return file.getvalue().encode("utf-8-sig")
 
 
-def _is_interval(cell: Cell) -> bool:
-    return isinstance(cell, Rounded) and isinstance(cell.value, tuple)
+def _ends(cell: Cell) -> tuple[str, ...]:
+    """Of the headings of the columns that it spreads over."""
+    if isinstance(cell, Lettered):
+        return "", ", letters"
+    return (", lower", ", upper") if isinstance(cell, Rounded) and isinstance(cell.value, tuple) else ("",)
 
 
 def _parts(cell: Cell, paired: bool) -> Sequence[Cell]:
-    if isinstance(cell, str):
-        return (cell, "") if paired else (cell,)
-    return [Rounded(end, cell.shown) for end in cell.value] if isinstance(cell.value, tuple) else (cell,)
+    if isinstance(cell, Rounded) and isinstance(cell.value, tuple):
+        return [Rounded(end, cell.shown) for end in cell.value]
+    return (cell, cell.letters if isinstance(cell, Lettered) else "") if paired else (cell,)
 
 
 def _field(value: str | float, decimal_comma: bool) -> str:

@@ -9,6 +9,8 @@ from cbcore.intake.dataset import Dataset
 from cbcore.report.shown import comparison_sections, curve_sections, methods
 from cbcore.report.shown.parts import Part
 from cbcore.studies.comparison import compare_trial
+from cbcore.studies.comparison.measurements import compare_measurement
+from cbcore.studies.comparison.outcome import Compared
 from cbcore.studies.dose_response import trial_dose_response
 from cbcore.studies.dose_response.curves import has_enough_doses
 from cbcore.studies.progress import Progress
@@ -29,9 +31,16 @@ class Topic:
 
 
 def _place_of_doses(dataset: Dataset) -> int | None:
-    if not dataset.design.doses:
+    if not dataset.design.doses or dataset.amounts is not None:
         return None
     return 0 if has_enough_doses(dataset.design) and dataset.roles.lead != "means" else 2
+
+
+def _comparison(dataset: Dataset, level: float) -> Compared:
+    roles = dataset.roles
+    if dataset.amounts is not None:
+        return compare_measurement(str(roles.count), dataset.amounts, dataset.design, level, roles.pairs)
+    return compare_trial(dataset.trial, level, roles.pairs, roles.transform)
 
 
 def _progress(dataset: Dataset, level: float) -> Progress:
@@ -54,7 +63,7 @@ COMPARISON = Topic(
     title="Groups",
     not_run="The groups were not compared.",
     place=lambda dataset: 1 if dataset.roles.groups else None,
-    run=lambda dataset, level: compare_trial(dataset.trial, level, dataset.roles.pairs, dataset.roles.transform),
+    run=_comparison,
     parts=comparison_sections.comparison,
     methods=methods.comparison_methods,
     to_dict=lambda comparison, pairs: partial(comparison.to_dict, pairs),

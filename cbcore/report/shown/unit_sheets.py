@@ -25,9 +25,9 @@ class OddUnit:
     expected: float  # the count that the other units lead one to expect
 
 
-def odd_units(analysis: Fitted, dataset: Dataset) -> tuple[list[OddUnit], list[str]]:
+def odd_units(analysis: Fitted, dataset: Dataset, fits_cb: bool = True) -> tuple[list[OddUnit], list[str]]:
     """The furthest out first, and sentences that name the first few."""
-    found, trial = outliers(analysis), dataset.trial
+    found, trial = outliers(analysis, fits_cb), dataset.trial
     if not found.is_odd.any():
         return [], []
     row = tally_rows(analysis.grouped, trial)

@@ -234,7 +234,8 @@ def compare_trial(
         )
         for one, units, rows, alone in zip(outcome.groups.means, trial.group_tallies(), replicates, own, strict=True)
     ]
-    notes = _layout_notes(trial.design, design) + _group_notes(groups, outcome, plots)
+    notes = [*_pooling_notes(trial.design, design), *design_notes(design)]
+    notes += [*_group_notes(groups, outcome, plots), *letter_notes(outcome, plots)]
     answer, sentences = in_words(outcome, plots)
     overall = outcome.f, outcome.df, outcome.p_value, outcome.groups.pairs
     return Comparison(
@@ -251,13 +252,17 @@ def compare_trial(
     )
 
 
-def _layout_notes(units: Design, plots: Design) -> list[str]:
+def _pooling_notes(units: Design, plots: Design) -> list[str]:
+    if units.plot is None:
+        return []
+    return [
+        f"Subsamples of one {plots.words.plot} are not independent, so {units.units:,} {units.words.units} were pooled "
+        f"into {plots.size:,} {plots.words.plots} for the comparison. The CB fits use the {units.words.units}."
+    ]
+
+
+def design_notes(plots: Design) -> list[str]:
     notes, words = [], plots.words
-    if units.plot is not None:
-        notes.append(
-            f"Subsamples of one {words.plot} are not independent, so {units.units:,} {units.words.units} were pooled "
-            f"into {plots.size:,} {words.plots} for the comparison. The CB fits use the {units.words.units}."
-        )
     blocks = "blocks" if plots.column is None else "rows and columns"
     if plots.blocks and np.bincount(plots.block).max() < len(plots.group):
         notes.append(f"No {plots.block_noun} holds every group, so the means are adjusted for {blocks}.")
@@ -296,12 +301,6 @@ def _group_notes(groups: list[Group], outcome: Outcome, plots: Plots) -> list[st
         )
     sizes = [group.analysis.sample.trials / group.plots for group in groups]
     is_classical = outcome.method in CLASSICAL
-    if outcome.method == "lsd" and len(groups) > 2:
-        notes.append(
-            f"The LSD's {text.level(1 - plots.level)} risk is for each pair, so among many some may differ by chance."
-        )
-    if outcome.method == "scott-knott" and len(groups) > 2:
-        notes.append("Scott-Knott gives each mean one letter, so it may part groups that do not truly differ.")
     if is_classical and max(sizes) > _UNEVEN * min(sizes):
         notes.append(
             f"Some groups have much larger {words.plots} than others, which can make the overall test too eager."
@@ -313,6 +312,17 @@ def _group_notes(groups: list[Group], outcome: Outcome, plots: Plots) -> list[st
         )
     if is_classical and any(group.mean in (0, 1) and 0 < group.proportion.estimate < 1 for group in groups):
         notes.append("Adjusting for blocks took a mean beyond 0% or 100%. It is shown at that limit.")
+    return notes
+
+
+def letter_notes(outcome: Outcome, plots: Plots) -> list[str]:
+    notes, groups = [], outcome.groups.means
+    if outcome.method == "lsd" and len(groups) > 2:
+        notes.append(
+            f"The LSD's {text.level(1 - plots.level)} risk is for each pair, so among many some may differ by chance."
+        )
+    if outcome.method == "scott-knott" and len(groups) > 2:
+        notes.append("Scott-Knott gives each mean one letter, so it may part groups that do not truly differ.")
     if outcome.groups.pairs and not groups[0].letters:
         notes.append("There are too many distinct sets of groups for letters: use the table of pairs.")
     return notes

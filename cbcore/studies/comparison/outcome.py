@@ -46,6 +46,7 @@ class Measure:
 
     name: str = "proportion"
     is_share: bool = True
+    least: float = 0.0  # below which no mean or interval can lie
 
     def places(self, mean: "Mean") -> int:
         """Of a figure that is not a share: three digits or more, and enough to show its interval's width."""
@@ -192,6 +193,10 @@ class Plots:
     def replicates(self) -> list[int]:
         return np.bincount(self.design.group.codes, self.design.w).astype(np.int64).tolist()
 
+    def pooled(self) -> "Plots":
+        """As one group."""
+        return replace(self, design=replace(self.design, treatments=(), doses=None, order={}))
+
     def take(self, rows: Ints) -> "Plots":
         scaled = self.scaled and Scaled(self.scaled.shares[rows], self.scaled.w[rows], self.scaled.size[rows])
         precision = None if self.precision is None else self.precision[rows]
@@ -231,7 +236,7 @@ class Plots:
         self, factor: str, within: str, names: list[str], values: Floats, intervals: list[Interval], found: Differences
     ) -> Family:
         pairs, letters = named_pairs(found, names, values, self.limit)
-        shown = np.column_stack([values, intervals]).clip(0, self.limit).tolist()
+        shown = np.column_stack([values, intervals]).clip(self.measure.least, self.limit).tolist()
         entries = zip(names, shown, letters or [""] * len(names), strict=True)
         return Family(factor, within, [Mean(name, row[0], (row[1], row[2]), own) for name, row, own in entries], pairs)
 
@@ -263,7 +268,8 @@ def own_means(plots: Plots) -> list[Mean]:
     df = np.where(sizes > 1, sizes - 1, nan)
     errors = np.sqrt(np.bincount(group.codes, w * (plots.values - means[group.codes]) ** 2) / df / sizes)
     rows = zip(group.levels, means.tolist(), (stdtrit(df, (1 + plots.level) / 2) * errors).tolist(), strict=True)
-    return [Mean(name or "All", mean, (max(mean - margin, 0.0), mean + margin)) for name, mean, margin in rows]
+    least = plots.measure.least
+    return [Mean(name or "All", mean, (max(mean - margin, least), mean + margin)) for name, mean, margin in rows]
 
 
 def compare_plots(plots: Plots, alone: list[Mean]) -> Outcome:

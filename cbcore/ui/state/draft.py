@@ -65,7 +65,7 @@ class Draft:
     @classmethod
     def of_example(cls, example: Example) -> "Draft":
         draft = cls.of(example.title, example.text, None)
-        return replace(draft, spec=Spec(n=example.n, checked=True), review=Review.DONE)
+        return replace(draft, spec=replace(example.roles, n=example.n, checked=True), review=Review.DONE)
 
     @property
     def example(self) -> Example | None:

@@ -21,7 +21,7 @@ class Results:
     _kept: Kept = field(default_factory=Kept)
 
     def kept(self, slot: str, settings: Hashable, compute: Callable[[], T]) -> T:
-        return self._kept(slot, settings, compute)
+        return self.counted.kept(slot, settings, compute)
 
     @property
     def spec(self) -> Spec:
@@ -33,8 +33,18 @@ class Results:
         return Study(self.draft.name, self.dataset, self.spec, example.credit if example else None, self._kept)
 
     @property
+    def response(self) -> Study:
+        """Of the one that is on show."""
+        return self.study.responses.get(str(self.spec.shown_response)) or self.study
+
+    @property
+    def counted(self) -> Study:
+        """Of the count that CB's views show: with a measurement on show, the leading one."""
+        return self.study if self.response.is_measured else self.response
+
+    @property
     def analysis(self) -> Analysis:
-        return self.study.analysis
+        return self.counted.analysis
 
     @property
     def shown(self) -> Fitted:
@@ -43,7 +53,7 @@ class Results:
     @property
     def group(self) -> int | None:
         """The one that the charts of the fit show."""
-        return self.spec.shown_group if self.spec.shown_group in range(len(self.dataset.design.group)) else None
+        return self.spec.shown_group if self.spec.shown_group in range(len(self.counted.dataset.design.group)) else None
 
     @property
     def course(self) -> Course:
