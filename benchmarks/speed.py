@@ -5,6 +5,7 @@ import timeit
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ from cbcore import analyse, compare, correlated_binomial, dose_response, fit, re
 from cbcore.intake.examples import SOYBEAN
 from cbcore.lessons.paper import SCENARIOS
 from cbcore.report.formats.html import report
+from cbcore.report.formats.word import to_docx
 from cbcore.report.formats.workbook import to_xlsx
 from cbcore.report.study import Study
 from cbcore.studies.comparison.ranges import all_pairs
@@ -119,6 +121,12 @@ def _responses() -> None:
         print(row(f"Ten responses / one, from the sheet to the {output}", 1000 * ten, 1000 * one, "ms", "≤ 5"))
 
 
+def _word() -> None:
+    path = Path(__file__).parents[1] / "docs/fungicide.csv"
+    word, page = seconds(lambda: to_docx(study(path)), lambda: report(study(path)))
+    print(row("Worked example to the Word file with its figure / to the report", 1000 * word, 1000 * page, "ms", "≤ 3"))
+
+
 def _workbook() -> None:
     """Timed once, since a study keeps its results."""
     totals = np.random.default_rng(1).multinomial(50, [0.08] * 10 + [0.2], 2000)[:, :10].cumsum(1)
@@ -180,6 +188,7 @@ def main() -> None:
         print(row(name, 1000 * top, 1000 * bottom, "ms", target))
     _trials()
     _responses()
+    _word()
     _workbook()
     extra = peak_bytes(lambda: fit(large, 6))
     print(row("Extra memory to fit 10,000,000 rows / their size", extra / 1e6, large.nbytes / 1e6, "MB", "≤ 2"))

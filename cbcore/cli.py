@@ -4,6 +4,7 @@ import argparse
 import io
 import os
 import sys
+import warnings
 from importlib.abc import MetaPathFinder
 from itertools import combinations
 from pathlib import Path
@@ -16,17 +17,20 @@ from cbcore.intake.reader import content_of, load
 from cbcore.intake.table import LineError
 from cbcore.launch import serve
 from cbcore.limits import MAX_PROJECT_BYTES
+from cbcore.report.files import FigureNote
 from cbcore.report.formats.terminal import plain_text
+from cbcore.report.print_figure import ENDINGS
 from cbcore.report.public import study_of
 from cbcore.spec.flags import BY_FLAG, given_flags
 from cbcore.spec.option import Option
 from cbcore.spec.project import ENDING
-from cbcore.text import quoted
+from cbcore.text import listed, quoted
 from cbcore.version import __version__
 
 # Each flag that writes a file, with its ending and what that holds.
 _OUTPUTS = {
     "report": (".html", "a self-contained HTML report"),
+    "word": (".docx", "the results, figure and methods to a Word file"),
     "workbook": (".xlsx", "every table to a workbook"),
     "r_script": (".R", "a script that repeats the analysis in R"),
     "save": (ENDING, "a project: the data and every choice, to open again"),
@@ -70,6 +74,9 @@ def build_parser() -> argparse.ArgumentParser:
     fit.add_argument("--no-pairs", action="store_true", help="Leave the lists of pairs out of the JSON.")
     for flag, (ending, holds) in _OUTPUTS.items():
         fit.add_argument(f"--{flag.replace('_', '-')}", type=Path, metavar=f"OUT{ending}", help=f"Write {holds}.")
+    fit.add_argument(
+        "--figure", type=Path, metavar="OUT.png", help="Write the figure for print: also .tiff, .pdf or .svg."
+    )
     return parser
 
 
@@ -123,17 +130,23 @@ def _check_distinct(targets: list[Path]) -> None:
 
 def _fit(options: argparse.Namespace) -> None:
     outputs = {ending: target for flag, (ending, _) in _OUTPUTS.items() if (target := getattr(options, flag))}
+    if options.figure:  # last, so that the rest are written even if it is declined
+        if options.figure.suffix.lower() not in ENDINGS:
+            raise DataError(f"A figure is saved as {listed(ENDINGS, last='or')}, not as {quoted(options.figure.name)}.")
+        outputs[options.figure.suffix] = options.figure
     _check_distinct(list(outputs.values()))
     path = None if options.file == "-" else Path(options.file)
     name, content = content_of(path) if path else ("Standard input", sys.stdin.buffer.read(MAX_PROJECT_BYTES + 1))
     flags = given_flags({flag: getattr(options, flag) for flag in (*BY_FLAG, "guess")})
     study = study_of(load(name, content, flags), flags, path)
-    for ending, target in outputs.items():
-        study.save(target, ending)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", FigureNote)
+        for ending, target in outputs.items():
+            study.save(target, ending)
     dataset = study.dataset
     design = [f"Design: {dataset.design.description}."] if dataset.roles.labels else []
     notes = [f"Read {dataset.roles.describe()}.", *design, *filter(None, [dataset.guessed_note]), *dataset.remarks()]
-    print(*notes, sep="\n", file=sys.stderr)
+    print(*notes, *(one.message for one in caught), sep="\n", file=sys.stderr)
     if options.json:
         study.write_json(sys.stdout, pairs=not options.no_pairs)
     print("" if options.json else plain_text(study), flush=True)

@@ -3,15 +3,18 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from os.path import commonprefix
 
 NOT_AVAILABLE = "–"
 # Where p and ρ stand alone side by side, they are too alike to tell apart.
 SYMBOLS = {"p": "p", "rho": "ρ (rho)"}
 _CELL_START = r'(?:^|[,;\t\r\n])[ "]*+'
 _FORMULA_SIGN = r"[=+\-@＝＋－＠]"
-_LONGEST_QUOTE = 60
+_LONGEST_QUOTE, _KEPT_END = 60, 20
+_WRITTEN_NUMBER = r"(?<![\w.])\d+(?:,\d{3})*(?:\.\d+)?(?!\.?\d)"  # but not a version, such as 0.3.0
 _ROUNDING = 1e-9  # a share this near 0 or 1 differs from it only by the error of arithmetic or of a search
 _HALF_UP = 1e-12  # so that 92.5% reads 93%, as in a spreadsheet
 
@@ -112,8 +115,37 @@ def unguarded(label: str) -> str:
 
 def quoted(text: str) -> str:
     """A user's text inside a one-line message."""
-    text = printable(text[: _LONGEST_QUOTE + 1])
-    return f"'{text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + '…'}'"
+    if len(text) > _LONGEST_QUOTE:  # long names often differ only at the end
+        text = f"{text[: _LONGEST_QUOTE - _KEPT_END]}…{text[-_KEPT_END:]}"
+    return f"'{printable(text)}'"
+
+
+def shortened(labels: Sequence[str], most: int) -> list[str]:
+    """Each cut to about `most` letters. Those that would then read alike keep the part in which they differ."""
+
+    def cut(label: str, length: int) -> str:
+        return label if len(label) <= length else label[: length - 1] + "…"
+
+    alike = defaultdict(set)
+    for label in labels:
+        alike[cut(label, most)].add(label)
+    found: dict[str, str] = {}
+    for short, twins in alike.items():
+        shared, head = commonprefix(list(twins)), most // 2  # noqa: RUF071
+        # From the start of the word in which they part, if that is near.
+        start = max(shared.rfind(" ") + 1, len(shared) - head // 2, head)
+        own = {label: f"{label[:head]}…{cut(label[start:], most - head)}" for label in twins}
+        found |= own if len(twins) > 1 else dict.fromkeys(twins, short)
+    times = Counter(found.values())
+    return [found[label] if times[found[label]] == 1 else label for label in labels]
+
+
+def with_decimal_commas(sentence: str, kept: Iterable[str] = ()) -> str:
+    """Thousands are then set off by a space. What is quoted stays as it is, and so does each label that is `kept`."""
+    labels = sorted((one for one in kept if re.search(r"\d[.,]\d", one) and not is_plain_number(one)), key=len)
+    patterns = [*map(re.escape, reversed(labels)), r"(?<!\w)'[^']*'(?!\w)", f"(?P<number>{_WRITTEN_NUMBER})"]
+    swapped = str.maketrans({",": "\u00a0", ".": ","})
+    return re.sub("|".join(patterns), lambda one: one[0].translate(swapped) if one["number"] else one[0], sentence)
 
 
 def listed(items: Iterable[str], most: int = 8, total: int | None = None, last: str = "and") -> str:
@@ -182,7 +214,7 @@ def share_within(value: float, interval: tuple[float, float], places: int = 3) -
 def number(value: float, places: int = 2) -> str:
     if not math.isfinite(value):
         return NOT_AVAILABLE
-    return f"{round(value, places) + 0.0:,.{places}f}".replace("-", "−")
+    return f"{round(value * (1 + _HALF_UP / 100), places) + 0.0:,.{places}f}".replace("-", "−")
 
 
 def places_for(step: float) -> int:

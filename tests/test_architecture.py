@@ -22,10 +22,10 @@ MAY_IMPORT = {
     "lessons": BASE | {"model", "design", "inference", "studies"},
     "spec": BASE | {"model"},
     "intake": BASE | {"model", "design", "spec", "pyarrow", "python_calamine", "pandas"},
-    "charts": BASE | {"model", "design", "inference", "studies", "lessons", "plotly"},
+    "charts": BASE | {"model", "design", "inference", "studies", "lessons", "plotly", "matplotlib", "PIL"},
     "report": BASE
     | {"model", "design", "inference", "studies", "lessons", "spec", "intake", "charts"}
-    | {"plotly", "xlsxwriter", "pandas"},
+    | {"plotly", "xlsxwriter", "pandas", "docx"},
     "ui": BASE | SHOWN | {"design", "launch", "pandas"},
     "cli": BASE | {"spec", "intake", "report", "launch"},
     "launch": set(),

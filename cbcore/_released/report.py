@@ -6,7 +6,10 @@ from typing import Any
 from cbcore.inference.analysis import Analysis
 from cbcore.intake.dataset import Dataset
 from cbcore.report.formats import html, terminal
+from cbcore.report.shown import comparison_sections
 from cbcore.report.shown import comparison_sheets as sheets
+from cbcore.report.shown.methods import comparison_methods, paragraphs
+from cbcore.report.shown.parts import Picture, Text, flattened
 from cbcore.report.shown.sheet import Sheet
 from cbcore.report.shown.topics import TOPICS, Topic
 from cbcore.report.study import Study
@@ -15,6 +18,13 @@ from cbcore.studies.comparison import Comparison
 from cbcore.studies.comparison.outcome import Compared
 from cbcore.studies.dose_response import DoseResponse
 from cbcore.studies.progress import Progress
+
+_PAPER_STYLE = """<style>
+body { font: 11pt Georgia, serif; max-width: 17cm; margin: 2cm auto }
+table { border-collapse: collapse; border-block: 1pt solid; margin: 1em 0; width: 100% }
+caption { text-align: left; font-weight: bold } th { border-bottom: .5pt solid }
+th, td { text-align: left; padding: 2pt 6pt }
+</style>"""
 
 
 @dataclass(frozen=True)
@@ -73,7 +83,15 @@ def to_html(findings: Findings) -> str:
 
 
 def tables_html(findings: Findings, compared: Compared) -> str:
-    return html.paper_tables(_study(findings), compared)
+    """With no script, so that a word processor opens it."""
+    study = _study(findings)
+    unfolded = (section for section in comparison_sections.tables(compared) if not section.folded)
+    parts = [part for part, _ in flattened(unfolded) if not isinstance(part, Picture)]
+    doubts = (f"Doubt about the reading: {doubt}" for doubt in study.open_doubts)
+    said = [" ".join(compared.sentences), *study._over_dates(), " ".join(study.odd_units[1]), *doubts]
+    body = [*html._heading(study), *html._rendered([*map(Text, filter(None, said)), *parts]), "<h2>Methods</h2>"]
+    body += html._rendered(map(Text, paragraphs(comparison_methods(compared))))
+    return f'<!doctype html><html lang="en"><meta charset="utf-8"><title>Tables</title>{_PAPER_STYLE}{"".join(body)}'
 
 
 def to_text(findings: Findings) -> str:

@@ -74,7 +74,7 @@ RETIRED = {
     "cbcore.report.findings": {"Findings": "cbcore.study"},
     "cbcore.report.formats.html": {
         "to_html": "cbcore.study(...).save",
-        "tables_html": "cbcore.report.formats.html.paper_tables",
+        "tables_html": "cbcore.report.formats.word.to_docx",
     },
     "cbcore.report.shown.methods": {"methods": "cbcore.study(...).methods"},
     "cbcore.report.formats.terminal": {"to_text": "cbcore.study(...).save"},

@@ -1,15 +1,16 @@
 """Groups side by side."""
 
-from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from cbcore import text
 from cbcore.charts.counts import frequency_chart
+from cbcore.charts.grid import grid_of
 from cbcore.charts.look import (
     ACCENT,
+    LONGEST_IN_LEGEND,
     OBSERVED,
     Chart,
     Spec,
@@ -20,15 +21,14 @@ from cbcore.charts.look import (
     group_line,
     labelled_axis,
     plain,
+    plain_labels,
     share_axis,
 )
 from cbcore.design.controls import CONTROL_WORDS
-from cbcore.design.factor import Factor, combined, first_rows
 from cbcore.model.arrays import Floats, Ints
 from cbcore.studies.comparison import Group
-from cbcore.studies.comparison.factorial import extra_group, tested_factors
 from cbcore.studies.comparison.outcome import Compared, Mean, Plots
-from cbcore.studies.comparison.ranking import in_order, is_ordered, ranked, shown_order
+from cbcore.studies.comparison.ranking import ranked, shown_order
 from cbcore.text import has_word
 
 MOST_GROUPS = 80  # more cannot be read, and a browser labours over their labels
@@ -112,7 +112,7 @@ def forest_chart(compared: Compared, compact: bool = False) -> Chart:
     described = (f"{one.name} {plots.measure.show_mean(one)}" for one in means)
     right = {"overlaying": "y", "side": "right", "tickfont": {"size": 12 if compact else 16, "weight": 700}}
     names = [plots.design.short_names.get(one.name, one.name) for one in means]
-    labels = [_label(name, group in controls) for group, name in zip(groups, names, strict=True)]
+    labels = [_label(name, group in controls) for group, name in zip(groups, plain_labels(names, 28), strict=True)]
     row = 48 if len(means) <= _MOST_ROOMY else 24
     return chart(
         "groups",
@@ -126,9 +126,7 @@ def forest_chart(compared: Compared, compact: bool = False) -> Chart:
 
 
 def _label(name: str, is_control: bool) -> str:
-    if not is_control:
-        return plain(name, 28)
-    return f"<b>{plain(name, 28)}{'' if has_word(CONTROL_WORDS, name) else ' (control)'}</b>"
+    return f"<b>{name}{'' if has_word(CONTROL_WORDS, name) else ' (control)'}</b>" if is_control else name
 
 
 def _short(letters: str) -> str:
@@ -136,52 +134,18 @@ def _short(letters: str) -> str:
 
 
 def interaction_chart(compared: Compared) -> Chart:
-    """The factor with the most levels runs along the axis, with a line for each combination of the rest."""
-    plots, means = compared.plots, compared.outcome.groups.means
-    first = first_rows(plots.design.group.codes)
-    *rest, along = sorted((factor.take(first) for factor in tested_factors(plots.design)), key=len)
-    line = combined(rest, first.size)
-    on_levels, on_lines, on_points = _letters(compared, along, line)
-    lines: dict[str, dict[str, Mean]] = {name: {} for name in line.levels}
-    for name, level, mean, letters in zip(line.labels(), along.labels(), means, on_points, strict=True):
-        lines[name][level] = replace(mean, letters=letters)
-    averages = np.bincount(along.codes, [one.mean for one in means]) / np.bincount(along.codes)
-    keeps_order = is_ordered(along.levels) or (plots.design.doses and plots.design.doses.name == along.name)
-    order = (
-        np.array(in_order(plots.design, along.name, along.levels))
-        if keeps_order or plots.design.order
-        else np.argsort(-averages, kind="stable")
-    )
-
-    values, group, _ = _sampled(plots, list(range(first.size)))
-    x = np.argsort(order)[along.codes[group]] + _shift(line.codes[group], len(line))
-    dots = []
-    for number, name in enumerate(line.levels):
-        own = line.codes[group] == number
+    plots, grid = compared.plots, grid_of(compared, _short)
+    along, line = grid.along, grid.line
+    values, group, _ = _sampled(plots, list(range(along.codes.size)))
+    places = np.array([grid.levels.index(level) for level in along.levels])
+    numbers = np.array([list(grid.lines).index(name) for name in line.levels])[line.codes[group]]
+    x, dots = places[along.codes[group]] + _shift(numbers, len(line)), []
+    for number, name in enumerate(grid.lines):
+        own = numbers == number
         faint = {"marker": {"color": group_colour(number), "size": 5}, "opacity": 0.45, "hoverinfo": "skip"}
         dots.append(group_line(number, name, x[own], values[own], mode="markers", showlegend=False, **faint))
-    levels = [along.levels[at] for at in order]
-    return _lines_chart("interaction", plots, along.name, levels, line.name, lines, _Marks(on_levels, on_lines, dots))
-
-
-def _letters(compared: Compared, along: Factor, line: Factor) -> tuple[dict[str, str], dict[str, str], list[str]]:
-    """For the levels on the axis, for the lines, and for each group's point, where capitals compare the lines."""
-    families, means = compared.outcome.families, compared.outcome.groups.means
-    if len(tested_factors(compared.plots.design)) > 2:
-        return {}, {}, [_short(one.letters) for one in means]
-    found: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
-    for family in families:
-        found[family.factor, family.within] = {one.name: _short(one.letters) for one in family.means}
-    if (extra := extra_group(compared.plots.design)) is not None:
-        # Its row bears one name in every family, whatever its level is called.
-        for family in (family for family in families if not family.within):
-            factor = along if family.factor == along.name else line
-            found[family.factor, ""].setdefault(factor.labels()[extra], family.means[-1].letters)
-    points = [
-        found[along.name, name].get(level, "") + found[line.name, level].get(name, "").upper()
-        for name, level in zip(line.labels(), along.labels(), strict=True)
-    ]
-    return found[along.name, ""], found[line.name, ""], points
+    marks = _Marks(grid.on_levels, grid.on_lines, dots)
+    return _lines_chart("interaction", plots, along.name, grid.levels, line.name, grid.lines, marks)
 
 
 def _shift(number: Any, lines: int) -> Any:
@@ -209,17 +173,19 @@ def _lines_chart(
     marks: _Marks | None = None,
 ) -> Chart:
     traces = list(marks.dots) if marks else []
+    short_names = text.shortened(list(lines), LONGEST_IN_LEGEND)
     for number, (label, own) in enumerate(lines.items()):
         means, shift = [own[level] for level in levels if level in own], _shift(number, len(lines))
         x, y = [place + shift for place, level in enumerate(levels) if level in own], [one.mean for one in means]
         bars = error_bars(y, [one.interval for one in means])
-        trace = group_line(number, label, x, y, error_y=bars, hovertemplate=f"%{{y:{_number(plots)}}}")
+        trace = group_line(number, short_names[number], x, y, error_y=bars, hovertemplate=f"%{{y:{_number(plots)}}}")
         if marks:
             trace["name"] += f" (<b>{marks.on_lines[label]}</b>)" if label in marks.on_lines else ""
             trace |= {"mode": "lines+markers+text", "text": [one.letters for one in means], "textposition": "top right"}
         traces.append(trace)
     on_levels = marks.on_levels if marks else {}
-    ticks = [plain(level, 20) + (f"<br>(<b>{on_levels[level]}</b>)" if level in on_levels else "") for level in levels]
+    letters = (f"<br>(<b>{on_levels[level]}</b>)" if level in on_levels else "" for level in levels)
+    ticks = [label + own for label, own in zip(plain_labels(levels, 20), letters, strict=True)]
     return chart(
         name,
         f"The mean and its interval at each level of {along}, with a line for each {by}.",

@@ -1,11 +1,13 @@
 """Response to dose, and progress over time."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from cbcore import text
 from cbcore.charts.look import (
+    LONGEST_IN_LEGEND,
     NEUTRAL,
     Chart,
     Spec,
@@ -15,6 +17,7 @@ from cbcore.charts.look import (
     group_line,
     labelled_axis,
     plain,
+    plain_labels,
     share_axis,
 )
 from cbcore.model.arrays import Floats
@@ -41,35 +44,65 @@ def _selection(ranked: list[int]) -> list[int]:
     return sorted({ranked[round(place)] for place in np.linspace(0, len(ranked) - 1, MOST_CURVES).tolist()})
 
 
-def dose_chart(result: DoseResponse) -> Chart:
+@dataclass(frozen=True, eq=False)
+class DoseAxis:
     """On a log scale, places are logs of the dose, so that the control can have one of its own beyond a break."""
-    tried = np.unique(np.concatenate([curve.data.dose for curve in result.curves]))
-    scale = result.curves[0].data.scale.name
-    doses = tried[tried > 0] if scale == "log" else tried
-    spots = _places(result.curves[0], doses)
-    gap = 0.18 * (max(np.ptp(spots), 0.5) if scale == "log" else np.ptp(spots))
-    control = spots[0] - 1.3 * gap
-    along = np.linspace(spots[0] - gap / 3, spots[-1] + gap / 3, 80)
-    traces = []
+
+    title: str
+    places: list[float]  # of the ticks
+    labels: list[str]
+    along: Floats  # where to draw a curve
+    control: float
+    broken_at: float | None
+
+    @classmethod
+    def of(cls, result: DoseResponse) -> "DoseAxis":
+        first = result.curves[0]
+        tried, is_log = np.unique(np.concatenate([one.data.dose for one in result.curves])), not first.data.scale.step
+        doses = tried[tried > 0] if is_log else tried
+        spots = places_of(first, doses)
+        gap = 0.18 * (max(np.ptp(spots), 0.5) if is_log else np.ptp(spots))
+        control, ticks = spots[0] - 1.3 * gap, doses
+        if spots.size > _MOST_TICKS or np.diff(spots).min(initial=np.inf) <= gap / 4:
+            ticks = _round_doses(spots) if is_log else np.linspace(spots[0], spots[-1], 6)
+        places, labels, broken_at = places_of(first, ticks).tolist(), list(map(text.significant, ticks.tolist())), None
+        if doses.size < tried.size:
+            places, labels, broken_at = [control, *places], ["Control", *labels], control + gap / 2
+        name = "Dose" if result.logs else result.dose
+        name = name if result.unit in name else f"{name} ({result.unit})"
+        along = np.linspace(spots[0] - gap / 3, spots[-1] + gap / 3, 80)
+        return cls(f"{name}, on a log scale" if is_log else name, places, labels, along, control, broken_at)
+
+    def of_units(self, curve: Curve) -> Floats:
+        data = curve.data
+        return np.where(data.treated, places_of(curve, np.where(data.treated, data.dose, 1)), self.control)
+
+    def band(self, curve: Curve, level: float) -> list[Floats]:
+        """The curve, and its lower and upper limits."""
+        assert curve.sigmoid is not None
+        doses = self.along if curve.data.scale.step else 10**self.along
+        return list(map(curve.as_counted, curve.sigmoid.band(doses, level)))
+
+
+def ed50_point(curve: Curve) -> tuple[float, float] | None:
+    """Its place on the axis and its height, if it lies among the doses tried."""
+    half = curve.ed(50)
+    if curve.reason or half.extrapolated:
+        return None
+    return float(places_of(curve, half.dose)), float(curve.as_counted(np.array([(1 + curve.natural) / 2]))[0])
+
+
+def dose_chart(result: DoseResponse) -> Chart:
+    axis, scale, traces = DoseAxis.of(result), result.curves[0].data.scale.name, []
     # Those without an ED50 go second, so that the lowest and the highest are drawn.
     known = sorted(
         (at for at, one in enumerate(result.curves) if not one.reason), key=lambda at: result.curves[at].ed50
     )
     by_ed50 = [*known[:1], *(at for at, one in enumerate(result.curves) if one.reason), *known[1:]]
+    names = text.shortened([curve.name for curve in result.curves], LONGEST_IN_LEGEND)
     for number, at in enumerate(_selection(by_ed50)):
-        traces += _dose_traces(result, number, result.curves[at], along, control)
-
-    ticks = doses
-    if spots.size > _MOST_TICKS or np.diff(spots).min(initial=np.inf) <= gap / 4:
-        ticks = _round_doses(spots) if scale == "log" else np.linspace(spots[0], spots[-1], 6)
-    places, labels, marks = _places(result.curves[0], ticks).tolist(), list(map(text.significant, ticks.tolist())), []
-    if doses.size < tried.size:
-        places, labels = [control, *places], ["Control", *labels]
-        marks = [
-            {"text": "//", "x": control + gap / 2, "y": 0, "yref": "paper", "yanchor": "middle", "showarrow": False}
-        ]
-    name = "Dose" if result.logs else result.dose
-    name = name if result.unit in name else f"{name} ({result.unit})"
+        traces += _dose_traces(result, number, names[at], result.curves[at], axis)
+    mark = {"text": "//", "x": axis.broken_at, "y": 0, "yref": "paper", "yanchor": "middle", "showarrow": False}
     return chart(
         "dose-response",
         f"Response against dose on a {scale} axis, with each {result.words.plot} as a point. "
@@ -78,13 +111,13 @@ def dose_chart(result: DoseResponse) -> Chart:
         400,
         legend_title=result.by if len(result.curves) > 1 else "",
         showlegend=len(result.curves) > 1,
-        annotations=marks,
-        xaxis=labelled_axis(plain(f"{name}, on a log scale" if scale == "log" else name, 70), places, labels),
+        annotations=[] if axis.broken_at is None else [mark],
+        xaxis=labelled_axis(plain(axis.title, 70), axis.places, axis.labels),
         yaxis=share_axis(result.words, **_SHARES),
     )
 
 
-def _places(curve: Curve, doses: Any) -> Floats:
+def places_of(curve: Curve, doses: Any) -> Floats:
     return np.asarray(doses) if curve.data.scale.step else np.log10(doses)
 
 
@@ -95,16 +128,16 @@ def _round_doses(logs: Floats) -> Floats:
     return ticks[(ticks >= 10 ** (logs[0] - 0.3)) & (ticks <= 10 ** (logs[-1] + 0.3))]
 
 
-def _dose_traces(result: DoseResponse, number: int, curve: Curve, along: Floats, control: float) -> list[Spec]:
-    data, name = curve.data, curve.name
+def _dose_traces(result: DoseResponse, number: int, name: str, curve: Curve, axis: DoseAxis) -> list[Spec]:
+    data, along = curve.data, axis.along
     shown = slice(None, None, 1 + data.dose.size * min(len(result.curves), MOST_CURVES) // _MOST_DOTS)
-    x = np.where(data.treated, _places(curve, np.where(data.treated, data.dose, 1)), control)[shown]
+    x = axis.of_units(curve)[shown]
     hover = {"customdata": data.dose[shown], "hovertemplate": "%{customdata}: %{y:.1%}"}
     dots = group_line(number, name, x, curve.as_counted(data.y / data.n)[shown], mode="markers", opacity=0.7, **hover)
     if curve.sigmoid is None:
         return [dots]
     quiet = {"mode": "lines", "showlegend": False, "hoverinfo": "skip"}
-    middle, low, high = map(curve.as_counted, curve.sigmoid.band(along if data.scale.step else 10**along, result.level))
+    middle, low, high = axis.band(curve, result.level)
     fill = {"fill": "toself", "fillcolor": _faint(number, 0.16), "line": {"width": 0}}
     band = group_line(number, name, np.r_[along, along[::-1]], np.r_[low, high[::-1]], **quiet | fill)
     traces = [band] if len(result.curves) <= _MOST_BANDS else []
@@ -112,23 +145,26 @@ def _dose_traces(result: DoseResponse, number: int, curve: Curve, along: Floats,
     if curve.levels_off:
         dashed = {"line": {"color": group_colour(number), "dash": "dash", "width": 1}}
         traces.append(group_line(number, name, along[[0, -1]], [curve.levels_off_at] * 2, **quiet | dashed))
-    half = curve.ed(50)
-    if not curve.reason and not half.extrapolated:
-        height = curve.as_counted(np.array([(1 + curve.natural) / 2]))[0]
+    if half := ed50_point(curve):
         drop = {"line": {"color": group_colour(number), "dash": "dot", "width": 1.5}}
-        traces.append(group_line(number, name, _places(curve, [half.dose] * 2), [0, height], **quiet | drop))
+        traces.append(group_line(number, name, [half[0]] * 2, [0, half[1]], **quiet | drop))
     return traces
+
+
+def time_title(progress: Progress) -> str:
+    series = progress.series
+    return "Date" if series.from_first_date else text.plural(series.time_unit or "date").capitalize()
 
 
 def progress_chart(progress: Progress) -> Chart:
     series, design = progress.series, progress.design
     times, group = series.times, design.group
     shown = np.arange(design.size) % (1 + design.size // _MOST_LINES) == 0
-    own_lines, means = [], []
+    own_lines, means, names = [], [], text.shortened(group.levels, LONGEST_IN_LEGEND)
     by_height = np.argsort([np.nansum(mean) for mean, *_ in progress.curves.values()]).tolist()
     for number, at in enumerate(_selection(by_height)):
-        name = group.levels[at]
-        rows, (mean, low, high) = progress.shares[shown & (group.codes == at)], progress.curves[name]
+        name = names[at]
+        rows, (mean, low, high) = progress.shares[shown & (group.codes == at)], progress.curves[group.levels[at]]
         scored = ~np.isnan(rows)
         x, y = (
             np.concatenate([[], *(np.r_[row[ok], np.nan] for row, ok in zip(values, scored, strict=True))])
@@ -145,9 +181,8 @@ def progress_chart(progress: Progress) -> Chart:
         hover = {"customdata": [plain(date) for date in design.dates], "hovertemplate": "%{customdata}: %{y:.1%}"}
         means.append(group_line(number, name or "Mean", times, mean, error_y=bars, connectgaps=True, **hover))
 
-    title = "Date" if series.from_first_date else text.plural(series.time_unit or "date").capitalize()
     step = 1 + (times.size - 1) // _MOST_TICKS
-    xaxis = labelled_axis(title, times[::step], [plain(date, 12) for date in design.dates[::step]])
+    xaxis = labelled_axis(time_title(progress), times[::step], plain_labels(design.dates[::step], 12))
     chosen = [times[at] for at, date in enumerate(design.dates[:-1]) if date == design.date]
     line = {"type": "line", "yref": "paper", "y0": 0, "y1": 1, "line": {"color": NEUTRAL, "dash": "dot", "width": 1}}
     return chart(

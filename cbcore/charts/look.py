@@ -5,13 +5,14 @@ longer than all the statistics. Colours are of middle lightness, to read on ligh
 """
 
 import html
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from cbcore.inference.rivals import NAMES
-from cbcore.text import Words, capitalised
+from cbcore.text import Words, capitalised, shortened
 
 Spec = dict[str, Any]
 
@@ -34,6 +35,7 @@ _GROUP_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "star", "tr
 _GROUP_DASHES = ("solid", "dash", "dot")
 P_AXIS = "Chance, p"
 RHO_AXIS = "All-or-nothing share, ρ (rho)"
+LONGEST_IN_LEGEND = 30
 _MOST_MARKERS, _MOST_LARGE_MARKERS = 45, 24  # more would run together
 
 
@@ -90,11 +92,14 @@ def axis(title: str = "", **more: Any) -> Spec:
     } | more
 
 
-def share_axis(words: Words, **more: Any) -> Spec:
+def share_title(words: Words) -> str:
     if not words.outcome:
-        return axis("Proportion", tickformat="~%", **more)
-    things = "Share" if words.trial == Words().trial else words.trials.capitalize()
-    return axis(plain(f"{things} that {words.outcome}", 60), tickformat="~%", **more)
+        return "Proportion"
+    return f"{'Share' if words.trial == Words().trial else words.trials.capitalize()} that {words.outcome}"
+
+
+def share_axis(words: Words, **more: Any) -> Spec:
+    return axis(plain(share_title(words), 60), tickformat="~%", **more)
 
 
 def labelled_axis(title: str, places: Any, labels: list[str], **more: Any) -> Spec:
@@ -105,6 +110,11 @@ def labelled_axis(title: str, places: Any, labels: list[str], **more: Any) -> Sp
 def plain(label: str, most: int = 40) -> str:
     """A user's label, safe from Plotly's markup."""
     return html.escape(label if len(label) <= most else label[: most - 1] + "…", quote=False)
+
+
+def plain_labels(labels: Sequence[str], most: int) -> list[str]:
+    """The same for the labels of one axis or legend, which stay distinct."""
+    return [html.escape(label, quote=False) for label in shortened(labels, most)]
 
 
 def model_line(key: str, x: Any, y: Any, **more: Any) -> Spec:
@@ -130,7 +140,7 @@ def group_line(number: int, label: str, x: Any, y: Any, **more: Any) -> Spec:
     colour, dash = group_colour(number), _GROUP_DASHES[number // len(_GROUP_COLOURS) % len(_GROUP_DASHES)]
     return {
         "type": "scatter",
-        "name": plain(label, 30),
+        "name": html.escape(label, quote=False),
         "legendgroup": str(number),
         "x": x,
         "y": y,

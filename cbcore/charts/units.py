@@ -5,7 +5,19 @@ from collections.abc import Callable
 import numpy as np
 
 from cbcore import text
-from cbcore.charts.look import ACCENT, BLUE, NEUTRAL, Chart, Spec, axis, chart, labelled_axis, plain, share_axis
+from cbcore.charts.look import (
+    ACCENT,
+    BLUE,
+    NEUTRAL,
+    Chart,
+    Spec,
+    axis,
+    chart,
+    labelled_axis,
+    plain,
+    plain_labels,
+    share_axis,
+)
 from cbcore.inference.each_unit import USUAL_SHARE, EachUnit, drawn_units
 from cbcore.model.arrays import Bools, Ints
 
@@ -56,5 +68,5 @@ def _unit_axis(units: EachUnit, drawn: Ints) -> Spec:
     if len(group) > _MOST_GROUP_NAMES:
         return axis(f"{title}, by {plain(group.name)}", showgrid=False, showticklabels=False, **ends)
     codes, first, sizes = np.unique(group.codes[drawn], return_index=True, return_counts=True)
-    labels = [plain(group.levels[code], 24) for code in codes.tolist()]
+    labels = plain_labels([group.levels[code] for code in codes.tolist()], 24)
     return labelled_axis(f"{title}, by {plain(group.name)}", first + (sizes + 1) / 2, labels, **ends)

@@ -13,8 +13,9 @@ from cbcore.errors import DataError
 from cbcore.intake.examples import example_of
 from cbcore.intake.reader import Loaded, advice_in_python, content_of, load
 from cbcore.intake.table import Table
-from cbcore.report.formats import html, terminal, workbook
-from cbcore.report.formats.r_script import r_script
+from cbcore.report.files import FORMATS, noted_figure
+from cbcore.report.formats import html
+from cbcore.report.print_figure import check_figure
 from cbcore.report.shown.parts import Picture, flattened
 from cbcore.report.shown.sheet import Sheet
 from cbcore.report.shown.topics import COMPARISON, DOSE_RESPONSE
@@ -25,15 +26,7 @@ from cbcore.spec.spec import Spec
 from cbcore.studies.comparison.classical import method_of
 from cbcore.studies.comparison.ranking import labels_to_order
 
-_FORMATS: dict[str, Callable[[Any], str | bytes]] = {
-    ".html": html.report,
-    ".xlsx": workbook.to_xlsx,
-    ".zip": workbook.to_zip,
-    ".json": Study.to_json,
-    ".txt": terminal.plain_text,
-    ".r": r_script,
-    ENDING: lambda study: study.to_project(),
-}
+_FORMATS: dict[str, Callable[[Any], str | bytes]] = FORMATS | {ENDING: lambda study: study.to_project()}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -61,13 +54,18 @@ class FileStudy(Study):
         """A Plotly figure for each chart, by title."""
         return {part.title: part.draw().figure for part, _ in flattened(self.sections()) if isinstance(part, Picture)}
 
+    def figure(self) -> Any:
+        """The figure for print, as a Matplotlib `Figure` that pyplot knows nothing of."""
+        return noted_figure(self).figure
+
     def save(self, path: str | os.PathLike[str], ending: str | None = None) -> None:
         """The path's ending chooses what is saved, unless `ending` does."""
         path = Path(path)
         ending = (ending or path.suffix).lower()
         render = _FORMATS.get(ending)
         if render is None:
-            raise DataError(f"A study is saved as {text.listed(_FORMATS, last='or')}, not as {text.quoted(path.name)}.")
+            endings = text.listed(_FORMATS, len(_FORMATS), last="or")
+            raise DataError(f"A study is saved as {endings}, not as {text.quoted(path.name)}.")
         is_source = self.path and path.exists() and self.path.exists() and path.samefile(self.path)
         if is_source and not ending == ENDING == path.suffix.lower():
             raise DataError(f"Saving {text.quoted(path.name)} would overwrite the data. Give it another name.")
@@ -90,7 +88,7 @@ def study(source: str | os.PathLike[str] | bytes | Any, **flags: Any) -> FileStu
         A CSV, text, spreadsheet or project file, its bytes, or a pandas DataFrame.
     **flags
         Those of `read`, with `level` and `seed` as in `analyse`, and `ed`, `link`, `scale` and `runs` as in
-        `dose_response`. They override a project's own choices.
+        `dose_response`; and the figure's, such as `figure_width=170`. They override a project's own choices.
 
     Returns
     -------
@@ -102,8 +100,10 @@ def study(source: str | os.PathLike[str] | bytes | Any, **flags: Any) -> FileStu
         tables() : a pandas DataFrame for each table, by title.
         charts() : a Plotly figure for each chart, by title.
         to_dict() : the whole result, as `cbcore fit --json` prints it.
-        save(path) : by the path's ending, the report (.html), the workbook (.xlsx), CSV files (.zip), a script for
-            R (.R), the JSON (.json), plain text (.txt), or a project that reopens to the same results (.cbcore).
+        figure() : the figure for print, as Matplotlib's. A `DataError` says why there is none.
+        save(path) : by the path's ending, the report (.html), the Word file (.docx), the figure (.png, .tiff, .pdf or
+            .svg), the workbook (.xlsx), CSV files (.zip), a script for R (.R), the JSON (.json), plain text (.txt),
+            or a project that reopens to the same results (.cbcore).
 
     Examples
     --------
@@ -141,6 +141,8 @@ def study_of(loaded: Loaded, flags: Mapping[str, Any], path: Path | None) -> Fil
         found.result(COMPARISON)
     if "dose" in flags or of_curves:
         found.result(DOSE_RESPONSE)
+    if flags.keys() & {"figure_of", "figure_response"}:
+        check_figure(found)
     return found
 
 

@@ -3,7 +3,7 @@
 import io
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -21,13 +21,14 @@ from cbcore.lazy import Kept, lazy
 from cbcore.report.shown import methods, model_sections, reading_sheets, unit_sheets
 from cbcore.report.shown.answer import at_the_start, over_dates
 from cbcore.report.shown.overview import Summary, every_response, overall
-from cbcore.report.shown.parts import Finding, Note, Part, Picture, Section, Text, flattened, joined
+from cbcore.report.shown.parts import Finding, Note, Part, Picture, Section, Text, flattened
 from cbcore.report.shown.plan_sections import Planned
 from cbcore.report.shown.sheet import Sheet
 from cbcore.report.shown.topics import COMPARISON, PROGRESS, TOPICS, Topic
 from cbcore.spec.option import Stage
 from cbcore.spec.spec import OPTIONS, Spec
 from cbcore.studies.comparison.answer import one_line
+from cbcore.studies.comparison.factorial import tested_factors
 from cbcore.studies.comparison.outcome import Compared
 from cbcore.studies.comparison.ranking import chosen_order, has_order
 from cbcore.studies.planning import pilot_of
@@ -112,6 +113,14 @@ class Study:
             return chosen_order(design, means, spec.first)
 
         return self.kept("order", (spec.order, spec.first), order)
+
+    def in_one_order(self) -> "Study":
+        """For a document, whose every table and figure has the order of its first."""
+        design = self.dataset.design
+        if self._order or not design.treatments:
+            return self
+        order = "file" if has_order(design) or len(tested_factors(design)) > 1 else "rank"
+        return replace(self, spec=replace(self.spec, order=order), kept=self.kept("in one order", None, Kept))
 
     def file_name(self, ending: str) -> str:
         """After the data, in what any system allows."""
@@ -213,12 +222,6 @@ class Study:
         warnings = [finding.text for finding in islice(self._findings(), 1, None)]
         return [*warnings, *(part.text for part in self.opening() if isinstance(part, Note))]
 
-    @property
-    def warnings(self) -> list[str]:
-        """What the study adds to any comparison's own sentences: other dates, odd units, and doubts."""
-        doubts = (f"Doubt about the reading: {doubt}" for doubt in self.open_doubts)
-        return [*self._over_dates(), *filter(None, [joined(*self.odd_units[1])]), *doubts]
-
     def section(self, topic: Topic, folded: bool = False, named: bool = True) -> Section:
         """Among several responses, its answer is `named` for its own."""
 
@@ -288,7 +291,7 @@ class Study:
             "How the data were read",
             partial(reading_sheets.reading, self.dataset, self.credit, self.accepted),
         )
-        yield Section("methods", "Methods", lambda: map(Text, self.methods.split("\n\n")))
+        yield Section("methods", "Methods", lambda: map(Text, self.methods_paragraphs()))
 
     def _compared(self) -> Iterator[Section]:
         """What the outputs hold of a further response."""
@@ -319,16 +322,24 @@ class Study:
     @property
     def methods(self) -> str:
         """Paragraphs for a paper, naming only what was done. The first is of the analysis that leads."""
+        return "\n\n".join(self.methods_paragraphs())
+
+    def methods_paragraphs(self, without: Collection[str] = ()) -> list[str]:
+        """`without` are keys of topics, or "model"."""
         results = sorted(self.results(), key=lambda outcome: outcome[0] is not self.leading)
+        results = [(topic, result) for topic, result in results if topic.key not in without]
         of_topics = [one for topic, result in results for one in methods.paragraphs(topic.methods(result))]
         if self.dataset.responses:
-            own = {name: one._methods() for name, one in self.responses.items()}
+            own = {name: one._methods(without) for name, one in self.responses.items()}
             of_topics += methods.paragraphs(methods.response_methods(own))
+        if "model" in without:
+            return of_topics
         of_model = methods.paragraphs(methods.model_methods(self.analysis.leading, self.dataset.design))
-        return "\n\n".join([*of_topics, *of_model] if self.leading else [*of_model, *of_topics])
+        return [*of_topics, *of_model] if self.leading else [*of_model, *of_topics]
 
-    def _methods(self) -> list[str]:
-        return [sentence for topic, result in self.results() if topic.leads for sentence in topic.methods(result)]
+    def _methods(self, without: Collection[str]) -> list[str]:
+        shown = (outcome for outcome in self.results() if outcome[0] is self.leading or outcome[0].key not in without)
+        return [sentence for topic, result in shown if topic.leads for sentence in topic.methods(result)]
 
     def _response_to_dict(self, pairs: bool) -> dict[str, Any]:
         found = {topic.key: topic.to_dict(result, pairs) for topic, result in self.results() if topic.leads}

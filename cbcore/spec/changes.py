@@ -24,6 +24,8 @@ _DEPENDENT = {
     "time": OF_DATES,
     "groups": ("control", "first"),
     "dose": ("lead",),
+    "figure_of": ("x_title", "y_titles"),
+    "figure_response": ("y_titles",),
     "shown_response": ("shown_group",),
 }
 # What cannot stand beside a choice.

@@ -9,6 +9,8 @@ from cbcore.errors import DataError
 from cbcore.model.arrays import MAX_TOTAL, MAX_TRIALS, probability, whole_number
 from cbcore.text import listed, quoted
 
+NARROWEST, WIDEST = 50, 250  # mm, of a figure for print
+
 
 class Stage(Enum):
     READING = auto()  # a change reads the data again
@@ -81,6 +83,12 @@ def level(given: Any) -> float:
 def percentage(given: Any) -> float:
     if not 0 < given < 100:
         raise DataError(f"An effective dose is for a percentage strictly between 0 and 100, not {given}.")
+    return float(given)
+
+
+def figure_width(given: Any) -> float:
+    if not NARROWEST <= given <= WIDEST:
+        raise DataError(f"A figure is from {NARROWEST} to {WIDEST} mm wide, not {given}.")
     return float(given)
 
 

@@ -29,6 +29,7 @@ EACH_LAST = "each-last"
 MOST_LISTED = 3  # columns; more are given by their first and last
 _TESTS = {"scaled": "Quasi-binomial", "tukey": "Tukey", "lsd": "Fisher's LSD", "scott-knott": "Scott-Knott"}
 _ORDERS = {"file": "As in the file", "rank": "By rank"}
+_FIGURES = {"means": "Means", "doses": "Dose curves", "progress": "Progress", "counts": "Counts and fit"}
 _SHAPES = ("Automatic", "First row is the header", "No header", "Every number is a count")
 
 _tagged = partial(option, is_tagged=True)
@@ -141,6 +142,20 @@ class Spec:
                                      help="In every table and chart. A rank is by the leading response.")
     first: tuple[str, ...] = _of_analysis((), "first", "Put these first", metavar="LABEL",
                                           help="Treatments that come first, in this order. The rest follow.")
+    figure_of: str | None = _of_analysis(None, "figure_of", "It shows", choices=_FIGURES,
+                                         help="What the figure for print shows. The default goes with the answer.")
+    figure_response: str | None = _of_analysis(None, "figure_response", "Response drawn", metavar="COL",
+                                               help="Draw this response alone, and not a panel for each.")
+    figure_width: float | None = _of_analysis(None, "figure_width", "Width, mm", metavar="MM",
+                                              parse=parsers.figure_width, help="The default is 85, or 170 if need be.")
+    bars: bool = _of_analysis(False, "bars", "Bars", help="Draw the figure's means as bars, and not as points.")
+    colour: bool = _of_analysis(False, "colour", "Colour", help="Draw the figure in colour.")
+    x_title: str | None = _of_analysis(None, "x_title", "Title of the treatments, doses or dates", metavar="TEXT",
+                                       help="The figure's title for the axis of treatments, doses, dates or counts.")
+    y_titles: tuple[str, ...] = _of_analysis((), "y_title", "Title of the response", metavar="TEXT",
+                                             help="Its title for the other axis, in each panel.")
+    decimal_comma: bool = _of_analysis(False, "decimal_comma", "Decimal commas",
+                                       help="In the Word file, the figure and CSV files, which then have semicolons.")
     plan: Mapping[str, float] = _of_analysis({})  # the aim on Plan a trial, and any figures typed there
 
     pooled: bool = _of_view(False)  # although there is a design

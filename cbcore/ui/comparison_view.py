@@ -6,7 +6,6 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from cbcore.report.formats.html import paper_tables
 from cbcore.report.shown.comparison_sections import MOST_GROUP_CHARTS
 from cbcore.report.shown.parts import Note
 from cbcore.report.shown.topics import COMPARISON
@@ -27,7 +26,6 @@ def groups_view(space: Workspace, headline: DeltaGenerator) -> None:
     with headline, st.spinner("Comparing the groups…"):
         compared = study.result(COMPARISON)
     render(study.section(COMPARISON).parts(), controls(space, compared), "comparison", headline)
-    paper_button(space, compared)
 
 
 def results_view(space: Workspace, headline: DeltaGenerator) -> None:
@@ -46,18 +44,6 @@ def controls(space: Workspace, compared: Compared) -> Controls:
         "pairs": partial(_pairs, compared),
         "fits": partial(_groups_fitted, compared),
     }
-
-
-def paper_button(space: Workspace, compared: Compared) -> None:
-    st.download_button(
-        "Tables for a paper",
-        partial(paper_tables, space.results.study, compared),
-        space.results.study.file_name("tables.html"),
-        "text/html",
-        icon=":material/download:",
-        on_click="ignore",
-        help="Rounded and captioned, with a methods paragraph. Open it in a word processor, or copy from it.",
-    )
 
 
 def _test_choice(space: Workspace, compared: Compared) -> None:

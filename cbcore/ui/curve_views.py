@@ -72,5 +72,3 @@ def progress_view(space: Workspace, headline: DeltaGenerator) -> None:
     with st.spinner("Following the counts…"):
         compared = progress.compared(key)
         render(section.parts(figure=key), comparison_view.controls(space, compared), "comparison", headline)
-    if not compared.plots.is_empty:
-        comparison_view.paper_button(space, compared)

@@ -11,14 +11,24 @@ from cbcore.ui import show
 from cbcore.ui.state.workspace import Workspace
 
 
-def bound(space: Workspace, name: str, value: Any, stored: Callable[[Any], Any] | None = None) -> dict[str, Any]:
-    """A widget's label, key and callback. `stored` turns what it shows into the option's value."""
+def bound(
+    space: Workspace, name: str, value: Any, stored: Callable[[Any], Any] | None = None, place: str = ""
+) -> dict[str, Any]:
+    """A widget's label, key and callback. `stored` turns what it shows into the option's value.
+
+    `place` tells it from another for the same option.
+    """
     choose = partial(space.choose, name) if stored is None else lambda shown: space.choose(name, stored(shown))
-    return {"label": OPTIONS[name].label, **show.mirrored(name, value, choose)}
+    return {"label": OPTIONS[name].label, **show.mirrored(place + name, value, choose)}
 
 
 def segments(
-    space: Workspace, name: str, value: str | None, required: bool = True, labels: Mapping[str, str] | None = None
+    space: Workspace,
+    name: str,
+    value: str | None,
+    required: bool = True,
+    labels: Mapping[str, str] | None = None,
+    place: str = "",
 ) -> None:
     """`labels` take the place of some of the row's own, and an empty one takes its choice away."""
     row = OPTIONS[name]
@@ -28,5 +38,5 @@ def segments(
         format_func=shown.__getitem__,
         required=required,
         help=row.help,
-        **bound(space, name, value),
+        **bound(space, name, value, place=place),
     )

@@ -1,24 +1,17 @@
 """The top of every page."""
 
-from functools import partial
 from pathlib import Path
 
 import streamlit as st
 
-from cbcore.report.formats.html import report
-from cbcore.report.formats.r_script import r_script
-from cbcore.report.formats.workbook import to_xlsx, to_zip
-from cbcore.spec.project import ENDING
 from cbcore.ui import data_panel, keeper, show
+from cbcore.ui.downloads import downloads
 from cbcore.ui.fit_choices import pooling_switch
 from cbcore.ui.navigation import PAGES, ensure_navigation
 from cbcore.ui.reading_screen import reading_screen
 from cbcore.ui.state.results import Results
 from cbcore.ui.state.workspace import workspace
-from cbcore.ui.widget_memory import recalled
 
-_FORMATS = ("PNG", "SVG")
-_MANY_GROUPS = 30  # beyond this, their pairs make up most of the JSON
 _SIDEBAR_WIDTH = 250  # pixels, which leaves a laptop room for three charts in a row
 _HERE = Path(__file__).parent
 
@@ -83,68 +76,4 @@ def _heading(key: str, results: Results | None, can_pool: bool = False) -> None:
         with st.container(horizontal=True, width="content", vertical_alignment="center"):
             if results and can_pool:
                 pooling_switch(results)
-            _downloads(results)
-
-
-def _downloads(results: Results | None) -> None:
-    if results:
-        st.download_button(
-            "Save",
-            results.to_project,
-            results.study.file_name(ENDING),
-            "application/octet-stream",
-            icon=":material/save:",
-            on_click="ignore",
-            help="Your data, corrections and choices in one file. Upload it to carry on, or send it to a colleague.",
-        )
-        st.download_button(
-            "Report",
-            lambda: report(results.study),
-            results.study.file_name("report.html"),
-            "text/html",
-            icon=":material/download:",
-            on_click="ignore",
-            help="One HTML file with every result, which opens offline.",
-        )
-        st.download_button(
-            "Workbook",
-            lambda: to_xlsx(results.study),
-            results.study.file_name("tables.xlsx"),
-            "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-            icon=":material/table:",
-            on_click="ignore",
-            help="The answer and the means, and then a sheet for every table.",
-        )
-    with st.popover("Export"):
-        if results:
-            _exports(results)
-        st.radio(
-            "A chart's camera button saves",
-            _FORMATS,
-            _FORMATS.index(recalled("image_format", "PNG", _FORMATS)),
-            horizontal=True,
-            key="image_format",
-            persist_state="session",
-        )
-        st.toggle(
-            "CSV with semicolons and decimal commas",
-            recalled("decimal_comma", False),
-            key="decimal_comma",
-            persist_state="session",
-        )
-
-
-def _exports(results: Results) -> None:
-    decimal_comma = st.session_state.get("decimal_comma", False)
-    save = partial(st.download_button, on_click="ignore", width="stretch")
-    save(
-        "Tables as CSV",
-        lambda: to_zip(results.study, decimal_comma),
-        results.study.file_name("tables.zip"),
-        "application/zip",
-    )
-    as_json = results.study.file_name("result.json"), "application/json"
-    save("Full result as JSON", lambda: results.study.to_json(), *as_json)
-    if len(results.dataset.design.group) > _MANY_GROUPS:
-        save("JSON without the pairs", lambda: results.study.to_json(pairs=False), *as_json)
-    save("Script for R", lambda: r_script(results.study), results.study.file_name("analysis.R"), "text/plain")
+            downloads(results)

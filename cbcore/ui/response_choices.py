@@ -28,12 +28,12 @@ def leading_note(space: Workspace) -> None:
         show.note(f"CB is for counts, so this is of {text.quoted(space.results.study.response)}.")
 
 
-def order_choices(space: Workspace, default: str | None = "file") -> None:
+def order_choices(space: Workspace, default: str = "file", place: str = "") -> None:
     spec, labels = space.draft.spec, labels_to_order(space.results.dataset.design)
     if len(labels) < 2:
         return
-    segments(space, "order", spec.order or default, required=default is not None)
-    pick = bound(space, "first", [label for label in spec.first if label in labels], tuple)
+    segments(space, "order", spec.order or default, place=place)
+    pick = bound(space, "first", [label for label in spec.first if label in labels], tuple, place)
     st.multiselect(options=labels, placeholder="None", help=OPTIONS["first"].help, width=320, select_all=False, **pick)
 
 

@@ -47,6 +47,13 @@ def download(page, button):
     return started.value
 
 
+def in_menu(page, name):
+    button = page.get_by_role("button", name=name)
+    if not button.count():
+        page.get_by_role("button", name="Export").click()
+    return button
+
+
 def drawn_charts(page):
     return page.locator(".js-plotly-plot:has(.cartesianlayer .trace path)").count()
 

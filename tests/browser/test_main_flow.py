@@ -7,7 +7,7 @@ from python_calamine import CalamineWorkbook
 
 from benchmarks.live import settle, upload
 from tests.awkward import LABELS, labelled
-from tests.browser.actions import choose, download, drawn_charts, go, go_on, sees
+from tests.browser.actions import choose, download, drawn_charts, go, go_on, in_menu, sees
 from tests.reference import FIXTURES
 
 
@@ -124,9 +124,8 @@ def test_labels_stay_text_everywhere(server, visit, tmp_path):
     assert set(LABELS) <= set(read(page.locator("td")))
     assert set(short) <= set(read(page.locator(".ytick text")))
     assert page.get_by_test_id("stMain").locator("img, .katex, td a, td strong").count() == 0
-    book = CalamineWorkbook.from_filelike(
-        io.BytesIO(download(page, page.get_by_role("button", name="Workbook")).path().read_bytes())
-    )
+    book = CalamineWorkbook.from_filelike(io.BytesIO(download(page, in_menu(page, "Workbook")).path().read_bytes()))
+    page.keyboard.press("Escape")
     assert ["=1+1", 3] in [row[:2] for row in book.get_sheet_by_name("Groups").to_python()]
 
     download(page, page.get_by_role("button", name="Report")).save_as(tmp_path / "report.html")

@@ -2,6 +2,7 @@
 
 import json
 
+import docx
 import pytest
 from playwright.sync_api import expect
 
@@ -13,8 +14,10 @@ from tests.browser.actions import (
     give_role,
     go,
     go_on,
+    in_menu,
     pick,
     press,
+    reload,
     reply,
     sees,
     type_in,
@@ -135,3 +138,23 @@ def test_a_seed_test_is_three_clicks_from_its_table(server, visit):
     headings = page.get_by_role("table").first.get_by_role("columnheader")
     expect(headings).to_have_text(["Treatment", "Normal, %", "Abnormal, %", "Dead, %", "Hard, %"])
     assert page.evaluate("clicks") == 3
+
+
+def test_the_figure_is_seen_set_up_and_saved_and_the_word_file_has_it(server, visit):
+    page = visit(server.url)
+    choose(page, "Choose an example", "Simulated fungicide trial")
+    labels = page.locator(".st-key-heading button:visible p").all_inner_texts()
+    assert labels == ["Report", "Save", "Export"]
+    in_menu(page, "Figure for print").click()
+    dialog = page.get_by_role("dialog")
+    expect(dialog.get_by_role("img", name="Means of seeds that emerged")).to_be_visible()
+    choose(page, "Response drawn", "Yield (t/ha)")
+    type_in(page, dialog.get_by_role("textbox", name="Title of the response"), "Grain")
+    type_in(page, dialog.get_by_role("spinbutton"), 100)
+    svg = download(page, dialog.get_by_role("button", name="SVG")).path().read_text()
+    assert (">Grain<" in svg, 'width="283.46' in svg) == (True, True)
+    dialog.get_by_role("button", name="Close").click()
+    settle(page)
+    reload(page)
+    document = docx.Document(download(page, in_menu(page, "Word file")).path().open("rb"))
+    assert document.inline_shapes[0].width.mm == pytest.approx(100)

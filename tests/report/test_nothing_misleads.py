@@ -11,10 +11,8 @@ import pytest
 import cbcore
 from cbcore import text
 from cbcore.intake.question import Question
-from cbcore.report.formats.html import paper_tables
 from cbcore.report.formats.workbook import to_zip
-from cbcore.report.shown.topics import COMPARISON
-from tests.trials import EVERYDAY, HANDOVER, command
+from tests.trials import HANDOVER, command
 
 
 def test_the_zip_opens_with_the_pages_own_means_and_says_which_file_is_which():
@@ -25,13 +23,6 @@ def test_the_zip_opens_with_the_pages_own_means_and_says_which_file_is_which():
     pd.testing.assert_frame_equal(means, study.tables()["Groups"])
     assert contents["File"].tolist() == archive.namelist()[:-1]
     assert "means.csv has the one" in contents.set_index("File")["Holds"]["groups.csv"]
-
-
-def test_tables_for_a_paper_keep_the_cautions():
-    slip = pd.DataFrame({"lot": list("AAAAABBBBB"), "germinated": [68, 70, 7, 66, 69, 55, 57, 54, 58, 56], "n": 80})
-    uneven = cbcore.study(EVERYDAY / "unequal_start.csv", time="DAT", over_time="total")
-    for study, caution in ((uneven, "At the start"), (cbcore.study(slip), "Check for a slip")):
-        assert caution in paper_tables(study, study.result(COMPARISON))
 
 
 def test_a_lot_that_finished_early_is_in_the_answer_on_speed():

@@ -1,4 +1,4 @@
-"""A study as HTML: a report in one file that opens offline and prints well, tables for a paper, a notebook's view."""
+"""A study as HTML: a report in one file that opens offline and prints well, and a notebook's view."""
 
 from collections.abc import Iterable, Iterator
 from html import escape
@@ -7,21 +7,12 @@ from itertools import groupby
 from string import Template
 
 from cbcore.charts.look import Chart, config
-from cbcore.report.shown import comparison_sections
-from cbcore.report.shown.methods import comparison_methods, paragraphs
-from cbcore.report.shown.parts import Finding, Part, Picture, Prose, Section, Text, flattened
+from cbcore.report.shown.parts import Finding, Part, Picture, Prose, Section, Text
 from cbcore.report.shown.sheet import Cell, Sheet
 from cbcore.report.study import Study
-from cbcore.studies.comparison.outcome import Compared
 from cbcore.version import __version__
 
 _MOST_ROWS, _MOST_NOTEBOOK_ROWS = 500, 30
-_PAPER_STYLE = """<style>
-body { font: 11pt Georgia, serif; max-width: 17cm; margin: 2cm auto }
-table { border-collapse: collapse; border-block: 1pt solid; margin: 1em 0; width: 100% }
-caption { text-align: left; font-weight: bold } th { border-bottom: .5pt solid }
-th, td { text-align: left; padding: 2pt 6pt }
-</style>"""
 
 
 def report(study: Study) -> str:
@@ -41,16 +32,6 @@ def report(study: Study) -> str:
     body.append(_tag("footer", f"cbcore {__version__}, seed {study.analysis.seed}"))
     template = Template(files("cbcore.report.formats").joinpath("template.html").read_text("utf-8"))
     return template.substitute(title=escape(study.title), body="\n".join(body), plotly=get_plotlyjs())
-
-
-def paper_tables(study: Study, compared: Compared) -> str:
-    """With no script, so that a word processor opens it."""
-    unfolded = (section for section in comparison_sections.tables(compared) if not section.folded)
-    parts = (part for part, _ in flattened(unfolded) if not isinstance(part, Picture))
-    said = [" ".join(compared.sentences), *study.warnings]
-    body = [*_heading(study), *(_tag("p", paragraph) for paragraph in said), *_rendered(parts)]
-    body += [_tag("h2", "Methods"), *(_tag("p", one) for one in paragraphs(comparison_methods(compared)))]
-    return f'<!doctype html><html lang="en"><meta charset="utf-8"><title>Tables</title>{_PAPER_STYLE}{"".join(body)}'
 
 
 def notebook_view(study: Study) -> str:

@@ -1,11 +1,15 @@
 """The table of an analysis of variance, the figures that go under it, and the name of each test."""
 
+from collections import defaultdict
+from collections.abc import Mapping
 from math import isnan
 
 from cbcore import text
+from cbcore.design.design import Design
 from cbcore.report.shown.sheet import Cell, Rounded, Sheet, number, p_value, significant, whole
 from cbcore.studies.comparison.anova_table import AnovaTable
 from cbcore.studies.comparison.classical import DEFAULT
+from cbcore.studies.comparison.factorial import by_interest
 from cbcore.studies.comparison.outcome import Compared, Family
 
 TESTS = {
@@ -26,6 +30,22 @@ def is_arcsine(compared: Compared) -> bool:
 def letters_test(compared: Compared) -> str:
     scale = " on the arcsine scale" if is_arcsine(compared) else ""
     return f"Letters by {TESTS[compared.outcome.method]}{scale}, at {text.level(1 - compared.plots.level)}."
+
+
+def letters_tests(responses: Mapping[str, Compared]) -> list[str]:
+    """One sentence, or one for each test, with the responses that it served."""
+    by_test = defaultdict(list)
+    for name, compared in responses.items():
+        if compared.outcome.groups.pairs:
+            by_test[letters_test(compared)].append(text.quoted(name))
+    if len(by_test) == 1:
+        return list(by_test)
+    return [f"For {text.listed(names)}: {test[0].lower()}{test[1:]}" for test, names in by_test.items()]
+
+
+def small_and_capitals(design: Design) -> str:
+    factor, setting = (text.quoted(one.name) for one in by_interest(design))
+    return f"Small letters compare levels of {factor} at one level of {setting}, and capitals the reverse."
 
 
 def against_letters(compared: Compared) -> str | None:

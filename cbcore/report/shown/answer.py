@@ -11,7 +11,7 @@ from cbcore.studies.comparison.answer import at_end, rivals
 from cbcore.studies.comparison.outcome import Compared
 from cbcore.studies.progress import Progress
 
-_MOST_NAMED = 4
+_MOST_NAMED = 3
 _BEFORE = r"pre\w* before baseline initial\w* antes avant vor"
 
 

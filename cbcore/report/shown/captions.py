@@ -7,7 +7,7 @@ from cbcore.charts.curves import MOST_CURVES
 from cbcore.inference.each_unit import MOST_DRAWN
 from cbcore.inference.fitted import Fitted
 from cbcore.inference.verdict import ALPHA, Kind, better_model
-from cbcore.report.shown.anova_sheets import against_letters, is_arcsine, letters_test
+from cbcore.report.shown.anova_sheets import against_letters, is_arcsine, letters_test, small_and_capitals
 from cbcore.studies.comparison.factorial import tested_factors
 from cbcore.studies.comparison.outcome import Compared
 from cbcore.text import Words, percent, quoted, share_within, span
@@ -143,15 +143,20 @@ def letters(compared: Compared) -> str | None:
     found = [f"{letters_test(compared)} {LETTERS}"]
     if not has_lines(compared):
         return found[0]
-    if len(tested_factors(compared.plots.design)) > 2:
-        found.append("The chart's letters compare every combination; the tables' hold only within their own set.")
-    elif any(family.within for family in outcome.families):
-        found.append("In the chart, small letters compare the points of one line, and capitals those at one place.")
-    else:
-        found.append("In the chart, the letters in brackets are those of each factor's means.")
+    found.append(grid_letters(compared))
     if any(term.on_odds for term in outcome.terms):
         found.append("Interactions are judged on the odds, so lines that converge near 0% or 100% need not mean one.")
     return " ".join(found)
+
+
+def grid_letters(compared: Compared) -> str:
+    """How to read the letters where a factorial's combinations are drawn."""
+    design = compared.plots.design
+    if len(tested_factors(design)) > 2:
+        return "The letters drawn compare every combination; those in tables hold only within their own set."
+    if any(family.within for family in compared.outcome.families):
+        return small_and_capitals(design)
+    return "The letters in brackets are those of each factor's means."
 
 
 def pairs(compared: Compared) -> str:

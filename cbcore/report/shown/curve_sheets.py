@@ -5,8 +5,10 @@ from math import isnan, nan
 
 from cbcore import text
 from cbcore.model.arrays import Interval
-from cbcore.report.shown.sheet import Cell, Rounded, Sheet, number, p_value, percent, percent_span
+from cbcore.report.shown.parts import joined
+from cbcore.report.shown.sheet import Cell, Lettered, Rounded, Sheet, number, p_value, percent, percent_span
 from cbcore.studies.dose_response import DoseResponse
+from cbcore.studies.dose_response.curve import Curve
 from cbcore.studies.progress import Progress
 
 
@@ -90,9 +92,7 @@ def ed90_ratios(result: DoseResponse) -> Sheet:
 
 
 def dose_tables(result: DoseResponse) -> list[Sheet]:
-    curves, parallel = dose_curves(result), result.slopes_p_value
-    if not isnan(parallel):
-        curves = replace(curves, foot=f"Test that the curves are parallel: {text.p_value(parallel)}.")
+    curves = replace(dose_curves(result), foot=_parallel(result))
     sheets = effective_doses(result), ceilings(result), ratios(result), ed90_ratios(result), curves
     return [sheet for sheet in sheets if sheet.rows]
 
@@ -104,3 +104,50 @@ def progress_means(progress: Progress) -> Sheet:
         for date, (mean, low, high) in zip(progress.design.dates, curve.T.tolist(), strict=True)
     ]
     return Sheet("Progress", ("Group", "Date", "Mean", f"{text.level(progress.level)} interval"), rows)
+
+
+def assay(result: DoseResponse) -> Sheet:
+    """For a paper: a row for each curve, and one under it for its intervals. A ratio is over the lowest ED50."""
+
+    def figure(value: float, interval: Interval, mark: str = "") -> tuple[Cell, Cell]:
+        span = "" if isnan(value) or isnan(interval[0]) else f"({text.significant_span(interval)})"
+        return Lettered(value, text.significant(value), mark), Rounded(interval, span)
+
+    def effective(curve: Curve, share: float) -> tuple[Cell, Cell]:
+        dose = curve.ed(share)
+        if share == 50 and curve.reason and curve.ed50_between:
+            return text.capitalised(result.lies(curve)), ""
+        return figure(dose.dose, dose.interval, "†" * dose.extrapolated)
+
+    lowest = result.ratios[0].second if result.ratios else None
+    over = {one.first: figure(one.ratio, one.interval) for one in result.ratios if one.second == lowest}
+    rows: list[tuple[Cell, ...]] = []
+    for curve in result.curves:
+        rows += zip(
+            (curve.name, ""),
+            *(effective(curve, share) for share in result.percents),
+            figure(curve.slope, curve.slope_interval),
+            over.get(curve.name, (number(1, 0) if curve.name == lowest else text.NOT_AVAILABLE, "")),
+            (number(curve.dispersion, 1), ""),
+            (p_value(curve.shape_p_value), ""),
+            strict=True,
+        )
+    doses = (f"ED{share:g}, {result.unit}".strip(", ") for share in result.percents)
+    columns = (text.capitalised(result.by) or "Group", *doses, "Slope", "ED50 ratio", "Dispersion", "Lack of fit, P")
+    extrapolated = any(curve.ed(share).extrapolated for curve in result.curves for share in result.percents)
+    foot = joined(
+        f"In brackets are {text.level(result.level)} intervals.",
+        f"A slope is in {'probits' if result.curves[0].link == 'probit' else 'log-odds'} for each "
+        f"{'unit' if result.curves[0].data.scale.step else 'natural log'} of dose.",
+        lowest and f"A ratio is over the ED50 of {text.quoted(lowest)}.",
+        "† Extrapolated beyond the doses tried." * extrapolated,
+        _parallel(result),
+    )
+    sheet = Sheet("Effective doses", columns, rows)
+    unused = ([] if result.curves[1:] else [columns[0]]) + ([] if lowest else ["ED50 ratio"])
+    return replace(sheet.without(*unused), foot=foot)
+
+
+def _parallel(result: DoseResponse) -> str:
+    p = result.slopes_p_value
+    return "" if isnan(p) else f"Test that the curves are parallel: {text.p_value(p)}."

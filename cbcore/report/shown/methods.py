@@ -112,7 +112,7 @@ def comparison_methods(compared: Compared) -> list[str]:
         ]
     sentences = _default(compared) if outcome.method == DEFAULT else _classical(compared)
     if outcome.versus_control:
-        efficacy = ", and efficacy was Abbott's" if outcome.good else ""
+        efficacy = ", and efficacy was Abbott's (1925)" if outcome.good else ""
         sentences.append(f"Treatments were compared with the control by Dunnett's (1955) method{efficacy}.")
     if design.whole_plot is not None:
         sentences.append(

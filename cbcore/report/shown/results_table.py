@@ -10,7 +10,7 @@ from cbcore import text
 from cbcore.design.design import Design
 from cbcore.design.factor import TIMES, first_rows
 from cbcore.intake.table import unique_name
-from cbcore.report.shown.anova_sheets import CRITICAL, against_letters, is_arcsine, letters_test
+from cbcore.report.shown.anova_sheets import CRITICAL, against_letters, is_arcsine, letters_tests, small_and_capitals
 from cbcore.report.shown.comparison_sheets import means_in_order
 from cbcore.report.shown.parts import joined
 from cbcore.report.shown.sheet import Cell, Lettered, Rounded, Sheet, number, p_value
@@ -38,6 +38,8 @@ def results_table(responses: Mapping[str, Compared]) -> Sheet:
     places = _in_order(list(dict.fromkeys(place for column in means for place in column)), design)
     has = [any(place[at] for place in places) for at in range(len(_Place._fields))]
     labels = ("Factor", "Within", "Level" if has[0] else design.group_noun.capitalize())
+    if len(factors := by_interest(design)) == 2 and all(place.within for place in places):
+        has[0], labels = False, ("", text.capitalised(factors[1].name), text.capitalised(factors[0].name))
     headings = [label for label, is_used in zip(labels, has, strict=True) if is_used]
     rows: list[tuple[Cell, ...]] = []
     for place in places:
@@ -126,7 +128,8 @@ def _summary(compared: Compared) -> Iterator[tuple[tuple[int, str], Rounded]]:
     if not isnan(cv := anova_table(compared.plots, outcome).cv):
         yield (1, "CV, %"), number(100 * cv, 1)
     sizes: dict[str, dict[str, Rounded]] = defaultdict(dict)
-    for family in outcome.families or [outcome.groups]:
+    # A difference in logs has no counterpart in the column's own unit.
+    for family in (outcome.families or [outcome.groups]) if compared.plots.log_offset is None else ():
         size = family.critical_difference
         own = replace(number(size, 1), shown=f"{size:.1f}°") if is_arcsine(compared) else _on_scale(compared, size)
         of = f", {family.factor}{' within' * bool(family.within)}" if outcome.families else ""
@@ -138,17 +141,12 @@ def _summary(compared: Compared) -> Iterator[tuple[tuple[int, str], Rounded]]:
 
 def _foot(responses: Mapping[str, Compared], places: list[_Place], has_gaps: bool) -> str:
     tested = {name: one for name, one in responses.items() if one.outcome.groups.pairs}
-    by_test = defaultdict(list)
-    for name, compared in tested.items():
-        by_test[letters_test(compared)].append(text.quoted(name))
-    said: list[str | None] = [*by_test] if len(by_test) == 1 else []
-    said += [] if said else [f"For {text.listed(names)}: l{test[1:]}" for test, names in by_test.items()]
+    said: list[str | None] = [*letters_tests(tested)]
 
     first = next(iter(responses.values())).plots.design
     factors, has_combinations = by_interest(first), any(place.within for place in places)
     if has_combinations and len(factors) == 2:
-        level, setting = (text.quoted(factor.name) for factor in factors)
-        said.append(f"Small letters compare {level} within a level of {setting}, and capitals the reverse.")
+        said.append(small_and_capitals(first))
     elif any(place.factor for place in places):
         said.append(f"Letters hold only within one factor{' and setting' if has_combinations else ''}.")
     if has_gaps and has_combinations:
