@@ -1,12 +1,13 @@
 """Doubts name the column at fault, and stay away from readings that are right."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import cbcore
 from cbcore.intake.examples import EXAMPLES
-from cbcore.spec.spec import Spec
 from cbcore.ui.state.draft import Draft
 from tests.reference import load
 from tests.trials import EVERYDAY, PITFALLS, TRIALS, command
@@ -93,7 +94,7 @@ def test_plants_are_not_silently_replicates():
 
 def test_right_readings_raise_none():
     for example in EXAMPLES.values():
-        assert not load(example.text, Spec(n=example.n)).doubts
+        assert not load(example.text, replace(example.roles, n=example.n)).doubts
     for name in ("factorial", "quadrats", "sites", "blocks_in_years", "repeated_plots", "two_strains", "lost_plot"):
         assert not cbcore.read(TRIALS / f"{name}.csv").doubts, name
 

@@ -3,6 +3,7 @@
 import itertools
 import json
 import re
+from dataclasses import replace
 
 import pytest
 
@@ -297,7 +298,7 @@ def test_field_files_get_the_right_roles(name, roles):
 
 def test_examples_and_template():
     for example in EXAMPLES.values():
-        data = load(example.text, Spec(n=example.n))
+        data = load(example.text, replace(example.roles, n=example.n))
         assert not (data.reading_notes() or data.doubts)
         for case in CASES:
             if re.match(example.title.split()[0], case["name"], re.IGNORECASE):

@@ -126,7 +126,7 @@ def test_saving_goes_by_the_ending(trial, name, start):
 
 def test_saving_spares_the_data_and_names_the_endings(tmp_path):
     (path := tmp_path / "counts.txt").write_text("1 2 3")
-    for target, cause in ((path, "overwrite the data"), (tmp_path / "a.pdf", r"\.html, \.xlsx")):
+    for target, cause in ((path, "overwrite the data"), (tmp_path / "a.odt", r"\.html, \.docx")):
         with pytest.raises(cbcore.DataError, match=cause):
             cbcore.study(path, n=6).save(target)
     assert path.read_text() == "1 2 3"

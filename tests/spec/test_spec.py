@@ -28,6 +28,7 @@ SAMPLES = {
     "edits": {(3, "dead"): "4"},
     "out_of": {"a": "b"},
     "good_for": {"a=b": "lower", "c": "higher"},
+    "figure_width": 85.5,
     "plan": {"n": 50.0},
     "unused": frozenset({"block"}),
     "accepted": frozenset({"rep"}),
