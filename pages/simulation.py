@@ -2,6 +2,7 @@ import streamlit as st
 
 from cbcore import text
 from cbcore.charts.simulation import box_percentile_chart
+from cbcore.lessons.paper import REPLICATIONS
 from cbcore.report.shown import study_sheets
 from cbcore.ui import page, show, study_form
 
@@ -32,8 +33,14 @@ for tab, parameter in ((of_p, "p"), (of_rho, "rho")):
 if printed.open:
     with printed:
         if study.in_paper:
+            if study.reproduces:
+                found = "The paper's results reproduce well, apart from the RMSE of ρ."
+            elif study.replications < REPLICATIONS:
+                found = f"The paper has {REPLICATIONS:,} replications, and this run has too few to check it by."
+            else:
+                found = "This run is further from the paper's figures than chance usually gives."
             st.markdown(
-                "The paper's results reproduce well, apart from the RMSE of ρ. Its first four figures match the "
+                f"{found} The paper's first four figures for the RMSE of ρ match the "
                 "distance of the estimates from the true *p*, and its last two repeat the row for p. These look like "
                 "slips in tabulating, and the first four make the method look worse than it is. What the paper calls "
                 "coverage is the middle 95% of the estimates."

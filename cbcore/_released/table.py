@@ -57,6 +57,8 @@ RENAMED = {
 
 # These have code of their own, in the file beside this one that is named after their package.
 RETIRED = {
+    "cbcore.charts.em_film": {"em_film": "cbcore.charts.em_film.em_frame"},
+    "cbcore.charts.look": dict.fromkeys(("showing", "play_buttons"), "cbcore.charts.em_film.em_frame"),
     "cbcore.inference.clustering": {"dispersion_test": "cbcore.analyse(...).dispersion"},
     "cbcore.inference.extremes": {"extreme_units": "cbcore.analyse(...).extreme_units"},
     "cbcore.inference.frequencies": {"frequencies": "cbcore.analyse(...).frequencies"},

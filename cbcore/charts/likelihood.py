@@ -88,7 +88,7 @@ def _describe(surface: Surface) -> str:
 
 
 def _click_targets(surface: Surface) -> Spec:
-    """Plotly reports clicks on points only, so unseen ones cover the surface."""
+    """Plotly's hints and selections are of points only, so unseen ones cover the surface."""
     p, rho = np.meshgrid(*(np.linspace(values[0], values[-1], 25)[1:-1] for values in (surface.p, surface.rho)))
     unseen = {"marker": {"opacity": 0}}
     look = {
@@ -158,12 +158,12 @@ def surface_chart_3d(surface: Surface, run: EMFit) -> Chart:
     climb = {"type": "scatter3d", "name": "EM path", "x": p, "y": rho, "z": np.maximum(heights, floor) + lift} | line
     top: Spec = {"type": "scatter3d", "name": "Peak", "x": [fit.p], "y": [fit.rho], "z": [lift], "mode": "markers"}
     top["marker"] = {"symbol": "diamond", "size": 6, "color": _STAR["color"]}
-    titles = {"xaxis": p_title(surface, "Chance, p"), "yaxis": "All-or-nothing, ρ", "zaxis": "Log-likelihood less peak"}
+    titles = {"xaxis": "p", "yaxis": "ρ (rho)", "zaxis": "From the peak"}
     scene: Spec = {key: {"title": {"text": title, "font": {"size": 12}}, "nticks": 5} for key, title in titles.items()}
     scene |= {
         "aspectmode": "cube",
         "dragmode": "turntable",
-        "camera": {"eye": {"x": 1.35, "y": 1.6, "z": 0.8}, "center": {"z": -0.2}},
+        "camera": {"eye": {"x": 1.5, "y": 1.75, "z": 0.9}, "center": {"z": -0.2}},
     }
     alt = f"{_describe(surface)}, as a hill with EM's path. A white ring marks the joint 95% region."
     return chart("likelihood", alt, [hill, climb, top], 420, scene=scene)

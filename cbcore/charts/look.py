@@ -154,16 +154,3 @@ def group_line(number: int, label: str, x: Any, y: Any, **more: Any) -> Spec:
 def error_bars(values: Any, intervals: Any, **more: Any) -> Spec:
     low, high = np.array(intervals, dtype=float).reshape(-1, 2).T
     return {"array": high - values, "arrayminus": values - low, "thickness": 1.5, "width": 4} | more
-
-
-def showing(frames: list[str | None] | None, milliseconds: int = 0) -> Spec:
-    """A control's action: show these frames, all of them for None, or stop for [None]. The browser does the work."""
-    timing = {"mode": "immediate", "frame": {"duration": milliseconds, "redraw": True}, "transition": {"duration": 0}}
-    return {"method": "animate", "args": [frames, timing]}
-
-
-def play_buttons(label: str, milliseconds: int) -> Spec:
-    buttons = [{"label": f"▶ {label}"} | showing(None, milliseconds), {"label": "Pause"} | showing([None])]
-    # Plotly paints a hovered button near white, so its text is dark in both themes.
-    colours = {"bgcolor": "#dcebf7", "bordercolor": BLUE, "font": {"color": "#0b3a5d", "size": 14}}
-    return {"type": "buttons", "direction": "left", "showactive": False, "yanchor": "top", "buttons": buttons} | colours

@@ -64,7 +64,9 @@ def _unit_axis(units: EachUnit, drawn: Ints) -> Spec:
     design, ends = units.trial.design, {"range": [0.3, drawn.size + 0.7]}
     title, group = design.words.units.capitalize(), design.group
     if len(group) == 1:
-        return axis(f"{title}, in the order given", showgrid=False, **ends)
+        return axis(
+            f"{title}, {'in the order given' if design.weights is None else 'in no order'}", showgrid=False, **ends
+        )
     if len(group) > _MOST_GROUP_NAMES:
         return axis(f"{title}, by {plain(group.name)}", showgrid=False, showticklabels=False, **ends)
     codes, first, sizes = np.unique(group.codes[drawn], return_index=True, return_counts=True)

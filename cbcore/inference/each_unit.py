@@ -54,10 +54,14 @@ def each_unit(analysis: Fitted, trial: Trial) -> EachUnit | None:
 
 def drawn_units(units: EachUnit) -> Ints:
     """In order of group. Of very many: one of each alike, and then those furthest out and an even part of the rest."""
-    drawn = np.arange(units.row.size)
-    if drawn.size > MOST_DRAWN:
+    drawn, weights = np.arange(units.row.size), units.trial.design.weights
+    if weights is not None and drawn.size <= MOST_DRAWN:
+        # A frequency table's row stands for several units, and its order would look like a trend.
+        times = np.maximum(weights * min(1, MOST_DRAWN / weights.sum()), 1).round().astype(int)
+        drawn = np.random.default_rng(0).permutation(drawn.repeat(times))
+    elif drawn.size > MOST_DRAWN:
         drawn = np.sort(first_rows(units.row))
-    if drawn.size > MOST_DRAWN:
+    if np.unique(drawn).size > MOST_DRAWN:
         furthest = drawn[
             (-np.abs(units.trial.y / units.trial.n - units.p))[drawn].argsort(kind="stable")[: MOST_DRAWN // 3]
         ]

@@ -5,7 +5,7 @@ from math import isnan
 
 import numpy as np
 
-from cbcore.model.arrays import Floats
+from cbcore.model.arrays import Floats, Ints
 from cbcore.model.grouped import Grouped
 from cbcore.model.likelihood import as_one_chance
 
@@ -21,12 +21,20 @@ class ExtremeUnits:
     group: str | None = None  # within a design
 
 
-def extreme_rows(grouped: Grouped, p: Floats, rho: float, groups: tuple[str, ...]) -> list[tuple[ExtremeUnits, float]]:
-    """Each with its p. In groups at 0% or 100%, every unit is extreme whatever rho is, so those are left out."""
+def extreme_places(grouped: Grouped, everywhere: bool = False) -> Ints:
+    """Rows of the tally. In groups at 0% or 100% every unit is extreme whatever rho is, so those are seldom wanted."""
+    y, n = grouped.rows.y, grouped.rows.n
+    return np.flatnonzero(((y == 0) | (y == n)) & (n > 1) & (grouped.inside | everywhere))
+
+
+def extreme_rows(
+    grouped: Grouped, p: Floats, rho: float, groups: tuple[str, ...], everywhere: bool = False
+) -> list[tuple[ExtremeUnits, float]]:
+    """Each with its p, in the order of their places."""
     if isnan(rho):
         return []
     y, n, w = grouped.rows.y, grouped.rows.n, grouped.rows.w
-    at = np.flatnonzero(((y == 0) | (y == n)) & (n > 1) & grouped.inside)
+    at = extreme_places(grouped, everywhere)
     own_p = np.broadcast_to(p, y.shape)[at]
     names = [groups[group] if groups else None for group in grouped.group[at].tolist()]
     numbers = (

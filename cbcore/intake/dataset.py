@@ -23,7 +23,7 @@ from cbcore.intake.tables.from_grid import ABOVE, BELOW
 from cbcore.intake.tables.labels import labels_in, required_levels
 from cbcore.intake.tidy import tidy_frame
 from cbcore.lazy import lazy
-from cbcore.model.arrays import Floats, Ints
+from cbcore.model.arrays import Bools, Floats, Ints
 from cbcore.model.sample import Sample, tally
 from cbcore.spec.spec import Spec
 from cbcore.text import Words, counted, listed, quoted
@@ -152,14 +152,18 @@ class Dataset:
         return tidy_frame(self.roles, self.series or Trial(self.y, self.design), self.rows, self.evidence)
 
     def lines_with(self, y: int, n: int, most: int = 8, group: str | None = None) -> str:
-        """Where the units with this count are, if each has a line of its own."""
-        lines = self.table.lines
-        if self.weights is not None or (lines.size > 1 and lines[0] == lines[1]):
-            return ""
+        """Where the units with this count are."""
         chosen, groups = (self.y == y) & (self.n == n), self.design.group
         if group in groups.levels:
             chosen &= groups.codes == groups.levels.index(group)
-        return _lines(lines[self.rows[chosen]], most)
+        return self.lines_of(chosen, most)
+
+    def lines_of(self, units: Bools, most: int = 8) -> str:
+        """Where some units are, if each has a line of its own."""
+        lines = self.table.lines
+        if self.weights is not None or (lines.size > 1 and lines[0] == lines[1]):
+            return ""
+        return _lines(lines[self.rows[units]], most)
 
     def unit_lines(self, units: Ints) -> list[int]:
         """The lines of some of the units of `trial`."""
@@ -178,7 +182,7 @@ class Dataset:
         """Such as "dish 7, lot A", or else their place."""
         table, names = self.table, []
         for row, labels in zip(self._rows_of(units).tolist(), self.unit_labels(units), strict=True):
-            place = f"Value {row + 1:,}" if table.is_list else table.place(row)
+            place = f"{self.words.unit.capitalize()} {row + 1:,}" if table.is_list else table.place(row)
             names.append(", ".join(f"{name} {cell}" for name, cell in labels.items()) or place)
         return names
 

@@ -53,8 +53,8 @@ class Course:
         better = self.analysis.better_model
         return self.analysis.frequencies_of(self.chosen, beside=better) if better else self.frequencies
 
-    def runs(self, starts: list[Start], max_iter: int, tol: float) -> list[EMFit]:
-        return grouped_runs(self.analysis.grouped, starts, max_iter, tol, self.shown)
+    def runs(self, starts: list[Start], max_iter: int, tol: float, either: bool = False) -> list[EMFit]:
+        return grouped_runs(self.analysis.grouped, starts, max_iter, tol, self.shown, either)
 
     def surface(self, whole: bool, including: Start | None) -> Surface:
         grouped, name = self.analysis.grouped, self.group_name
@@ -71,11 +71,14 @@ class Course:
         """How step number `step`, from 1, gets from the estimates before it to the next."""
         grouped, p, rho = self.analysis.grouped, run.row_p[step - 1], float(run.path.rho[step - 1])
         rows, own = grouped.rows, grouped.group == self.shown
-        terms = [TauWorking.of(*found) for found in extreme_rows(grouped, p, rho, self.groups)]
+        terms = [TauWorking.of(*found) for found in extreme_rows(grouped, p, rho, self.groups, everywhere=True)]
         tau = as_one_chance(rows.y, rows.n, p, rho)
         trials = rows.w * (tau + (1 - tau) * rows.n)
         sums = Step(tau, tau @ rows.w, rows.units, (trials * rows.y / rows.n)[own].sum(), trials[own].sum())
-        return Working.of(float(run.path.p[step - 1]), rho, terms, sums, self.group_name, bool(grouped.block.any()))
+        single = int(rows.w[rows.n == 1].sum())
+        return Working.of(
+            float(run.path.p[step - 1]), rho, terms, sums, self.group_name, bool(grouped.block.any()), single
+        )
 
 
 def course_of(analysis: Fitted, group: int | None = None) -> Course:

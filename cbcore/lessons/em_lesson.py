@@ -9,6 +9,7 @@ import numpy as np
 
 from cbcore import text
 from cbcore.inference.extremes import ExtremeUnits
+from cbcore.model.arrays import Floats
 from cbcore.model.em import EMFit, Step
 from cbcore.model.fitting import Fit
 from cbcore.model.pmf import binomial_logpmf
@@ -16,6 +17,8 @@ from cbcore.model.pmf import binomial_logpmf
 _STARTS = (0.1, 0.3, 0.5, 0.7, 0.9)
 GRID_OF_STARTS = list(product(_STARTS, _STARTS))
 _MOST_FRAMES = 40
+MOST_TERMS = 6  # that are worked out in full
+ROUNDING = 1e-14  # a smaller step is of the size of the error of arithmetic
 # Distance from the maximum at which a run counts as having reached it.
 REACHED = 1e-4
 _AT_REST, _WELL_BELOW = 1e-9, 1e-3  # in log-likelihood: the last step's gain, and the gap to the maximum
@@ -45,10 +48,16 @@ class Working:
     sums: Step
     group: str | None = None
     has_blocks: bool = False
+    single_trials: int = 0  # the units of one trial, whose tau is rho
 
     @classmethod
     def of(cls, p: float, rho: float, terms: list[TauWorking], sums: Step, *design: Any) -> "Working":
         return cls(p, rho, sorted(terms, key=lambda term: -term.units.units), sums, *design)
+
+
+def sums_of_tau(run: EMFit, units: int) -> Floats:
+    """Of each step's E-step, of which its M-step makes rho. The start has none."""
+    return np.r_[np.nan, units * run.path.rho[1:]]
 
 
 def film_steps(run: EMFit) -> list[int]:
@@ -69,7 +78,7 @@ def _is_lower_peak(run: EMFit, fit: Fit) -> bool:
     return is_at_rest and fit.loglik - run.loglik > _WELL_BELOW
 
 
-def run_status(run: EMFit, fit: Fit) -> str:
+def run_status(run: EMFit, fit: Fit, either: bool = False) -> str:
     steps = text.counted(run.iterations, "step")
     if isnan(fit.rho):
         return f"EM has p = {text.share(run.p, 4)} after {steps}. {fit.note}"
@@ -85,7 +94,8 @@ def run_status(run: EMFit, fit: Fit) -> str:
         return f"EM climbs to the maximum, {at}, in {steps}.{unsettled}"
     if run.converged and _is_lower_peak(run, fit):
         return f"EM settles on a lower peak, at {at}, after {steps}. Another start may reach the maximum."
-    cause = "its steps fell below the tolerance" if run.converged else "it hit the cap"
+    settled = "one parameter had settled" if either else "its steps fell below the tolerance"
+    cause = settled if run.converged else "it hit the cap"
     maximum = f"p = {text.share(fit.p, 4)} and ρ = {text.share(fit.rho, 4)}"
     return f"EM stopped at {at} after {steps}, because {cause}. The maximum is further on, at {maximum}."
 

@@ -11,6 +11,10 @@ from cbcore.studies.simulation import Scenario, Summary, check_size, simulate
 UNITS = 30
 REPLICATIONS = 1000
 MAX_SCENARIOS = 12
+# Its run on the soybean, and the Bayesian estimates that it quotes from Diniz et al. (2010).
+START, TOLERANCE, MOST_STEPS, STEPS = (0.5, 0.1), 1e-15, 1000, 55
+BAYESIAN = 0.5826, 0.1296
+_BY_CHANCE = 3.5 * 2**0.5  # standard errors of one run, by which two runs may differ in some of eighteen figures
 
 
 @dataclass(frozen=True)
@@ -65,6 +69,17 @@ class Study:
     @property
     def in_paper(self) -> list[Outcome]:
         return [outcome for outcome in self.outcomes if self.k == UNITS and outcome.scenario in TABLE]
+
+    @property
+    def reproduces(self) -> bool:
+        """Whether, at the paper's size, each bias and the RMSE of p are its own to within the error of simulation."""
+        gaps = []
+        for one in self.in_paper:
+            (p, rho), ours = TABLE[one.scenario], one.p
+            gaps += [(ours.bias - p.bias, ours.bias_error), (ours.rmse - p.rmse, ours.rmse_error)]
+            gaps.append((one.rho.bias - rho.bias, one.rho.bias_error))
+        scale = _BY_CHANCE * (self.replications / REPLICATIONS) ** 0.5  # the paper's own error does not shrink
+        return self.replications >= REPLICATIONS and all(abs(gap) <= scale * error for gap, error in gaps)
 
 
 def run_study(

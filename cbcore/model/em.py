@@ -122,9 +122,12 @@ def em_runs(sample: Sample, starts: list[tuple[float, float]], max_iter: int, to
 
 
 def grouped_runs(
-    grouped: Grouped, starts: list[tuple[float, float]], max_iter: int, tol: float, shown: int = 0
+    grouped: Grouped, starts: list[tuple[float, float]], max_iter: int, tol: float, shown: int = 0, either: bool = False
 ) -> list[EMFit]:
-    """Every p begins at the start's. The runs are stepped together, and follow the p of group `shown`."""
+    """Every p begins at the start's. The runs are stepped together, and follow the p of group `shown`.
+
+    The paper's program stops once `either` parameter settles, from its second step on.
+    """
     first, rho = np.array([checked_start(start) for start in starts]).T
     max_iter = whole_number(max_iter, "iteration cap", 1, 10**9)
     if not tol >= 0:
@@ -133,7 +136,8 @@ def grouped_runs(
     history, stopped_at = [next(steps)], np.zeros(len(starts), dtype=int)
     for state in steps:
         (p, rho, _), (last_p, last_rho, _) = state, history[-1]
-        settled = (np.abs(p - last_p).max(-1) <= tol) & (np.abs(rho - last_rho) <= tol)
+        moved = np.array([np.abs(p - last_p).max(-1), np.abs(rho - last_rho)])
+        settled = (moved < tol).any(0) & (len(history) > 1) if either else (moved <= tol).all(0)
         stopped_at[settled & (stopped_at == 0)] = len(history)
         history.append(state)
         if len(history) > max_iter or stopped_at.all():

@@ -1,18 +1,20 @@
 """Plain EM's controls and formulas, for the Fit and EM pages."""
 
+from contextlib import suppress
+
 import streamlit as st
 
 from cbcore import text
 from cbcore.charts.likelihood import surface_chart
 from cbcore.inference.surface import Surface
-from cbcore.lessons.em_lesson import Working
+from cbcore.lessons.em_lesson import MOST_TERMS, Working
 from cbcore.model.em import DEFAULT_MAX_ITER, DEFAULT_START, EMFit
+from cbcore.report.shown import study_sheets
 from cbcore.ui import show
 from cbcore.ui.state.results import Results
 from cbcore.ui.widget_memory import between, recalled
 
 TOLERANCE = 1e-8
-_MOST_TERMS = 6
 _STARTS = (0.01, 0.99)
 
 
@@ -26,21 +28,25 @@ def start_slider(parameter: str) -> float:
 
 def clickable_surface(surface: Surface, run: EMFit) -> None:
     def start_there() -> None:
-        for point in st.session_state["surface"]["selection"]["points"][:1]:
-            for parameter, axis in (("p", "x"), ("rho", "y")):
-                st.session_state[f"start {parameter}"] = min(max(round(float(point[axis]), 3), _STARTS[0]), _STARTS[1])
+        with suppress(TypeError, ValueError):  # it comes from the browser
+            for parameter, value in zip(("p", "rho"), st.session_state["surface-taps"].get("tapped"), strict=True):
+                st.session_state[f"start {parameter}"] = min(_STARTS[1], max(_STARTS[0], round(float(value), 3)))
 
-    show.chart(
-        surface_chart(surface, run, clickable=True),
-        "surface",
-        on_select=start_there,
-        selection_mode="points",
-        height="stretch",
+    show.chart(surface_chart(surface, run, clickable=True), "surface", height="stretch")
+    show.component("surface")(key="surface-taps", on_tapped_change=start_there)
+
+
+def em_run(
+    results: Results,
+    start: tuple[float, float],
+    cap: int = DEFAULT_MAX_ITER,
+    tol: float = TOLERANCE,
+    either: bool = False,
+) -> EMFit:
+    settings = cap, tol, either
+    return results.kept(
+        "em", (results.course_key, start, *settings), lambda: results.course.runs([start], *settings)[0]
     )
-
-
-def em_run(results: Results, start: tuple[float, float], cap: int = DEFAULT_MAX_ITER, tol: float = TOLERANCE) -> EMFit:
-    return results.kept("em", (results.course_key, start, cap, tol), lambda: results.course.runs([start], cap, tol)[0])
 
 
 def likelihood_surface(results: Results, whole: bool, start: tuple[float, float] | None = None) -> Surface:
@@ -63,16 +69,15 @@ def e_step(working: Working) -> None:
     with_p = "each unit's own p" if working.group else f"p = {working.p:.4g}"
     show.note(f"With {with_p} and ρ = {working.rho:.4g}. m is p for a full unit and 1 − p for an empty one.")
     st.latex(r"\tau = \frac{\rho\, m}{\rho\, m + (1-\rho)\,\mathrm{Binomial}(y; n, p)}")
-    for term in working.terms[:_MOST_TERMS]:
+    for term in working.terms[:MOST_TERMS]:
         as_one, units = rf"{_tex(working.rho)} \times {_tex(term.side)}", term.units
         where = show.plain(f"in {text.quoted(units.group)}") + " " if units.group else ""
         st.markdown(f"For the {text.counted(units.units, 'unit')} {where}with {units.count:,} of {units.n:,}:")
         st.latex(
-            rf"\tau = \frac{{{as_one}}}{{{as_one} + {_tex(1 - working.rho)} \times {_tex(term.binomial)}}}"
-            f" = {_tex(units.tau)}"
+            rf"\begin{{aligned}} \tau &= \frac{{{as_one}}}{{{as_one} + {_tex(1 - working.rho)} \times "
+            rf"{_tex(term.binomial)}}} \\[6pt] &= {_tex(units.tau)} \end{{aligned}}"
         )
-    more = "Other empty and full units follow the same rule." if len(working.terms) > _MOST_TERMS else None
-    show.note(more, "A unit with a count between 0 and n has τ = 0, and a unit of one trial has τ = ρ.")
+    show.table(study_sheets.sum_of_tau(working), titled=True)
 
 
 def m_step(working: Working) -> None:

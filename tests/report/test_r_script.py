@@ -184,8 +184,9 @@ def test_dated_plots_with_subsamples(in_r, at):
 
 
 def test_counts_with_no_design(in_r):
-    (overall,) = in_r(cbcore.study(SOYBEAN.text.encode(), n=6))
+    overall, cb = in_r(cbcore.study(SOYBEAN.text.encode(), n=6))
     assert overall.R_mean.tolist() == pytest.approx([74 / 120])
+    assert cb.R.tolist() == pytest.approx(cb.cbcore.tolist(), abs=1e-6)
 
 
 def test_labels_and_headings_stay_text(in_r, tmp_path):

@@ -115,16 +115,21 @@ class RData:
     def blocking_columns(self) -> list[str]:
         return [*self.column_for(self.design.block, "block_id"), *self.column_for(self.design.column, "column_id")]
 
-    def plots(self, kept: Sequence[str]) -> str:
-        """Code that makes `plots`, with a row for each independent replicate and the columns `kept`."""
-        design, rows = self.design, "d"
+    def units(self) -> str:
+        """Code for the rows that are analysed, with one for each unit."""
+        design = self.design
         if design.dates and design.date == EACH_LAST:
             last = np.bincount(self.unit).cumsum()[self.is_analysed]
-            rows = f"droplevels(d[{vector(last.tolist())}, ])  # each unit's last count"
-        elif design.dates and design.date:
-            rows = f"droplevels(d[d${self.tagged['date']} == {string(design.date)}, ])  # the date analysed"
-        elif design.weights is not None:
-            rows = f"d[rep(seq_len(nrow(d)), d${self.tagged['frequency']}), ]  # a row for each unit"
+            return f"droplevels(d[{vector(last.tolist())}, ])  # each unit's last count"
+        if design.dates and design.date:
+            return f"droplevels(d[d${self.tagged['date']} == {string(design.date)}, ])  # the date analysed"
+        if design.weights is not None:
+            return f"d[rep(seq_len(nrow(d)), d${self.tagged['frequency']}), ]  # a row for each unit"
+        return "d"
+
+    def plots(self, kept: Sequence[str]) -> str:
+        """Code that makes `plots`, with a row for each independent replicate and the columns `kept`."""
+        design, rows = self.design, self.units()
         if design.plot is None:
             return f"plots <- {rows}"
         by = " + ".join(dict.fromkeys([*kept, *self.column_for(design.plot, "plot_id")])) or "1"

@@ -1,7 +1,7 @@
 """A script that repeats a study in R by the usual methods, and prints both sets of figures."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from math import nan
+from math import isnan, nan
 from typing import Any
 
 import numpy as np
@@ -50,6 +50,21 @@ _MEAN_TIME = """# Each plot's mean time, and the groups' geometric means. They a
 time_of <- function(rows) {
   rows <- rows[order(rows$area_time), ]
   cbind(rows[1, ], mean_time = weighted.mean(rows$area_time, diff(c(0, rows$y / rows$n))))
+}"""
+
+_EM = """# The correlated binomial by EM. tau is the chance that a unit acted as one.
+cb_em <- function(y, n, p = 0.5, rho = 0.5, tolerance = 1e-10, most_steps = 1e5) {
+  ends <- function() rho * ((y == n) * p + (y == 0) * (1 - p))
+  chance <- function() ends() + (1 - rho) * dbinom(y, n, p)
+  for (step in seq_len(most_steps)) {
+    before <- c(p, rho)
+    tau <- ifelse(y == 0 | y == n, ends() / chance(), 0)                # E-step
+    p <- sum(tau * y / n + (1 - tau) * y) / sum(tau + (1 - tau) * n)  # M-step
+    rho <- mean(tau)
+    if (max(abs(c(p, rho) - before)) <= tolerance) break
+  }
+  binomial <- log(1 - rho) + dbinom(y, n, p, log = TRUE)
+  c(p, rho, sum(ifelse(y == 0 | y == n, log(chance()), binomial)))
 }"""
 
 _CURVE = """# The curve p = c + (d - c) F(a + b x) by maximum likelihood, with the natural response c and the
@@ -133,6 +148,15 @@ def _overall(data: RData, study: Study) -> Iterator[str]:
     yield _BESIDE
     yield _ours({}, [Mean("", proportion.estimate, proportion.interval)])
     yield f"{heading('The overall proportion')}\nbeside(ours, emmeans(fit, ~ 1, df = df.residual(fit)))"
+    if study.whole is None:
+        fit = study.analysis.fit
+        ours = data_frame({"figure": ("p", "rho", "log-likelihood"), "cbcore": (fit.p, fit.rho, fit.loglik)})
+        note = (
+            f"{comment(f'Where cbcore has NA, any rho is as good as another. {fit.note}')}\n" if isnan(fit.rho) else ""
+        )
+        yield _EM
+        yield f"{note}units <- {data.units()}\nours <- {ours}\n{heading('The correlated binomial')}"
+        yield "print(cbind(ours, R = cb_em(units$y, units$n)), digits = 7)"
 
 
 def _groups(data: RData, plots: Plots, outcome: Outcome) -> Iterator[str]:

@@ -5,7 +5,9 @@ from math import isnan
 
 from cbcore import text
 from cbcore.inference.analysis import Analysis
+from cbcore.inference.extremes import extreme_places
 from cbcore.inference.fitted import Fitted
+from cbcore.inference.odd_units import tally_rows
 from cbcore.inference.rivals import NAMES
 from cbcore.inference.verdict import ALPHA
 from cbcore.intake.dataset import Dataset
@@ -85,14 +87,19 @@ def tests(analysis: Fitted) -> Sheet:
     varies = finding(dispersion.p_value, str(dispersion.direction).capitalize(), 2 / (dispersion.replications + 1))
     departs = finding(fit.p_value, "Yes", 1 / (fit.replications + 1))
     rows: list[tuple[Cell, ...]] = [
-        (f"Are some {units} all-or-nothing?", *as_one, "Likelihood ratio", number(model.test.statistic)),
+        (
+            f"Are some {units} all-or-nothing, beyond any smooth variation?",
+            *as_one,
+            "Likelihood ratio",
+            number(model.test.statistic),
+        ),
         (
             f"Apart from those, do {units} vary smoothly?",
             *smooth,
             "Likelihood ratio",
             number(model.smooth_test.statistic),
         ),
-        ("Are more empty or full than chance alone gives?", *ends, "Likelihood ratio", number(ratio.statistic)),
+        ("Does CB fit better than the plain binomial?", *ends, "Likelihood ratio", number(ratio.statistic)),
         (f"Do {units} vary more or less than chance?", *varies, "Variance ratio", number(dispersion.ratio)),
         ("Do the counts depart from CB?", *departs, "Deviance", number(fit.statistic)),
     ]
@@ -107,7 +114,10 @@ def models(analysis: Fitted) -> Sheet:
         scores = number(model.loglik), number(model.aic, 1), number(model.bic, 1)
         weight = number(model.weight)
         rows.append((NAMES[key].capitalize(), "Left out" if model.left_out else ", ".join(values), *scores, weight))
-    return Sheet("Models", ("Model", "Estimates", "Log-likelihood", "AIC", "BIC", "Akaike weight"), rows)
+    saved = Sheet("Models", ("Model", "Estimates", "Log-likelihood", "AIC", "BIC", "Akaike weight"), rows)
+    # What tells the models apart comes first, since a phone has room for little more.
+    columns, *shown = (tuple(row[at] for at in (0, 5, 3, 4, 2, 1)) for row in (saved.columns, *rows))
+    return Sheet(saved.title, tuple(map(str, columns)), shown, saved)
 
 
 def both_causes(analysis: Fitted) -> Sheet:
@@ -145,15 +155,19 @@ def caveats(analysis: Fitted) -> list[str]:
 
 
 def extreme_units(analysis: Fitted, dataset: Dataset) -> Sheet:
-    likeliest = sorted(analysis.extreme_units, key=lambda units: -units.tau)[:MOST_EXTREMES]
+    found = zip(analysis.extreme_units, extreme_places(analysis.grouped).tolist(), strict=False)
+    likeliest, row = (
+        sorted(found, key=lambda one: -one[0].tau)[:MOST_EXTREMES],
+        tally_rows(analysis.grouped, dataset.trial),
+    )
     rows: list[tuple[Cell, ...]] = [
         (
             f"{units.count:,} of {units.n:,}" + (f" in {units.group}" if units.group else ""),
             whole(units.units),
             chance(units.tau),
-            dataset.lines_with(units.count, units.n, group=units.group),
+            dataset.lines_of(row == place),
         )
-        for units in likeliest
+        for units, place in likeliest
     ]
     columns = (
         "Count",

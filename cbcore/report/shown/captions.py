@@ -126,7 +126,7 @@ def design_effect(analysis: Fitted) -> str:
 
 
 def each_unit(units: int) -> str:
-    some = " Of so many, alike ones are drawn once, and the rest thinned if need be." if units > MOST_DRAWN else ""
+    some = " Of so many, only some are drawn, with those that are furthest out." if units > MOST_DRAWN else ""
     return f"The usual range allows for any smooth variation that was found. Each point shows its labels.{some}"
 
 

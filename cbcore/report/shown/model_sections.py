@@ -99,7 +99,7 @@ def _each_unit(analysis: Fitted, dataset: Dataset, kept: Kept) -> Iterator[Part]
     if units := kept("each unit", analysis.within, lambda: each_unit(analysis, dataset.trial)):
         yield Text(unit_sheets.summary(units, dataset))
         yield Picture(f"Each {analysis.words.unit}", partial(units_chart, units, dataset.unit_names))
-        yield Caption(captions.each_unit(units.row.size))
+        yield Caption(captions.each_unit(units.trial.design.units))
         yield unit_sheets.standing_out(units, dataset)
     yield Picture("The counts against CB", partial(rootogram, analysis))
     yield Caption(captions.ROOTOGRAM)
