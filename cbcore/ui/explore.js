@@ -1,8 +1,9 @@
 // Two pictured fields over their distribution, redrawn as a slider's handle moves, with no trip to the server.
 const ACROSS = 6;
-const HEIGHT = 490;
-const FIELDS = { top: 28, bottom: 215 };
-const PLOT = { left: 58, right: 4, top: 300, bottom: HEIGHT - 48 };
+// Lower on a laptop's short window, so that the distribution's axis is in sight.
+const HEIGHT = Math.max(400, Math.min(490, innerHeight - 240));
+const FIELDS = { top: 28, bottom: HEIGHT / 2 - 30 };
+const PLOT = { left: 58, right: 4, top: FIELDS.bottom + 85, bottom: HEIGHT - 48 };
 
 // The arithmetic. tests/browser/test_explore.py holds it to the Python distribution.
 
@@ -175,20 +176,25 @@ function build(parent) {
     "beforeend",
     `<div class="explore">
       <p>Both fields expect <strong></strong> of plants to succeed (green). On the right, a share ρ of the plots act as one (outlined).</p>
-      <div><svg role="img" height="${HEIGHT}"></svg><span><button type="button">▶ Sweep ρ</button><button type="button">Save picture</button></span></div>
+      <div><svg role="img" height="${HEIGHT}"></svg><span style="top: ${FIELDS.bottom + 7}px"><button type="button">▶ Sweep ρ</button><button type="button">Save picture</button></span></div>
     </div>`,
   );
   return parent.querySelector(".explore");
 }
 
-export default function ({ data, parentElement }) {
+export default function ({ data, parentElement, setTriggerValue }) {
   const root = parentElement.querySelector(".explore") ?? build(parentElement);
   const [sweepButton, saveButton] = root.querySelectorAll("button");
   const setSweep = (start) => {
     root.sweepStart = start;
     sweepButton.textContent = start ? "■ Stop" : "▶ Sweep ρ";
   };
-  sweepButton.onclick = () => setSweep(root.sweepStart ? null : performance.now());
+  sweepButton.onclick = () => {
+    // Stopped, the picture is held until the slider has caught up with it, or is moved.
+    root.held = root.sweepStart ? { rho: root.drawn.rho, slider: handle("rho") } : null;
+    if (root.held) setTriggerValue("stopped", root.held.rho);
+    setSweep(root.sweepStart ? null : performance.now());
+  };
   saveButton.onclick = () => save(root.querySelector("svg"), data.image_format);
 
   // Streamlit reports a slider only when it is let go, so each frame looks at the handles themselves.
@@ -196,6 +202,8 @@ export default function ({ data, parentElement }) {
   let last = null;
   const frame = () => {
     const settings = { n: handle("n"), p: handle("p"), rho: handle("rho") };
+    if (root.held?.slider === settings.rho) settings.rho = root.held.rho;
+    else root.held = null;
     if (root.sweepStart) {
       const share = Math.floor((performance.now() - root.sweepStart) / 60) / 100;
       if (share > 1.1) setSweep(null);

@@ -12,4 +12,12 @@ def explore_picture(scenario: Scenario, seed: int, with_beta_binomial: bool) -> 
     """The sliders must have the keys n, p and rho."""
     settings = {"n": scenario.n, "p": scenario.p, "rho": scenario.rho, "with_beta_binomial": with_beta_binomial}
     look = {"colours": COLOURS, "image_format": st.session_state.get("image_format", "PNG").lower()}
-    show.component("explore")(key="picture", data=settings | look | {"uniforms": field_numbers(seed).tolist()})
+    data = settings | look | {"uniforms": field_numbers(seed).tolist()}
+    show.component("explore")(key="picture", data=data, on_stopped_change=_hold)
+
+
+def _hold() -> None:
+    """The slider goes to where a sweep was stopped."""
+    rho = st.session_state["picture"].get("stopped")
+    if isinstance(rho, int | float) and 0 <= rho <= 1:
+        st.session_state["rho"] = round(float(rho), 2)

@@ -37,9 +37,13 @@ export default function ({ data, setStateValue, setTriggerValue }) {
     if (refused !== data.refused) setStateValue("refused", refused);
   }
 
-  // The results take the reading screen's place, and would start wherever that had been scrolled to.
-  if (window.cbcoreReviewing && !data.reviewing) document.querySelector("[data-testid=stMain]")?.scrollTo(0, 0);
-  window.cbcoreReviewing = data.reviewing;
+  // New data, or their results, would start wherever the page had been scrolled to, and on a phone behind the sidebar.
+  if (window.cbcoreShown && data.shown && window.cbcoreShown !== data.shown) {
+    document.querySelector("[data-testid=stMain]")?.scrollTo(0, 0);
+    const open = document.querySelector("[data-testid=stSidebar]:is([aria-expanded=true], [data-collapsed=false])");
+    if (matchMedia("(max-width: 768px)").matches) open?.querySelector("[data-testid=stSidebarCollapseButton] button")?.click();
+  }
+  window.cbcoreShown = data.shown ?? window.cbcoreShown;
 
   // After a lost connection Streamlit may join a new session, and runs nothing in it until something is clicked.
   window.cbcoreWatch?.disconnect();

@@ -82,7 +82,7 @@ def keep() -> list[str]:
                 "session": link.session,
                 "restored": link.restored,
                 "refused": refused,
-                "reviewing": space.draft.review is not Review.DONE,
+                "shown": f"{space.draft.name} {space.draft.digest} {space.draft.review is Review.DONE}",
                 "snapshot": link.foreign or (None if untouched else saved),
             }
         )

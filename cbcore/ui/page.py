@@ -4,7 +4,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from cbcore.ui import data_panel, keeper, show
+from cbcore.ui import data_panel, keeper, show, widget_memory
 from cbcore.ui.downloads import downloads
 from cbcore.ui.fit_choices import pooling_switch
 from cbcore.ui.navigation import PAGES, ensure_navigation
@@ -61,6 +61,7 @@ def _warn(warnings: list[str]) -> None:
 def _prepare(key: str) -> None:
     ensure_navigation()
     st.session_state["screen"] = key
+    widget_memory.turn_to(key)
     st.set_page_config(
         f"{PAGES[key][0]} · cbcore", str(_HERE / "icon.svg"), layout="wide", initial_sidebar_state=_SIDEBAR_WIDTH
     )

@@ -13,7 +13,9 @@ from cbcore.charts.look import Chart, config
 from cbcore.report.shown.sheet import Sheet
 from cbcore.ui.widget_memory import recalled
 
-_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+# Only what Markdown would act on is escaped, since a screen reader is given a widget's label as it is written.
+_MARKUP = re.compile(r"[\\*`\[\]<>~$|#&]|(?<![^\W_])_|_(?![^\W_])|:(?! |$)|^[-+=]")
+_LIST_NUMBER = re.compile(r"^(\d+)([.)])(?= |$)")
 # Streamlit makes icons, arrows and links of these even when they are escaped. An invisible joiner breaks them up.
 _CONVERTED = re.compile(r":(?=[\w+/-]+:|//)|(?<=www)(?=\.)|@(?=\w)|(?<!\S)[<>~-](?=[->=]{1,2}(?!\S))", re.IGNORECASE)
 # A larger table scrolls, which only a data frame lets the keyboard do.
@@ -22,7 +24,8 @@ _MOST_PLAIN_ROWS, _MOST_PLAIN_COLUMNS = 30, 9
 
 def plain(text: str) -> str:
     """Markdown that shows `text` as it was typed."""
-    return _PUNCTUATION.sub(r"\\\g<0>", _CONVERTED.sub("\\g<0>\u2060", " ".join(text.split())))
+    escaped = _MARKUP.sub(r"\\\g<0>", _CONVERTED.sub("\\g<0>\u2060", " ".join(text.split())))
+    return _LIST_NUMBER.sub(r"\1\\\2", escaped)
 
 
 def note(*sentences: str | None) -> None:
@@ -110,7 +113,11 @@ def mirrored(name: str, value: Any, on_change: Callable[[Any], object]) -> dict[
 
 def tabs(key: str, *labels: str) -> list[Any]:
     """Tabs that say which is `.open`, so that a page computes only that one."""
-    return list(st.tabs(labels, default=recalled(key, labels[0], labels), key=key, on_change="rerun"))
+    # A default that followed the choice would rebuild the tabs, and take the keyboard's focus from them.
+    kept = recalled(key, labels[0], labels)
+    if st.session_state.get(key) not in labels:
+        st.session_state[key] = kept
+    return list(st.tabs(labels, key=key, on_change="rerun"))
 
 
 def segments(label: str, options: Sequence[str], key: str, first: int = 0) -> str:

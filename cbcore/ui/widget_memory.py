@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 import streamlit as st
 
 T = TypeVar("T")
+_SEEN, _RERUN = "seen on this page", "rerun"
 
 
 def _memory() -> tuple[dict[str, Any], dict[str, Any]]:
@@ -30,6 +31,27 @@ def between(low: float, high: float) -> Callable[[Any], bool]:
 def remember(key: str, value: Any) -> None:
     """For a choice that is not one widget's value."""
     _memory()[1][key] = value
+
+
+def turn_to(page: str) -> None:
+    if st.session_state.get("page") != page:
+        st.session_state["page"], st.session_state[_SEEN] = page, set()
+
+
+def in_url(widget: Callable[..., T], label: str, key: str, default: T, *limits: Any, **more: Any) -> T:
+    """A widget whose value is in the page's URL. Streamlit drops that on leaving the page, so it is kept here too."""
+    kept = recalled(f"url {key}", default, between(*limits) if limits else None)
+    seen = st.session_state[_SEEN]
+    if (key not in seen or key not in st.session_state) and key not in st.query_params and kept != default:
+        if _RERUN not in seen:
+            # In the run that the browser's Back starts, Streamlit heeds nothing but the URL.
+            seen.add(_RERUN)
+            st.rerun()
+        st.session_state[key] = kept
+    seen.add(key)
+    value = widget(label, *limits, value=default, key=key, bind="query-params", **more)
+    remember(f"url {key}", value)
+    return value
 
 
 def changed() -> dict[str, Any]:

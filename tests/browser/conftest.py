@@ -30,8 +30,9 @@ def visit(browser):
         faults.append(route.request.url)
         route.abort()
 
-    def visit(url, size=(1366, 768), scheme="light", script=None):
-        contexts.append(browser.new_context(viewport={"width": size[0], "height": size[1]}, color_scheme=scheme))
+    def visit(url, size=(1366, 768), scheme="light", script=None, touch=False):
+        window = {"width": size[0], "height": size[1]}
+        contexts.append(browser.new_context(viewport=window, color_scheme=scheme, has_touch=touch))
         page = contexts[-1].new_page()
         if script:
             page.add_init_script(script)

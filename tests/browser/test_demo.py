@@ -2,6 +2,7 @@
 
 import re
 
+import docx
 import pytest
 
 from benchmarks.live import settle, upload
@@ -45,7 +46,19 @@ def save_the_report(page):
     assert "Commercial gel" in report.split("<table>")[0]
 
 
+def open_the_word_file(page):
+    document = docx.Document(download(page, page.get_by_role("button", name="Word file")).path().open("rb"))
+    assert [cell.text for cell in document.tables[0].rows[0].cells][1:] == [
+        "Emerged, %",
+        "Diseased plants, %",
+        "Yield (t/ha)",
+    ]
+    page.keyboard.press("Escape")
+
+
 ACTIONS = {
+    "Export": lambda page: page.get_by_role("button", name="Export").click(),
+    "Word file": open_the_word_file,
     "surface": click_the_surface,
     "ρ": drag_rho,
     "Tables and tests": lambda page: page.get_by_role("link", name="Tables and tests").click(),

@@ -1,3 +1,5 @@
+import re
+
 import psutil
 import pytest
 from axe_playwright_python.sync_playwright import Axe
@@ -37,15 +39,60 @@ def test_axe_finds_nothing_serious(scheme, server, visit):
     assert not found
 
 
-def test_the_film_needs_no_server(visit):
-    with serve(streamlit_command()) as server:
-        page = visit(f"{server.url}/em")
-        plotted = "JSON.stringify(document.querySelector('.js-plotly-plot').calcdata.map(t => t.map(point => point.y)))"
-        before = page.evaluate(plotted)
-        psutil.Process(server.pid).suspend()
-        page.locator(".updatemenu-button", has_text="Play").click()
-        page.wait_for_function("document.querySelector('.js-plotly-plot').textContent.includes('Step 5')")
-        assert page.evaluate(plotted) != before
+def test_the_film_by_keyboard(server, visit):
+    page = visit(f"{server.url}/em")
+    tab = page.get_by_role("tab", name="Watch it climb")
+    tab.focus()
+    for key in ("ArrowRight", "ArrowLeft"):
+        page.keyboard.press(key)
+        settle(page)
+    expect(tab).to_be_focused()
+    play = page.locator(".st-key-play button:visible")
+    for _ in range(3):
+        if not play.evaluate("button => button === document.activeElement"):
+            page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("figure", name=re.compile(r"^Step [3-9] of 29"))).to_be_visible()
+    expect(play).to_contain_text("Pause")
+    page.keyboard.press("Enter")
+    expect(play).to_contain_text("Play")
+    settle(page)
+    page.keyboard.press("Tab")
+    page.keyboard.press("Home")
+    sees(page, "p = 0.5000, ρ = 0.5000")
+    page.keyboard.press("ArrowRight")
+    expect(page.get_by_role("figure", name=re.compile("^Step 1 of 29"))).to_be_visible()
+
+
+def test_every_tap_on_the_surface_starts_em_there(server, visit):
+    page = visit(server.url, (390, 720), touch=True)
+    chart = page.locator(".js-plotly-plot").last
+    for start in ((0.7, 0.3), (0.45, 0.1), (0.6, 0.45), (0.5, 0.25)):
+        chart.scroll_into_view_if_needed()
+        place = "(c, at) => [c._fullLayout.xaxis, c._fullLayout.yaxis].map((a, i) => a._offset + a.d2p(at[i]))"
+        (x, y), box = chart.evaluate(place, start), chart.bounding_box()
+        page.touchscreen.tap(box["x"] + x, box["y"] + y)
+        settle(page)
+        first = chart.evaluate("c => c._fullData.filter(t => t.name === 'EM path').map(t => [t.x[0], t.y[0]])[0]")
+        assert first == pytest.approx(start, abs=0.01)
+
+
+@pytest.mark.parametrize("size", [(1366, 650), (390, 720)])
+def test_new_data_open_at_the_top_and_in_sight(size, server, visit):
+    page, is_phone = visit(server.url, size), size[0] < 500
+    main = page.get_by_test_id("stMain")
+    main.evaluate("main => main.scrollTo(0, 150)")
+    assert main.evaluate("main => main.scrollTop") == 150
+    if is_phone:
+        page.get_by_test_id("stExpandSidebarButton").click()
+    choose(page, "Choose an example", "Simulated germination")
+    assert main.evaluate("main => main.scrollTop") == 0
+    expect(page.get_by_test_id("stExpandSidebarButton")).to_have_count(int(is_phone))
+
+
+def test_a_laptop_with_its_browsers_bars_shows_the_three_charts_whole(server, visit):
+    boxes = [chart.bounding_box() for chart in visit(server.url, (1366, 650)).locator(".js-plotly-plot").all()]
+    assert [box["y"] + box["height"] <= 650 for box in boxes] == [True] * 3
 
 
 def test_the_first_screen(server, visit):

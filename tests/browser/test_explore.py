@@ -4,11 +4,11 @@ import numpy as np
 import psutil
 import pytest
 
-from benchmarks.live import serve, streamlit_command
+from benchmarks.live import serve, settle, streamlit_command
 from cbcore import correlated_binomial
 from cbcore.inference import beta_binomial
 from cbcore.lessons.explore import draw_field
-from tests.browser.actions import download
+from tests.browser.actions import download, go, press, sees
 
 DRAWN = "document.querySelector('.explore').drawn"
 
@@ -44,3 +44,29 @@ def test_it_follows_the_handle_with_no_server(visit):
         assert (
             download(page, page.get_by_role("button", name="Save picture")).path().read_bytes().startswith(b"\x89PNG")
         )
+
+
+def test_it_remembers_its_settings(server, visit):
+    page = visit(f"{server.url}/explore?n=20&field=2&beta=true")
+    page.get_by_role("slider", name="All-or-nothing share").press("ArrowRight")
+    settle(page)
+    before = page.evaluate(DRAWN)
+    go(page, "simulation")
+    go(page, "explore")
+    assert (page.evaluate(DRAWN), before["rho"], "rho=0.31" in page.url) == (before, 0.31, True)
+    press(page, "Send this field")
+    sees(page, "24 plots of 20")
+    page.go_back()
+    sees(page, "Both fields expect")
+    assert page.evaluate(DRAWN) == before
+
+
+def test_stop_holds_the_picture(server, visit):
+    page = visit(f"{server.url}/explore")
+    page.get_by_role("button", name="Sweep ρ").click()
+    page.wait_for_function(f"{DRAWN}.rho > 0.5")
+    page.get_by_role("button", name="■ Stop").click()
+    held = page.evaluate(DRAWN)["rho"]
+    settle(page)
+    assert page.evaluate(DRAWN)["rho"] == held > 0.5
+    assert float(page.get_by_role("slider", name="All-or-nothing share").input_value()) == held

@@ -6,10 +6,14 @@ import plotly.graph_objects as go
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from cbcore import DataError
 from cbcore.intake.examples import EXAMPLES
 from cbcore.intake.source import Source
 from cbcore.report.formats.html import report as to_html
+from cbcore.studies.simulation import Scenario
+from cbcore.ui import show
 from cbcore.ui.navigation import PAGES
+from cbcore.ui.study_form import _scenario
 from tests.awkward import AWKWARD
 from tests.reference import ROOT
 from tests.trials import HANDOVER, TRIALS
@@ -18,7 +22,7 @@ TABS = {
     "model_check": ("check", ["Does CB fit?", "Other models", "Intervals", "All-or-nothing trays", "Bayesian view"]),
     "compare": ("comparison", ["Groups", "Against the control", "Pairs", "CB fit by group"]),
     "explore": ("numbers", ["Means and chances", "Cumulative chance"]),
-    "em": ("lesson", ["Watch it climb", "Inside one step", "From many starts"]),
+    "em": ("lesson", ["Watch it climb", "Inside one step", "Every step", "From many starts"]),
     "simulation": ("results", ["Estimates of p", "Estimates of ρ (rho)", "Beside the paper"]),
 }
 
@@ -227,7 +231,7 @@ def test_roles_and_filter_do_not_read_the_file_again(app, monkeypatch):
 
 def test_a_field_goes_to_the_fit_page(app):
     button(app.switch_page("pages/explore.py").run(), "Send this field").click().run()
-    assert "Simulated field from CB(12, 0.6, 0.3)** · 24 units of 12" in shown(app)
+    assert "Simulated field from CB(12, 0.6, 0.3)** · 24 plots of 12" in shown(app)
 
 
 def test_the_plan_for_a_difference(app):
@@ -351,7 +355,53 @@ def test_one_selector_serves_every_page_and_cb_stays_on_a_count(app):
     assert rho["Emerged"] == rho["Yield (t/ha)"] != rho["Diseased plants"]
     app.switch_page("pages/compare.py").run()
     named(app.segmented_control, "order").set_value("rank").run()
-    assert app.table[0].value.iloc[0, 0] == r"Triazole \+ SDHI"
+    assert app.table[0].value.iloc[0, 0] == "Triazole + SDHI"
     named(app.segmented_control, "study").set_value("groups").run()
     named(app.segmented_control, "good Yield (t/ha)").set_value("lower").run()
     assert "Yield (t/ha): Of 4 treatments besides the control, 'Bacillus' is lowest" in shown(app)
+
+
+def test_the_papers_settings_give_its_55_steps_and_its_comparison(app):
+    app.switch_page("pages/em.py").run()
+    button(app, "The paper's settings").click().run()
+    assert "p = 0.5869 and ρ = 0.0864, in 55 steps" in shown(app)
+    assert "only rounding" in shown(app)
+    app.session_state["lesson"] = "Every step"
+    app.run()
+    assert app.table[0].value["Log-likelihood"].tolist() == ["−36.44153", "−36.54512"]
+    steps = app.dataframe[0].value
+    assert (len(steps), steps["ρ (rho)"][0]) == (56, "0.1000000")
+    assert steps["Στ"][1:].astype(float).tolist() == pytest.approx(20 * steps["ρ (rho)"][1:].astype(float), abs=1e-5)
+    app.selectbox("rule").select("Both settle").run()
+    assert "in 57 steps" in shown(app)
+
+
+def test_explore_starts_from_the_fit_that_is_shown(app):
+    named(app.selectbox, "example").select("Simulated bioassay").run()
+    app.switch_page("pages/explore.py").run()
+    button(app, "Start from the current fit").click().run()
+    assert app.slider("rho").value == 0
+
+
+def test_a_rerun_of_the_paper_resets_the_form_and_few_replications_claim_nothing(app):
+    app.switch_page("pages/simulation.py").run()
+    app.toggle("own study").set_value(True).run()
+    app.number_input("study replications").set_value(1)
+    button(app, "Run these").click().run()
+    app.session_state["results"] = "Beside the paper"
+    assert "too few to check it by" in shown(app.run())
+    button(app, "Rerun the paper's").click().run()
+    assert [box.value for box in app.number_input] == [30, 1000, app.session_state["study"].seed]
+    app.session_state["results"] = "Beside the paper"
+    assert "reproduce well" in shown(app.run())
+
+
+def test_a_scenario_may_have_decimal_commas_and_any_other_text_is_named():
+    assert _scenario(1, ["1,000", "0,35", "0.125"]) == Scenario(1000, 0.35, 0.125)
+    with pytest.raises(DataError, match="Scenario 2: 'half' is not a number"):
+        _scenario(2, ["10", "half", "0.5"])
+
+
+@pytest.mark.parametrize("label", ["Yield (kg/ha)", "dead_3d", "Is 'A + B' a treatment? It has 1.5%, n = 4: say so."])
+def test_an_ordinary_label_has_no_backslash_for_a_screen_reader(label):
+    assert show.plain(label) == label
