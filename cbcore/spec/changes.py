@@ -72,18 +72,15 @@ def changed(spec: Spec, settings: Mapping[str, Any], current: Spec | None = None
     unused = (spec.unused - guessable) | {name for name in guessable if not settings[name]}
     defaults = {name: OPTIONS[name].default for name in void}
     spec = replace(without_columns(replace(spec, unused=unused), moved), **defaults | dict(settings))
-    was_response = {*current.responses, *current.measures, current.count}
-    return _without_responses(spec, was_response - {*spec.responses, *spec.measures, spec.count}, moved, settings)
+    dropped = {column for name in new.keys() & {"count", "responses", "measures"} for column in current.named_in(name)}
+    return _without_responses(spec, dropped | moved)
 
 
-def _without_responses(spec: Spec, gone: set[str | None], moved: set[str], settings: Mapping[str, Any]) -> Spec:
-    """A response that is `gone` takes its own n and direction with it. So does an n that has `moved` to the design."""
-    if settings.keys().isdisjoint(_OF_COLUMNS):
-        return spec
-    lost = moved - {*spec.responses, *spec.value_columns}
-    out_of = {name: n for name, n in spec.out_of.items() if name not in gone and n not in lost}
-    good_for = {name: way for name, way in spec.good_for.items() if name not in gone}
-    return replace(spec, out_of=out_of, good_for=good_for)
+def _without_responses(spec: Spec, changed_role: set[str]) -> Spec:
+    """A column that stops being a response loses its own n and direction. One given to the design is no longer an n."""
+    gone = changed_role - {*spec.responses, *spec.measures, spec.count}
+    out_of = {name: n for name, n in spec.out_of.items() if name not in gone and n not in gone & {*spec.labels}}
+    return replace(spec, out_of=out_of, good_for={name: way for name, way in spec.good_for.items() if name not in gone})
 
 
 def without_columns(spec: Spec, names: set[str]) -> Spec:

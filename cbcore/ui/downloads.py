@@ -41,7 +41,8 @@ def downloads(results: Results | None) -> None:
         )
     # The menu is shut by giving it a new key, since following its state would cost a rerun at each opening.
     menu = st.session_state.get(_MENU, 0)
-    with st.popover("Export", key=f"{_MENU} {menu}"), st.container(width=430, gap="xsmall", key="exports"):
+    # Left to itself, Firefox cuts its label short.
+    with st.popover("Export", key=f"{_MENU} {menu}", width=96), st.container(width=430, gap="xsmall", key="exports"):
         if results:
             _files(_with_commas(results))
         _settings(results)

@@ -289,3 +289,13 @@ def test_the_fungicide_example_has_its_roles():
         ("Yield (t/ha)", "higher"),
     ]
     assert (draft.is_ready, draft.dataset.doubts) == (True, ())
+
+
+def test_a_change_to_the_design_keeps_each_responses_choices():
+    draft = Draft.of("as read", tidy_csv(field_trial().dataset), None).read()
+    draft = draft.with_answer({"good_for": {"Yield (kg/ha)": "higher"}}).read().with_column("Block", "unused").read()
+    assert [(one.dataset.design.good, one.dataset.design.blocks) for one in draft.dataset.responses] == [
+        ("lower", 0),
+        ("higher", 0),
+    ]
+    assert [one.name for one in draft.with_column("Yield (kg/ha)", "unused").read().dataset.responses] == ["Diseased"]
