@@ -242,11 +242,13 @@ class Design:
         used = self.n if self.weights is None else self.n[self.weights > 0]
         low, high, words = int(used.min()), int(used.max()), self.words
         size = words.of_trials(f"{low:,}" if low == high else f"{low:,} to {high:,}", high == 1)
-        units = f"{counted(self.units, words.unit)} of {size}"
+        units = counted(self.units, words.unit) + (f" of {size}" if high else "")  # a measurement has no n
         if self.plot is not None:
             units = f"{counted(self.plots, self.plot_words.plot)}, holding {units}"
         if self.dates:
             units += f", scored on {counted(len(self.dates), 'date')}; showing {self.date_phrase}"
+        elif self.date_phrase:
+            units += f"; showing {self.date_phrase}"
         return "; ".join(filter(None, (self._layout(), units)))
 
     def _layout(self) -> str:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, stdtr
 
+from cbcore.design.design import Design
 from cbcore.design.trial import Trial
 from cbcore.inference.fitted import Fitted
 from cbcore.inference.verdict import ALPHA
@@ -21,7 +22,7 @@ class Outliers:
     """An entry for each row of a tally."""
 
     p_value: Floats  # allowing for the number of units tested
-    expected: Floats  # the proportion that the other units lead one to expect
+    expected: Floats  # the proportion or amount that the other units lead one to expect
 
     @property
     def is_odd(self) -> Bools:
@@ -70,6 +71,18 @@ def deletion_test(y: Ints, n: Ints, w: Floats, terms: ModelMatrix) -> tuple[Floa
         tail = np.maximum(tail, np.maximum(stdtr(df, -t), ndtr(-z)))
     expected = (np.sin((angle - residual / left).clip(0, np.pi / 2)) ** 2 * (n + 3 / 4) - 3 / 8) / n
     return np.minimum(2 * w.sum() * tail, 1), expected.clip(0, 1)
+
+
+def amount_outliers(values: Floats, design: Design) -> Outliers:
+    """The same test of a measurement as it stands, as R's car::outlierTest does it. It has an entry for each unit."""
+    terms, ones = ModelMatrix.of(*design.finest_blocking, design.group_by_site), np.ones(values.size)
+    df, residual = values.size - terms.rank - 1, values - terms.smooth(ones, values)
+    if df < 1 or residual @ residual <= _FITTED_EXACTLY**2 * (values @ values):
+        return Outliers(ones, values)
+    left = np.maximum(1 - terms.leverage(ones), _FITTED_EXACTLY)
+    squares = np.where(left > _FITTED_EXACTLY, residual**2 / left, 0)
+    t = np.sqrt(squares * df / np.maximum(residual @ residual - squares, _FITTED_EXACTLY * squares.max()))
+    return Outliers(np.minimum(2 * values.size * stdtr(df, -t), 1), values - residual / left)
 
 
 def tally_rows(grouped: Grouped, trial: Trial) -> Ints:

@@ -46,7 +46,7 @@ def tables(study: Study) -> Iterator[Sheet]:
     for first in range(0, len(lettered), _MOST_ACROSS):
         some = lettered[first : first + _MOST_ACROSS]
         sheet = results_table({one.response: one.compared for one in some})
-        yield _captioned(sheet, f"Means of {subjects(one.dataset for one in some)}.", some[0])
+        yield _captioned(sheet, f"Means of {subjects([one.dataset for one in some])}.", some[0])
     if not study.leading:
         yield _estimates(study)
     for one in responses:
@@ -80,6 +80,8 @@ def _of_comparison(study: Study, compared: Compared) -> Iterator[Sheet]:
     yield _captioned(anova, f"Analysis of variance of {what}.", study, f"Each F test is judged at {risk}.")
     for sheet in comparison_sheets.families(compared, by_site=True):
         yield _captioned(sheet, f"Means of {what} at each {compared.plots.design.site_noun}.", study, captions.SITES)
+    if compared.plots.design.good is None:  # an efficacy would rest on a guess
+        compared = replace(compared, outcome=replace(compared.outcome, good=None))  # type: ignore[type-var]
     against = f"Differences from the control in {what}, at {risk}."
     yield _captioned(comparison_sheets.versus_control(compared), against, study, captions.control(compared))
 

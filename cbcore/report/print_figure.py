@@ -1,6 +1,6 @@
 """A study's figure for print: which one, with what caption, and as which file."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -29,7 +29,7 @@ class PrintFigure:
     colour: bool
     caption: str
     notes: list[str]
-    panels: Sequence[Panel]  # with their own titles, and not the owner's
+    panels: Mapping[str, Panel]  # by response, with their own titles and not the owner's
 
     def to_bytes(self, ending: str, dpi: int | None = None) -> bytes:
         from cbcore.charts.printed import files
@@ -56,16 +56,31 @@ def print_figure(study: Study, widest: float | None = None) -> PrintFigure:
     responses = drawn_responses(study, kind)
     responses = [one for one in responses if one.response == spec.figure_response] or responses
     own = [_panel(one, kind, is_named=bool(study.dataset.responses)) for one in responses]
-    y_titles = [*spec.y_titles, *[""] * len(own)]
+    y_titles = [y_title_of(study, one.response, is_alone=not own[1:]) for one in responses]
     panels = [
         replace(panel, x_title=spec.x_title or panel.x_title, y_title=y_title or panel.y_title)
-        for panel, y_title in zip(own, y_titles, strict=False)
+        for panel, y_title in zip(own, y_titles, strict=True)
     ]
     means = sum(len(series.x) for series in own[0].series) if kind == "means" else 0
     width = spec.figure_width or (TWO_COLUMNS if own[1:] or means > _MOST_IN_ONE_COLUMN else ONE_COLUMN)
     width = min(width, widest or width)
     figure, notes = drawn(panels, Style(width, spec.bars, spec.colour, spec.decimal_comma))
-    return PrintFigure(figure, width, spec.colour, _caption(responses, kind), notes, own)
+    return PrintFigure(
+        figure,
+        width,
+        spec.colour,
+        _caption(responses, kind),
+        notes,
+        {one.response: panel for one, panel in zip(responses, own, strict=True)},
+    )
+
+
+def y_title_of(study: Study, response: str, is_alone: bool) -> str:
+    """The owner's titles are in the order of the responses. A lone one is for a lone panel, whichever that is."""
+    titles = study.spec.y_titles
+    if is_alone and len(titles) == 1:
+        return titles[0]
+    return dict(zip(study.responses, titles, strict=False)).get(response, "")
 
 
 def check_figure(study: Study) -> None:
@@ -96,7 +111,11 @@ def _panel(study: Study, kind: str, is_named: bool) -> Panel:
 
 def _caption(responses: list[Study], kind: str) -> str:
     first = responses[0]
-    what, design, level = subjects(one.dataset for one in responses), trial(first.dataset), text.level(first.spec.level)
+    what, design, level = (
+        subjects([one.dataset for one in responses]),
+        trial(first.dataset),
+        text.level(first.spec.level),
+    )
     plot = first.dataset.design.plot_words.plot
     if kind == "counts":
         expected = "Bars are the numbers observed, and lines those that each model expects."

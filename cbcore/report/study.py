@@ -249,9 +249,11 @@ class Study:
     @property
     def odd_units(self) -> tuple[list[unit_sheets.OddUnit], list[str]]:
         def find() -> tuple[list[unit_sheets.OddUnit], list[str]]:
+            if self.is_measured:
+                return [], unit_sheets.odd_amounts(self.dataset)
             return unit_sheets.odd_units(self.analysis.leading, self.dataset, fits_cb=self.whole is None)
 
-        return ([], []) if self.is_measured else self.kept("odd units", None, find)
+        return self.kept("odd units", None, find)
 
     def model(self, leads: bool = False) -> Section:
         slips = self.odd_units[1] if leads else None

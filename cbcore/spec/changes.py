@@ -18,14 +18,15 @@ _OF_DESIGN = {role.setting for role in ROLES if role.holds is Holds.DESIGN} - {"
 # What a choice was about, and so is void once that is changed or given up.
 _DEPENDENT = {
     "sheet": ("shape", "header_line"),
-    "count": ("percent", "good", *OF_DATES),
+    "count": ("percent", "good", "y_titles", *OF_DATES),
     "dates": ("good", *OF_DATES),
     "stack": ("good", *OF_DATES),
     "time": OF_DATES,
     "groups": ("control", "first"),
     "dose": ("lead",),
     "figure_of": ("x_title", "y_titles"),
-    "figure_response": ("y_titles",),
+    "responses": ("y_titles",),
+    "measures": ("y_titles",),
     "shown_response": ("shown_group",),
 }
 # What cannot stand beside a choice.
@@ -103,8 +104,9 @@ def settings_for(spec: Spec, shown: Mapping[str, str | None], name: str, role: s
     """
     after = {**shown, name: role}
     touched = {*settings_of(shown.get(name)), *settings_of(role)}
-    if (shown.get(name), role) == ("response", "count"):  # the two change places
-        after |= {other: "response" for other, own in shown.items() if own == "count"}
+    if role == "count" and not {"response", "measure"}.isdisjoint(shown.values()):  # the old one stays a response
+        after |= {other: "response" for other, own in shown.items() if own == "count" and other != name}
+        touched.add("responses")
     # A further count would lead, were the leading one left to a guess.
     kept = {"count", "dates"} if role == "response" else set()
     settings: dict[str, Any] = {}

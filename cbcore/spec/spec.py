@@ -153,7 +153,7 @@ class Spec:
     x_title: str | None = _of_analysis(None, "x_title", "Title of the treatments, doses or dates", metavar="TEXT",
                                        help="The figure's title for the axis of treatments, doses, dates or counts.")
     y_titles: tuple[str, ...] = _of_analysis((), "y_title", "Title of the response", metavar="TEXT",
-                                             help="Its title for the other axis, in each panel.")
+                                             help="Its title for the other axis, for each response in turn.")
     decimal_comma: bool = _of_analysis(False, "decimal_comma", "Decimal commas",
                                        help="In the Word file, the figure and CSV files, which then have semicolons.")
     plan: Mapping[str, float] = _of_analysis({})  # the aim on Plan a trial, and any figures typed there

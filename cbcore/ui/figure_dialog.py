@@ -1,13 +1,13 @@
 """The figure for print, beside the choices about it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
 from functools import partial
 
 import streamlit as st
 
 from cbcore.charts.printed.panels import Panel
 from cbcore.errors import DataError
-from cbcore.report.print_figure import ONE_COLUMN, TWO_COLUMNS, drawn_responses, kinds_of, print_figure
+from cbcore.report.print_figure import ONE_COLUMN, TWO_COLUMNS, drawn_responses, kinds_of, print_figure, y_title_of
 from cbcore.report.study import Study
 from cbcore.spec.option import NARROWEST, WIDEST
 from cbcore.spec.spec import OPTIONS
@@ -24,7 +24,7 @@ _PREVIEW_DPI, _PIXELS_A_MM = 250, 4.5
 def figure_dialog(current: Callable[[], Study]) -> None:
     space = workspace()
     space.settle()  # a dialog reruns without its page
-    study, panels, width = current(), list[Panel](), None
+    study, panels, width = current(), dict[str, Panel](), None
     choices, picture = st.columns([2, 3], gap="large")
     with picture:
         try:
@@ -32,7 +32,7 @@ def figure_dialog(current: Callable[[], Study]) -> None:
         except DataError as reason:
             st.warning(show.plain(str(reason)))
         else:
-            panels, width = list(drawn.panels), drawn.width
+            panels, width = dict(drawn.panels), drawn.width
             st.image(drawn.to_bytes(".png", _PREVIEW_DPI), width=round(_PIXELS_A_MM * width), alt=drawn.caption)
             for note in drawn.notes:
                 st.warning(show.plain(note))
@@ -45,7 +45,7 @@ def figure_dialog(current: Callable[[], Study]) -> None:
             show.note(drawn.caption)
     with choices:
         _choices(space, study, width)
-        _titles(space, panels)
+        _titles(space, study, panels)
 
 
 def _file(study: Study, ending: str) -> bytes:
@@ -77,21 +77,18 @@ def _choices(space: Workspace, study: Study, width: float | None) -> None:
         order_choices(space, study.in_one_order().spec.order or "file", place="figure ")
 
 
-def _titles(space: Workspace, panels: Sequence[Panel]) -> None:
+def _titles(space: Workspace, study: Study, panels: Mapping[str, Panel]) -> None:
     if not panels:
         return
-    spec = space.draft.spec
-    st.text_input(
-        placeholder=panels[0].x_title, **bound(space, "x_title", spec.x_title or "", lambda title: title or None)
-    )
-    titles = [*spec.y_titles, *[""] * len(panels)][: len(panels)]
+    pick = bound(space, "x_title", study.spec.x_title or "", lambda title: title or None)
+    st.text_input(placeholder=next(iter(panels.values())).x_title, **pick)
+    titles = {name: y_title_of(study, name, is_alone=[name] == list(panels)) for name in study.responses}
 
-    def retitle(at: int, title: str) -> None:
-        titles[at] = title
-        space.choose("y_titles", tuple(titles) if any(titles) else ())
+    def retitle(name: str, title: str) -> None:
+        titles[name] = title
+        space.choose("y_titles", tuple(titles.values()) if any(titles.values()) else ())
 
-    for at, panel in enumerate(panels):
-        label = OPTIONS["y_titles"].label + (f" in panel {at + 1}" if panels[1:] else "")
-        st.text_input(
-            label, placeholder=panel.y_title, **show.mirrored(f"y title {at}", titles[at], partial(retitle, at))
-        )
+    for name, panel in panels.items():
+        label = show.plain(f"Title of {name}") if len(panels) > 1 else OPTIONS["y_titles"].label
+        pick = show.mirrored(f"y title {name}", titles[name], partial(retitle, name))
+        st.text_input(label, placeholder=panel.y_title, **pick)

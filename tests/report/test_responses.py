@@ -7,8 +7,10 @@ from zipfile import ZipFile
 
 import pandas as pd
 import pytest
+from statsmodels.formula.api import ols
 
 import cbcore
+from cbcore.inference.odd_units import amount_outliers
 from cbcore.intake.command import command_for
 from cbcore.intake.examples import FUNGICIDE
 from cbcore.intake.question import Question
@@ -299,3 +301,37 @@ def test_a_change_to_the_design_keeps_each_responses_choices():
         ("higher", 0),
     ]
     assert [one.name for one in draft.with_column("Yield (kg/ha)", "unused").read().dataset.responses] == ["Diseased"]
+
+
+@pytest.mark.parametrize("slip", [43.2, -99])
+def test_a_slip_in_a_measurement_is_named(slip):
+    table, flags = sheet("blocks", 2, gaps=0)
+    assert not [one for one in cbcore.study(table, **flags, **RESPONSES).cautions if one.startswith("yield")]
+    table.loc[6, "yield"] = slip
+    cautions = " ".join(cbcore.study(table, **flags, **RESPONSES).cautions)
+    assert f"yield: Row 7 (block 2, treatment Untreated) has {slip:g}, where the rest suggest" in cautions
+
+
+def test_a_measurements_outlier_test_is_bonferronis():
+    table, flags = sheet("blocks", 2, gaps=0)
+    table["amount"] = table["yield"]
+    own = cbcore.study(table, **flags, count="emerged", measure="amount").responses["amount"]
+    theirs = ols("amount ~ C(block) + treatment", table).fit().outlier_test()["bonf(p)"]
+    assert amount_outliers(own.dataset.amounts, own.dataset.design).p_value == pytest.approx(theirs.to_numpy())
+
+
+def test_a_title_stays_with_its_response():
+    titled = {"y_title": ["", "", "Grain"]}
+    assert field_trial(**titled, figure_response="Yield (kg/ha)").figure().axes[0].get_xlabel() == "Grain"
+    draft = (
+        Draft.of("project", tidy_csv(field_trial().dataset), None).read().with_answer({"y_titles": ("", "", "Grain")})
+    )
+    assert draft.read().with_column("Diseased", "unused").spec.y_titles == ()
+
+
+def test_a_measurements_design_has_its_date_and_no_n():
+    table, flags = sheet("dates", 1, gaps=0)
+    table["yield"] = table["yield"].where(table.day < 21)
+    study = cbcore.study(table, **flags, count="emerged", measure="yield")
+    assert study.responses["yield"].dataset.design.description == "3 treatments in 4 blocks; 12 plots; showing day 14"
+    assert study.answer.split("\n")[1].startswith("yield (day 14): ")

@@ -137,7 +137,9 @@ class _Reader:
                 dataset = self.units(rows, good, EACH_LAST)[0].with_design(date=None, date_phrase="")
             if dataset.design.date in (None, EACH_LAST):
                 values = carried(over_dates)[:, -1]
-        dataset = dataset.with_design(dates=(), words=replace(self.leading.words, outcome=""))
+        dataset = dataset.with_design(
+            dates=(), n=np.zeros_like(dataset.n), words=replace(self.leading.words, outcome="")
+        )
         units = replace(dataset, roles=replace(dataset.roles, count=name), series=None, evidence=None, amounts=values)
         return Response(name, units, rows, (*notes, *self._lacking(name, self.table.in_use, rows)), means)
 

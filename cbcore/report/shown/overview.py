@@ -10,6 +10,7 @@ from cbcore.intake.dataset import Dataset
 from cbcore.report.shown import captions
 from cbcore.report.shown.parts import Caption, Finding, Note, Part
 from cbcore.report.shown.results_table import results_table
+from cbcore.report.shown.subjects import other_date
 from cbcore.studies.comparison.measurements import FigureComparison, measured_plots
 from cbcore.studies.comparison.outcome import Compared, Family, Mean, Outcome, Plots, own_means
 
@@ -25,7 +26,9 @@ class Summary:
 
 
 def every_response(responses: Mapping[str, Summary]) -> Iterator[Part]:
-    yield Finding([one.line for one in responses.values()], about=list(responses))
+    designs = [one.compared.plots.design for one in responses.values()]
+    names = [name + other_date(design, designs[0]) for name, design in zip(responses, designs, strict=True)]
+    yield Finding([one.line for one in responses.values()], about=names)
     for name, one in responses.items():
         if one.warnings:
             yield Finding([" ".join(one.warnings)], warns=True, leads=False, about=[name])

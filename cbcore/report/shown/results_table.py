@@ -14,6 +14,7 @@ from cbcore.report.shown.anova_sheets import CRITICAL, against_letters, is_arcsi
 from cbcore.report.shown.comparison_sheets import means_in_order
 from cbcore.report.shown.parts import joined
 from cbcore.report.shown.sheet import Cell, Lettered, Rounded, Sheet, number, p_value
+from cbcore.report.shown.subjects import other_date
 from cbcore.studies.comparison.anova_table import anova_table
 from cbcore.studies.comparison.answer import without_control
 from cbcore.studies.comparison.factorial import by_interest, tested_factors
@@ -59,9 +60,8 @@ def results_table(responses: Mapping[str, Compared]) -> Sheet:
 
 
 def _heading(name: str, compared: Compared, leading: Design) -> str:
-    design = compared.plots.design
-    date = f" ({design.date_phrase})" if design.date and design.date != leading.date else ""
-    return name + date + (", %" if compared.plots.measure.is_share and "%" not in name else "")
+    unit = ", %" if compared.plots.measure.is_share and "%" not in name else ""
+    return name + other_date(compared.plots.design, leading) + unit
 
 
 def _in_order(places: list[_Place], design: Design) -> list[_Place]:
@@ -132,7 +132,7 @@ def _summary(compared: Compared) -> Iterator[tuple[tuple[int, str], Rounded]]:
     for family in (outcome.families or [outcome.groups]) if compared.plots.log_offset is None else ():
         size = family.critical_difference
         own = replace(number(size, 1), shown=f"{size:.1f}°") if is_arcsine(compared) else _on_scale(compared, size)
-        of = f", {family.factor}{' within' * bool(family.within)}" if outcome.families else ""
+        of = f", {family.factor}{' at one setting' * bool(family.within)}" if outcome.families else ""
         sizes[of]["" if isnan(size) else own.shown] = own
     for of, alike in sizes.items():
         if len(alike) == 1 and "" not in alike:
@@ -151,11 +151,17 @@ def _foot(responses: Mapping[str, Compared], places: list[_Place], has_gaps: boo
         said.append(f"Letters hold only within one factor{' and setting' if has_combinations else ''}.")
     if has_gaps and has_combinations:
         said.append(
-            "A response has the means of combinations where its factors interact, and else those of each factor."
+            "A response has the means of combinations if its factors interact, and else those of each factor. "
+            "A dash stands for the others."
         )
     marked = [one for one in tested.values() if any(cell.letters.endswith(_MARK) for cell in _means(one).values())]
     if marked:
-        said.append(f"{_MARK} Differs from the control ({text.quoted(str(first.control))}) by Dunnett's test.")
+        only = "; only combinations are marked" * any(place.factor and not place.within for place in places)
+        said.append(f"{_MARK} Differs from the control ({text.quoted(str(first.control))}) by Dunnett's test{only}.")
+    if first.site and tested:
+        said.append(
+            f"The letters are for these {text.counted(len(first.site), first.site_noun)} together, and no others."
+        )
     unfactored = (one for one in tested.values() if not one.outcome.families)
     said += dict.fromkeys(map(against_letters, unfactored))
     if any(map(is_arcsine, tested.values())):

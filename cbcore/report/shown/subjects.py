@@ -1,8 +1,9 @@
 """Phrases by which a caption stands alone: what was counted, out of what, and in which trial."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 from cbcore import text
+from cbcore.design.design import Design
 from cbcore.intake.dataset import Dataset
 from cbcore.intake.meaning.column_names import kind_of
 
@@ -24,8 +25,14 @@ def subject(dataset: Dataset) -> str:
     return f"{counted} (out of {whole} in each {words.unit})"
 
 
-def subjects(datasets: Iterable[Dataset]) -> str:
-    return text.listed(map(subject, datasets), most=30)
+def subjects(datasets: Sequence[Dataset]) -> str:
+    """Any that is of another date than the first says so."""
+    first = datasets[0].design
+    return text.listed((subject(one) + other_date(one.design, first) for one in datasets), len(datasets))
+
+
+def other_date(design: Design, leading: Design) -> str:
+    return f" ({design.date_phrase})" if design.date and design.date != leading.date else ""
 
 
 def trial(dataset: Dataset) -> str:

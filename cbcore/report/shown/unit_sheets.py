@@ -7,7 +7,7 @@ import numpy as np
 from cbcore import text
 from cbcore.inference.each_unit import EachUnit
 from cbcore.inference.fitted import Fitted
-from cbcore.inference.odd_units import outliers, tally_rows
+from cbcore.inference.odd_units import amount_outliers, outliers, tally_rows
 from cbcore.intake.dataset import Dataset
 from cbcore.model.arrays import Ints
 from cbcore.report.shown.sheet import Cell, Rounded, Sheet, chance, whole
@@ -42,9 +42,26 @@ def odd_units(analysis: Fitted, dataset: Dataset, fits_cb: bool = True) -> tuple
         f"where the rest suggest about {unit.expected:,.0f}."
         for unit, name in zip(units, dataset.unit_names(odd[:_MOST_BESIDE_ANSWER]), strict=False)
     ]
-    if len(units) > _MOST_BESIDE_ANSWER:
-        sentences.append("Others stand out too.")
-    return units, [*sentences, "Check for a slip: nothing has been left out."]
+    return units, _with_advice(sentences, len(units))
+
+
+def odd_amounts(dataset: Dataset) -> list[str]:
+    """The same sentences, of a measurement."""
+    assert dataset.amounts is not None
+    found = amount_outliers(dataset.amounts, dataset.design)
+    odd = np.flatnonzero(found.is_odd)
+    named = odd[found.p_value[odd].argsort(kind="stable")][:_MOST_BESIDE_ANSWER]
+    sentences = [
+        f"{dataset.table.line_word.capitalize()} {line} ({name}) has {dataset.amounts[at]:,.6g}, "
+        f"where the rest suggest about {text.significant(found.expected[at])}."
+        for at, line, name in zip(named, dataset.unit_lines(named), dataset.unit_names(named), strict=True)
+    ]
+    return _with_advice(sentences, odd.size) if odd.size else []
+
+
+def _with_advice(sentences: list[str], odd: int) -> list[str]:
+    more = ["Others stand out too."] if odd > _MOST_BESIDE_ANSWER else []
+    return [*sentences, *more, "Check for a slip: nothing has been left out."]
 
 
 def standing_out(units: EachUnit, dataset: Dataset) -> Sheet:

@@ -112,11 +112,12 @@ class _Answer:
 
     def _range(self, family: Family) -> str:
         """Of several that are equal at one end, none is named."""
-        low, high = (
-            (self._figure if at_end(family, way)[1:] else self._named)(end, in_full=way == "lower")
-            for way, end in zip(("lower", "higher"), family.ends, strict=True)
-        )
-        return f"from {low} to {high}"
+
+        def end(way: str, mean: Mean) -> str:
+            in_full, equal = way == "lower", len(at_end(family, way))
+            return f"{self._figure(mean, in_full)} ({equal:,} of them)" if equal > 1 else self._named(mean, in_full)
+
+        return f"from {end('lower', family.ends[0])} to {end('higher', family.ends[1])}"
 
     def _by(self, gaps: Iterable[float]) -> str:
         ordered = sorted(gaps)
@@ -150,7 +151,9 @@ class _Answer:
         low, high = family.ends
         beyond = {"lower": control and control.mean <= low.mean, "higher": control and control.mean >= high.mean}
         ways = self._ways(family)
-        if self.is_brief and (ways[1:] or not beyond[ways[0]]):
+        if self.is_brief and control and ways[1:]:
+            return f"Besides the control, {self._standing(family)}."
+        if self.is_brief and not beyond[ways[0]]:
             return f"{text.capitalised(self._standing(family))}."
         return f"Of {self._counted(family)}{' besides the control' if control else ''}, {self._standing(family)}."
 
@@ -175,7 +178,7 @@ class _Answer:
             first, second = (low, high) if ways == ["lower"] else (high, low)
             return f"{self._named(first, in_full=True)} is clearly {ways[0]} than {self._named(second)}"
         if self.is_brief and ways[1:]:
-            return f"some clearly differ, {self._range(family)}"
+            return f"means run {self._range(family)}, and some clearly differ"
         # Both ends are named first, so that neither is named as the other's rival.
         ends = [self._end(family, way, in_full=way == ways[0]) for way in ways]
         said = [f"{end}, {self._rivals(family, way)}" for end, way in zip(ends, ways, strict=True)]
@@ -257,7 +260,7 @@ class _Answer:
                 idle.append(text.quoted(factor))
         if not said and outcome.groups.has_difference:
             return self._treatments()
-        if interacting[1:] and not self.is_brief:
+        if interacting[1:]:
             said.append(f"There is a clear effect of {text.listed(map(text.quoted, interacting[1:]))} too.")
         if idle and not (said and self.is_brief):
             said.append(f"No clear effect of {text.listed(idle, last='or')} was found.")
